@@ -1,0 +1,35 @@
+"""Prints corewolfe beside its peers, from one run: ``python -m benchmarks.compare [TABLE ...]``."""
+
+import argparse
+import importlib
+import warnings
+
+TABLES = {
+    "svm": "compare_svm.against_peers",
+    "reader": "compare_svm.reader",
+}
+
+
+def main() -> None:
+    from threadpoolctl import threadpool_limits
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of: {', '.join(TABLES)}")
+    parser.add_argument("--limit", type=float, default=30, help="seconds for each call of a peer")
+    parser.add_argument("--only", default="", help="run the cases whose names match this pattern")
+    options = parser.parse_args()
+    if unknown := set(options.tables) - set(TABLES):
+        parser.error(f"no table is called {unknown.pop()}")
+    warnings.filterwarnings("ignore", module="sklearn")
+    for name in options.tables or TABLES:
+        module, function = TABLES[name].split(".")
+        run = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+        try:
+            with threadpool_limits(1):
+                run(options)
+        except NotImplementedError as reason:
+            print(f"the rest of {name} is skipped: {reason}")
+
+
+if __name__ == "__main__":
+    main()

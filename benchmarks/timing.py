@@ -1,0 +1,77 @@
+"""Timing and table printing for the comparisons."""
+
+import math
+import multiprocessing
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+_SECONDS_OF_REPEATS = 0.5
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    value: Any = None
+    finished: bool = True
+
+    def over(self, ours: "Timing") -> str:
+        """How many times as long this took."""
+        return f"{'' if self.finished else '> '}{figure(self.seconds / ours.seconds)}"
+
+    def __str__(self) -> str:
+        return f"{'' if self.finished else '> '}{figure(1e3 * self.seconds)}"
+
+
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+
+def best_time(call: Callable[[], Any], fewest: int = 3) -> Timing:
+    """The shortest of repeated calls. Peers and corewolfe are repeated by the same rule."""
+    times: list[float] = []
+    while sum(times) < _SECONDS_OF_REPEATS or (len(times) < fewest and sum(times) < 3):
+        start = time.perf_counter()
+        value = call()
+        times.append(time.perf_counter() - start)
+    return Timing(min(times), value)
+
+
+def limited_time(call: Callable[[], Any], limit: float) -> Timing:
+    """As best_time, in a child process that is ended if one call takes over `limit` seconds."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def announced() -> Any:
+        sender.send(None)
+        return call()
+
+    child = context.Process(target=lambda: sender.send(best_time(announced)))
+    child.start()
+    sender.close()
+    try:
+        receiver.recv()
+        while receiver.poll(limit):
+            if timing := receiver.recv():
+                return timing
+        return Timing(limit, finished=False)
+    finally:
+        child.kill()
+        child.join()
+
+
+def fastest(*timings: Timing) -> Timing:
+    """A peer that gave no answer does not count."""
+    usable = [t for t in timings if t.value is not None or not t.finished]
+    return min(usable, key=lambda t: (not t.finished, t.seconds), default=Timing(math.nan))
+
+
+def table(*columns: str) -> None:
+    print()
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,0 +1,10 @@
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/corewolfe)
+install(TARGETS corewolfe EXPORT corewolfeTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY cpp/include/corewolfe TYPE INCLUDE)
+install(EXPORT corewolfeTargets NAMESPACE corewolfe:: DESTINATION ${package_dir})
+write_basic_package_version_file(corewolfeConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/corewolfeConfig.cmake ${PROJECT_BINARY_DIR}/corewolfeConfigVersion.cmake
+        DESTINATION ${package_dir})

@@ -1,0 +1,11 @@
+// The whole public interface.
+//
+// Thread safety: the library has no global state. A problem is immutable once built, so any number
+// of threads may solve it at once. Each solve owns its worker threads and joins them before it
+// returns.
+#pragma once
+
+#include "corewolfe/result.hpp"
+#include "corewolfe/settings.hpp"
+#include "corewolfe/svm.hpp"
+#include "corewolfe/views.hpp"

@@ -1,0 +1,54 @@
+// The support vector machine with an l1 penalty.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "corewolfe/result.hpp"
+#include "corewolfe/settings.hpp"
+#include "corewolfe/views.hpp"
+
+namespace corewolfe {
+
+namespace svm {
+struct Examples;
+}
+
+/// Which of the two equivalent linear programs to solve.
+struct SvmForm {
+    enum class Kind : std::uint8_t { hinge, reduced_hulls };
+    Kind kind = Kind::hinge;
+    double parameter = 1;
+
+    /// Minimise `|coef|_1 + C * (sum of weighted hinge losses)`.
+    static SvmForm with_c(double c) { return {Kind::hinge, c}; }
+    /// Minimise the infinity-norm distance between the hulls with multipliers capped at `weight /
+    /// R`.
+    static SvmForm with_r(double r) { return {Kind::reduced_hulls, r}; }
+};
+
+/// `x` holds the examples' multipliers and `dual` the features' weights.
+struct SvmResult : Result {
+    SparseVector coef;  ///< An example is positive when `coef . example + intercept > 0`.
+    double intercept = 0;
+};
+
+/// A checked problem. It views its arguments, which must outlive it and stay unchanged.
+class L1SVM {
+public:
+    /// Rows are examples, `signs` are +1 or -1, and no `sample_weight` means all ones.
+    /// Throws std::invalid_argument, naming the argument and the first offending row.
+    L1SVM(const MatrixView& examples, std::span<const std::int8_t> signs, SvmForm form = {},
+          std::span<const double> sample_weight = {});
+
+private:
+    friend SvmResult solve(const L1SVM&, const Method&, const Settings&, const SvmResult*);
+    std::shared_ptr<const svm::Examples> examples_;
+};
+
+/// `warm_start` may come from either form and from other examples, with the same features.
+SvmResult solve(const L1SVM& problem, const Method& method = Corrective{},
+                const Settings& settings = {}, const SvmResult* warm_start = nullptr);
+
+}  // namespace corewolfe

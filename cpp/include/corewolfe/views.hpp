@@ -1,0 +1,54 @@
+// Views of the caller's data. The library never changes or frees what they point to.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <variant>
+#include <vector>
+
+namespace corewolfe {
+
+using Index = std::int64_t;
+
+enum class Layout : std::uint8_t { row_major, column_major };
+
+/// A contiguous matrix of `rows * cols` values.
+template <class Value>
+struct DenseView {
+    std::span<const Value> values;
+    Index rows = 0;
+    Index cols = 0;
+    Layout layout = Layout::row_major;
+};
+
+/// Compressed sparse rows. Column indices start at 0 and increase strictly within a row.
+template <class Value, class Position>
+struct CsrView {
+    std::span<const Value> values;
+    std::span<const Position> columns;
+    std::span<const Position> row_starts;  ///< One entry more than there are rows.
+    Index cols = 0;
+};
+
+using MatrixView = std::variant<DenseView<double>, DenseView<float>, CsrView<double, std::int32_t>,
+                                CsrView<double, std::int64_t>, CsrView<float, std::int32_t>,
+                                CsrView<float, std::int64_t>>;
+
+/// A vector of `size` entries that stores its nonzeros. Results list them in increasing order.
+struct SparseVector {
+    Index size = 0;
+    std::vector<Index> indices = {};
+    std::vector<double> values = {};
+
+    [[nodiscard]] Index nonzeros() const { return static_cast<Index>(indices.size()); }
+
+    void push(Index index, double value) {
+        indices.push_back(index);
+        values.push_back(value);
+    }
+
+    [[nodiscard]] std::vector<double> dense() const;
+    [[nodiscard]] static SparseVector from_dense(std::span<const double> entries);
+};
+
+}  // namespace corewolfe

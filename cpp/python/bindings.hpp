@@ -1,0 +1,76 @@
+// What the bindings of every problem share.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "corewolfe/settings.hpp"
+
+namespace corewolfe::python {
+
+namespace py = pybind11;
+
+template <class Value>
+using Array = py::array_t<Value, py::array::c_style | py::array::forcecast>;
+
+template <class Value>
+std::span<const Value> span_of(const Array<Value>& array) {
+    return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class Value>
+std::span<const Value> span_of(const std::optional<Array<Value>>& array) {
+    return array ? span_of(*array) : std::span<const Value>{};
+}
+
+/// Hands the vector's memory to NumPy.
+template <class Value>
+py::array_t<Value> to_array(std::vector<Value> values) {
+    auto owner = std::make_unique<std::vector<Value>>(std::move(values));
+    const py::capsule keeper(owner.get(),
+                             [](void* vector) { delete static_cast<std::vector<Value>*>(vector); });
+    const std::vector<Value>* vector = owner.release();
+    return py::array_t<Value>(std::ssize(*vector), vector->data(), keeper);
+}
+
+py::array_t<double> to_dense(const SparseVector& vector);
+/// The nonzeros of the array-valued attribute of a Python result.
+SparseVector vector_attribute(const py::handle& result, const char* name);
+
+/// A view of a matrix as `_arrays.as_matrix` leaves it. It keeps the arrays alive.
+struct HeldMatrix {
+    explicit HeldMatrix(const py::object& matrix);
+
+    MatrixView view;
+    py::object arrays;
+};
+
+/// The method and the settings of a solve, from a `_problem.Request`.
+struct Request {
+    explicit Request(const py::object& request);
+
+    Method method;
+    Settings settings;
+    py::object warm_start;
+};
+
+/// Runs `work` while other Python threads run.
+template <class Work>
+auto without_gil(const Work& work) {
+    const py::gil_scoped_release release;
+    return work();
+}
+
+/// The fields that every result has, except `x` and `dual`, whose shapes are the problem's.
+py::dict common_fields(const Result& result);
+
+void bind_svm(py::module_& module);
+void bind_io(py::module_& module);
+
+}  // namespace corewolfe::python

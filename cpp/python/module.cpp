@@ -1,0 +1,20 @@
+#include "bindings.hpp"
+#include "kernels/kernels.hpp"
+#include "matrix/checks.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    using namespace corewolfe;
+    using namespace corewolfe::python;
+
+    module.attr("version") = COREWOLFE_VERSION;
+    py::register_exception<UnsortedColumns>(module, "UnsortedColumnsError", PyExc_ValueError);
+    module.def("available_kernels", [] {
+        std::vector<std::string> names;
+        for (const kernels::Kernels* table : kernels::available()) names.emplace_back(table->name);
+        return names;
+    });
+    module.def("selected_kernels", [] { return kernels::select().name; });
+
+    bind_svm(module);
+    bind_io(module);
+}

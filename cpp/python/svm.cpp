@@ -1,0 +1,59 @@
+#include "corewolfe/svm.hpp"
+
+#include "bindings.hpp"
+
+namespace corewolfe::python {
+namespace {
+
+class Svm {
+public:
+    Svm(const py::object& examples, Array<std::int8_t> signs, bool reduced_hulls, double parameter,
+        std::optional<Array<double>> weights)
+        : examples_(examples),
+          signs_(std::move(signs)),
+          weights_(std::move(weights)),
+          problem_(without_gil([&] {
+              const SvmForm form =
+                  reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
+              return L1SVM(examples_.view, span_of(signs_), form, span_of(weights_));
+          })) {}
+
+    [[nodiscard]] py::dict solve(const py::object& arguments) const {
+        const Request request(arguments);
+        std::optional<SvmResult> earlier;
+        if (!request.warm_start.is_none()) {
+            earlier.emplace();
+            earlier->x = vector_attribute(request.warm_start, "x");
+            earlier->coef = vector_attribute(request.warm_start, "coef");
+            earlier->intercept = request.warm_start.attr("intercept").cast<double>();
+            earlier->iterations = request.warm_start.attr("iterations").cast<Index>();
+        }
+        const SvmResult result = without_gil([&] {
+            return corewolfe::solve(problem_, request.method, request.settings,
+                                    earlier ? &*earlier : nullptr);
+        });
+        py::dict fields = common_fields(result);
+        fields["x"] = to_dense(result.x);
+        fields["dual"] = to_dense(result.dual);
+        fields["coef"] = to_dense(result.coef);
+        fields["intercept"] = result.intercept;
+        return fields;
+    }
+
+private:
+    HeldMatrix examples_;
+    Array<std::int8_t> signs_;
+    std::optional<Array<double>> weights_;
+    L1SVM problem_;
+};
+
+}  // namespace
+
+void bind_svm(py::module_& module) {
+    py::class_<Svm>(module, "Svm")
+        .def(py::init<const py::object&, Array<std::int8_t>, bool, double,
+                      std::optional<Array<double>>>())
+        .def("solve", &Svm::solve);
+}
+
+}  // namespace corewolfe::python

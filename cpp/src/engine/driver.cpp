@@ -1,0 +1,104 @@
+#include "engine/driver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "matrix/checks.hpp"
+
+namespace corewolfe {
+namespace {
+
+// Passes are limited by memory bandwidth, which this many threads use up.
+constexpr int kMostDefaultThreads = 16;
+
+const Settings& checked(const Settings& settings) {
+    if (settings.tol && !(*settings.tol >= 0 && std::isfinite(*settings.tol))) {
+        reject("tol must be finite and not negative, got ", *settings.tol);
+    }
+    if (settings.max_iter && *settings.max_iter < 0) {
+        reject("max_iter must not be negative, got ", *settings.max_iter);
+    }
+    if (settings.time_limit && !(*settings.time_limit >= 0)) {
+        reject("time_limit must be a number of seconds, not negative, got ", *settings.time_limit);
+    }
+    if (settings.threads && *settings.threads < 1) {
+        reject("threads must be at least 1, got ", *settings.threads);
+    }
+    return settings;
+}
+
+int threads_for(const Settings& settings) {
+    return settings.threads ? *settings.threads
+                            : std::min(kernels::Workers::processors(), kMostDefaultThreads);
+}
+
+}  // namespace
+
+std::string_view to_string(Status status) {
+    switch (status) {
+        case Status::converged: return "converged";
+        case Status::iteration_limit: return "iteration_limit";
+        case Status::time_limit: return "time_limit";
+        case Status::stalled: return "stalled";
+        case Status::stopped: return "stopped";
+    }
+    return "unknown";
+}
+
+Driver::Driver(const Settings& settings, Certificate::Sense sense, double default_tol)
+    : settings_(checked(settings)),
+      tol_(settings.tol.value_or(default_tol)),
+      context_(threads_for(settings), settings.poll),
+      certificate_(sense) {}
+
+Result Driver::run(Iteration& iteration) {
+    Result result;
+    iteration.start();
+    if (!std::isfinite(certificate_.objective())) {
+        reject(
+            "the objective is not finite at the start: the data overflows, or was changed after "
+            "the "
+            "problem was built");
+    }
+    context_.set_deadline(settings_.time_limit.value_or(kInfinity));
+    try {
+        result.status = iterate(iteration, result.history);
+    } catch (const OutOfTime&) {
+        result.status = certificate_.closed(tol_) ? Status::converged : Status::time_limit;
+    }
+    context_.clear_deadline();
+
+    result.x = certificate_.x().vector;
+    result.dual = certificate_.dual().vector;
+    result.objective = certificate_.objective();
+    result.bound = certificate_.bound();
+    result.gap = certificate_.gap();
+    result.coreset = result.x.indices;
+    result.iterations = std::ssize(result.history);
+    result.seconds = context_.seconds();
+    return result;
+}
+
+Status Driver::iterate(Iteration& iteration, std::vector<Progress>& history) {
+    const Index max_iter = settings_.max_iter.value_or(iteration.default_max_iter());
+    bool stop_asked = false;
+    bool stalled = false;
+    while (!certificate_.closed(tol_)) {
+        if (stop_asked) return Status::stopped;
+        if (stalled) return Status::stalled;
+        if (std::ssize(history) >= max_iter) return Status::iteration_limit;
+        context_.checkpoint();
+        const StepReport report = iteration.step();
+        history.push_back({.iteration = std::ssize(history) + 1,
+                           .objective = certificate_.objective(),
+                           .bound = certificate_.bound(),
+                           .coreset_size = report.coreset_size,
+                           .active = report.active,
+                           .seconds = context_.seconds()});
+        stalled = report.stalled;
+        stop_asked = settings_.callback && settings_.callback(history.back());
+    }
+    return Status::converged;
+}
+
+}  // namespace corewolfe

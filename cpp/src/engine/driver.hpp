@@ -1,0 +1,58 @@
+// The one loop that runs every method on every problem.
+#pragma once
+
+#include "corewolfe/result.hpp"
+#include "corewolfe/settings.hpp"
+#include "engine/certificate.hpp"
+#include "kernels/context.hpp"
+
+namespace corewolfe {
+
+struct StepReport {
+    Index coreset_size = 0;
+    Index active = 0;
+    bool stalled = false;  ///< No further step can help.
+};
+
+/// A method at work on a problem. It reports what it finds to the driver's certificate.
+class Iteration {
+public:
+    Iteration() = default;
+    Iteration(const Iteration&) = delete;
+    Iteration& operator=(const Iteration&) = delete;
+    virtual ~Iteration() = default;
+
+    /// Offers a feasible point and a bound. No time limit applies, so it must be quick.
+    virtual void start() = 0;
+    /// May be abandoned at any checkpoint, after which the iteration is not used again.
+    virtual StepReport step() = 0;
+    [[nodiscard]] virtual Index default_max_iter() const = 0;
+};
+
+/// The relative gap that problems ask for unless they have a reason to differ.
+inline constexpr double kDefaultTol = 1e-6;
+
+class Driver {
+public:
+    /// Checks the settings, which must outlive the driver, and starts the clock.
+    explicit Driver(const Settings& settings,
+                    Certificate::Sense sense = Certificate::Sense::minimise,
+                    double default_tol = kDefaultTol);
+
+    [[nodiscard]] Context& context() { return context_; }
+    [[nodiscard]] Certificate& certificate() { return certificate_; }
+    [[nodiscard]] double tol() const { return tol_; }
+
+    /// Steps until the gap closes or a limit is met. The coreset is the support of x.
+    Result run(Iteration& iteration);
+
+private:
+    Status iterate(Iteration& iteration, std::vector<Progress>& history);
+
+    const Settings& settings_;
+    double tol_;
+    Context context_;
+    Certificate certificate_;
+};
+
+}  // namespace corewolfe

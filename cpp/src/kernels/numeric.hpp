@@ -1,0 +1,95 @@
+// Small numerical helpers that every layer uses.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "corewolfe/views.hpp"
+
+namespace corewolfe {
+
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// Well-mixed bits that depend only on `key` (SplitMix64's finaliser): disorder without a seed.
+inline std::uint64_t scramble(std::uint64_t key) {
+    key += 0x9e3779b97f4a7c15U;
+    key = (key ^ (key >> 30U)) * 0xbf58476d1ce4e5b9U;
+    key = (key ^ (key >> 27U)) * 0x94d049bb133111ebU;
+    return key ^ (key >> 31U);
+}
+
+/// scramble(key) as a number in [0, 1).
+inline double scrambled_fraction(std::uint64_t key) {
+    return static_cast<double>(static_cast<std::int64_t>(scramble(key) >> 11U)) * 0x1p-53;
+}
+
+/// A sum whose error does not grow with the number of terms.
+class AccurateSum {
+public:
+    void add(double term) {
+        const double next = sum_ + term;
+        const double taken = next - sum_;
+        error_ += (sum_ - (next - taken)) + (term - taken);
+        sum_ = next;
+    }
+    [[nodiscard]] double value() const { return sum_ + error_; }
+
+private:
+    double sum_ = 0;
+    double error_ = 0;
+};
+
+inline double norm_1(std::span<const double> values) {
+    AccurateSum total;
+    for (const double value : values) total.add(std::abs(value));
+    return total.value();
+}
+
+inline double norm_inf(std::span<const double> values) {
+    // Separate maxima do not wait for each other.
+    std::array<double, 4> largest{};
+    std::size_t j = 0;
+    for (; j + largest.size() <= values.size(); j += largest.size()) {
+        for (std::size_t k = 0; k < largest.size(); ++k)
+            largest[k] = std::max(largest[k], std::abs(values[j + k]));
+    }
+    for (; j < values.size(); ++j) largest[0] = std::max(largest[0], std::abs(values[j]));
+    return std::ranges::max(largest);
+}
+
+inline double dot(std::span<const double> a, std::span<const double> b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+inline void scale(std::span<double> values, double factor) {
+    for (double& value : values) value *= factor;
+}
+
+inline Index round_up(Index count, Index multiple) {
+    return (count + multiple - 1) / multiple * multiple;
+}
+
+/// 0, 1, ..., count - 1.
+inline std::vector<Index> all_indices(Index count) {
+    std::vector<Index> indices(count);
+    std::iota(indices.begin(), indices.end(), Index{0});
+    return indices;
+}
+
+/// Keeps the items at the increasing positions `kept`.
+template <class Item>
+void keep_positions(std::vector<Item>& items, std::span<const Index> kept) {
+    for (Index k = 0; k < std::ssize(kept); ++k) {
+        if (kept[k] != k) items[k] = std::move(items[kept[k]]);
+    }
+    items.erase(items.begin() + std::ssize(kept), items.end());
+}
+
+}  // namespace corewolfe

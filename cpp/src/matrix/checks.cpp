@@ -1,0 +1,138 @@
+#include "matrix/checks.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "matrix/csr_matrix.hpp"
+#include "matrix/dense_matrix.hpp"
+
+namespace corewolfe {
+namespace {
+
+void check_shape(Index rows, Index cols, std::string_view name) {
+    if (rows <= 0 || cols <= 0)
+        reject(name, " is empty: it has ", rows, " rows and ", cols, " columns");
+}
+
+template <class Value>
+double magnitude_of(std::span<const Value> values) {
+    return kernels::select().on<Value>().largest_magnitude(values.data(), std::ssize(values));
+}
+
+void check_entry(double value, Index row, Index col, std::string_view name) {
+    if (const auto defect = defect_of(value); !defect.empty()) {
+        reject(name, " contains ", defect, " at row ", row, ", column ", col);
+    }
+}
+
+template <class Value>
+CheckedMatrix check(const DenseView<Value>& view, std::string_view name) {
+    check_shape(view.rows, view.cols, name);
+    if (std::ssize(view.values) / view.rows != view.cols ||
+        std::ssize(view.values) % view.rows != 0) {
+        reject(name, " has ", view.values.size(), " values for a shape of ", view.rows, " x ",
+               view.cols);
+    }
+    const double magnitude = magnitude_of(view.values);
+    if (!defect_of(magnitude).empty()) {
+        const bool row_major = view.layout == Layout::row_major;
+        for (Index i = 0; i < view.rows; ++i) {
+            for (Index j = 0; j < view.cols; ++j) {
+                check_entry(view.values[row_major ? i * view.cols + j : j * view.rows + i], i, j,
+                            name);
+            }
+        }
+    }
+    return {std::make_unique<DenseMatrix<Value>>(view), magnitude};
+}
+
+template <class Value, class Position>
+void check_structure(const CsrView<Value, Position>& view, std::string_view name) {
+    constexpr std::string_view kMalformed = " is a malformed sparse matrix: row ";
+    const auto starts = view.row_starts;
+    const Index stored = std::min(std::ssize(view.values), std::ssize(view.columns));
+    if (starts[0] != 0) reject(name, kMalformed, "0 starts at ", starts[0], ", not at 0");
+    for (Index i = 0; i + 1 < std::ssize(starts); ++i) {
+        if (starts[i + 1] < starts[i] || starts[i + 1] > stored) {
+            reject(name, kMalformed, i, " runs from entry ", starts[i], " to ", starts[i + 1],
+                   " of ", stored);
+        }
+        Index previous = -1;
+        for (Index p = starts[i]; p < starts[i + 1]; ++p) {
+            const Index col = view.columns[p];
+            if (col < 0 || col >= view.cols) {
+                reject(name, kMalformed, i, " has column index ", col, ", outside 0 to ",
+                       view.cols - 1);
+            }
+            if (col <= previous) throw UnsortedColumns(name, i);
+            previous = col;
+        }
+    }
+}
+
+template <class Value, class Position>
+CheckedMatrix check(const CsrView<Value, Position>& view, std::string_view name) {
+    const Index rows = std::max<Index>(0, std::ssize(view.row_starts) - 1);
+    check_shape(rows, view.cols, name);
+    check_structure(view, name);
+    const double magnitude = magnitude_of(view.values.first(view.row_starts.back()));
+    if (!defect_of(magnitude).empty()) {
+        for (Index i = 0; i < rows; ++i) {
+            for (Index p = view.row_starts[i]; p < view.row_starts[i + 1]; ++p) {
+                check_entry(view.values[p], i, view.columns[p], name);
+            }
+        }
+    }
+    return {std::make_unique<CsrMatrix<Value, Position>>(view), magnitude};
+}
+
+}  // namespace
+
+UnsortedColumns::UnsortedColumns(std::string_view name, Index row)
+    : std::invalid_argument(std::string(name) + " has unsorted or repeated column indices in row " +
+                            std::to_string(row)) {}
+
+std::string_view defect_of(double value) {
+    if (std::isnan(value)) return "NaN";
+    if (std::isinf(value)) return "infinity";
+    return std::abs(value) > kLargestValue ? "a value too large to compute with (over 1e150)" : "";
+}
+
+CheckedMatrix check_matrix(const MatrixView& view, std::string_view name) {
+    return std::visit([&](const auto& typed) { return check(typed, name); }, view);
+}
+
+void check_length(Index length, Index expected, std::string_view name, std::string_view counted) {
+    if (length != expected)
+        reject(name, " has ", length, " entries, but there are ", expected, " ", counted);
+}
+
+void check_finite(std::span<const double> values, std::string_view name) {
+    if (defect_of(magnitude_of(values)).empty()) return;
+    for (Index i = 0; i < std::ssize(values); ++i) {
+        if (const auto defect = defect_of(values[i]); !defect.empty()) {
+            reject(name, " contains ", defect, " at row ", i);
+        }
+    }
+}
+
+void check_non_negative(std::span<const double> values, std::string_view name) {
+    check_finite(values, name);
+    for (Index i = 0; i < std::ssize(values); ++i) {
+        if (values[i] < 0) reject(name, " must not be negative, but row ", i, " is ", values[i]);
+    }
+}
+
+void check_sparse_vector(const SparseVector& vector, std::string_view name) {
+    check_length(std::ssize(vector.values), vector.nonzeros(), name, "indices");
+    check_finite(vector.values, name);
+    Index previous = -1;
+    for (const Index index : vector.indices) {
+        if (index <= previous || index >= vector.size) {
+            reject(name, " has index ", index, " out of order or outside 0 to ", vector.size - 1);
+        }
+        previous = index;
+    }
+}
+
+}  // namespace corewolfe

@@ -1,0 +1,167 @@
+// Matrix over a dense view.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "kernels/numeric.hpp"
+#include "matrix/matrix.hpp"
+
+namespace corewolfe {
+
+/// Works on "lines", the contiguous rows or columns, so that both layouts share each pass.
+template <class Value>
+class DenseMatrix final : public Matrix {
+public:
+    explicit DenseMatrix(const DenseView<Value>& view)
+        : Matrix(view.rows, view.cols, view.rows * view.cols),
+          data_(view.values.data()),
+          row_major_(view.layout == Layout::row_major) {}
+
+    DenseMatrix(std::vector<Value> values, Index rows, Index cols, Layout layout)
+        : DenseMatrix(DenseView<Value>{values, rows, cols, layout}) {
+        owned_ = std::move(values);
+    }
+
+    [[nodiscard]] bool dense() const override { return true; }
+
+    void multiply(const SparseVector& vector, std::span<double> out,
+                  Context& context) const override {
+        std::ranges::fill(out, 0.0);
+        row_major_ ? add_line_dots(vector, out, context) : add_lines(vector, out, context);
+    }
+
+    void add_rows(const SparseVector& weights, std::span<double> out,
+                  Context& context) const override {
+        row_major_ ? add_lines(weights, out, context) : add_line_dots(weights, out, context);
+    }
+
+    void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const override {
+        for (Index k = 0; k < weights.nonzeros(); ++k) {
+            for (Index j = 0; j < cols(); ++j) {
+                out[j] += std::abs(weights.values[k] * at(weights.indices[k], j));
+            }
+        }
+    }
+
+    [[nodiscard]] Block gather(std::span<const Index> rows, std::span<const Index> cols,
+                               Context& context) const override {
+        Block block(std::ssize(cols), std::ssize(rows));
+        visit(rows, cols, context, [&](Index l, Index k, Value value) { block(k, l) = value; });
+        return block;
+    }
+
+    [[nodiscard]] std::unique_ptr<Matrix> copy(std::span<const Index> rows,
+                                               std::span<const Index> cols,
+                                               Context& context) const override {
+        std::vector<Value> values(rows.size() * cols.size());
+        visit(rows, cols, context,
+              [&](Index l, Index k, Value value) { values[l * std::ssize(cols) + k] = value; });
+        return std::make_unique<DenseMatrix>(std::move(values), std::ssize(rows), std::ssize(cols),
+                                             Layout::row_major);
+    }
+
+    void compact(std::span<const Index> rows, std::span<const Index> cols, double unit,
+                 CompactRows& part, Context& context) const override {
+        // The mean of a few rows is centre enough.
+        constexpr Index kRowsInCentre = 32;
+        const auto few = rows.first(std::min(std::ssize(rows), kRowsInCentre));
+        part.centres.assign(cols.size(), 0);
+        for (const Index i : few) {
+            for (Index k = 0; k < std::ssize(cols); ++k) part.centres[k] += at(i, cols[k]);
+        }
+        scale(part.centres, 1 / static_cast<double>(few.size()));
+
+        const Index width = round_up(std::ssize(cols), kernels::kFloatPadding);
+        part.values.assign(rows.size() * width, 0);
+        part.starts.resize(rows.size() + 1);
+        for (Index l = 0; l <= std::ssize(rows); ++l) part.starts[l] = l * width;
+        visit(rows, cols, context, [&, factor = 1 / unit](Index l, Index k, Value value) {
+            part.values[l * width + k] = static_cast<float>((value - part.centres[k]) * factor);
+        });
+    }
+
+private:
+    // Reading one scattered value costs about as much as streaming this many.
+    static constexpr Index kScatterCost = 6;
+
+    [[nodiscard]] Index lines() const { return row_major_ ? rows() : cols(); }
+    [[nodiscard]] Index length() const { return row_major_ ? cols() : rows(); }
+    [[nodiscard]] double at(Index i, Index j) const {
+        return data_[row_major_ ? i * cols() + j : j * rows() + i];
+    }
+
+    /// Calls visitor(l, k, A(rows[l], cols[k])), reading along the lines.
+    template <class Visitor>
+    void visit(std::span<const Index> rows, std::span<const Index> cols, Context& context,
+               const Visitor& visitor) const {
+        const auto lines = row_major_ ? rows : cols;
+        const auto places = row_major_ ? cols : rows;
+        const auto chunks = Chunks::of(std::ssize(lines), std::ssize(places) * kScatterCost);
+        context.for_each(chunks, [&](Index, Index begin, Index end) {
+            for (Index l = begin; l < end; ++l) {
+                const Value* line = data_ + lines[l] * length();
+                const Value* next = data_ + lines[std::min(l + 1, end - 1)] * length();
+                for (Index p = 0; p < std::ssize(places); ++p) {
+                    __builtin_prefetch(next + places[p], 0, 2);
+                    row_major_ ? visitor(l, p, line[places[p]]) : visitor(p, l, line[places[p]]);
+                }
+            }
+        });
+    }
+
+    /// out += sum of weights[l] * (line l)
+    void add_lines(const SparseVector& weights, std::span<double> out, Context& context) const {
+        // A strip of the sum this long stays in the first-level cache.
+        constexpr Index kStrip = 2048;
+        constexpr Index kMostPartials = 64;
+        const auto combine = context.kernels().on<Value>().combine;
+        const Index count = weights.nonzeros();
+        const Index* chosen = weights.indices.data();
+        const double* factors = weights.values.data();
+        if (length() >= 2 * kStrip) {
+            context.for_each(Chunks::of(length(), count, kStrip),
+                             [&](Index, Index begin, Index end) {
+                                 for (Index start = begin; start < end; start += kStrip) {
+                                     combine(data_ + start, length(), chosen, factors, count,
+                                             std::min(kStrip, end - start), out.data() + start);
+                                 }
+                             });
+            return;
+        }
+        const auto chunks = Chunks::of(count, length()).at_most(kMostPartials);
+        Block partials(chunks.size(), length());
+        context.for_each(chunks, [&](Index chunk, Index begin, Index end) {
+            combine(data_, length(), chosen + begin, factors + begin, end - begin, length(),
+                    partials.row(chunk).data());
+        });
+        partials.add_rows(std::vector(chunks.size(), 1.0), out, context);
+    }
+
+    /// out[l] += (line l) . vector
+    void add_line_dots(const SparseVector& vector, std::span<double> out, Context& context) const {
+        const auto& loops = context.kernels().on<Value>();
+        const bool scattered = vector.nonzeros() * kScatterCost < length();
+        const std::vector<double> dense = scattered ? std::vector<double>{} : vector.dense();
+        const auto chunks =
+            Chunks::of(lines(), std::min(length(), vector.nonzeros() * kScatterCost));
+        context.for_each(chunks, [&](Index, Index begin, Index end) {
+            const Value* first = data_ + begin * length();
+            std::vector<double> dots(end - begin);
+            if (scattered) {
+                loops.gathered_dots(first, length(), end - begin, vector.indices.data(),
+                                    vector.values.data(), vector.nonzeros(), dots.data());
+            } else {
+                loops.dot(first, length(), end - begin, length(), dense.data(), dots.data());
+            }
+            for (Index l = begin; l < end; ++l) out[l] += dots[l - begin];
+        });
+    }
+
+    std::vector<Value> owned_;
+    const Value* data_;
+    bool row_major_;
+};
+
+}  // namespace corewolfe

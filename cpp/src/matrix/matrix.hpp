@@ -1,0 +1,72 @@
+// The few whole-pass operations through which solvers reach the caller's data.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "corewolfe/views.hpp"
+#include "kernels/context.hpp"
+#include "matrix/block.hpp"
+
+namespace corewolfe {
+
+/// Rows in single precision, for work that only guides a solver. Dense rows have no `columns`, are
+/// padded with zeros, and have had each column's centre subtracted, so that an offset costs no
+/// digits.
+struct CompactRows {
+    std::vector<float> values;
+    std::vector<std::int32_t> columns;
+    std::vector<Index> starts;
+    std::vector<double> centres;
+
+    [[nodiscard]] bool dense() const { return !centres.empty(); }
+};
+
+class Matrix {
+public:
+    Matrix(Index rows, Index cols, Index stored) : rows_(rows), cols_(cols), stored_(stored) {}
+    Matrix(const Matrix&) = delete;
+    Matrix& operator=(const Matrix&) = delete;
+    virtual ~Matrix() = default;
+
+    [[nodiscard]] Index rows() const { return rows_; }
+    [[nodiscard]] Index cols() const { return cols_; }
+    /// The values that a pass reads.
+    [[nodiscard]] Index stored() const { return stored_; }
+    [[nodiscard]] virtual bool dense() const = 0;
+
+    /// out = A * vector
+    virtual void multiply(const SparseVector& vector, std::span<double> out,
+                          Context& context) const = 0;
+    /// out += A' * weights
+    virtual void add_rows(const SparseVector& weights, std::span<double> out,
+                          Context& context) const = 0;
+    /// out += |A|' * |weights|, which measures the rounding error of add_rows.
+    virtual void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const = 0;
+    /// The transposed submatrix: entry (k, l) is A(rows[l], cols[k]). Columns may repeat.
+    [[nodiscard]] virtual Block gather(std::span<const Index> rows, std::span<const Index> cols,
+                                       Context& context) const = 0;
+    /// An owned copy of the submatrix. `cols` must increase.
+    [[nodiscard]] virtual std::unique_ptr<Matrix> copy(std::span<const Index> rows,
+                                                       std::span<const Index> cols,
+                                                       Context& context) const = 0;
+    /// As copy, divided by `unit`, into storage that may be reused.
+    virtual void compact(std::span<const Index> rows, std::span<const Index> cols, double unit,
+                         CompactRows& part, Context& context) const = 0;
+
+private:
+    Index rows_;
+    Index cols_;
+    Index stored_;
+};
+
+struct CheckedMatrix {
+    std::unique_ptr<const Matrix> matrix;
+    double magnitude = 0;  ///< The largest absolute value.
+};
+
+/// Wraps a view after checking its shape, structure and values. Errors call it `name`.
+CheckedMatrix check_matrix(const MatrixView& view, std::string_view name);
+
+}  // namespace corewolfe

@@ -1,0 +1,45 @@
+#include "matrix/sparse_vector.hpp"
+
+#include <algorithm>
+
+#include "kernels/numeric.hpp"
+
+namespace corewolfe {
+
+std::vector<double> SparseVector::dense() const {
+    std::vector<double> entries(size);
+    for (Index k = 0; k < nonzeros(); ++k) entries[indices[k]] += values[k];
+    return entries;
+}
+
+SparseVector SparseVector::from_dense(std::span<const double> entries) {
+    SparseVector vector{std::ssize(entries)};
+    const auto count = entries.size() - std::ranges::count(entries, 0.0);
+    vector.indices.reserve(count);
+    vector.values.reserve(count);
+    for (Index i = 0; i < vector.size; ++i) {
+        if (entries[i] != 0) vector.push(i, entries[i]);
+    }
+    return vector;
+}
+
+SparseVector canonical(const SparseVector& vector) {
+    // Past this density, a scatter and a scan beat a sort.
+    constexpr Index kDenseFraction = 32;
+    if (vector.nonzeros() * kDenseFraction > vector.size)
+        return SparseVector::from_dense(vector.dense());
+
+    std::vector<Index> order = all_indices(vector.nonzeros());
+    std::ranges::stable_sort(order, {}, [&](Index k) { return vector.indices[k]; });
+    SparseVector sorted{vector.size};
+    for (auto next = order.begin(); next != order.end();) {
+        const Index index = vector.indices[*next];
+        double total = 0;
+        for (; next != order.end() && vector.indices[*next] == index; ++next)
+            total += vector.values[*next];
+        if (total != 0) sorted.push(index, total);
+    }
+    return sorted;
+}
+
+}  // namespace corewolfe

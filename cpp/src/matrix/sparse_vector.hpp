@@ -1,0 +1,11 @@
+// Operations on sparse vectors that the public interface does not need.
+#pragma once
+
+#include "corewolfe/views.hpp"
+
+namespace corewolfe {
+
+/// The same vector with increasing indices, repeated ones summed, and no stored zero.
+SparseVector canonical(const SparseVector& vector);
+
+}  // namespace corewolfe

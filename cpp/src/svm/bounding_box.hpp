@@ -1,0 +1,30 @@
+// The R-reduced bounding box.
+#pragma once
+
+#include <span>
+#include <unordered_map>
+
+#include "svm/program.hpp"
+#include "svm/response.hpp"
+
+namespace corewolfe::svm {
+
+/// For each piece, the ceil(R) examples of each class that make it lowest. A side of the box is
+/// built on first use, so the cost follows the features that are ever active.
+class BoundingBox {
+public:
+    BoundingBox(const Examples& examples, Context& context)
+        : examples_(examples), context_(context) {}
+
+    /// Builds the sides that are missing, reading their features together.
+    void cover(std::span<const Piece> pieces);
+    /// The minimiser of a covered piece. Its `separation` is the minimum, without the offset.
+    [[nodiscard]] const Response& side(const Piece& piece) const { return sides_.at(piece.id()); }
+
+private:
+    const Examples& examples_;
+    Context& context_;
+    std::unordered_map<Index, Response> sides_;
+};
+
+}  // namespace corewolfe::svm

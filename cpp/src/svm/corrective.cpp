@@ -1,0 +1,144 @@
+#include "svm/corrective.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "svm/start.hpp"
+
+namespace corewolfe::svm {
+
+CorrectiveIteration::CorrectiveIteration(const Examples& examples, Context& context,
+                                         Certificate& certificate, const SvmResult* warm_start)
+    : examples_(examples),
+      context_(context),
+      certificate_(certificate),
+      warm_start_(warm_start),
+      working_set_(examples, context) {}
+
+void CorrectiveIteration::start() {
+    offer_trivial(examples_, context_, certificate_);
+    if (warm_start_ != nullptr) offer_warm_start(examples_, *warm_start_, context_, certificate_);
+}
+
+SparseVector CorrectiveIteration::weights_from_sample(Index size) {
+    const Examples sample = examples_.sample(size, context_);
+    Certificate certificate(sense_of(sample));
+    CorrectiveIteration iteration(sample, context_, certificate, nullptr);
+    iteration.start();
+    // The sample's own optimum is only a guide, so a rough one will do.
+    constexpr double kRoughTol = 0.01;
+    constexpr Index kMostSteps = 50;
+    for (Index k = 0; k < kMostSteps && !certificate.closed(kRoughTol); ++k) {
+        if (iteration.step().stalled) break;
+    }
+    return certificate.dual().vector;
+}
+
+void CorrectiveIteration::open() {
+    // A sample stands in well for tall dense data. It misses the rare features of sparse data,
+    // which is sampled only when it is too large for the estimate to copy.
+    constexpr Index kThinning = 32;
+    constexpr Index kTall = 8 * kThinning;
+    constexpr Index kLarge = Index{1} << 23;
+    const Matrix& matrix = examples_.matrix();
+    SparseVector w{examples_.features()};
+    if (warm_start_ != nullptr) {
+        w = weights_of(*warm_start_, examples_);
+    } else if (matrix.rows() > kTall * std::max<Index>(matrix.cols(), 32) &&
+               (matrix.dense() || matrix.stored() > kLarge)) {
+        w = weights_from_sample(matrix.rows() / kThinning);
+    } else if (const std::optional<Estimate> rough = estimate(examples_, context_)) {
+        working_set_.open({.w = rough->w, .estimate = &*rough});
+        return;
+    }
+    if (w.nonzeros() == 0 && !examples_.hinge()) {
+        const Piece piece = most_separating_piece(examples_, context_);
+        w.push(piece.feature, piece.sign);
+    }
+    working_set_.open({w});
+}
+
+StepReport CorrectiveIteration::step() {
+    bool stalled = false;
+    if (!opened_) {
+        open();
+        opened_ = true;
+    } else if (!working_set_.exchange()) {
+        stalled = !work_harder();
+    }
+    if (!stalled) {
+        // When the coreset is a small part of the data, so is the cost of finding missing features.
+        constexpr Index kSmallPart = 8;
+        const bool cheap_image =
+            examples_.count() >
+            kSmallPart * (working_set_.support() + std::ssize(working_set_.program().pool()));
+        while (working_set_.solve()) {
+            working_set_.compute_image();
+            offer_multipliers();
+            if (!cheap_image || !working_set_.exchange()) break;
+            context_.checkpoint();
+        }
+        working_set_.compute_scores();
+        offer_weights(examples_, working_set_.w(), working_set_.scores(),
+                      working_set_.program().thresholds(), context_, certificate_);
+    }
+    return {working_set_.support(), working_set_.program().binding_count(), stalled};
+}
+
+void CorrectiveIteration::offer_multipliers() {
+    // Rounding errors are measured, at the cost of a slow pass, when they could be this much of the
+    // level.
+    constexpr double kNoticeable = 1e-10;
+    const std::vector<double>& image = working_set_.image();
+    const double mass = working_set_.mass();
+    const bool delicate =
+        kEpsilon * examples_.data.magnitude * mass > kNoticeable * working_set_.program().level();
+    if (delicate || effort_ > 0) working_set_.measure_rounding();
+    const std::span<const double> rounding = working_set_.rounding();
+
+    if (examples_.hinge()) {
+        const double shrinking =
+            std::max(1.0, delicate ? cautious_norm(image, rounding) : norm_inf(image));
+        if (!certificate_.accepts_x(mass / shrinking)) return;
+        SparseVector x = working_set_.x();
+        scale(x.values, 1 / shrinking);
+        certificate_.offer_x({mass / shrinking, std::move(x)});
+        return;
+    }
+    const double distance = norm_inf(image);
+    if (certificate_.accepts_x(distance)) certificate_.offer_x({distance, working_set_.x()});
+    // The hulls overlap if no feature of the image stands out from its own rounding errors.
+    constexpr double kErrorsInZero = 256;
+    const auto is_zero = [](double value, double error) {
+        return std::abs(value) <= kErrorsInZero * error;
+    };
+    if (delicate && std::ranges::equal(image, rounding, is_zero))
+        certificate_.set_rounding_level(distance);
+}
+
+/// Nothing is missing and yet the gap is open, so rounding is in the way. Returns false on giving
+/// up.
+bool CorrectiveIteration::work_harder() {
+    constexpr int kMostEffort = 3;
+    constexpr double kClearanceGrowth = 4;
+    working_set_.measure_rounding();
+    if (++effort_ <= kMostEffort) {
+        if (effort_ > 1) working_set_.tighten();
+        working_set_.keep_clear_by(std::pow(kClearanceGrowth, effort_));
+        return true;
+    }
+    // What remains counts as closed only if rounding accounts for it.
+    constexpr double kErrorsInGap = 256;
+    double error = kEpsilon * certificate_.objective();
+    if (!examples_.hinge()) {
+        const SparseVector& w = certificate_.dual().vector;
+        for (Index k = 0; k < w.nonzeros(); ++k)
+            error += std::abs(w.values[k]) * working_set_.rounding()[w.indices[k]];
+        const double in_zero = 4 * kEpsilon * examples_.data.magnitude;
+        if (certificate_.bound() <= in_zero) error = in_zero;
+    }
+    certificate_.set_rounding_level(kErrorsInGap * error);
+    return false;
+}
+
+}  // namespace corewolfe::svm

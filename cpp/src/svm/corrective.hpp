@@ -1,0 +1,33 @@
+// The fully corrective method for the SVM.
+#pragma once
+
+#include "engine/driver.hpp"
+#include "svm/working_set.hpp"
+
+namespace corewolfe::svm {
+
+class CorrectiveIteration final : public Iteration {
+public:
+    CorrectiveIteration(const Examples& examples, Context& context, Certificate& certificate,
+                        const SvmResult* warm_start);
+
+    void start() override;
+    StepReport step() override;
+    [[nodiscard]] Index default_max_iter() const override { return 10'000; }
+
+private:
+    void open();
+    [[nodiscard]] SparseVector weights_from_sample(Index size);
+    void offer_multipliers();
+    bool work_harder();
+
+    const Examples& examples_;
+    Context& context_;
+    Certificate& certificate_;
+    const SvmResult* warm_start_;
+    WorkingSet working_set_;
+    bool opened_ = false;
+    int effort_ = 0;
+};
+
+}  // namespace corewolfe::svm

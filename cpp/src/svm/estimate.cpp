@@ -1,0 +1,149 @@
+#include "svm/estimate.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "matrix/lowest.hpp"
+#include "matrix/sparse_vector.hpp"
+#include "svm/sweeps.hpp"
+
+namespace corewolfe::svm {
+namespace {
+
+// A round is some sweeps and one pass. These constants trade its cost against the simplex's. They
+// affect only speed, and halving or doubling any one changes it little.
+constexpr Index kMostRounds = 40;
+// Early rounds are short, because their features are about to be replaced.
+constexpr Index kMoreSweepsEachRound = 16;
+// The sweeps of a round take as long as this many passes and pivots for each feature.
+constexpr double kPassesPerRound = 3;
+constexpr double kPivotsPerRound = 0.2;
+// What a cold start costs beyond a perfect one, in the same terms.
+constexpr double kPivotsSaved = 10;
+constexpr double kPassesSaved = 5;
+// Nanoseconds of a round that do not depend on the data's size.
+constexpr double kRoundOverhead = 150'000;
+// The simplex brings in a feature that overshoots by less for a pivot or two.
+constexpr double kWorthRefocusing = 0.02;
+
+/// The features with a weight, those in play that are still near the level, and the highest others.
+std::vector<Index> features_in_play(const Estimate& rough, std::span<const Index> in_play,
+                                    double level) {
+    // Finding more features takes a pass, so they come in generous batches, and leave later than
+    // they join.
+    constexpr double kNewcomers = 384;
+    constexpr double kToStay = 0.6;
+    constexpr double kToJoin = 0.8;
+    const Index features = std::ssize(rough.image);
+    if (static_cast<double>(features) <= kNewcomers) return all_indices(features);
+    std::vector<Index> chosen = rough.w.indices;
+    std::ranges::copy_if(in_play, std::back_inserter(chosen),
+                         [&](Index j) { return std::abs(rough.image[j]) > kToStay * level; });
+    Lowest highest(kNewcomers + static_cast<double>(rough.w.nonzeros()));
+    for (Index j = 0; j < features; ++j) {
+        const double size = std::abs(rough.image[j]);
+        if (size > kToJoin * level && -size < highest.cutoff() &&
+            !std::ranges::binary_search(in_play, j))
+            highest.offer(-size, j);
+    }
+    for (const Lowest::Item& item : highest.take()) chosen.push_back(item.index);
+    std::ranges::sort(chosen);
+    chosen.erase(std::ranges::unique(chosen).begin(), chosen.end());
+    return chosen;
+}
+
+/// How far the features out of play rise above the level, as a fraction of it.
+double overshoot(std::span<const double> image, std::span<const Index> in_play, double level) {
+    double highest = 0;
+    Index begin = 0;
+    for (const Index j : in_play) {
+        highest = std::max(highest, norm_inf(image.subspan(begin, j - begin)));
+        begin = j + 1;
+    }
+    highest = std::max(highest, norm_inf(image.subspan(begin)));
+    return highest > level ? highest / level - 1 : 0;
+}
+
+/// The image once the classes' sums are made equal, without which an offset in the data swamps it.
+std::vector<double> balanced_image(const Examples& examples, std::span<const double> multipliers,
+                                   Context& context) {
+    SparseVector x = SparseVector::from_dense(multipliers);
+    PerClass sums{};
+    for (Index k = 0; k < x.nonzeros(); ++k) sums[examples.label(x.indices[k])] += x.values[k];
+    const PerClass factors{(sums[0] + sums[1]) / 2 / sums[0], (sums[0] + sums[1]) / 2 / sums[1]};
+    for (Index k = 0; k < x.nonzeros(); ++k) x.values[k] *= factors[examples.label(x.indices[k])];
+    return examples.image_of(x, context);
+}
+
+double relative_change(SparseVector before, const SparseVector& after) {
+    for (Index k = 0; k < after.nonzeros(); ++k) before.push(after.indices[k], -after.values[k]);
+    return norm_1(canonical(before).values) / norm_1(after.values);
+}
+
+/// Of one pivot for each of this many features, in the units of Examples::pass_cost.
+double pivots_cost(Index features) {
+    const auto k = static_cast<double>(features);
+    return k * (2000 + 100 * k + 0.3 * k * k);
+}
+
+}  // namespace
+
+std::optional<Estimate> estimate(const Examples& examples, Context& context) {
+    Estimate rough{{examples.features()}, {}, {}, examples.mean_difference(context)};
+    const double unit = norm_inf(rough.image);
+    if (!(unit > 0)) return std::nullopt;
+    Sweeps sweeps(examples, unit, context);
+    sweeps.focus_on(features_in_play(rough, {}, 0));
+
+    const double pass = examples.pass_cost();
+    for (Index round = 1; round <= kMostRounds; ++round) {
+        const double budget =
+            kPassesPerRound * pass + kPivotsPerRound * pivots_cost(rough.w.nonzeros());
+        const double spent = sweeps.run(budget, kMoreSweepsEachRound * round);
+        const SparseVector before = std::exchange(rough.w, sweeps.weights());
+        if (!std::isfinite(norm_1(rough.w.values)) || rough.w.nonzeros() == 0) return std::nullopt;
+        rough.x = sweeps.multipliers();
+        rough.image = balanced_image(examples, rough.x, context);
+        const double missing = overshoot(rough.image, sweeps.features(), sweeps.level());
+
+        // Go on while a round is cheaper than the pivots and passes that it is likely to save.
+        const double error = std::min(1.0, relative_change(before, rough.w) + missing);
+        const double saving =
+            error * (kPivotsSaved * pivots_cost(rough.w.nonzeros()) + kPassesSaved * pass);
+        if (saving < spent + pass + kRoundOverhead) break;
+        if (missing > kWorthRefocusing)
+            sweeps.focus_on(features_in_play(rough, sweeps.features(), sweeps.level()));
+    }
+    rough.thresholds = sweeps.thresholds();
+    if (!std::isfinite(norm_1(rough.x) + norm_1(rough.thresholds))) return std::nullopt;
+    if (!examples.hinge()) {
+        const double norm = norm_1(rough.w.values);
+        scale(rough.w.values, 1 / norm);
+        scale(rough.thresholds, 1 / norm);
+    }
+    return rough;
+}
+
+Response round_to_bounds(const Examples& examples, const Estimate& estimate) {
+    const double weight = examples.hinge()
+                              ? std::min(norm_1(estimate.x) / 2 / examples.form.parameter,
+                                         std::ranges::min(examples.class_weights))
+                              : examples.form.parameter;
+    std::array chosen{Lowest(weight), Lowest(weight)};
+    for (Index i = 0; i < examples.count(); ++i) {
+        const double fraction = estimate.x[i] / examples.cap(i);
+        double rank = fraction < 1 ? kInfinity : 0;
+        if (fraction > 0 && fraction < 1) rank = scrambled_fraction(i) / fraction;
+        chosen[examples.label(i)].offer(std::min(rank, 1 / kEpsilon), i, examples.weight(i));
+    }
+    Response response{{examples.count()}, estimate.thresholds};
+    for (Lowest& members : chosen) {
+        for (const Lowest::Item& item : members.take())
+            response.x.push(item.index, examples.mass_of(item.weight));
+    }
+    return response;
+}
+
+}  // namespace corewolfe::svm

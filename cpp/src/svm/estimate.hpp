@@ -1,0 +1,26 @@
+// A rough solution, from which the simplex needs little more than one pivot for each feature.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "svm/response.hpp"
+
+namespace corewolfe::svm {
+
+/// Nothing here need be feasible, and nothing proves anything.
+struct Estimate {
+    SparseVector w;
+    PerClass thresholds{};
+    std::vector<double> x;
+    std::vector<double> image;
+};
+
+/// Nothing, if the first-order method finds no weights or breaks down.
+std::optional<Estimate> estimate(const Examples& examples, Context& context);
+
+/// Feasible multipliers at their bounds, where each is at its cap about as often as the estimate's
+/// fraction says. When thousands of examples tie, this keeps the image near the estimate's.
+Response round_to_bounds(const Examples& examples, const Estimate& estimate);
+
+}  // namespace corewolfe::svm

@@ -1,0 +1,149 @@
+#include "svm/examples.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/numeric.hpp"
+#include "matrix/checks.hpp"
+
+namespace corewolfe::svm {
+namespace {
+
+PerClass weigh_classes(const Examples& examples) {
+    if (examples.weights.empty()) {
+        const auto positives = static_cast<double>(std::ranges::count(examples.signs, 1));
+        return {positives, static_cast<double>(examples.count()) - positives};
+    }
+    std::array<AccurateSum, 2> sums;
+    for (Index i = 0; i < examples.count(); ++i) sums[examples.label(i)].add(examples.weights[i]);
+    return {sums[0].value(), sums[1].value()};
+}
+
+void check_parameter(Examples& examples) {
+    double& parameter = examples.form.parameter;
+    const double lighter = std::ranges::min(examples.class_weights);
+    if (examples.hinge()) {
+        if (!(parameter > 0 && std::isfinite(parameter)))
+            reject("C must be positive and finite, got ", parameter);
+        if (parameter * std::ranges::max(examples.class_weights) > kLargestValue) {
+            reject("C times the total weight is too large to compute with (over 1e150); C is ",
+                   parameter);
+        }
+        return;
+    }
+    double lowest = 1;
+    for (const double weight : examples.weights)
+        lowest = weight > 0 ? std::min(lowest, weight) : lowest;
+    // The caller's own sum of the weights may round differently.
+    constexpr double kSumRounding = 64 * kEpsilon;
+    if (!(parameter >= lowest && parameter <= lighter * (1 + kSumRounding))) {
+        reject("R must be between ", lowest, " and ", lighter, ", the ",
+               examples.weights.empty() ? "size of the smaller" : "total weight of the lighter",
+               " class; got ", parameter);
+    }
+    parameter = std::min(parameter, lighter);
+}
+
+}  // namespace
+
+Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
+                        std::span<const double> weights) {
+    Examples examples{check_matrix(view, "X"), signs, weights, form};
+    check_length(std::ssize(signs), examples.matrix().rows(), "y", "rows in X");
+    if (const auto bad = std::ranges::find_if(signs, [](int sign) { return sign * sign != 1; });
+        bad != signs.end()) {
+        reject("y must be +1 or -1, but row ", bad - signs.begin(), " is ", int{*bad});
+    }
+    if (!weights.empty()) {
+        check_length(std::ssize(weights), examples.count(), "sample_weight", "rows in X");
+        check_non_negative(weights, "sample_weight");
+    }
+    examples.class_weights = weigh_classes(examples);
+    if (std::ranges::min(examples.class_weights) <= 0) {
+        reject(weights.empty() ? "y has only one class" : "sample_weight is zero for a whole class",
+               "; an SVM needs two classes");
+    }
+    check_parameter(examples);
+    return examples;
+}
+
+SparseVector Examples::signed_copy(SparseVector x) const {
+    for (Index k = 0; k < x.nonzeros(); ++k) x.values[k] *= signs[x.indices[k]];
+    return x;
+}
+
+std::vector<double> Examples::image_of(const SparseVector& x, Context& context) const {
+    std::vector<double> image(features());
+    matrix().add_rows(signed_copy(x), image, context);
+    return image;
+}
+
+std::vector<double> Examples::mean_difference(Context& context) const {
+    SparseVector shares{count(), all_indices(count()), std::vector<double>(count())};
+    for (Index i = 0; i < count(); ++i) shares.values[i] = weight(i) / class_weights[label(i)];
+    return image_of(shares, context);
+}
+
+bool Examples::feasible(const SparseVector& x) const {
+    // What sums and convex combinations of feasible points can drift by.
+    constexpr double kDrift = 64 * kEpsilon;
+    if (x.size != count()) return false;
+    std::array<AccurateSum, 2> sums;
+    for (Index k = 0; k < x.nonzeros(); ++k) {
+        const Index i = x.indices[k];
+        if (!(x.values[k] >= 0 && x.values[k] <= cap(i) * (1 + kDrift))) return false;
+        sums[label(i)].add(x.values[k]);
+    }
+    const double mass = hinge() ? sums[0].value() : 1;
+    return std::ranges::all_of(sums, [&](const AccurateSum& sum) {
+        return std::abs(sum.value() - mass) <= kDrift * mass;
+    });
+}
+
+double Examples::pass_cost() const {
+    return static_cast<double>(matrix().stored()) * (matrix().dense() ? 0.7 : 3) +
+           20 * static_cast<double>(count()) + 5 * static_cast<double>(features());
+}
+
+Examples Examples::sample(Index size, Context& context) const {
+    // Systematic sampling in proportion to weight: each class is cut into slices of equal weight,
+    // and a scrambled point in each slice picks an example.
+    const double total = class_weights[0] + class_weights[1];
+    PerClass slice{};
+    PerClass next{};
+    PerClass passed{};
+    std::array<Index, 2> taken{};
+    for (int c = 0; c < 2; ++c) {
+        const double share = std::clamp(class_weights[c] / total, 0.25, 0.75);
+        slice[c] = class_weights[c] / (share * static_cast<double>(size));
+        next[c] = slice[c] / 2;
+    }
+    Examples subset{.data = {}, .signs = {}, .weights = {}, .form = form};
+    std::vector<Index> rows;
+    PerClass sampled{};
+    for (Index i = 0; i < count(); ++i) {
+        const int c = label(i);
+        passed[c] += weight(i);
+        if (next[c] >= passed[c]) continue;
+        while (next[c] < passed[c]) {
+            ++taken[c];
+            next[c] = slice[c] * (static_cast<double>(taken[c]) + scrambled_fraction(taken[c]));
+        }
+        rows.push_back(i);
+        subset.owned_signs.push_back(signs[i]);
+        subset.owned_weights.push_back(std::max(slice[c], weight(i)));
+        sampled[c] += subset.owned_weights.back();
+    }
+    subset.signs = subset.owned_signs;
+    subset.weights = subset.owned_weights;
+    for (Index k = 0; k < subset.count(); ++k) {
+        subset.owned_weights[k] *= class_weights[subset.label(k)] / sampled[subset.label(k)];
+    }
+    subset.class_weights = weigh_classes(subset);
+    if (!hinge())
+        subset.form.parameter = std::min(form.parameter, std::ranges::min(subset.class_weights));
+    subset.data = {matrix().copy(rows, all_indices(features()), context), data.magnitude};
+    return subset;
+}
+
+}  // namespace corewolfe::svm

@@ -1,0 +1,79 @@
+// The checked data of an SVM.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "corewolfe/svm.hpp"
+#include "matrix/matrix.hpp"
+
+namespace corewolfe::svm {
+
+/// One value for the positive class, then one for the negative.
+using PerClass = std::array<double, 2>;
+
+inline double sign_of_class(int label) { return label == 0 ? 1 : -1; }
+
+struct Examples {
+    CheckedMatrix data;
+    std::span<const std::int8_t> signs;
+    std::span<const double> weights;  ///< Empty for all ones.
+    SvmForm form;
+    PerClass class_weights{};
+
+    // What the spans point to, when these examples are a sample.
+    std::vector<std::int8_t> owned_signs = {};
+    std::vector<double> owned_weights = {};
+
+    [[nodiscard]] const Matrix& matrix() const { return *data.matrix; }
+    [[nodiscard]] Index count() const { return std::ssize(signs); }
+    [[nodiscard]] Index features() const { return data.matrix->cols(); }
+    [[nodiscard]] bool hinge() const { return form.kind == SvmForm::Kind::hinge; }
+    [[nodiscard]] int label(Index i) const { return signs[i] > 0 ? 0 : 1; }
+    [[nodiscard]] double weight(Index i) const { return weights.empty() ? 1 : weights[i]; }
+
+    /// The multiplier that stands for this much weight.
+    [[nodiscard]] double mass_of(double weight) const {
+        return hinge() ? weight * form.parameter : weight / form.parameter;
+    }
+    [[nodiscard]] double cap(Index i) const { return mass_of(weight(i)); }
+
+    /// Each multiplier times its example's sign.
+    [[nodiscard]] SparseVector signed_copy(SparseVector x) const;
+    /// X' (signs * x)
+    [[nodiscard]] std::vector<double> image_of(const SparseVector& x, Context& context) const;
+    /// The positive class's weighted mean minus the negative's.
+    [[nodiscard]] std::vector<double> mean_difference(Context& context) const;
+    /// Whether x respects the caps and the classes' sums, to rounding.
+    [[nodiscard]] bool feasible(const SparseVector& x) const;
+
+    /// Of one pass over the data, in nanoseconds. It is a fixed model, because timing a pass would
+    /// make the result differ from run to run.
+    [[nodiscard]] double pass_cost() const;
+
+    /// Visits each example whose sign times its score is at most `limits()` for its class. The
+    /// limits may fall on the way, and some examples above the latest ones are visited too.
+    template <class Limits, class Visitor>
+    void visit_low_margins(std::span<const double> scores, const Context& context,
+                           const Limits& limits, const Visitor& visit) const {
+        constexpr Index kRun = 1024;
+        std::array<Index, kRun> found;  // NOLINT(*-member-init): written before it is read
+        for (Index begin = 0; begin < count(); begin += kRun) {
+            const PerClass limit = limits();
+            const Index hits = context.kernels().find_below(&scores[begin], &signs[begin],
+                                                            std::min(kRun, count() - begin),
+                                                            limit[0], limit[1], found.data());
+            for (Index k = 0; k < hits; ++k) visit(begin + found[k]);
+        }
+    }
+
+    /// About `size` examples, reweighted to stand for all. A rare class is thinned less.
+    [[nodiscard]] Examples sample(Index size, Context& context) const;
+};
+
+Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
+                        std::span<const double> weights);
+
+}  // namespace corewolfe::svm

@@ -1,0 +1,29 @@
+// The points from which the SVM's methods start.
+#pragma once
+
+#include "engine/certificate.hpp"
+#include "svm/program.hpp"
+
+namespace corewolfe::svm {
+
+inline Certificate::Sense sense_of(const Examples& examples) {
+    return examples.hinge() ? Certificate::Sense::minimise_dual : Certificate::Sense::minimise;
+}
+
+/// Offers zero weights, and the first feasible multipliers that come to hand.
+void offer_trivial(const Examples& examples, Context& context, Certificate& certificate);
+
+/// Offers an earlier result's weights and multipliers, if the multipliers are feasible here.
+void offer_warm_start(const Examples& examples, const SvmResult& earlier, Context& context,
+                      Certificate& certificate);
+
+/// An earlier result's weights, scaled for these examples' form.
+SparseVector weights_of(const SvmResult& earlier, const Examples& examples);
+
+/// The feature on which the classes' means are furthest apart, with the sign of their difference.
+Piece most_separating_piece(const Examples& examples, Context& context);
+
+/// The largest that the image's infinity norm could be, given its rounding errors.
+double cautious_norm(std::span<const double> image, std::span<const double> errors);
+
+}  // namespace corewolfe::svm

@@ -1,0 +1,5 @@
+file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(corewolfe_tests ${test_sources})
+corewolfe_configure(corewolfe_tests)
+target_link_libraries(corewolfe_tests PRIVATE corewolfe Threads::Threads)
+add_test(NAME corewolfe_tests COMMAND corewolfe_tests)

@@ -1,0 +1,5 @@
+import sys
+
+from corewolfe.cli import main
+
+sys.exit(main())

@@ -1,0 +1,131 @@
+"""Turns arguments into the arrays and numbers that the core takes, copying only when it must."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from corewolfe import _core
+
+Vector: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int64]
+#: A two-dimensional NumPy array or a SciPy sparse matrix.
+Matrix: TypeAlias = Any
+
+_Built = TypeVar("_Built")
+
+
+def as_real(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    return float(value)
+
+
+def as_integer(value: object, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    # Past this every count means the same, and it fits the core's integers.
+    largest = 2**62
+    return max(-largest, min(int(value), largest))
+
+
+def as_array(values: ArrayLike, name: str) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        row = np.argwhere(np.atleast_1d(values.mask))[0][0]
+        raise ValueError(f"{name} has a masked value at row {row}")
+    try:
+        return np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array: {error}") from None
+
+
+def _as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:
+    """Keep float32 and float64, and convert other numbers to float64."""
+    if array.dtype in (np.float32, np.float64):
+        return array if array.flags.aligned else array.copy()
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    try:
+        return array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must hold real numbers: {error}") from None
+
+
+def as_vector(values: ArrayLike, name: str, length: int | None = None, of: str = "") -> Vector:
+    """A float64 vector. If `length` is given it must have that many entries, one for each `of`."""
+    vector = _as_floats(as_array(values, name), name)
+    if vector.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but its shape is {vector.shape}")
+    if length is not None and len(vector) != length:
+        raise ValueError(f"{name} has {len(vector)} entries, but there are {length} {of}")
+    return np.ascontiguousarray(vector, dtype=np.float64)
+
+
+def as_matrix(matrix: Matrix, name: str) -> Matrix:
+    """A contiguous array or a CSR matrix, of float32 or float64. The core checks its contents."""
+    sparse = sp.issparse(matrix)
+    if not sparse:
+        matrix = _as_floats(as_array(matrix, name), name)
+    if matrix.ndim != 2:
+        raise ValueError(f"{name} must be two-dimensional, but its shape is {matrix.shape}")
+    if sparse:
+        return _as_csr(matrix, name)
+    return matrix if matrix.flags.forc else np.ascontiguousarray(matrix)
+
+
+def _as_csr(matrix: Matrix, name: str) -> Matrix:
+    if matrix.format != "csr":
+        check_structure(matrix, name)
+        matrix = matrix.tocsr()
+    if len(matrix.indptr) != matrix.shape[0] + 1 or len(matrix.indices) != len(matrix.data):
+        raise ValueError(f"{name} is a malformed sparse matrix: its arrays' lengths do not match")
+    narrow = matrix.indices.dtype == matrix.indptr.dtype == np.int32
+    index_type = np.int32 if narrow else np.int64
+    # SciPy's constructor would scan the arrays, and might narrow the indices by copying them.
+    ours = sp.csr_array(matrix.shape)
+    ours.data = np.ascontiguousarray(_as_floats(matrix.data, name))
+    ours.indices = np.ascontiguousarray(matrix.indices, dtype=index_type)
+    ours.indptr = np.ascontiguousarray(matrix.indptr, dtype=index_type)
+    return ours
+
+
+def check_structure(matrix: Matrix, name: str) -> None:
+    """Refuse a sparse matrix on which SciPy's own routines, which trust it, would crash."""
+
+    def malformed(cause: str) -> ValueError:
+        return ValueError(f"{name} is a malformed sparse matrix: {cause}")
+
+    def check_range(indices: NDArray[Any], size: int) -> None:
+        if len(indices) and (indices.min() < 0 or indices.max() >= size):
+            entry = np.flatnonzero((indices < 0) | (indices >= size))[0]
+            raise malformed(f"entry {entry} has index {indices[entry]}, outside 0 to {size - 1}")
+
+    if matrix.format == "coo":
+        if not len(matrix.row) == len(matrix.col) == len(matrix.data):
+            raise malformed("its arrays' lengths do not match")
+        check_range(matrix.row, matrix.shape[0])
+        check_range(matrix.col, matrix.shape[1])
+    elif matrix.format in ("csr", "csc", "bsr"):
+        lines, length = np.floor_divide(matrix.shape, getattr(matrix, "blocksize", 1))
+        if matrix.format == "csc":
+            lines, length = length, lines
+        starts = matrix.indptr
+        if len(starts) != lines + 1 or len(matrix.indices) != len(matrix.data):
+            raise malformed("its arrays' lengths do not match")
+        if starts[0] != 0 or starts[-1] > len(matrix.indices) or np.any(np.diff(starts) < 0):
+            raise malformed("indptr does not rise from 0 to the number of entries")
+        check_range(matrix.indices[: starts[-1]], length)
+
+
+def build_on(matrix: Matrix, name: str, build: Callable[[Matrix], _Built]) -> tuple[Matrix, _Built]:
+    """Call `build` on the matrix, or on a sorted and summed copy if the core asks for one."""
+    try:
+        return matrix, build(matrix)
+    except _core.UnsortedColumnsError:
+        check_structure(matrix, name)
+        matrix = matrix.astype(np.float64, copy=True)
+        matrix.sum_duplicates()
+        return matrix, build(matrix)

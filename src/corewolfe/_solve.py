@@ -1,0 +1,127 @@
+"""The one entry point for every problem and method."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, get_args
+
+from corewolfe._arrays import as_integer, as_real
+from corewolfe._log import IterationLog
+from corewolfe._methods import Corrective, Method
+from corewolfe._problem import Problem, Request, ResultT, check_problem
+from corewolfe._result import Progress, Result, Status, relative_gap
+
+_METHODS = get_args(Method)
+_MOST_THREADS = 1024
+_ADVICE = {
+    Status.iteration_limit: ("reached its iteration limit", "raise max_iter or tol"),
+    Status.time_limit: ("reached its time limit", "raise time_limit or tol"),
+    Status.stalled: ("can make no more progress", "raise tol"),
+}
+
+
+class ConvergenceWarning(UserWarning):
+    """A solve ended short of its tolerance. Its point is feasible and its bound valid."""
+
+
+def solve(
+    problem: Problem[ResultT],
+    method: Method = Corrective(),  # noqa: B008 (methods are immutable)
+    *,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    warm_start: Result | None = None,
+    threads: int | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+    verbose: bool = False,
+) -> ResultT:
+    """Solve a problem, and prove how close to optimal the answer is.
+
+    Parameters
+    ----------
+    problem
+        For example an `L1SVM`.
+    method : Corrective or FrankWolfe
+    tol : float, optional
+        The relative gap to reach, 1e-6 by default. A gap that is only the data's rounding error
+        counts as closed, so an optimum of zero converges too.
+    max_iter : int, optional
+        The default is finite, and depends on the method.
+    time_limit : float, optional
+        In seconds.
+    warm_start : Result, optional
+        An earlier result of the same kind of problem.
+    threads : int, optional
+        By default large inputs use the available cores. The result is the same for any count.
+    callback : callable, optional
+        Gets a `Progress` after each step, and may return True to stop.
+    verbose : bool
+        Print a table of the steps.
+
+    Warns
+    -----
+    ConvergenceWarning
+        At a limit or a stall.
+
+    Examples
+    --------
+    >>> import corewolfe as cw
+    >>> result = cw.solve(cw.L1SVM([[3.0], [2.0], [-1.0]], [1, 1, 0], R=1))
+    >>> result.objective, result.bound, result.coreset.tolist()
+    (3.0, 3.0, [1, 2])
+    """
+    check_problem(problem)
+    if warm_start is not None and type(warm_start) is not problem._result_type:
+        raise TypeError(
+            f"warm_start must be a result of {type(problem).__name__}, "
+            f"got {type(warm_start).__name__}"
+        )
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be callable, got {callback!r}")
+    log = IterationLog(problem, method) if verbose else None
+
+    def report(*record: Any) -> bool:
+        progress = Progress(*record)
+        if log:
+            log.step(progress)
+        return bool(callback and callback(progress))
+
+    if threads is not None:
+        threads = max(-_MOST_THREADS, min(as_integer(threads, "threads"), _MOST_THREADS))
+    result = problem._solve(
+        Request(
+            method,
+            name_of(method),
+            tol=None if tol is None else as_real(tol, "tol"),
+            max_iter=None if max_iter is None else as_integer(max_iter, "max_iter"),
+            time_limit=None if time_limit is None else as_real(time_limit, "time_limit"),
+            threads=threads,
+            warm_start=warm_start,
+            callback=report if log or callback else None,
+        )
+    )
+    if log:
+        log.finish(result)
+    _warn_about(result)
+    return result
+
+
+def name_of(method: Method) -> str:
+    for kind in _METHODS:
+        if isinstance(method, kind):
+            return str(kind.__name__)
+    choices = ", ".join(f"{kind.__name__}()" for kind in _METHODS)
+    raise TypeError(f"method must be one of {choices}; got {method!r}")
+
+
+def _warn_about(result: Result) -> None:
+    if result.status in _ADVICE:
+        event, advice = _ADVICE[result.status]
+        relative = relative_gap(result.objective, result.bound)
+        warnings.warn(
+            f"the solve {event} at a gap of {result.gap:.3g} (relative {relative:.2g}); {advice}",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    elif result.converged and (caveat := result._caveat()):
+        warnings.warn(caveat, UserWarning, stacklevel=3)

@@ -1,0 +1,189 @@
+"""The support vector machine with an l1 penalty."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from corewolfe import _core
+from corewolfe._arrays import (
+    Matrix,
+    Vector,
+    as_array,
+    as_matrix,
+    as_real,
+    as_vector,
+    build_on,
+    check_structure,
+)
+from corewolfe._passes import row_slices
+from corewolfe._problem import Problem
+from corewolfe._result import Result
+from corewolfe._verify_svm import verify_svm
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SVMResult(Result):
+    """The result of an `L1SVM`. `x` holds the examples' multipliers, and `dual` the weights ``w``.
+
+    Attributes
+    ----------
+    coef, intercept
+        The classifier. A positive ``X @ coef + intercept`` means the larger label.
+    classes
+        The two labels, in increasing order.
+    """
+
+    coef: Vector
+    intercept: float
+    classes: NDArray[Any]
+
+    def decision_function(self, X: Matrix) -> Vector:
+        """Return ``X @ coef + intercept``."""
+        X = as_matrix(X, "X")
+        if X.shape[1] != len(self.coef):
+            raise ValueError(f"X has {X.shape[1]} features, but the model has {len(self.coef)}")
+        if sp.issparse(X):
+            check_structure(X, "X")
+        scores = np.empty(X.shape[0])
+        with np.errstate(invalid="ignore", over="ignore"):
+            for part, rows in row_slices(X):
+                scores[part] = rows @ self.coef + self.intercept
+        if not np.isfinite(scores).all():
+            row = np.flatnonzero(~np.isfinite(scores))[0]
+            raise ValueError(f"X contains NaN or infinity at row {row}")
+        return scores
+
+    def predict(self, X: Matrix) -> NDArray[Any]:
+        """Return a label for each row of `X`."""
+        return self.classes[(self.decision_function(X) > 0).astype(np.intp)]
+
+    def _summary(self) -> dict[str, str]:
+        return super()._summary() | {
+            "coreset": f"{len(self.coreset)} of {self.x.shape[0]} examples",
+            "features": f"{np.count_nonzero(self.coef)} of {len(self.coef)}",
+        }
+
+    def _caveat(self) -> str | None:
+        # The C form's bound is positive once it has converged.
+        if self.bound > 0 or self.coef.any():
+            return None
+        return "the reduced hulls of the classes overlap, so coef is zero; raise R or use C"
+
+
+class L1SVM(Problem[SVMResult]):
+    """A linear classifier that uses few features.
+
+    The ``C`` form, with labels ``y`` as +1 and -1 and weights ``s``, minimises::
+
+        |coef|_1 + C * sum(s * max(0, 1 - y * (X @ coef + intercept)))
+
+    The ``R`` form minimises ``|X.T @ (y * x)|_inf`` over ``0 <= x <= s / R`` summing to 1 on each
+    class: the distance ``t`` between the classes' reduced hulls. Its classifier is that of
+    ``C = 1 / (R * t)``.
+
+    Parameters
+    ----------
+    X : array or sparse matrix of shape (examples, features)
+    y : array of shape (examples,)
+        Any two labels.
+    C : float, optional
+        The price of errors. It is 1 if neither `C` nor `R` is given.
+    R : float, optional
+        Any number from 1 to the size, or total weight, of the smaller class.
+    sample_weight : array of shape (examples,), optional
+        An example of weight 2 counts as two copies.
+
+    Examples
+    --------
+    >>> import corewolfe as cw
+    >>> X = [[2.0, 0.3], [1.0, -0.2], [-1.0, 0.1], [-3.0, 0.0]]
+    >>> result = cw.solve(cw.L1SVM(X, ["yes", "yes", "no", "no"], C=10))
+    >>> result.coef.round(6).tolist(), result.predict([[0.5, 9.0]]).tolist()
+    ([1.0, 0.0], ['yes'])
+    """
+
+    _result_type = SVMResult
+
+    def __init__(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        *,
+        C: float | None = None,
+        R: float | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> None:
+        if C is not None and R is not None:
+            raise ValueError("give either C or R, not both")
+        self._reduced_hulls = R is not None
+        self._parameter = as_real(1 if C is None else C, "C") if R is None else as_real(R, "R")
+        self._X = as_matrix(X, "X")
+        rows = self._X.shape[0]
+        if 0 in self._X.shape:
+            raise ValueError(f"X is empty: its shape is {self._X.shape}")
+        self._classes, self._signs = _encode_labels(y, rows)
+        self._weights = None
+        if sample_weight is not None:
+            self._weights = as_vector(sample_weight, "sample_weight", rows, "rows in X").copy()
+        self._compile()
+
+    def _compile(self) -> None:
+        arguments = self._signs, self._reduced_hulls, self._parameter, self._weights
+        self._X, self._compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
+
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        return fields | {"classes": self._classes.copy()}
+
+    def _verify(self, result: SVMResult) -> None:
+        verify_svm(self, result)
+
+    def __repr__(self) -> str:
+        rows, columns = self._X.shape
+        return (
+            f"L1SVM({rows} x {columns}, {'R' if self._reduced_hulls else 'C'}={self._parameter:g})"
+        )
+
+
+def _encode_labels(y: ArrayLike, rows: int) -> tuple[NDArray[Any], NDArray[np.int8]]:
+    """Return the two labels in order, and +1 for each row with the larger or -1 for the smaller."""
+    labels = as_array(y, "y")
+    if labels.ndim == 2 and labels.shape[1] == 1:
+        labels = labels[:, 0]
+    if labels.ndim != 1:
+        raise ValueError(f"y must be one-dimensional, but its shape is {labels.shape}")
+    if len(labels) != rows:
+        raise ValueError(f"y has {len(labels)} entries, but there are {rows} rows in X")
+    if labels.dtype.kind == "c":
+        raise TypeError("y must not be complex")
+    if labels.dtype.kind in "fO":
+        missing = ~np.isfinite(labels) if labels.dtype.kind == "f" else _missing_objects(labels)
+        if missing.any():
+            row = missing.argmax()
+            raise ValueError(f"y contains NaN, infinity or None at row {row}: {labels[row]}")
+
+    # Two comparisons, where np.unique would sort.
+    like_first = labels == labels[0]
+    other = int(like_first.argmin())
+    if like_first[other]:
+        raise ValueError(f"y has only one class, {labels[0]}; an SVM needs two")
+    known = like_first | (labels == labels[other])
+    if not known.all():
+        row = known.argmin()
+        raise ValueError(
+            f"y has more than two classes: row {row} is {labels[row]}, "
+            f"after {labels[0]} and {labels[other]}"
+        )
+    try:
+        first_is_larger = bool(labels[0] > labels[other])
+    except TypeError:
+        raise TypeError(f"y mixes labels with no order: {labels[0]!r}, {labels[other]!r}") from None
+    positive = like_first if first_is_larger else ~like_first
+    classes = labels[[other, 0] if first_is_larger else [0, other]]
+    return classes, positive.view(np.int8) * np.int8(2) - np.int8(1)
+
+
+def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.array([v is None or (isinstance(v, float) and not np.isfinite(v)) for v in labels])

@@ -1,0 +1,64 @@
+"""Checks a certificate in NumPy and SciPy, sharing no code with the core."""
+
+from typing import Any
+
+import numpy as np
+
+from corewolfe._arrays import Vector
+from corewolfe._problem import Problem, ResultT, check_problem
+
+#: A recomputed sum may differ by this fraction of the sum of its terms' magnitudes. That is 64
+#: roundings, which the errors of a long sum, partly cancelling, stay under.
+ROUNDING = 64 * float(np.finfo(np.float64).eps)
+#: Beyond that, numbers may differ by this fraction of their own size: far below any tolerance that
+#: a solve is asked for, and above the drift of a million steps.
+SLACK = 1e-11
+
+
+class VerificationError(ValueError):
+    """A result's certificate does not hold for the problem."""
+
+
+def verify(problem: Problem[ResultT], result: ResultT) -> None:
+    """Recompute feasibility, objective and bound from `result.x` and `result.dual`.
+
+    Raises
+    ------
+    VerificationError
+        If the point is infeasible, or the objective, the bound or anything derived from them is
+        not what the data gives, up to rounding.
+    """
+    check_problem(problem)
+    if not isinstance(result, problem._result_type):
+        raise TypeError(f"{type(result).__name__} is not a result of {type(problem).__name__}")
+    problem._verify(result)
+
+
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise VerificationError(failure)
+
+
+def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
+    array = np.asarray(values, dtype=np.float64)
+    require(array.shape == shape, f"{name} has shape {array.shape}, but the problem needs {shape}")
+    require(np.isfinite(array).all(), f"{name} is not finite")
+    return array
+
+
+def require_equal(claimed: float, actual: float, error: float, name: str) -> None:
+    require(
+        abs(claimed - actual) <= error + SLACK * abs(actual),
+        f"{name} is {claimed!r}, but the data gives {float(actual)!r}",
+    )
+
+
+def require_lower_bound(claimed: float, proven: float, error: float) -> None:
+    require(
+        claimed <= proven + error + SLACK * abs(proven),
+        f"bound is {claimed!r}, but the certificate proves only {float(proven)!r}",
+    )
+
+
+def require_coreset(coreset: Any, expected: Any) -> None:
+    require(np.array_equal(coreset, expected), "coreset is not the support of the solution")

@@ -1,0 +1,72 @@
+"""The ``corewolfe`` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from corewolfe import __version__
+from corewolfe.cli import _demo, _svm
+from corewolfe.cli._output import complain
+
+__all__ = ["main"]
+
+_COMMANDS = {"demo": _demo, "svm": _svm}
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain(f"error: {message} (see '{self.prog} --help')")
+        sys.exit(_BAD_INPUT)
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="corewolfe",
+        description="Certified solvers with coresets for nonsmooth convex problems.",
+        epilog="Example: corewolfe demo. The exit status is 0 when converged, 1 at a limit, "
+        "and 2 for bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"corewolfe {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.__doc__,
+            description=module.__doc__,
+            epilog=f"example:\n  {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    arguments = _build_parser().parse_args(argv)
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python would otherwise complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except OSError as error:
+        complain(
+            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"
+        )
+    except (ValueError, ImportError) as error:
+        complain(f"error: {error}")
+    except MemoryError:
+        complain("error: the problem does not fit in memory")
+    else:
+        return status
+    return _BAD_INPUT

@@ -1,0 +1,41 @@
+"""Writes to the terminal. Text from the user's files is always shown literally."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+_LONGEST_LISTING = 20
+
+
+def _write(line: str, stream: TextIO) -> None:
+    """Spell out control characters, and those that the terminal cannot encode."""
+    shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    encoding = stream.encoding or "utf-8"
+    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        _write(line, sys.stdout)
+
+
+def complain(message: str) -> None:
+    _write(f"corewolfe: {message}", sys.stderr)
+
+
+def listing(title: str, rows: Sequence[tuple[object, object]]) -> list[str]:
+    """Lines for the first few pairs of a name and a value."""
+    shown = rows[:_LONGEST_LISTING]
+    width = max((len(str(name)) for name, _ in shown), default=0)
+    lines = [title, *(f"  {name!s:<{width}}  {_text(value)}" for name, value in shown)]
+    if len(rows) > len(shown):
+        lines.append(f"  and {len(rows) - len(shown)} more (--json lists all)")
+    return lines
+
+
+def by_magnitude(pairs: Iterable[tuple[object, float]]) -> list[tuple[object, float]]:
+    return sorted(pairs, key=lambda pair: -abs(pair[1]))
+
+
+def _text(value: object) -> str:
+    return f"{value: .6g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,87 @@
+"""The one place where files are opened, decompressed and decoded."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import zlib
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any, TypeAlias
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+_CHUNK = 1 << 20
+#: Past this size, a file may not expand by more than the ratio. Real data stays under a hundred.
+FREELY_EXPANDED_BYTES = 1 << 28
+LARGEST_EXPANSION = 500
+
+_DECOMPRESSORS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
+    (b"\x1f\x8b",): gzip.open,
+    tuple(b"BZh%d" % level for level in range(1, 10)): bz2.open,
+    (b"\xfd7zXZ\x00",): lzma.open,
+}
+# UTF-32 comes first because its little-endian mark starts like UTF-16's.
+_WIDE_MARKS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+}
+
+
+def read_bytes(file: FilePath) -> Iterator[bytes]:
+    """Yield a file's contents in chunks, decompressed if its first bytes say so."""
+    with Path(file).open("rb") as raw:
+        head = raw.peek(6)
+        opener = next((o for marks, o in _DECOMPRESSORS.items() if head.startswith(marks)), None)
+        if opener is None:
+            yield from iter(lambda: raw.read(_CHUNK), b"")
+            return
+        # A pipe has no size, and counts as large as the free allowance.
+        packed = os.fstat(raw.fileno()).st_size or FREELY_EXPANDED_BYTES
+        allowed = max(FREELY_EXPANDED_BYTES, LARGEST_EXPANSION * packed)
+        with opener(raw) as stream:
+            while True:
+                try:
+                    chunk = stream.read(_CHUNK)
+                except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                    raise ValueError(f"the compressed data is damaged: {error}") from None
+                if not chunk:
+                    return
+                allowed -= len(chunk)
+                if allowed < 0:
+                    raise ValueError(
+                        f"it expands past the limit of {LARGEST_EXPANSION} times its size; "
+                        "if that is intended, decompress it first"
+                    )
+                yield chunk
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for marks, encoding in _WIDE_MARKS.items():
+        if head.startswith(marks):
+            return encoding
+    # With no mark, UTF-16 shows by the zero byte beside each ASCII character.
+    even, odd = head[0:64:2], head[1:64:2]
+    if odd and not any(odd) and all(even):
+        return "utf-16-le"
+    if odd and not any(even) and all(odd):
+        return "utf-16-be"
+    return None
+
+
+def read_narrow_text(file: FilePath) -> Iterator[bytes]:
+    """As `read_bytes`, with UTF-16 and UTF-32 turned into UTF-8 and a byte-order mark removed."""
+    chunks = read_bytes(file)
+    head = next(chunks, b"")
+    encoding = _wide_encoding(head)
+    if encoding is None:
+        yield head.removeprefix(codecs.BOM_UTF8)
+        yield from chunks
+        return
+    try:
+        for text in codecs.iterdecode(chain([head], chunks), encoding):
+            yield text.encode()
+    except UnicodeError as error:
+        raise ValueError(f"it is not valid {encoding.upper()}: {error}") from None

@@ -1,0 +1,51 @@
+"""The svmlight (LIBSVM) text format."""
+
+import os
+
+import numpy as np
+import scipy.sparse as sp
+
+from corewolfe import _core
+from corewolfe._arrays import Matrix, Vector, as_integer
+from corewolfe.io._source import FilePath, read_narrow_text
+
+
+def read_svmlight(
+    file: FilePath, n_features: int | None = None, zero_based: bool = False
+) -> tuple[Matrix, Vector]:
+    """Read lines of ``label index:value index:value ...``.
+
+    Parameters
+    ----------
+    file : path
+        Plain, or compressed with gzip, bzip2 or xz.
+    n_features : int, optional
+        The number of columns. By default the largest index in the file sets it.
+    zero_based : bool
+        Whether indices start at 0 instead of 1. This is never guessed.
+
+    Returns
+    -------
+    X : scipy.sparse.csr_array
+    y : numpy.ndarray
+
+    Raises
+    ------
+    ValueError
+        Naming the file, the line and the cause.
+    """
+    if not isinstance(zero_based, bool | np.bool_):
+        raise TypeError(f"zero_based must be True or False, got {zero_based!r}")
+    features = None if n_features is None else as_integer(n_features, "n_features")
+    parser = _core.SvmlightParser(features, bool(zero_based))
+    try:
+        for chunk in read_narrow_text(file):
+            parser.feed(chunk)
+        labels, values, columns, starts, width = parser.finish()
+        if len(labels) == 0:
+            raise ValueError("it holds no examples")
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(file)}: {error}") from None
+    index_type = np.int32 if len(values) <= np.iinfo(np.int32).max else np.int64
+    indices = columns.astype(index_type, copy=False), starts.astype(index_type, copy=False)
+    return sp.csr_array((values, *indices), shape=(len(labels), width)), labels

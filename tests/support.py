@@ -1,0 +1,42 @@
+"""Assertions and helpers that the tests of several problems share."""
+
+import warnings
+
+import pytest
+
+import corewolfe as cw
+from benchmarks import datasets
+
+ALGORITHM_1 = [
+    cw.FrankWolfe(step, subproblem)
+    for step in ("open_loop", "line_search")
+    for subproblem in ("linear", "affine")
+]
+
+
+def solve_quietly(problem, *args, **kwargs):
+    """Solve and verify, where a limit or an overlap is expected."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        result = cw.solve(problem, *args, **kwargs)
+    cw.verify(problem, result)
+    return result
+
+
+def assert_brackets(result, optimum, error):
+    """The optimum, known to within `error`, lies between the bound and the objective."""
+    low, high = sorted((result.bound, result.objective))
+    assert low - error <= optimum <= high + error
+
+
+def assert_solved(result, optimum, error, tol=1e-6):
+    assert result.converged
+    assert_brackets(result, optimum, error)
+    assert result.gap <= tol * abs(optimum) + error
+
+
+def reference_optima(problem):
+    """Parametrise a test by the rows of the public data's optima.csv."""
+    rows = datasets.optima(problem) if datasets.root() else [None]
+    name = lambda row: row and f"{row.data} {row.parameters}"  # noqa: E731
+    return pytest.mark.parametrize("reference", rows, ids=name)
