@@ -7,6 +7,10 @@ import warnings
 TABLES = {
     "svm": "compare_svm.against_peers",
     "reader": "compare_svm.reader",
+    "median": "compare_median.median",
+    "balance": "compare_median.balance",
+    "cut": "compare_cut.against_gco",
+    "cut-growth": "compare_cut.growth",
 }
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 import corewolfe as cw
 
@@ -87,3 +88,71 @@ SVM_SUITE = [
     "planted-200x100000 R=1",
     *(f"{name} C=1" for name in ("leu", "ionosphere_scale", "BASEHOCK", "w8a", "a9a")),
 ]
+
+
+def supply(attributes: int, products: int) -> tuple[Any, Any, Any]:
+    """Random amounts, requirements and prices for balanced development."""
+    generator = np.random.default_rng(0)
+    sizes = (generator.uniform(1, 2, count) for count in (attributes, products))
+    return generator.random((attributes, products)), *sizes
+
+
+def points(case: str) -> Any:
+    """``normal-NxD``, or ``skewed-NxD``: log-normal, with columns scaled from 0.001 to 1000."""
+    kind, shape = case.split("-")
+    n, d = map(int, shape.split("x"))
+    normal = np.random.default_rng(0).standard_normal((n, d))
+    return normal if kind == "normal" else np.exp(normal) * np.logspace(-3, 3, d)
+
+
+MEDIAN_SUITE = [
+    f"{kind}-{shape}"
+    for kind in ("normal", "skewed")
+    for shape in ("1000000x10", "100000x200", "100x100000")
+]
+
+
+def graph_of(edges: Any, nodes: int, weights: Any = 1.0) -> Any:
+    upper = sp.coo_array((np.broadcast_to(weights, len(edges)), tuple(edges.T)), (nodes, nodes))
+    return sp.csr_array(upper + upper.T)
+
+
+def grid_edges(side: int) -> Any:
+    index = np.arange(side * side).reshape(side, side)
+    pairs = (index[:, :-1], index[:, 1:]), (index[:-1], index[1:])
+    return np.vstack([np.c_[a.ravel(), b.ravel()] for a, b in pairs])
+
+
+def communities(nodes: int, labels: int) -> tuple[Any, Any]:
+    """Equal communities, with five edges a node of which a fifth go anywhere. A tenth are seeds."""
+    generator = np.random.default_rng(0)
+    size = nodes // labels
+    u = np.arange(nodes).repeat(5)
+    inside = u // size * size + generator.integers(size, size=len(u))
+    v = np.where(generator.random(len(u)) < 0.8, inside, generator.integers(nodes, size=len(u)))
+    seeds = np.where(np.arange(nodes) % 10 == 0, np.arange(nodes) // size, -1)
+    return graph_of(np.c_[u, v][u != v], nodes), seeds
+
+
+def cut(name: str) -> tuple[Any, Any, Any]:
+    """The graph, seeds and unary costs of a public graph, ``grid-SIDE`` or ``communities-NxK``."""
+    if name.startswith("communities-"):
+        return *communities(*map(int, name.removeprefix("communities-").split("x"))), None
+    if name.startswith("grid-"):
+        # Eight labels in 64 squares. Costs are whole numbers, as gco needs.
+        side = int(name.removeprefix("grid-"))
+        generator = np.random.default_rng(0)
+        truth = np.kron(generator.integers(8, size=(8, 8)), np.ones((side // 8, side // 8), int))
+        unary = 100 * (truth.reshape(-1, 1) != np.arange(8)) + generator.normal(0, 60, (side**2, 8))
+        return graph_of(grid_edges(side), side**2, 50.0), None, (unary - unary.min()).round()
+    edges, known, labels = (
+        np.loadtxt(public(f"graphs/{name}.{end}"), dtype=np.int64)
+        for end in ("edges", "seeds", "labels")
+    )
+    seeds = np.full(max(edges.max(), labels[:, 0].max()) + 1, -1)
+    seeds[known[:, 0]] = known[:, 1]
+    return graph_of(edges, len(seeds)), seeds, None
+
+
+CUT_SUITE = ["cora", "pubmed", "email-Eu-core", "dblp-1000", "grid-512"]
+CUT_GROWTH = ["communities-10000x10", "communities-100000x10", "communities-10000x100"]

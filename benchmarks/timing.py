@@ -1,10 +1,12 @@
 """Timing and table printing for the comparisons."""
 
+import ctypes
 import math
 import multiprocessing
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 _SECONDS_OF_REPEATS = 0.5
@@ -59,6 +61,28 @@ def limited_time(call: Callable[[], Any], limit: float) -> Timing:
     finally:
         child.kill()
         child.join()
+
+
+def extra_memory(call: Callable[[], Any]) -> str:
+    """The megabytes by which one call raises the peak memory of a child process. Needs Linux."""
+
+    def kilobytes(field: str) -> int:
+        return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+    def measure() -> None:
+        # Memory that earlier calls freed would otherwise be reused unseen.
+        ctypes.CDLL(None).malloc_trim(0)
+        Path("/proc/self/clear_refs").write_text("5")
+        before = kilobytes("VmRSS")
+        call()
+        results.put(kilobytes("VmHWM") - before)
+
+    context = multiprocessing.get_context("fork")
+    results = context.Queue()
+    child = context.Process(target=measure)
+    child.start()
+    child.join()
+    return figure(results.get(timeout=1) / 1024)
 
 
 def fastest(*timings: Timing) -> Timing:

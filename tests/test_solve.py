@@ -16,11 +16,16 @@ from tests.support import solve_quietly
 
 PROBLEMS = {
     "svm": lambda: cw.L1SVM(*datasets.planted(80, 300), R=3),
+    "median": lambda: cw.GeometricMedian(datasets.points("skewed-200x5")),
+    "balance": lambda: cw.BalancedDevelopment(*datasets.supply(30, 40)),
+    "composite": lambda: cw.Composite(cw.L1Norm(*datasets.planted(40, 12)), cw.L1Ball(12, 1)),
 }
 # Large enough for their passes to be shared among threads.
 LARGE_PROBLEMS = {
     "tall svm": lambda: cw.L1SVM(*datasets.planted(200_000, 20), R=300),
     "wide svm": lambda: cw.L1SVM(*datasets.planted(100, 30_000)),
+    "median": lambda: cw.GeometricMedian(datasets.points("skewed-100000x20")),
+    "balance": lambda: cw.BalancedDevelopment(*datasets.supply(20, 100_000)),
 }
 
 

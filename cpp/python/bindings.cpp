@@ -37,6 +37,7 @@ Method to_method(const py::object& request) {
     const py::object method = request.attr("method");
     const auto name = request.attr("method_name").cast<std::string>();
     if (name == "Corrective") return Corrective{};
+    if (name == "Smoothing") return Smoothing{method.attr("seed").cast<std::uint64_t>()};
     const auto is = [&](const char* field, const char* value) {
         return method.attr(field).cast<std::string>() == value;
     };
@@ -104,12 +105,25 @@ Request::Request(const py::object& request)
     }
 }
 
+void read_warm_start(const py::handle& source, Result& result) {
+    result.x = vector_attribute(source, "x");
+    result.dual = vector_attribute(source, "dual");
+    result.iterations = source.attr("iterations").cast<Index>();
+}
+
+py::dict dense_fields(const Result& result) {
+    py::dict fields = common_fields(result);
+    fields["x"] = to_dense(result.x);
+    fields["dual"] = to_dense(result.dual);
+    return fields;
+}
+
 py::dict common_fields(const Result& result) {
     const auto& history = result.history;
     return py::dict(
         "objective"_a = result.objective, "bound"_a = result.bound,
         "coreset"_a = to_array(result.coreset), "seconds"_a = result.seconds,
-        "status"_a = to_string(result.status),
+        "radius"_a = result.radius, "status"_a = to_string(result.status),
         "history"_a = py::dict("objective"_a = column_of(history, &Progress::objective),
                                "bound"_a = column_of(history, &Progress::bound),
                                "coreset_size"_a = column_of(history, &Progress::coreset_size),

@@ -70,6 +70,25 @@ auto without_gil(const Work& work) {
 /// The fields that every result has, except `x` and `dual`, whose shapes are the problem's.
 py::dict common_fields(const Result& result);
 
+/// Those, with `x` and `dual` as dense vectors.
+py::dict dense_fields(const Result& result);
+/// Reads `x`, `dual` and `iterations` from a result whose vectors are dense.
+void read_warm_start(const py::handle& source, Result& result);
+
+/// Solves as `arguments` ask. `read` turns a Python result into a warm start.
+template <class Outcome, class Problem, class Reader>
+Outcome solve_requested(const Problem& problem, const py::object& arguments, const Reader& read) {
+    const Request request(arguments);
+    Outcome earlier;
+    const bool warm = !request.warm_start.is_none();
+    if (warm) read(request.warm_start, earlier);
+    return without_gil([&] {
+        return solve(problem, request.method, request.settings, warm ? &earlier : nullptr);
+    });
+}
+
+void bind_median(py::module_& module);
+void bind_composite(py::module_& module);
 void bind_svm(py::module_& module);
 void bind_io(py::module_& module);
 

@@ -16,5 +16,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("selected_kernels", [] { return kernels::select().name; });
 
     bind_svm(module);
+    bind_median(module);
+    bind_composite(module);
     bind_io(module);
 }

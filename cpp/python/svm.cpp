@@ -19,22 +19,13 @@ public:
           })) {}
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
-        const Request request(arguments);
-        std::optional<SvmResult> earlier;
-        if (!request.warm_start.is_none()) {
-            earlier.emplace();
-            earlier->x = vector_attribute(request.warm_start, "x");
-            earlier->coef = vector_attribute(request.warm_start, "coef");
-            earlier->intercept = request.warm_start.attr("intercept").cast<double>();
-            earlier->iterations = request.warm_start.attr("iterations").cast<Index>();
-        }
-        const SvmResult result = without_gil([&] {
-            return corewolfe::solve(problem_, request.method, request.settings,
-                                    earlier ? &*earlier : nullptr);
-        });
-        py::dict fields = common_fields(result);
-        fields["x"] = to_dense(result.x);
-        fields["dual"] = to_dense(result.dual);
+        const auto result = solve_requested<SvmResult>(
+            problem_, arguments, [](py::handle source, SvmResult& earlier) {
+                read_warm_start(source, earlier);
+                earlier.coef = vector_attribute(source, "coef");
+                earlier.intercept = source.attr("intercept").cast<double>();
+            });
+        py::dict fields = dense_fields(result);
         fields["coef"] = to_dense(result.coef);
         fields["intercept"] = result.intercept;
         return fields;

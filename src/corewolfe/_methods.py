@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from corewolfe._arrays import as_real
+from corewolfe._arrays import as_integer, as_real
 
 
 @dataclass(frozen=True)
@@ -47,4 +47,19 @@ class FrankWolfe:
             raise ValueError(f"radius must be positive and finite, got {self.radius}")
 
 
-Method: TypeAlias = Corrective | FrankWolfe
+@dataclass(frozen=True)
+class Smoothing:
+    """Lan's randomised smoothing, the paper's baseline, for the SVM and composite problems.
+
+    Step ``k`` is ordinary Frank-Wolfe on the mean of ``k`` subgradients, sampled around ``Ax`` in a
+    cube that shrinks as ``1 / sqrt(k)``. The same `seed` gives the same result.
+    """
+
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if as_integer(self.seed, "seed") < 0 or self.seed >= 2**64:
+            raise ValueError(f"seed must be between 0 and 2**64 - 1, got {self.seed}")
+
+
+Method: TypeAlias = Corrective | FrankWolfe | Smoothing

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from corewolfe._arrays import Matrix, Vector
 
@@ -35,3 +36,53 @@ def transposed_times(matrix: Matrix, vector: Vector) -> tuple[Vector, Vector]:
         product += rows.T @ vector[part]
         size += abs(rows).T @ abs(vector[part])
     return product, size
+
+
+def offsets_from(
+    matrix: Matrix, place: Vector, weights: Vector | None = None, radius: float = 0
+) -> tuple[Vector, Vector]:
+    """Each row's distance from `place`, and the weighted sum of unit vectors to those past `radius`."""
+    distances, force = np.empty(matrix.shape[0]), np.zeros(matrix.shape[1])
+    for part, rows in row_slices(matrix):
+        dense = np.arange(rows.shape[0])
+        if sp.issparse(rows):
+            squares = place @ place + rows.multiply(rows).sum(axis=1) - 2 * (rows @ place)
+            # That sum is accurate unless it cancels, and only then is a row written out.
+            apart = squares > 0.1 * (place @ place)
+            distances[part][apart] = np.sqrt(squares[apart])
+            dense = dense[~apart]
+            if weights is not None:
+                factors = np.divide(
+                    weights[part], distances[part], np.zeros(len(apart)), where=apart
+                )
+                force += rows.T @ factors - factors.sum() * place
+        step = max(1, _VALUES_PER_SLICE // len(place))
+        for some in np.split(dense, range(step, len(dense), step)):
+            offsets = (rows[some].toarray() if sp.issparse(rows) else rows[some]) - place
+            distances[part][some] = lengths = np.linalg.norm(offsets, axis=1)
+            if weights is not None:
+                force += (
+                    np.divide(
+                        weights[part][some], lengths, np.zeros(len(some)), where=lengths > radius
+                    )
+                    @ offsets
+                )
+    return distances, force
+
+
+def column_ranges(
+    matrix: Matrix, members: NDArray[np.bool_], scales: Vector | None = None
+) -> Vector:
+    """For each column, the largest minus the smallest value among the chosen, scaled rows."""
+    low, high = np.full(matrix.shape[1], np.inf), np.full(matrix.shape[1], -np.inf)
+    for part, rows in row_slices(matrix):
+        if members[part].any():
+            if scales is not None:
+                rows = sp.diags_array(scales[part]) @ rows
+            chosen = rows[np.flatnonzero(members[part])]
+            least, most = (
+                e.toarray().ravel() if sp.issparse(e) else e
+                for e in (chosen.min(axis=0), chosen.max(axis=0))
+            )
+            low, high = np.minimum(low, least), np.maximum(high, most)
+    return high - low

@@ -23,6 +23,14 @@ class Request(NamedTuple):
     callback: Callable[..., bool] | None = None
 
 
+class Constants(NamedTuple):
+    """What the paper's theorem needs to know of a problem."""
+
+    lipschitz: float
+    curvature: float
+    coreset_after: Callable[[int], int]
+
+
 class Problem(ABC, Generic[ResultT]):
     """A problem views the caller's arrays, which must not change while it is in use."""
 
@@ -37,12 +45,16 @@ class Problem(ABC, Generic[ResultT]):
     def _verify(self, result: ResultT) -> None:
         """Raise VerificationError unless the certificate holds."""
 
+    @abstractmethod
+    def _constants(self) -> Constants: ...
+
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         """Complete the core's fields to those of the result."""
         return fields
 
     def _solve(self, request: Request) -> ResultT:
         fields = self._compiled.solve(request)
+        del fields["radius"]
         fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
         return self._result_type(**self._shape(fields))
 

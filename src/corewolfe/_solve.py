@@ -41,7 +41,7 @@ def solve(
     ----------
     problem
         For example an `L1SVM`.
-    method : Corrective or FrankWolfe
+    method : Corrective, FrankWolfe or Smoothing
     tol : float, optional
         The relative gap to reach, 1e-6 by default. A gap that is only the data's rounding error
         counts as closed, so an optimum of zero converges too.

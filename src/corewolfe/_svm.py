@@ -18,8 +18,8 @@ from corewolfe._arrays import (
     build_on,
     check_structure,
 )
-from corewolfe._passes import row_slices
-from corewolfe._problem import Problem
+from corewolfe._passes import column_ranges, row_slices
+from corewolfe._problem import Constants, Problem
 from corewolfe._result import Result
 from corewolfe._verify_svm import verify_svm
 
@@ -139,6 +139,23 @@ class L1SVM(Problem[SVMResult]):
 
     def _verify(self, result: SVMResult) -> None:
         verify_svm(self, result)
+
+    def _constants(self) -> Constants:
+        if not self._reduced_hulls:
+            raise ValueError("guarantee needs the R form of the SVM; give R")
+        weights = np.ones(len(self._signs)) if self._weights is None else self._weights
+        classes = [(self._signs == sign) & (weights > 0) for sign in (1, -1)]
+        # The reduced hulls lie within the full ones, whose diameters take only a pass.
+        diameter = sum(column_ranges(self._X, members).max() for members in classes)
+        # A subproblem's answer has the examples that fill each class's caps, and one more for each
+        # binding feature after the first.
+        box = sum(
+            int(np.searchsorted(np.sort(weights[m]).cumsum(), self._parameter)) + 1 for m in classes
+        )
+        most, features = int(np.count_nonzero(weights)), self._X.shape[1]
+        return Constants(
+            1, 2 * diameter**2, lambda steps: min(most, box + steps * (box + features - 1))
+        )
 
     def __repr__(self) -> str:
         rows, columns = self._X.shape

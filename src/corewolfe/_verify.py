@@ -1,6 +1,6 @@
 """Checks a certificate in NumPy and SciPy, sharing no code with the core."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,10 @@ ROUNDING = 64 * float(np.finfo(np.float64).eps)
 #: Beyond that, numbers may differ by this fraction of their own size: far below any tolerance that
 #: a solve is asked for, and above the drift of a million steps.
 SLACK = 1e-11
+
+
+#: NumPy's annotations cannot tell that a product of two vectors is a float.
+Number: TypeAlias = Any
 
 
 class VerificationError(ValueError):
@@ -46,14 +50,21 @@ def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
     return array
 
 
-def require_equal(claimed: float, actual: float, error: float, name: str) -> None:
+def require_simplex(values: Any, size: int, name: str) -> Vector:
+    array = finite_array(values, (size,), name)
+    require(np.all(array >= 0), f"{name} is negative at row {array.argmin()}")
+    require_equal(array.sum(), 1, 0, f"the sum of {name}")
+    return array
+
+
+def require_equal(claimed: float, actual: Number, error: Number, name: str) -> None:
     require(
         abs(claimed - actual) <= error + SLACK * abs(actual),
         f"{name} is {claimed!r}, but the data gives {float(actual)!r}",
     )
 
 
-def require_lower_bound(claimed: float, proven: float, error: float) -> None:
+def require_lower_bound(claimed: float, proven: Number, error: Number) -> None:
     require(
         claimed <= proven + error + SLACK * abs(proven),
         f"bound is {claimed!r}, but the certificate proves only {float(proven)!r}",

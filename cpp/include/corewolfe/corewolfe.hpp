@@ -5,6 +5,9 @@
 // returns.
 #pragma once
 
+#include "corewolfe/balance.hpp"
+#include "corewolfe/composite.hpp"
+#include "corewolfe/median.hpp"
 #include "corewolfe/result.hpp"
 #include "corewolfe/settings.hpp"
 #include "corewolfe/svm.hpp"

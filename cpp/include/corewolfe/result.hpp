@@ -36,6 +36,7 @@ struct Result {
     double seconds = 0;
     std::vector<Progress> history;
     Status status = Status::stalled;
+    double radius = 0;  ///< The one that `FrankWolfe` used.
 
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

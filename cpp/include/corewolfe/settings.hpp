@@ -25,7 +25,12 @@ struct FrankWolfe {
     std::optional<double> radius = std::nullopt;
 };
 
-using Method = std::variant<Corrective, FrankWolfe>;
+/// Lan's randomised smoothing, the paper's baseline. For the SVM and composite problems.
+struct Smoothing {
+    std::uint64_t seed = 0;
+};
+
+using Method = std::variant<Corrective, FrankWolfe, Smoothing>;
 
 /// Whatever is unset takes the default of the problem and the method.
 struct Settings {

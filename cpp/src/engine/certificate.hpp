@@ -44,6 +44,8 @@ public:
 
     /// Declares that a gap this small is the rounding error of evaluating the problem.
     void set_rounding_level(double level) { rounding_level_ = level; }
+    /// Declares that an optimum this small is zero but for rounding.
+    void set_zero_level(double level) { zero_level_ = level; }
     [[nodiscard]] double rounding_level() const { return rounding_level_; }
 
     [[nodiscard]] const Witness& x() const { return x_; }
@@ -63,6 +65,7 @@ public:
 
     [[nodiscard]] bool closed(double tol) const {
         const double size = std::min(std::abs(objective()), std::abs(bound()));
+        if (size + gap() <= zero_level_) return true;
         return std::isfinite(gap()) && gap() <= std::max(tol * size, rounding_level_);
     }
 
@@ -73,6 +76,7 @@ private:
     Witness x_;
     Witness dual_;
     double rounding_level_ = 0;
+    double zero_level_ = 0;
 };
 
 }  // namespace corewolfe

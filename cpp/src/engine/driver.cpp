@@ -64,9 +64,11 @@ Result Driver::run(Iteration& iteration) {
     try {
         result.status = iterate(iteration, result.history);
     } catch (const OutOfTime&) {
-        result.status = certificate_.closed(tol_) ? Status::converged : Status::time_limit;
+        result.status = Status::time_limit;
     }
+    iteration.finish();
     context_.clear_deadline();
+    if (certificate_.closed(tol_)) result.status = Status::converged;
 
     result.x = certificate_.x().vector;
     result.dual = certificate_.dual().vector;

@@ -26,6 +26,8 @@ public:
     virtual void start() = 0;
     /// May be abandoned at any checkpoint, after which the iteration is not used again.
     virtual StepReport step() = 0;
+    /// Completes the witnesses, once, whatever the status. It must not let OutOfTime escape.
+    virtual void finish() {}
     [[nodiscard]] virtual Index default_max_iter() const = 0;
 };
 

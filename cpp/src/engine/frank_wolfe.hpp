@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/driver.hpp"
-#include "engine/line_search.hpp"
+#include "engine/image_function.hpp"
 
 namespace corewolfe {
 
@@ -14,40 +14,6 @@ namespace corewolfe {
 struct Atom {
     SparseVector x;
     std::vector<double> image;
-};
-
-/// The convex function h.
-class ImageFunction {
-public:
-    ImageFunction() = default;
-    ImageFunction(const ImageFunction&) = delete;
-    ImageFunction& operator=(const ImageFunction&) = delete;
-    virtual ~ImageFunction() = default;
-
-    [[nodiscard]] virtual double value(std::span<const double> image) const = 0;
-    /// The step in [0, 1] that minimises h on the way from one image to another.
-    /// By default it is found from values alone.
-    [[nodiscard]] virtual double line_search(std::span<const double> from,
-                                             std::span<const double> to) const;
-};
-
-/// The largest of the image's entries, or of their magnitudes.
-class MaximumFunction final : public ImageFunction {
-public:
-    enum class Of : std::uint8_t { entries, magnitudes };
-
-    explicit MaximumFunction(Of of) : absolute_(of == Of::magnitudes) {}
-
-    [[nodiscard]] double value(std::span<const double> image) const override {
-        return absolute_ ? norm_inf(image) : std::ranges::max(image);
-    }
-    [[nodiscard]] double line_search(std::span<const double> from,
-                                     std::span<const double> to) const override {
-        return minimise_maximum(from, to, absolute_);
-    }
-
-private:
-    bool absolute_;
 };
 
 /// The default radius is this fraction of the first gap, in the units of the image. A smaller one
@@ -62,8 +28,8 @@ public:
         double radius;  ///< The default, in proportion to the data.
     };
     struct Direction {
-        Atom atom;
-        Index active;  ///< The size of the neighbourhood's set of pieces.
+        std::optional<Atom> atom;  ///< None, if the iterate itself solves the subproblem.
+        Index active;              ///< The size of the neighbourhood's set of pieces.
     };
 
     FrankWolfeModel() = default;
@@ -81,10 +47,18 @@ public:
     /// Ax + b, from the data.
     virtual std::vector<double> image_of(const SparseVector& x) = 0;
 
-    /// Offers an iterate whose value is h(image).
-    virtual void offer(std::span<const double> x, double value, Certificate& certificate) {
+    /// For `Smoothing`: the linear oracle's answer to the mean of sampled subgradients, whose bound
+    /// it offers.
+    virtual Direction smoothed_direction(std::span<const double> image, double radius,
+                                         Index samples, Random& random);
+
+    virtual void offer(std::span<const double> x, std::span<const double> image,
+                       Certificate& certificate) {
+        const double value = function().value(image);
         if (certificate.accepts_x(value)) certificate.offer_x({value, SparseVector::from_dense(x)});
     }
+    /// As Iteration::finish.
+    virtual void finish() {}
     [[nodiscard]] virtual Index coreset_size(std::span<const double> x) const {
         return std::ssize(x) - std::ranges::count(x, 0.0);
     }
@@ -95,6 +69,8 @@ struct Resume {
     SparseVector x;
     Index steps = 0;
 };
+
+[[noreturn]] void reject_smoothing(std::string_view problem);
 
 /// Runs a method other than `Corrective`.
 Result run_on_model(FrankWolfeModel& model, const Method& method, Driver& driver,

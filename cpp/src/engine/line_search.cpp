@@ -74,4 +74,46 @@ double minimise_maximum(std::span<const double> from, std::span<const double> to
     }
 }
 
+double find_flat_step(const std::function<double(double)>& slope_at) {
+    constexpr int kMostProbes = 40;
+    // The value is then within about the square of this of its least, in proportion.
+    constexpr double kFlat = 1e-4;
+    double low = 0;
+    double high = 1;
+    const double first_slope = slope_at(0);
+    if (!(first_slope < 0)) return 0;
+    double low_slope = first_slope;
+    double high_slope = slope_at(1);
+    if (high_slope <= 0) return 1;
+    for (int probe = 1; probe <= kMostProbes; ++probe) {
+        // Secants can creep along one side of a kink, so every third probe bisects.
+        const double share = probe % 3 == 0 ? 0.5 : low_slope / (low_slope - high_slope);
+        const double step = low + share * (high - low);
+        const double slope = slope_at(step);
+        if (std::abs(slope) <= -kFlat * first_slope) return step;
+        (slope < 0 ? low : high) = step;
+        (slope < 0 ? low_slope : high_slope) = slope;
+    }
+    return low;
+}
+
+void KinkedLine::add_magnitude(double weight, double from, double to) {
+    const double rate = weight * std::abs(to - from);
+    const bool shrinking = from > 0 ? to < from : from < 0 && to > from;
+    slope_ += shrinking ? -rate : rate;
+    if (shrinking && (from > 0 ? to < 0 : to > 0))
+        kinks_.emplace_back(from / (from - to), 2 * rate);
+}
+
+double KinkedLine::minimiser() {
+    if (slope_ >= 0) return 0;
+    std::ranges::sort(kinks_);
+    double slope = slope_;
+    for (const auto& [step, rise] : kinks_) {
+        slope += rise;
+        if (slope >= 0) return step;
+    }
+    return 1;
+}
+
 }  // namespace corewolfe

@@ -28,6 +28,14 @@ struct RowKernels {
     /// out[k] = the sum of weights[p] * (row k)[columns[p]] over `used` columns.
     void (*gathered_dots)(const Value* data, Index stride, Index count, const Index* columns,
                           const double* weights, Index used, double* out);
+    // These two take contiguous rows, and read a padding past the last. `point` and `out` are
+    // padded.
+    /// out[k] = |row k - point|
+    void (*distances)(const Value* data, Index count, Index width, const double* point,
+                      double* out);
+    /// out += sum of factors[k] * (row k - point)
+    void (*add_differences)(const Value* data, Index count, Index width, const double* point,
+                            const double* factors, double* out);
     /// The largest absolute value, which is not finite if any value is not.
     double (*largest_magnitude)(const Value* data, Index count);
 };
@@ -44,6 +52,12 @@ struct Product {
     Index right_stride;
     double* target;
     Index target_stride;
+};
+
+struct PullSums {
+    double distance;   ///< The weighted sum.
+    double stiffness;  ///< The sum of the factors.
+    double nearest;    ///< The least distance that has weight.
 };
 
 struct Excess {
@@ -69,6 +83,9 @@ struct Kernels {
     /// second.
     Index (*find_below)(const double* values, const std::int8_t* signs, Index count,
                         double positive_limit, double negative_limit, Index* found);
+    /// factors = weights / distances beyond `radius`, and 0 within. `count` is padded.
+    PullSums (*pull_factors)(const double* distances, const double* weights, Index count,
+                             double radius, double* factors);
 
     // In single precision. To shrink is to move towards zero by `level`. Counts are padded.
     /// The sum of values[j] * scales[j] * shrink(sums[j]).

@@ -52,20 +52,32 @@ inline double norm_1(std::span<const double> values) {
     return total.value();
 }
 
+// These two keep four running results, which do not wait for each other.
+
 inline double norm_inf(std::span<const double> values) {
-    // Separate maxima do not wait for each other.
     std::array<double, 4> largest{};
-    std::size_t j = 0;
-    for (; j + largest.size() <= values.size(); j += largest.size()) {
+    for (; values.size() >= largest.size(); values = values.subspan(largest.size())) {
         for (std::size_t k = 0; k < largest.size(); ++k)
-            largest[k] = std::max(largest[k], std::abs(values[j + k]));
+            largest[k] = std::max(largest[k], std::abs(values[k]));
     }
-    for (; j < values.size(); ++j) largest[0] = std::max(largest[0], std::abs(values[j]));
+    for (const double value : values) largest[0] = std::max(largest[0], std::abs(value));
     return std::ranges::max(largest);
 }
 
 inline double dot(std::span<const double> a, std::span<const double> b) {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+    std::array<double, 4> sums{};
+    for (; a.size() >= sums.size(); a = a.subspan(sums.size()), b = b.subspan(sums.size())) {
+        for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += a[k] * b[k];
+    }
+    for (std::size_t k = 0; k < a.size(); ++k) sums[0] += a[k] * b[k];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+inline double norm_2(std::span<const double> values) { return std::sqrt(dot(values, values)); }
+
+/// target += factor * values
+inline void add_scaled(std::span<double> target, double factor, std::span<const double> values) {
+    for (std::size_t j = 0; j < target.size(); ++j) target[j] += factor * values[j];
 }
 
 inline void scale(std::span<double> values, double factor) {
@@ -81,6 +93,13 @@ inline std::vector<Index> all_indices(Index count) {
     std::vector<Index> indices(count);
     std::iota(indices.begin(), indices.end(), Index{0});
     return indices;
+}
+
+/// The first `fixed` positions, and then `kept` as counted from there.
+inline std::vector<Index> after_first(Index fixed, std::span<const Index> kept) {
+    std::vector<Index> positions = all_indices(fixed);
+    for (const Index k : kept) positions.push_back(fixed + k);
+    return positions;
 }
 
 /// Keeps the items at the increasing positions `kept`.

@@ -1,4 +1,5 @@
 // Compiled once for each instruction set, which COREWOLFE_ISA names.
+#include "kernels/distance_loops.hpp"
 #include "kernels/product_loops.hpp"
 #include "kernels/row_loops.hpp"
 #include "kernels/simplex_loops.hpp"
@@ -14,6 +15,8 @@ constexpr RowKernels<Value> kRowKernels{
     .combine = loops::combine<Value>,
     .dot = loops::dot<Value>,
     .gathered_dots = loops::gathered_dots<Value>,
+    .distances = loops::distances<Value>,
+    .add_differences = loops::add_differences<Value>,
     .largest_magnitude = loops::largest_magnitude<Value>,
 };
 }  // namespace
@@ -28,6 +31,7 @@ constinit const Kernels COREWOLFE_ISA{
     .breakpoints = loops::breakpoints,
     .find_between = loops::find_between,
     .find_below = loops::find_below,
+    .pull_factors = loops::pull_factors,
     .shrunk_dot = loops::shrunk_dot,
     .add_row = loops::add_row,
     .excess_over = loops::excess_over,

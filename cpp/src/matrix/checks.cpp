@@ -123,7 +123,8 @@ void check_non_negative(std::span<const double> values, std::string_view name) {
     }
 }
 
-void check_sparse_vector(const SparseVector& vector, std::string_view name) {
+void check_sparse_vector(const SparseVector& vector, Index size, std::string_view name) {
+    check_length(vector.size, size, name, "coordinates");
     check_length(std::ssize(vector.values), vector.nonzeros(), name, "indices");
     check_finite(vector.values, name);
     Index previous = -1;

@@ -34,6 +34,6 @@ void check_length(Index length, Index expected, std::string_view name, std::stri
 void check_finite(std::span<const double> values, std::string_view name);
 void check_non_negative(std::span<const double> values, std::string_view name);
 /// For vectors that come back from the caller, such as those of a warm start.
-void check_sparse_vector(const SparseVector& vector, std::string_view name);
+void check_sparse_vector(const SparseVector& vector, Index size, std::string_view name);
 
 }  // namespace corewolfe

@@ -69,6 +69,14 @@ public:
         }
     }
 
+    [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
+        const CsrView<Value, Position> view{{values_, values_ + stored()},
+                                            {columns_, columns_ + stored()},
+                                            {starts_, starts_ + rows() + 1},
+                                            cols()};
+        return sparse_pull(view, request, context);
+    }
+
     [[nodiscard]] Block gather(std::span<const Index> rows, std::span<const Index> cols,
                                Context& context) const override {
         const std::vector<std::int32_t> slots = slots_of(cols);

@@ -45,6 +45,12 @@ public:
         }
     }
 
+    [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
+        const Layout layout = row_major_ ? Layout::row_major : Layout::column_major;
+        return dense_pull(DenseView<Value>{{data_, data_ + stored()}, rows(), cols(), layout},
+                          request, context);
+    }
+
     [[nodiscard]] Block gather(std::span<const Index> rows, std::span<const Index> cols,
                                Context& context) const override {
         Block block(std::ssize(cols), std::ssize(rows));

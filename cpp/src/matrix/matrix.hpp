@@ -8,6 +8,7 @@
 #include "corewolfe/views.hpp"
 #include "kernels/context.hpp"
 #include "matrix/block.hpp"
+#include "matrix/pull.hpp"
 
 namespace corewolfe {
 
@@ -44,6 +45,7 @@ public:
                           Context& context) const = 0;
     /// out += |A|' * |weights|, which measures the rounding error of add_rows.
     virtual void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const = 0;
+    [[nodiscard]] virtual Pull pull(const PullRequest& request, Context& context) const = 0;
     /// The transposed submatrix: entry (k, l) is A(rows[l], cols[k]). Columns may repeat.
     [[nodiscard]] virtual Block gather(std::span<const Index> rows, std::span<const Index> cols,
                                        Context& context) const = 0;

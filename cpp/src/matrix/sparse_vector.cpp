@@ -42,4 +42,16 @@ SparseVector canonical(const SparseVector& vector) {
     return sorted;
 }
 
+void append(SparseVector& target, double factor, const SparseVector& vector) {
+    for (Index k = 0; k < vector.nonzeros(); ++k)
+        target.push(vector.indices[k], factor * vector.values[k]);
+}
+
+double dot(const SparseVector& vector, std::span<const double> dense) {
+    AccurateSum total;
+    for (Index k = 0; k < vector.nonzeros(); ++k)
+        total.add(vector.values[k] * dense[vector.indices[k]]);
+    return total.value();
+}
+
 }  // namespace corewolfe

@@ -8,4 +8,9 @@ namespace corewolfe {
 /// The same vector with increasing indices, repeated ones summed, and no stored zero.
 SparseVector canonical(const SparseVector& vector);
 
+/// target += factor * vector, by repeating indices.
+void append(SparseVector& target, double factor, const SparseVector& vector);
+
+double dot(const SparseVector& vector, std::span<const double> dense);
+
 }  // namespace corewolfe

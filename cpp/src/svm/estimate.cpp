@@ -78,7 +78,7 @@ std::vector<double> balanced_image(const Examples& examples, std::span<const dou
 }
 
 double relative_change(SparseVector before, const SparseVector& after) {
-    for (Index k = 0; k < after.nonzeros(); ++k) before.push(after.indices[k], -after.values[k]);
+    append(before, -1, after);
     return norm_1(canonical(before).values) / norm_1(after.values);
 }
 

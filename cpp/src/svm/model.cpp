@@ -48,6 +48,16 @@ Model::Direction Model::solve_subproblem(std::span<const double> image, double e
             std::ssize(near_active_)};
 }
 
+Model::Direction Model::smoothed_direction(std::span<const double> image, double radius,
+                                           Index samples, Random& random) {
+    const SparseVector w = norm_.mean_subgradient(image, radius, samples, random);
+    std::vector<double> scores(examples_.count());
+    examples_.matrix().multiply(w, scores, context_);
+    offer_weights(examples_, w, scores, {}, context_, certificate_);
+    const SparseVector x = respond(examples_, scores, context_).x;
+    return {Atom{x, image_of(x)}, w.nonzeros()};
+}
+
 Atom Model::box_step(const Piece& piece) {
     const Response& side = box_.side(piece);
     certificate_.offer_dual({side.separation,

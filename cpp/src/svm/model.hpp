@@ -17,6 +17,8 @@ public:
     std::vector<double> image_of(const SparseVector& x) override {
         return examples_.image_of(x, context_);
     }
+    Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
+                                 Random& random) override;
 
 private:
     Atom box_step(const Piece& piece);

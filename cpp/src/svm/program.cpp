@@ -35,12 +35,6 @@ double typical_deviation(std::span<const double> values, double centre) {
     return sample[3 * count / 4];
 }
 
-std::vector<Index> after(Index fixed, std::span<const Index> kept) {
-    std::vector<Index> positions = all_indices(fixed);
-    for (const Index k : kept) positions.push_back(fixed + k);
-    return positions;
-}
-
 }  // namespace
 
 Block Program::values_of(std::span<const Piece> pieces, std::span<const Index> indices,
@@ -180,13 +174,13 @@ void Program::append_pool(std::span<const Index> indices, std::span<const double
 }
 
 void Program::keep_pieces(std::span<const Index> kept) {
-    simplex_.keep_rows(after(class_rows(), kept));
+    simplex_.keep_rows(after_first(class_rows(), kept));
     keep_positions(pieces_, kept);
     keep_positions(scalings_, kept);
 }
 
 void Program::keep_examples(std::span<const Index> kept) {
-    simplex_.keep_columns(after(1, kept));
+    simplex_.keep_columns(after_first(1, kept));
     keep_positions(pool_, kept);
 }
 

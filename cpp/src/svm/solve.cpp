@@ -13,8 +13,8 @@ void check_warm_start(const SvmResult& earlier, const Examples& examples) {
     if (earlier.coef.size != examples.features()) {
         reject("warm_start has ", earlier.coef.size, " features, but X has ", examples.features());
     }
-    check_sparse_vector(earlier.coef, "warm_start.coef");
-    check_sparse_vector(earlier.x, "warm_start.x");
+    check_sparse_vector(earlier.coef, earlier.coef.size, "warm_start.coef");
+    check_sparse_vector(earlier.x, earlier.x.size, "warm_start.x");
     check_finite({&earlier.intercept, 1}, "warm_start.intercept");
 }
 

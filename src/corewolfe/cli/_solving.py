@@ -8,13 +8,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from corewolfe._methods import Corrective, FrankWolfe, Method
+from corewolfe._methods import Corrective, FrankWolfe, Method, Smoothing
 from corewolfe._problem import Problem, ResultT
 from corewolfe._result import Result
 from corewolfe._solve import solve
 from corewolfe.cli._output import complain, say
 
-_METHODS: dict[str, Method] = {"corrective": Corrective(), "frank-wolfe": FrankWolfe()}
+_METHODS: dict[str, Method] = {
+    "corrective": Corrective(),
+    "frank-wolfe": FrankWolfe(),
+    "smoothing": Smoothing(),
+}
 
 
 @dataclass

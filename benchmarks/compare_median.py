@@ -1,0 +1,51 @@
+"""The geometric median against the cost of reading its data, and balanced development against HiGHS."""
+
+from argparse import Namespace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import corewolfe as cw
+
+from . import datasets
+from .balance_peers import cheapest_plan
+from .timing import best_time, fastest, limited_time, row, table
+
+
+def _median(points: Any, threads: int) -> cw.Result:
+    return cw.solve(cw.GeometricMedian(points), threads=threads)
+
+
+def median(options: Namespace) -> None:
+    table(
+        "points", "ms", "times `points @ v`", "coreset", "gain from two threads", "in `solve` alone"
+    )
+    for case in datasets.MEDIAN_SUITE:
+        points = datasets.points(case)
+        one, two = (best_time(partial(_median, points, threads), 7) for threads in (1, 2))
+        assert one.value.converged
+        product = best_time(partial(np.matmul, points, np.ones(points.shape[1])), 7)
+        problem = cw.GeometricMedian(points)
+        alone = [best_time(partial(cw.solve, problem, threads=threads), 7) for threads in (1, 2)]
+        row(
+            case,
+            one,
+            one.over(product),
+            len(one.value.coreset),
+            one.over(two),
+            alone[0].over(alone[1]),
+        )
+
+
+def balance(options: Namespace) -> None:
+    table("attributes x products", "ms", "x linprog")
+    for shape in ((50, 200_000), (200_000, 50)):
+        case = datasets.supply(*shape)
+        us = best_time(lambda case=case: cw.solve(cw.BalancedDevelopment(*case), threads=1))
+        assert us.value.converged
+        peers = [
+            limited_time(partial(cheapest_plan, *case, method), options.limit)
+            for method in ("highs-ds", "highs-ipm")
+        ]
+        row("{:,} x {:,}".format(*shape), us, fastest(*peers).over(us))

@@ -1,0 +1,80 @@
+// Composite problems, as Algorithm 1 sees them. The subproblem is solved through the linear oracle.
+#include <algorithm>
+
+#include "composite/search.hpp"
+
+namespace corewolfe::composite {
+namespace {
+
+class Model final : public FrankWolfeModel {
+public:
+    Model(const Problem& problem, const Result* warm_start, Driver& driver)
+        : search_(problem, driver.context(), driver.certificate()),
+          context_(driver.context()),
+          certificate_(driver.certificate()),
+          warm_start_(warm_start),
+          from_oracle_(!problem.map) {}
+
+    [[nodiscard]] const ImageFunction& function() const override { return pieces_.function(); }
+    std::vector<double> image_of(const SparseVector& x) override { return pieces_.image_of(x); }
+
+    Start start() override {
+        Atom atom = search_.start();
+        const double radius = kRadiusPerGap * certificate_.gap() / pieces_.lipschitz();
+        if (warm_start_ != nullptr) search_.adopt(*warm_start_);
+        return {std::move(atom), radius};
+    }
+
+    Direction solve_subproblem(std::span<const double> image, double eps,
+                               Subproblem kind) override {
+        std::vector<Piece> near = pieces_.near(image, eps);
+        if (kind == Subproblem::linear) {
+            for (Piece& piece : near) piece.constant -= pieces_.value_of(piece, image);
+        }
+        const Index active = std::ranges::count_if(
+            near, [](const Piece& piece) { return piece.lower < piece.upper; });
+        Master& master = search_.master();
+        master.load(master.x(), std::move(near));
+
+        // On a curved domain this never ends exactly. The rate survives an error in proportion to
+        // eps.
+        constexpr double kAccuracy = 1e-3;
+        constexpr Index kMostRounds = 1000;
+        const double tolerance =
+            kAccuracy * std::min(eps * pieces_.lipschitz(), certificate_.gap());
+        Index rounds = 0;
+        do {
+            context_.checkpoint();
+            master.solve();
+        } while (search_.add_points(tolerance) && ++rounds < kMostRounds);
+        return {Atom{master.x(), image_of(master.x())}, active};
+    }
+
+    Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
+                                 Random& random) override {
+        const Combination mean = pieces_.smoothed(image, radius, samples, random);
+        SparseVector point = search_.minimise(mean).point;
+        return {Atom{point, image_of(point)}, from_oracle_ ? samples : mean.dual.nonzeros()};
+    }
+
+private:
+    Search search_;
+    Pieces& pieces_ = search_.pieces();
+    Context& context_;
+    Certificate& certificate_;
+    const Result* warm_start_;
+    bool from_oracle_;
+};
+
+}  // namespace
+
+Result solve_on_model(const Problem& problem, const Method& method, const Result* warm_start,
+                      Driver& driver) {
+    Model model(problem, warm_start, driver);
+    std::optional<Resume> resume;
+    if (warm_start != nullptr && warm_start->x.size > 0)
+        resume = {warm_start->x, warm_start->iterations};
+    return run_on_model(model, method, driver, std::move(resume));
+}
+
+}  // namespace corewolfe::composite

@@ -1,0 +1,90 @@
+// An objective as the best combination of affine pieces.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "composite/affine_map.hpp"
+#include "corewolfe/composite.hpp"
+#include "engine/frank_wolfe.hpp"
+
+namespace corewolfe::composite {
+
+/// The function `factor * (row . x) + constant`, with the range of its multiplier.
+struct Piece {
+    Index row = 0;
+    double factor = 1;
+    double constant = 0;
+    double lower = 0;
+    double upper = 1;
+
+    [[nodiscard]] Index id() const { return 2 * row + (factor < 0 ? 1 : 0); }
+};
+
+/// A minorant of the objective, with the dual vector that shows it to be one.
+struct Combination {
+    Minorant minorant;
+    SparseVector dual;
+};
+
+class Pieces {
+public:
+    Pieces() = default;
+    Pieces(const Pieces&) = delete;
+    Pieces& operator=(const Pieces&) = delete;
+    virtual ~Pieces() = default;
+
+    [[nodiscard]] virtual const ImageFunction& function() const = 0;
+    [[nodiscard]] virtual std::vector<double> image_of(const SparseVector& x) const = 0;
+    /// True for a maximum, whose multipliers sum to 1; false for a sum, whose multipliers are free.
+    [[nodiscard]] virtual bool is_maximum() const { return true; }
+    /// With respect to the infinity norm of the image.
+    [[nodiscard]] virtual double lipschitz() const { return 1; }
+    /// The size of the terms that are summed for a value at an x with |x|_1 <= reach.
+    [[nodiscard]] virtual double magnitude(double reach) const = 0;
+
+    /// About `count` pieces that are highest at the image, among those above `level`.
+    virtual std::vector<Piece> highest(std::span<const double> image, double level,
+                                       Index count) = 0;
+    /// The pieces whose multipliers span the subgradients within `eps` of the image.
+    virtual std::vector<Piece> near(std::span<const double> image, double eps) = 0;
+    [[nodiscard]] virtual double value_of(const Piece& piece,
+                                          std::span<const double> image) const = 0;
+    /// Allows every piece but these to be forgotten.
+    virtual void keep_only(std::span<const Piece> /*pieces*/) {}
+
+    /// Entry (k, l) is coordinate cols[k] of the row of pieces[l].
+    [[nodiscard]] virtual Block gather(std::span<const Piece> pieces,
+                                       std::span<const Index> cols) const = 0;
+    /// Ignores the pieces' own constants, which a subproblem may have changed.
+    [[nodiscard]] virtual Combination combine(std::span<const Piece> pieces,
+                                              std::span<const double> multipliers) const = 0;
+    /// The mean of subgradients at random points within `radius` of the image.
+    virtual Combination smoothed(std::span<const double> image, double radius, Index samples,
+                                 Random& random) = 0;
+    /// From an earlier result's dual, if that can be made valid here.
+    [[nodiscard]] virtual std::optional<Combination> adopt(const SparseVector& /*dual*/) const {
+        return std::nullopt;
+    }
+};
+
+/// What Composite and BalancedDevelopment hold.
+struct Problem {
+    enum class Kind : std::uint8_t { maximum, infinity_norm, l1_norm, oracle };
+
+    Kind kind;
+    std::optional<AffineMap> map;
+    std::span<const double> weights;
+    Oracle oracle;
+    DomainPtr domain;
+};
+
+std::unique_ptr<Pieces> pieces_of_map(const Problem& problem, Context& context);
+std::unique_ptr<Pieces> pieces_of_oracle(const Problem& problem, Context& context);
+
+Result solve(const Problem& problem, const Method& method, const Settings& settings,
+             const Result* warm_start);
+
+}  // namespace corewolfe::composite

@@ -1,0 +1,219 @@
+#include "median/coreset.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "lp/simplex.hpp"
+#include "matrix/lowest.hpp"
+#include "matrix/sparse_vector.hpp"
+
+namespace corewolfe::median {
+namespace {
+
+/// Seeks weights under which the unit vectors from a place to some points cancel. A vertex of that
+/// linear program has at most d + 1 of them, and dividing by the distances turns them into x.
+///
+/// Columns: what is left of each coordinate, at a price, and then the pooled points.
+class Balancer {
+public:
+    Balancer(const Points& points, const Place& place, Context& context)
+        : points_(points),
+          place_(place),
+          context_(context),
+          simplex_(context),
+          coordinates_(all_indices(points.dimension())) {}
+
+    std::optional<SparseVector> run(std::vector<Index> first_pool) {
+        constexpr int kMostRounds = 30;
+        std::vector<Index> more = std::move(first_pool);
+        for (int round = 0; round < kMostRounds && !more.empty(); ++round) {
+            add(more);
+            if (coinciding_ >= 0) return SparseVector{points_.count(), {coinciding_}, {1}};
+            simplex_.solve();
+            if (std::optional<SparseVector> x = solution()) return x;
+            more = price();
+        }
+        return std::nullopt;
+    }
+
+private:
+    [[nodiscard]] Index d() const { return points_.dimension(); }
+
+    /// Entry (j, l) is coordinate j of the unit vector to point rows[l].
+    Block unit_vectors(std::span<const Index> rows) {
+        Block units = points_.matrix().gather(rows, coordinates_, context_);
+        std::vector<double> lengths(rows.size());
+        for (Index j = 0; j < d(); ++j) {
+            for (Index l = 0; l < units.cols(); ++l) {
+                units(j, l) -= place_[j];
+                lengths[l] += units(j, l) * units(j, l);
+            }
+        }
+        for (Index l = 0; l < units.cols(); ++l) {
+            if (lengths[l] == 0) coinciding_ = rows[l];
+            inverse_lengths_.push_back(1 / std::sqrt(lengths[l]));
+        }
+        const auto inverses = std::span(inverse_lengths_).last(rows.size());
+        for (Index j = 0; j < d(); ++j) {
+            for (Index l = 0; l < units.cols(); ++l) units(j, l) *= inverses[l];
+        }
+        return units;
+    }
+
+    void set_up(const Block& units) {
+        const auto size = static_cast<double>(units.cols());
+        std::vector<double> inverses = inverse_lengths_;
+        std::ranges::nth_element(inverses, inverses.begin() + units.cols() / 2);
+        const double typical_inverse = inverses[units.cols() / 2];
+        std::vector<lp::Column> leftovers;
+        Block entries(d() + 1, d());
+        for (Index j = 0; j < d(); ++j) {
+            const double spread = norm_2(units.row(j)) / std::sqrt(size);
+            row_scales_.push_back(spread > 0 ? 1 / spread : 1);
+            // The place is itself rounded, and so may lie just off the flat that the points span.
+            leftovers.push_back(
+                {.cost = 1,
+                 .lower = -8 * kEpsilon * std::abs(place_[j]) * typical_inverse * row_scales_[j]});
+            leftovers.back().value = leftovers.back().lower;
+            entries(j, j) =
+                std::accumulate(units.row(j).begin(), units.row(j).end(), 0.0) < 0 ? 1 : -1;
+        }
+        std::vector<lp::Row> rows(d() + 1, {.equality = true});
+        rows.back().limit = 1;
+        simplex_.add_columns(leftovers, Block(0, d()));
+        simplex_.add_rows(rows, entries);
+    }
+
+    void add(std::span<const Index> rows) {
+        Block units = unit_vectors(rows);
+        if (coinciding_ >= 0) return;
+        if (pool_.empty()) set_up(units);
+        for (Index j = 0; j < d(); ++j) scale(units.row(j), row_scales_[j]);
+        units.resize(d() + 1, units.cols());
+        std::ranges::fill(units.row(d()), 1);
+        simplex_.add_columns(std::vector<lp::Column>(rows.size(), {.upper = 1}), units);
+        pool_.insert(pool_.end(), rows.begin(), rows.end());
+    }
+
+    /// The combination, if it gives the place to within rounding.
+    [[nodiscard]] std::optional<SparseVector> solution() const {
+        constexpr double kZero = 16 * kEpsilon;
+        // What the simplex may leave, as a fraction of the distances.
+        constexpr double kResidual = 1e-12;
+        SparseVector x{points_.count()};
+        for (Index l = 0; l < std::ssize(pool_); ++l) {
+            const double value = simplex_.columns()[d() + l].value;
+            if (value > kZero) x.push(pool_[l], value * inverse_lengths_[l]);
+        }
+        const double stiffness = norm_1(x.values);
+        scale(x.values, 1 / stiffness);
+        Place error = points_.combine(x, context_);
+        add_scaled(error, -1, place_);
+        if (!(stiffness > 0 && norm_2(error) <= kResidual / stiffness + 16 * resolution_at(place_)))
+            return std::nullopt;
+        return canonical(x);
+    }
+
+    std::vector<Index> price() {
+        SparseVector direction{d()};
+        for (Index j = 0; j < d(); ++j)
+            direction.push(j, simplex_.rows()[j].multiplier * row_scales_[j]);
+        if (distances_.empty()) {
+            distances_.resize(points_.count());
+            static_cast<void>(points_.pull(place_, 0, context_, distances_));
+        }
+        std::vector<double> scores(points_.count());
+        points_.matrix().multiply(direction, scores, context_);
+        for (const Index i : pool_) scores[i] = kInfinity;
+        const double at_place = dot(direction, place_);
+        Lowest best(static_cast<double>(d() + 8));
+        for (Index i = 0; i < points_.count(); ++i) {
+            const double cost =
+                (scores[i] - at_place) / distances_[i] + simplex_.rows()[d()].multiplier;
+            if (cost < 0 && points_.weight(i) > 0) best.offer(cost, i);
+        }
+        std::vector<Index> rows;
+        for (const Lowest::Item& item : best.take()) rows.push_back(item.index);
+        return rows;
+    }
+
+    const Points& points_;
+    const Place& place_;
+    Context& context_;
+    lp::Simplex simplex_;
+    std::vector<Index> coordinates_;
+    std::vector<Index> pool_;
+    std::vector<double> inverse_lengths_;
+    std::vector<double> row_scales_;
+    std::vector<double> distances_;
+    Index coinciding_ = -1;
+};
+
+/// Moves the solution by Weiszfeld's step, which never makes it worse and lands on a combination
+/// of all the points.
+void take_weiszfeld_step(const Points& points, Context& context, Certificate& certificate) {
+    std::vector<double> x(points.count());
+    static_cast<void>(points.pull(certificate.x().extras, 0, context, x));
+    for (Index i = 0; i < points.count(); ++i)
+        x[i] = points.weight(i) > 0 ? points.weight(i) / x[i] : 0;
+    scale(x, 1 / norm_1(x));
+    SparseVector combination = SparseVector::from_dense(x);
+    const Probe probe = points.probe(points.combine(combination, context), context);
+    offer_bound(probe, certificate);
+    certificate.offer_x(
+        {std::min(probe.value, certificate.objective()), std::move(combination), probe.place});
+}
+
+bool reduce(const Points& points, Context& context, Certificate& certificate) {
+    // Twice the dimension is where random points begin to surround their centre.
+    const Index pool_size = 5 * points.dimension() / 2 + 32;
+    const Witness best = certificate.x();
+    const bool has_small_pool =
+        best.vector.nonzeros() > 0 && best.vector.nonzeros() <= 4 * pool_size;
+    std::optional<SparseVector> x =
+        Balancer(points, best.extras, context)
+            .run(has_small_pool ? best.vector.indices : points.spread(pool_size));
+    if (x) certificate.offer_x({best.value, std::move(*x), best.extras});
+    return x.has_value();
+}
+
+}  // namespace
+
+void settle_coreset(const Points& points, Context& context, Certificate& certificate) {
+    const auto size = [&] { return certificate.x().vector.nonzeros(); };
+    const Index enough = points.dimension() + 1;
+    if (size() > 0 && size() <= enough) return;
+    try {
+        if (points.weighted > enough && points.dimension() <= kLargestReducedDimension) {
+            if (reduce(points, context, certificate)) return;
+            // The place may lie just outside the points' hull.
+            take_weiszfeld_step(points, context, certificate);
+            reduce(points, context, certificate);
+        }
+    } catch (
+        const OutOfTime&) {  // NOLINT(bugprone-empty-catch): what follows gives a larger coreset
+    }
+    context.clear_deadline();
+    if (size() == 0) take_weiszfeld_step(points, context, certificate);
+}
+
+std::vector<double> coreset_weights(const Points& points, const SparseVector& x,
+                                    const Place& median, Context& context) {
+    if (x.nonzeros() == 1) return {1};
+    // Small coresets are copied, to spare a pass.
+    constexpr Index kSmallPart = 8;
+    const bool copied = x.nonzeros() * kSmallPart < points.count();
+    std::vector<double> distances(copied ? x.nonzeros() : points.count());
+    static_cast<void>(copied ? points.subset(x.indices, context).pull(median, 0, context, distances)
+                             : points.pull(median, 0, context, distances));
+    std::vector<double> weights(x.nonzeros());
+    for (Index k = 0; k < x.nonzeros(); ++k)
+        weights[k] = x.values[k] * distances[copied ? k : x.indices[k]];
+    const double total = norm_1(weights);
+    if (total == 0) return x.values;
+    scale(weights, 1 / total);
+    return weights;
+}
+
+}  // namespace corewolfe::median

@@ -1,0 +1,140 @@
+#include "median/points.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "matrix/checks.hpp"
+
+namespace corewolfe::median {
+namespace {
+
+void weigh(Points& points) {
+    points.total_weight =
+        points.weights.empty() ? static_cast<double>(points.count()) : norm_1(points.weights);
+    points.weighted = points.count() - std::ranges::count(points.weights, 0.0);
+}
+
+/// Any vectors u_i of length at most 1 give f(z) >= f - loss - slope * |z - place| for every z, and
+/// the median is within 2 f of the place. Dividing by 1 + slope would be tighter, but then a far
+/// outlier could close the gap from a place that is nowhere near the median.
+double bound_from(double value, double slope, double loss) {
+    return std::max(0.0, value * (1 - 2 * slope) - loss);
+}
+
+/// The direction to a very close point is at the mercy of rounding. Letting that point oppose the
+/// others' force directly costs only a second-order loss.
+double bound_freeing_nearest(const Points& points, const Place& place, const Pull& pull,
+                             Context& context) {
+    const double weight = points.weight(pull.nearest) / points.total_weight;
+    Place offset = points.point(pull.nearest, context);
+    add_scaled(offset, -1, place);
+    std::vector<double> others = pull.force;
+    add_scaled(others, -weight / pull.nearest_distance, offset);
+    const double force = norm_2(others);
+    const double loss =
+        weight * (pull.nearest_distance + dot(others, offset) / std::max(force, weight));
+    return bound_from(pull.distance, std::max(0.0, force - weight), loss);
+}
+
+}  // namespace
+
+bool nearest_dominates(const Pull& pull) {
+    constexpr double kShare = 0.3;
+    return pull.nearest_weight > kShare * pull.stiffness * pull.nearest_distance;
+}
+
+Points check_points(const MatrixView& view, std::span<const double> weights) {
+    Points points{check_matrix(view, "points"), weights};
+    // Squared distances at the resolution of smaller data would underflow.
+    constexpr double kSmallestScale = 1e-130;
+    if (points.data.magnitude > 0 && points.data.magnitude < kSmallestScale) {
+        reject("points are too small to compute with (all under 1e-130); rescale them");
+    }
+    if (!weights.empty()) check_length(std::ssize(weights), points.count(), "weights", "points");
+    check_non_negative(weights, "weights");
+    weigh(points);
+    if (points.weighted == 0) reject("weights are all zero");
+    if (points.total_weight < kSmallestScale)
+        reject("weights are too small to compute with (under 1e-130); rescale them");
+    return points;
+}
+
+Place Points::combine(const SparseVector& x, Context& context) const {
+    Place place(dimension());
+    matrix().add_rows(x, place, context);
+    return place;
+}
+
+Index Points::heaviest() const { return std::ranges::max_element(weights) - weights.begin(); }
+
+Pull Points::pull(std::span<const double> place, double radius, Context& context,
+                  std::span<double> distances) const {
+    Pull pull = matrix().pull({place, weights, radius, distances}, context);
+    scale(pull.force, 1 / total_weight);
+    for (double* sum : {&pull.stiffness, &pull.distance, &pull.near_weight, &pull.near_distance,
+                        &pull.nearest_weight})
+        *sum /= total_weight;
+    return pull;
+}
+
+double resolution_at(std::span<const double> place) { return 8 * kEpsilon * norm_2(place); }
+
+Probe Points::probe(Place place, Context& context) const {
+    Pull at = pull(place, resolution_at(place), context);
+    // The near points resist the far ones' force with up to their whole weight.
+    const double force = norm_2(at.force);
+    const double slope = std::max(0.0, force - at.near_weight);
+    std::vector<double> gradient = at.force;
+    scale(gradient, slope > 0 ? -slope / force : 0);
+    const double value = at.distance;
+    double bound = bound_from(value, slope, 2 * at.near_distance);
+    if (at.near_weight == 0 && nearest_dominates(at))
+        bound = std::max(bound, bound_freeing_nearest(*this, place, at, context));
+    return {std::move(place), std::move(at), std::move(gradient), value, bound};
+}
+
+std::vector<Index> Points::spread(Index size) const {
+    size = std::min(size, weighted);
+    std::vector<Index> rows(size);
+    for (Index k = 0; k < size; ++k) {
+        const Index first = k * weighted / size;
+        rows[k] = first + static_cast<Index>(scramble(k) % ((k + 1) * weighted / size - first));
+    }
+    if (weighted == count()) return rows;
+    // So far these are ranks among the points that have weight.
+    for (Index i = 0, rank = 0, k = 0; k < size; ++i) {
+        if (weights[i] > 0 && rows[k] == rank++) rows[k++] = i;
+    }
+    return rows;
+}
+
+Points Points::subset(std::span<const Index> rows, Context& context) const {
+    Points part{{matrix().copy(rows, all_indices(dimension()), context), data.magnitude}, {}};
+    for (std::size_t k = 0; k < rows.size() && !weights.empty(); ++k)
+        part.owned_weights.push_back(weights[rows[k]]);
+    part.weights = part.owned_weights;
+    weigh(part);
+    return part;
+}
+
+void offer_bound(const Probe& probe, Certificate& certificate) {
+    if (!certificate.accepts_dual(probe.bound)) return;
+    certificate.offer_dual({probe.bound, SparseVector::from_dense(probe.place)});
+    certificate.set_rounding_level(4 * resolution_at(probe.place));
+}
+
+void offer(const Points& points, const Probe& probe, Certificate& certificate) {
+    offer_bound(probe, certificate);
+    // An outlier can make the value too large to show a better place, which the bound still does.
+    constexpr double kSameValue = 16 * kEpsilon;
+    const bool same_value = probe.value <= certificate.objective() * (1 + kSameValue);
+    const bool clearly_lower = probe.value < certificate.objective() * (1 - kSameValue);
+    if (!clearly_lower && !(same_value && probe.bound >= certificate.dual().value)) return;
+    SparseVector x{points.count()};
+    if (probe.on_a_point()) x.push(probe.pull.nearest, 1);
+    certificate.offer_x(
+        {std::min(probe.value, certificate.objective()), std::move(x), probe.place});
+}
+
+}  // namespace corewolfe::median

@@ -1,0 +1,107 @@
+#include <utility>
+
+#include "corewolfe/median.hpp"
+#include "matrix/checks.hpp"
+#include "median/coreset.hpp"
+#include "median/model.hpp"
+
+namespace corewolfe {
+namespace median {
+namespace {
+
+class CorrectiveIteration final : public Iteration {
+public:
+    CorrectiveIteration(const Points& points, const MedianResult* warm_start, Driver& driver)
+        : points_(points),
+          warm_start_(warm_start),
+          driver_(driver),
+          descent_(points, driver.context(), driver.certificate()) {}
+
+    void start() override {
+        if (warm_start_ == nullptr) {
+            descent_.start();
+            return;
+        }
+        descent_.start_at(warm_start_->median);
+        const Place anchor = warm_start_->dual.dense();
+        if (anchor != warm_start_->median)
+            offer_bound(points_.probe(anchor, driver_.context()), driver_.certificate());
+    }
+
+    StepReport step() override {
+        // Near the limit of precision the steps may go on moving to no purpose.
+        constexpr Index kPatience = 25;
+        Certificate& certificate = driver_.certificate();
+        const double gap_before = certificate.gap();
+        const bool moved = descent_.step();
+        idle_steps_ = certificate.gap() < gap_before ? 0 : idle_steps_ + 1;
+        const bool stalled = !moved || idle_steps_ > kPatience;
+        if (stalled || certificate.closed(driver_.tol())) finish();
+        const Index size = certificate.x().vector.nonzeros();
+        return {size > 0 ? size : points_.weighted, size == 1 ? 1 : 0, stalled};
+    }
+
+    void finish() override {
+        if (!std::exchange(finished_, true))
+            settle_coreset(points_, driver_.context(), driver_.certificate());
+    }
+
+    [[nodiscard]] Index default_max_iter() const override { return 1000; }
+
+private:
+    const Points& points_;
+    const MedianResult* warm_start_;
+    Driver& driver_;
+    Descent descent_;
+    Index idle_steps_ = 0;
+    bool finished_ = false;
+};
+
+std::optional<Resume> resume_from(const MedianResult& earlier, const Points& points) {
+    SparseVector x = earlier.x;
+    const bool weighted = x.size == points.count() && std::ranges::all_of(x.indices, [&](Index i) {
+                              return points.weight(i) > 0;
+                          });
+    if (!weighted || x.nonzeros() == 0 || std::ranges::min(x.values) <= 0) return std::nullopt;
+    scale(x.values, 1 / norm_1(x.values));
+    return Resume{std::move(x), earlier.iterations};
+}
+
+Result run(const Points& points, const Method& method, const MedianResult* warm_start,
+           Driver& driver) {
+    if (std::holds_alternative<Smoothing>(method)) reject_smoothing("the geometric median");
+    if (std::holds_alternative<Corrective>(method)) {
+        CorrectiveIteration iteration(points, warm_start, driver);
+        return driver.run(iteration);
+    }
+    Model model(points, driver.context(), driver.certificate());
+    if (warm_start == nullptr) return run_on_model(model, method, driver, std::nullopt);
+    offer_bound(points.probe(warm_start->dual.dense(), driver.context()), driver.certificate());
+    return run_on_model(model, method, driver, resume_from(*warm_start, points));
+}
+
+}  // namespace
+}  // namespace median
+
+GeometricMedian::GeometricMedian(const MatrixView& points, std::span<const double> weights)
+    : points_(std::make_shared<median::Points>(median::check_points(points, weights))) {}
+
+MedianResult solve(const GeometricMedian& problem, const Method& method, const Settings& settings,
+                   const MedianResult* warm_start) {
+    const median::Points& points = *problem.points_;
+    if (warm_start != nullptr) {
+        check_length(std::ssize(warm_start->median), points.dimension(), "warm_start.median",
+                     "coordinates");
+        check_finite(warm_start->median, "warm_start.median");
+        check_sparse_vector(warm_start->dual, points.dimension(), "warm_start.dual");
+        check_sparse_vector(warm_start->x, warm_start->x.size, "warm_start.x");
+    }
+    Driver driver(settings);
+    MedianResult result{
+        median::run(points, method, warm_start, driver), driver.certificate().x().extras, {}};
+    result.coreset_weights =
+        median::coreset_weights(points, result.x, result.median, driver.context());
+    return result;
+}
+
+}  // namespace corewolfe
