@@ -11,6 +11,7 @@ TABLES = {
     "balance": "compare_median.balance",
     "cut": "compare_cut.against_gco",
     "cut-growth": "compare_cut.growth",
+    "pca": "compare_pca.against_peers",
 }
 
 

@@ -156,3 +156,17 @@ def cut(name: str) -> tuple[Any, Any, Any]:
 
 CUT_SUITE = ["cora", "pubmed", "email-Eu-core", "dblp-1000", "grid-512"]
 CUT_GROWTH = ["communities-10000x10", "communities-100000x10", "communities-10000x100"]
+
+
+def observations(name: str) -> Any:
+    """The rows whose covariance a public sparse PCA instance uses."""
+    if name == "20news_w100":
+        return cw.io.read_svmlight(public("pca/20news_w100.bz2"))[0]
+    return svm(name)[0]
+
+
+def covariance(name: str) -> Any:
+    if name == "pitprops":
+        return np.loadtxt(public("pca/pitprops.csv"), delimiter=",", skiprows=1, usecols=range(1, 14))
+    X = observations(name)
+    return np.cov(X.toarray() if sp.issparse(X) else X, rowvar=False)

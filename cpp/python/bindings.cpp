@@ -54,6 +54,28 @@ py::array_t<Field> column_of(const std::vector<Progress>& history, Field Progres
     return column;
 }
 
+py::object to_sparse(const SparseVector& flat, Index cols) {
+    const Index rows = flat.size / cols;
+    std::vector<Index> starts(rows + 1);
+    std::vector<Index> columns(flat.nonzeros());
+    for (Index i = 0, k = 0; i < rows; starts[++i] = k) {
+        for (; k < flat.nonzeros() && flat.indices[k] < (i + 1) * cols; ++k) columns[k] = flat.indices[k] - i * cols;
+    }
+    const auto arrays = py::make_tuple(to_array(flat.values), to_array(std::move(columns)), to_array(std::move(starts)));
+    return py::module_::import("scipy.sparse").attr("csr_array")(arrays, py::make_tuple(rows, cols));
+}
+
+SparseVector sparse_attribute(const py::handle& result, const char* name) {
+    const py::object entries = result.attr(name).attr("tocoo")();
+    const auto [rows, cols] = entries.attr("shape").cast<std::pair<Index, Index>>();
+    const auto row = entries.attr("row").cast<Array<Index>>();
+    const auto col = entries.attr("col").cast<Array<Index>>();
+    const auto data = entries.attr("data").cast<Array<double>>();
+    SparseVector flat{rows * cols};
+    for (Index k = 0; k < data.size(); ++k) flat.push(row.at(k) * cols + col.at(k), data.at(k));
+    return flat;
+}
+
 }  // namespace
 
 py::array_t<double> to_dense(const SparseVector& vector) {
@@ -109,6 +131,19 @@ void read_warm_start(const py::handle& source, Result& result) {
     result.x = vector_attribute(source, "x");
     result.dual = vector_attribute(source, "dual");
     result.iterations = source.attr("iterations").cast<Index>();
+}
+
+void read_sparse_warm_start(const py::handle& source, Result& result) {
+    result.x = sparse_attribute(source, "x");
+    result.dual = sparse_attribute(source, "dual");
+    result.iterations = source.attr("iterations").cast<Index>();
+}
+
+py::dict sparse_fields(const Result& result, Index cols) {
+    py::dict fields = common_fields(result);
+    fields["x"] = to_sparse(result.x, cols);
+    fields["dual"] = to_sparse(result.dual, cols);
+    return fields;
 }
 
 py::dict dense_fields(const Result& result) {

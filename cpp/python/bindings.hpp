@@ -75,6 +75,10 @@ py::dict dense_fields(const Result& result);
 /// Reads `x`, `dual` and `iterations` from a result whose vectors are dense.
 void read_warm_start(const py::handle& source, Result& result);
 
+/// Likewise, for `x` and `dual` that are CSR matrices of this many columns.
+py::dict sparse_fields(const Result& result, Index cols);
+void read_sparse_warm_start(const py::handle& source, Result& result);
+
 /// Solves as `arguments` ask. `read` turns a Python result into a warm start.
 template <class Outcome, class Problem, class Reader>
 Outcome solve_requested(const Problem& problem, const py::object& arguments, const Reader& read) {
@@ -89,6 +93,8 @@ Outcome solve_requested(const Problem& problem, const py::object& arguments, con
 
 void bind_median(py::module_& module);
 void bind_composite(py::module_& module);
+void bind_cut(py::module_& module);
+void bind_pca(py::module_& module);
 void bind_svm(py::module_& module);
 void bind_io(py::module_& module);
 

@@ -18,5 +18,7 @@ PYBIND11_MODULE(_core, module) {
     bind_svm(module);
     bind_median(module);
     bind_composite(module);
+    bind_cut(module);
+    bind_pca(module);
     bind_io(module);
 }

@@ -22,8 +22,10 @@ from corewolfe._result import History, Progress, Result, Status
 from corewolfe._solve import ConvergenceWarning, solve
 from corewolfe._svm import L1SVM, SVMResult
 from corewolfe._verify import VerificationError, verify
+from corewolfe._cut import MultiwayCut, CutResult
+from corewolfe._pca import SparsePCA, PCAResult
 
-__all__ = [
+__all__ = ["SparsePCA","PCAResult","MultiwayCut","CutResult",
     "L1SVM",
     "BalanceResult",
     "BalancedDevelopment",

@@ -121,6 +121,10 @@ class Result:
         """What `solve` should warn of, in a result that converged."""
         return None
 
+    def _remedy(self) -> str | None:
+        """Advice after a stall, where the problem has better than to raise the tolerance."""
+        return None
+
     def __repr__(self) -> str:
         steps = f"{self.iterations} iteration{'' if self.iterations == 1 else 's'}"
         head = f"{type(self).__name__}: {self.status} after {steps}, {self.seconds:.3g} s"

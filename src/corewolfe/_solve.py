@@ -43,7 +43,8 @@ def solve(
         For example an `L1SVM`.
     method : Corrective, FrankWolfe or Smoothing
     tol : float, optional
-        The relative gap to reach, 1e-6 by default. A gap that is only the data's rounding error
+        The relative gap to reach, by default 1e-6, and 1e-4 for cuts and sparse PCA.
+        A gap that is only the data's rounding error
         counts as closed, so an optimum of zero converges too.
     max_iter : int, optional
         The default is finite, and depends on the method.
@@ -117,6 +118,8 @@ def name_of(method: Method) -> str:
 def _warn_about(result: Result) -> None:
     if result.status in _ADVICE:
         event, advice = _ADVICE[result.status]
+        if result.status == Status.stalled:
+            advice = result._remedy() or advice
         relative = relative_gap(result.objective, result.bound)
         warnings.warn(
             f"the solve {event} at a gap of {result.gap:.3g} (relative {relative:.2g}); {advice}",

@@ -3,8 +3,9 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy.sparse as sp
 
-from corewolfe._arrays import Vector
+from corewolfe._arrays import Matrix, Vector
 from corewolfe._problem import Problem, ResultT, check_problem
 
 #: A recomputed sum may differ by this fraction of the sum of its terms' magnitudes. That is 64
@@ -48,6 +49,13 @@ def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
     require(array.shape == shape, f"{name} has shape {array.shape}, but the problem needs {shape}")
     require(np.isfinite(array).all(), f"{name} is not finite")
     return array
+
+
+def finite_sparse(values: Any, shape: tuple[int, int], name: str) -> Matrix:
+    matrix = sp.csr_array(values, dtype=np.float64)
+    require(matrix.shape == shape, f"{name} has shape {matrix.shape}, but the problem needs {shape}")
+    require(np.isfinite(matrix.data).all(), f"{name} is not finite")
+    return matrix
 
 
 def require_simplex(values: Any, size: int, name: str) -> Vector:

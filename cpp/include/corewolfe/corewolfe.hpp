@@ -7,7 +7,9 @@
 
 #include "corewolfe/balance.hpp"
 #include "corewolfe/composite.hpp"
+#include "corewolfe/cut.hpp"
 #include "corewolfe/median.hpp"
+#include "corewolfe/pca.hpp"
 #include "corewolfe/result.hpp"
 #include "corewolfe/settings.hpp"
 #include "corewolfe/svm.hpp"

@@ -42,6 +42,12 @@ public:
         if (accepts_dual(witness.value)) dual_ = std::move(witness);
     }
 
+    /// Restates both witnesses, as when they move from a reduced problem to the caller's.
+    void replace(Witness x, Witness dual) {
+        x_ = std::move(x);
+        dual_ = std::move(dual);
+    }
+
     /// Declares that a gap this small is the rounding error of evaluating the problem.
     void set_rounding_level(double level) { rounding_level_ = level; }
     /// Declares that an optimum this small is zero but for rounding.

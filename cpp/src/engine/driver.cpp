@@ -68,7 +68,11 @@ Result Driver::run(Iteration& iteration) {
     }
     iteration.finish();
     context_.clear_deadline();
-    if (certificate_.closed(tol_)) result.status = Status::converged;
+    if (certificate_.closed(tol_)) {
+        result.status = Status::converged;
+    } else if (result.converged()) {
+        result.status = Status::stalled;
+    }
 
     result.x = certificate_.x().vector;
     result.dual = certificate_.dual().vector;

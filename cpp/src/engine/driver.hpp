@@ -33,6 +33,8 @@ public:
 
 /// The relative gap that problems ask for unless they have a reason to differ.
 inline constexpr double kDefaultTol = 1e-6;
+/// For those whose fast path is a first-order method, where each further digit costs time.
+inline constexpr double kFirstOrderTol = 1e-4;
 
 class Driver {
 public:

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "corewolfe/views.hpp"
+#include "kernels/cut_groups.hpp"
 
 namespace corewolfe::kernels {
 
@@ -38,6 +39,7 @@ struct RowKernels {
                             const double* factors, double* out);
     /// The largest absolute value, which is not finite if any value is not.
     double (*largest_magnitude)(const Value* data, Index count);
+    CutKernels<Value> cut;
 };
 
 /// target -= left * right, where `target` and `right` have padded rows.

@@ -84,6 +84,25 @@ inline void scale(std::span<double> values, double factor) {
     for (double& value : values) value *= factor;
 }
 
+/// Replaces the values by the nearest that are non-negative and sum to 1.
+inline void project_on_simplex(std::span<double> values) {
+    const double top = std::ranges::max(values);
+    // Newton's method on the threshold rises to it from below.
+    double threshold = -1;
+    for (double raised = threshold; raised >= threshold;) {
+        threshold = raised;
+        double sum = -1;
+        double count = 0;
+        for (const double value : values) {
+            sum += value - top > threshold ? value - top : 0;
+            count += value - top > threshold ? 1 : 0;
+        }
+        raised = sum / count;
+        if (raised == threshold) break;
+    }
+    for (double& value : values) value = std::max(0.0, value - top - threshold);
+}
+
 inline Index round_up(Index count, Index multiple) {
     return (count + multiple - 1) / multiple * multiple;
 }

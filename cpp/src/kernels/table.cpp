@@ -1,4 +1,5 @@
 // Compiled once for each instruction set, which COREWOLFE_ISA names.
+#include "kernels/cut_loops.hpp"
 #include "kernels/distance_loops.hpp"
 #include "kernels/product_loops.hpp"
 #include "kernels/row_loops.hpp"
@@ -18,6 +19,7 @@ constexpr RowKernels<Value> kRowKernels{
     .distances = loops::distances<Value>,
     .add_differences = loops::add_differences<Value>,
     .largest_magnitude = loops::largest_magnitude<Value>,
+    .cut = {loops::step_edges<Value>, loops::step_nodes<Value>},
 };
 }  // namespace
 

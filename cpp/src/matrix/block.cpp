@@ -46,6 +46,22 @@ void Block::resize(Index rows, Index cols) {
     cols_ = cols;
 }
 
+Block Block::clone() const {
+    Block copy(0, cols_);
+    copy.append_rows(*this);
+    return copy;
+}
+
+Block Block::transposed() const {
+    Block flipped(cols_, rows_);
+    for (Index first = 0; first < rows_; first += kernels::kPadding) {
+        for (Index j = 0; j < cols_; ++j) {
+            for (Index i = first; i < std::min(rows_, first + kernels::kPadding); ++i) flipped(j, i) = (*this)(i, j);
+        }
+    }
+    return flipped;
+}
+
 void Block::reset(Index rows, Index cols) {
     rows_ = 0;
     resize(rows, cols);

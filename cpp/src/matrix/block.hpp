@@ -26,6 +26,9 @@ public:
     double& operator()(Index i, Index j) { return data()[i * stride_ + j]; }
     double operator()(Index i, Index j) const { return data()[i * stride_ + j]; }
 
+    [[nodiscard]] Block clone() const;
+    [[nodiscard]] Block transposed() const;
+
     /// Keeps the entries that remain, and zeroes new ones.
     void resize(Index rows, Index cols);
     /// All zeros, in the storage already held if it is enough.

@@ -69,6 +69,39 @@ public:
         }
     }
 
+    [[nodiscard]] std::vector<double> column_squares(std::span<const double> centres) const override {
+        std::vector<double> squares(cols());
+        std::vector<Index> zeros(cols(), rows());
+        for (Index p = 0; p < stored(); ++p) {
+            const double offset = values_[p] - centres[columns_[p]];
+            squares[columns_[p]] += offset * offset;
+            --zeros[columns_[p]];
+        }
+        for (Index j = 0; j < cols(); ++j) squares[j] += static_cast<double>(zeros[j]) * centres[j] * centres[j];
+        return squares;
+    }
+
+    [[nodiscard]] std::optional<Block> sparse_products(std::span<const Index> left, std::span<const Index> right, Context& context) const override {
+        constexpr Index kRowsBetweenCheckpoints = 256;
+        const std::vector<std::int32_t> left_slots = slots_of(left);
+        const std::vector<std::int32_t> right_slots = slots_of(right);
+        Block products(std::ssize(left), std::ssize(right));
+        std::vector<std::pair<Index, double>> found;
+        for (Index i = 0; i < rows(); ++i) {
+            if (i % kRowsBetweenCheckpoints == 0) context.checkpoint();
+            found.clear();
+            for (Index p = starts_[i]; p < starts_[i + 1]; ++p) {
+                if (right_slots[columns_[p]] >= 0) found.emplace_back(right_slots[columns_[p]], values_[p]);
+            }
+            for (Index p = starts_[i]; p < starts_[i + 1]; ++p) {
+                const Index k = left_slots[columns_[p]];
+                if (k < 0) continue;
+                for (const auto& [l, value] : found) products(k, l) += values_[p] * value;
+            }
+        }
+        return products;
+    }
+
     [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
         const CsrView<Value, Position> view{{values_, values_ + stored()},
                                             {columns_, columns_ + stored()},

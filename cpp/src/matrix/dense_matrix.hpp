@@ -45,6 +45,18 @@ public:
         }
     }
 
+    [[nodiscard]] std::vector<double> column_squares(std::span<const double> centres) const override {
+        std::vector<double> squares(cols());
+        for (Index l = 0; l < lines(); ++l) {
+            for (Index p = 0; p < length(); ++p) {
+                const Index j = row_major_ ? p : l;
+                const double offset = data_[l * length() + p] - centres[j];
+                squares[j] += offset * offset;
+            }
+        }
+        return squares;
+    }
+
     [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
         const Layout layout = row_major_ ? Layout::row_major : Layout::column_major;
         return dense_pull(DenseView<Value>{{data_, data_ + stored()}, rows(), cols(), layout},

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -45,6 +46,13 @@ public:
                           Context& context) const = 0;
     /// out += |A|' * |weights|, which measures the rounding error of add_rows.
     virtual void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const = 0;
+    /// For each column, the sum of squared differences from its centre.
+    [[nodiscard]] virtual std::vector<double> column_squares(std::span<const double> centres) const = 0;
+    /// Entry (k, l) is column left[k] times column right[l], if sparsity makes that cheap. Neither
+    /// list may repeat a column.
+    [[nodiscard]] virtual std::optional<Block> sparse_products(std::span<const Index> /*left*/, std::span<const Index> /*right*/, Context& /*context*/) const {
+        return std::nullopt;
+    }
     [[nodiscard]] virtual Pull pull(const PullRequest& request, Context& context) const = 0;
     /// The transposed submatrix: entry (k, l) is A(rows[l], cols[k]). Columns may repeat.
     [[nodiscard]] virtual Block gather(std::span<const Index> rows, std::span<const Index> cols,

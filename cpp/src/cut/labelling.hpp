@@ -1,0 +1,25 @@
+// Finding, rounding and improving labellings of a contracted graph.
+#pragma once
+
+#include "cut/graph.hpp"
+#include "kernels/context.hpp"
+
+namespace corewolfe::cut {
+
+/// A quick labelling whose cut is at most the number of edges times the best.
+Labelling first_labelling(const Graph& graph);
+
+/// Each node's largest share.
+Labelling round_to_largest(const Lists& x);
+
+/// The best over every threshold of Calinescu, Karloff and Rabani's rounding, whose cut is at most
+/// 3/2 - 1/k times the value of x when there are no unary costs.
+Labelling round_with_guarantee(const Graph& graph, const Lists& x, Context& context);
+
+/// Moves single nodes to better labels.
+void improve_by_nodes(const Graph& graph, Labelling& labelling);
+
+/// For each label in turn, moves to it the best set of the nodes that list it in `candidates`.
+void improve_by_expansions(const Graph& graph, const Lists& candidates, Labelling& labelling, Context& context);
+
+}  // namespace corewolfe::cut

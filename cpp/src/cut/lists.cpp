@@ -1,0 +1,38 @@
+#include "cut/lists.hpp"
+
+#include <cmath>
+
+namespace corewolfe::cut {
+
+SparseVector Lists::flattened(Index labels) const {
+    SparseVector flat{size() * labels};
+    for (Index i = 0; i < size(); ++i) {
+        for (const Entry& entry : (*this)[i]) {
+            if (entry.value != 0) flat.push(i * labels + entry.label, entry.value);
+        }
+    }
+    return flat;
+}
+
+Lists Lists::from_flat(const SparseVector& flat, Index labels) {
+    Lists lists;
+    Index k = 0;
+    for (Index first = 0; first < flat.size; first += labels) {
+        for (; k < flat.nonzeros() && flat.indices[k] < first + labels; ++k) lists.push(static_cast<Label>(flat.indices[k] - first), flat.values[k]);
+        lists.close();
+    }
+    return lists;
+}
+
+double distance(std::span<const Entry> a, std::span<const Entry> b) {
+    double total = 0;
+    auto other = b.begin();
+    for (const Entry& entry : a) {
+        for (; other != b.end() && other->label < entry.label; ++other) total += other->value;
+        total += std::abs(entry.value - (other != b.end() && other->label == entry.label ? (other++)->value : 0));
+    }
+    for (; other != b.end(); ++other) total += other->value;
+    return total / 2;
+}
+
+}  // namespace corewolfe::cut

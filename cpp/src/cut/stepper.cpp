@@ -1,0 +1,279 @@
+#include "cut/stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "matrix/checks.hpp"
+#include "svm/tune.hpp"
+
+namespace corewolfe::cut {
+namespace {
+
+using kernels::kGroup;
+
+/// Items sorted by the lengths of their lists, in groups of one length.
+struct Groups {
+    struct Group {
+        Index length;
+        Index first;  ///< Of its entries.
+    };
+    std::vector<Group> groups;
+    std::vector<Index> slots;  ///< For each item, `group * kGroup + member`, or -1 if its length is 0.
+    Index entries = 0;
+    Index longest = 0;
+
+    /// Each group keeps `extra` more rows of entries than its length.
+    Groups(std::span<const Index> lengths, Index extra) : slots(lengths.size(), -1) {
+        for (const Index length : lengths) longest = std::max(longest, length);
+        // Groups open in the items' own order, which keeps neighbours near each other in memory.
+        std::vector<Index> next(longest + 1);
+        for (std::size_t item = 0; item < lengths.size(); ++item) {
+            const Index length = lengths[item];
+            if (length == 0) continue;
+            if (next[length] % kGroup == 0) {
+                next[length] = std::ssize(groups) * kGroup;
+                groups.push_back({length, entries});
+                entries += (length + extra) * kGroup;
+            }
+            slots[item] = next[length]++;
+        }
+    }
+
+    /// Where an item's entry j is.
+    [[nodiscard]] Index place(Index item, Index j) const { return groups[slots[item] / kGroup].first + j * kGroup + slots[item] % kGroup; }
+};
+
+/// Calls visit(label, position in a, position in b) for each label of both.
+template <class Visitor>
+void for_each_shared(std::span<const Entry> a, std::span<const Entry> b, const Visitor& visit) {
+    for (Index i = 0, j = 0; i < std::ssize(a) && j < std::ssize(b);) {
+        const Label left = a[i].label;
+        const Label right = b[j].label;
+        if (left == right) visit(left, i, j);
+        i += left <= right ? 1 : 0;
+        j += right <= left ? 1 : 0;
+    }
+}
+
+std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
+    std::vector<Index> lengths(graph.nodes());
+    for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
+        lengths[v] = std::ssize(state.shares[v]) + (state.cheapest_other[v] != kFree ? 1 : 0);
+    }
+    return lengths;
+}
+
+std::vector<Index> edge_lengths(const Graph& graph, const Relaxed& state) {
+    std::vector<Index> lengths(graph.edges.size());
+    for (Index e = 0; const auto& [tail, head, weight] : graph.edges) {
+        if (graph.is_free(tail)) for_each_shared(state.shares[tail], state.shares[head], [&](Label, Index, Index) { ++lengths[e]; });
+        ++e;
+    }
+    return lengths;
+}
+
+/// An edge's flows are kept in [-w/2, w/2], with one more for all unshared labels. What the rest of
+/// the program sees is each flow less that one. Costs and flows are in units of the typical flow.
+template <class Real>
+class PackedStepper final : public Stepper {
+public:
+    PackedStepper(const Graph& graph, const Relaxed& state, double unit, Context& context)
+        : graph_(graph), unit_(unit), context_(context), nodes_(node_lengths(graph, state), 0), edges_(edge_lengths(graph, state), 1) {
+        if (nodes_.entries >= std::numeric_limits<std::int32_t>::max()) throw std::bad_alloc();
+        pack_nodes(state);
+        pack_edges(state);
+        // Threads add into parts of their own. The count depends only on the size, and so do the sums.
+        constexpr Index kEntriesToShare = Index{1} << 17;
+        constexpr Index kMostParts = 4;
+        parts_ = edges_.entries < kEntriesToShare ? 1 : kMostParts;
+        pressures_.resize(parts_ * std::ssize(x_));
+    }
+
+    void run(Index steps, double pace) override {
+        scale_steps(pace);
+        x_anchor_ = x_;
+        flow_anchor_ = flows_;
+        for (Index k = 1; k <= steps; ++k) {
+            context_.checkpoint();
+            // Reflect, and lean on the anchor less each time. The last step is plain, and so feasible.
+            const auto share = static_cast<Real>(k) / static_cast<Real>(k + 1);
+            const auto blend = k < steps ? kernels::Blend<Real>{2 * share, -share, 1 - share} : kernels::Blend<Real>{1, 0, 0};
+            step_edges(blend);
+            step_nodes(blend);
+        }
+    }
+
+    void read(Relaxed& state) const override {
+        for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
+            for (Index j = 0; Entry& entry : state.shares[v]) entry.value = x_[nodes_.place(v, j++)];
+        }
+        Lists flows;
+        for (Index e = 0; const auto& [tail, head, weight] : graph_.edges) {
+            if (!graph_.is_free(tail)) {
+                flows.push(graph_.fixed[tail], weight);
+            } else if (edges_.slots[e] >= 0) {
+                const Index length = edges_.groups[edges_.slots[e] / kGroup].length;
+                const Index first = edges_.place(e, 0);
+                // The limit was rounded, so the range is enforced again in double precision.
+                const auto flow_at = [&, half = weight / 2](Index j) { return std::clamp(unit_ * flows_[first + j * kGroup], -half, half); };
+                const double common = flow_at(length);
+                for (Index j = 0; j < length; ++j) {
+                    if (const double flow = flow_at(j) - common; flow != 0) flows.push(labels_[tails_[first + j * kGroup]], flow);
+                }
+            }
+            flows.close();
+            ++e;
+        }
+        state.flows = std::move(flows);
+    }
+
+private:
+    // Beyond this a cost or a limit acts as infinite, and within it sums stay in range.
+    static constexpr double kHuge = 1e12;
+    // The share of an edge's step that its common flow gets, over the number of labels it serves.
+    static constexpr double kCommonShare = 0.5;
+
+    [[nodiscard]] Real scaled(double value) const { return static_cast<Real>(std::clamp(value / unit_, -kHuge, kHuge)); }
+    [[nodiscard]] double edge_step(double weight) const { return std::min(weight / unit_, 1.0); }
+
+    void pack_nodes(const Relaxed& state) {
+        // One more entry serves the empty places of the edges' groups.
+        x_.resize(nodes_.entries + 1);
+        costs_.resize(x_.size());
+        labels_.resize(x_.size());
+        node_steps_.resize(nodes_.groups.size() * kGroup);
+        Tally pulls(graph_.labels);
+        for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
+            double coupling = 0;
+            for (const Arc& arc : graph_.arcs(v)) {
+                if (graph_.is_free(arc.to)) {
+                    coupling += edge_step(arc.weight);
+                } else {
+                    pulls.add(graph_.fixed[arc.to], arc.weight);
+                }
+            }
+            constexpr double kLeastCoupling = 1e-9;
+            node_steps_[nodes_.slots[v]] = static_cast<Real>(1 / (TUNE("ST", 2) * (1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
+            const auto cost_of = [&](Label label) { return graph_.cost(v, label) - pulls[label]; };
+            double least = kInfinity;
+            for (const Entry& entry : state.shares[v]) least = std::min(least, cost_of(entry.label));
+            Index at = nodes_.place(v, 0);
+            double rest = 1;
+            for (const auto& [label, share] : state.shares[v]) {
+                labels_[at] = label;
+                costs_[at] = scaled(cost_of(label) - least);
+                rest -= x_[at] = static_cast<Real>(share);
+                at += kGroup;
+            }
+            if (state.cheapest_other[v] != kFree) {
+                costs_[at] = scaled(cost_of(state.cheapest_other[v]) - least);
+                x_[at] = static_cast<Real>(std::max(0.0, rest));
+            }
+            pulls.clear();
+        }
+    }
+
+    void pack_edges(const Relaxed& state) {
+        flows_.resize(edges_.entries);
+        tails_.assign(edges_.entries, static_cast<std::int32_t>(nodes_.entries));
+        heads_ = tails_;
+        limits_.resize(edges_.groups.size() * kGroup);
+        edge_steps_.resize(limits_.size());
+        for (Index e = 0; e < std::ssize(graph_.edges); ++e) {
+            if (edges_.slots[e] < 0) continue;
+            const auto& [tail, head, weight] = graph_.edges[e];
+            limits_[edges_.slots[e]] = scaled(weight / 2);
+            edge_steps_[edges_.slots[e]] = static_cast<Real>(edge_step(weight));
+            std::span<const Entry> old = state.flows[e];
+            double low = 0;
+            double high = 0;
+            for (const Entry& entry : old) {
+                low = std::min(low, entry.value);
+                high = std::max(high, entry.value);
+            }
+            const double common = -(low + high) / 2;
+            const Index tail_first = nodes_.place(tail, 0);
+            const Index head_first = nodes_.place(head, 0);
+            Index at = edges_.place(e, 0);
+            for_each_shared(state.shares[tail], state.shares[head], [&](Label label, Index i, Index j) {
+                while (!old.empty() && old[0].label < label) old = old.subspan(1);
+                flows_[at] = scaled(common + (!old.empty() && old[0].label == label ? old[0].value : 0));
+                tails_[at] = static_cast<std::int32_t>(tail_first + i * kGroup);
+                heads_[at] = static_cast<std::int32_t>(head_first + j * kGroup);
+                at += kGroup;
+            });
+            flows_[at] = scaled(common);
+        }
+    }
+
+    void scale_steps(double pace) {
+        const auto change = static_cast<Real>(pace / std::exchange(pace_, pace));
+        for (Real& step : edge_steps_) step *= change;
+        for (Real& step : node_steps_) step /= change;
+    }
+
+    template <class Body>
+    void for_each_group(const Groups& items, const Body& body) {
+        const Index count = std::ssize(items.groups);
+        // The parts hold equally many entries, not groups.
+        const auto boundary = [&](Index part) {
+            return part == parts_ ? count : std::ranges::lower_bound(items.groups, items.entries * part / parts_, {}, &Groups::Group::first) - items.groups.begin();
+        };
+        context_.for_each({parts_, 1}, [&](Index part, Index, Index) {
+            std::vector<Real> scratch(items.longest * kGroup);
+            for (Index g = boundary(part), end = boundary(part + 1); g < end; ++g) body(part, g, items.groups[g], scratch.data());
+        });
+    }
+
+    void step_edges(kernels::Blend<Real> blend) {
+        const auto step = context_.kernels().template on<Real>().cut.step_edges;
+        for_each_group(edges_, [&](Index part, Index g, Groups::Group group, Real* scratch) {
+            step({group.length, &tails_[group.first], &heads_[group.first], &limits_[g * kGroup], &edge_steps_[g * kGroup],
+                  static_cast<Real>(kCommonShare) / static_cast<Real>(group.length), &flows_[group.first], &flow_anchor_[group.first],
+                  x_.data(), &pressures_[part * x_.size()], scratch},
+                 blend);
+        });
+    }
+
+    void step_nodes(kernels::Blend<Real> blend) {
+        const auto step = context_.kernels().template on<Real>().cut.step_nodes;
+        for_each_group(nodes_, [&](Index, Index g, Groups::Group group, Real* scratch) {
+            step({group.length, &costs_[group.first], &node_steps_[g * kGroup], &pressures_[group.first], parts_, std::ssize(x_),
+                  &x_[group.first], &x_anchor_[group.first], scratch},
+                 blend);
+        });
+    }
+
+    const Graph& graph_;
+    double unit_;
+    Context& context_;
+    Groups nodes_;
+    Groups edges_;
+    Index parts_ = 1;
+    double pace_ = 1;
+
+    std::vector<Real> x_;
+    std::vector<Real> x_anchor_;
+    std::vector<Real> costs_;
+    std::vector<Real> pressures_;
+    std::vector<Real> node_steps_;
+    std::vector<Label> labels_;
+
+    std::vector<Real> flows_;
+    std::vector<Real> flow_anchor_;
+    std::vector<Real> limits_;
+    std::vector<Real> edge_steps_;
+    std::vector<std::int32_t> tails_;
+    std::vector<std::int32_t> heads_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> Stepper::create(const Graph& graph, const Relaxed& state, double typical_flow, bool in_double, Context& context) {
+    if (in_double) return std::make_unique<PackedStepper<double>>(graph, state, typical_flow, context);
+    return std::make_unique<PackedStepper<float>>(graph, state, typical_flow, context);
+}
+
+}  // namespace corewolfe::cut

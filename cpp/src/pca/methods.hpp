@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/driver.hpp"
+#include "pca/covariance.hpp"
+
+namespace corewolfe::pca {
+
+Result solve_correctively(const Covariance& covariance, const PcaResult* warm_start, Driver& driver);
+Result solve_on_model(const Covariance& covariance, const Method& method, const PcaResult* warm_start, Driver& driver);
+
+}  // namespace corewolfe::pca

@@ -1,0 +1,91 @@
+#include "pca/screening.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "matrix/disjoint_sets.hpp"
+
+namespace corewolfe::pca {
+namespace {
+
+// From data, at most this many pairs are held, which with the dual takes about 600 MB.
+constexpr Index kMostPairs = 4'000'000;
+// Past that, a useful component is still sought among this many features.
+constexpr Index kFallbackFeatures = 500;
+
+struct Pair {
+    std::int32_t first;
+    std::int32_t second;
+    double excess;
+};
+
+/// Among the features in `order`. Returns false if there are too many.
+bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>& pairs, Context& context) {
+    const std::vector<double>& variances = covariance.variances();
+    constexpr Index kPanel = 128;
+    for (Index first = 0; first < std::ssize(order); first += kPanel) {
+        context.checkpoint();
+        Features partners = order.subspan(first);
+        if (covariance.from_data()) {
+            // |S_ij| <= sqrt(S_ii S_jj), and the order is of falling variance, so most pairs go unseen.
+            const double deviation = std::sqrt(variances[order[first]]);
+            const auto end = std::ranges::partition_point(partners, [&](Index j) { return deviation * std::sqrt(variances[j]) > covariance.rho(); });
+            partners = partners.first(end - partners.begin());
+            if (partners.empty()) break;
+        }
+        const Features panel = partners.first(std::min(kPanel, std::ssize(partners)));
+        const Block values = covariance.block(panel, partners, context);
+        for (Index k = 0; k < values.rows(); ++k) {
+            for (Index l = k + 1; l < values.cols(); ++l) {
+                const double excess = std::abs(values(k, l)) - covariance.penalty(panel[k], partners[l]);
+                if (excess > 0) pairs.push_back({static_cast<std::int32_t>(panel[k]), static_cast<std::int32_t>(partners[l]), std::copysign(excess, values(k, l))});
+            }
+            if (covariance.from_data() && std::ssize(pairs) > kMostPairs) return false;
+        }
+    }
+    return true;
+}
+
+}  // namespace
+
+Screening screen(const Covariance& covariance, Context& context) {
+    std::vector<Index> order = all_indices(covariance.size());
+    if (covariance.from_data()) std::ranges::stable_sort(order, std::greater{}, [&](Index i) { return covariance.variances()[i]; });
+    Screening screening;
+    std::vector<Pair> pairs;
+    screening.complete = find_pairs(covariance, order, pairs, context);
+    if (!screening.complete) {
+        pairs = {};
+        find_pairs(covariance, Features(order).first(kFallbackFeatures), pairs, context);
+    }
+
+    DisjointSets sets(covariance.size());
+    std::vector<Index> degrees(covariance.size());
+    for (const Pair& pair : pairs) {
+        sets.attach(sets.find(pair.second), sets.find(pair.first));
+        ++degrees[pair.first];
+        ++degrees[pair.second];
+    }
+    std::vector<Index> cluster_of(covariance.size(), -1);
+    std::vector<Index> positions(covariance.size());
+    for (Index i = 0; i < covariance.size(); ++i) {
+        if (degrees[i] == 0) continue;
+        Index& index = cluster_of[sets.find(i)];
+        if (index < 0) {
+            index = std::ssize(screening.clusters);
+            screening.clusters.emplace_back();
+        }
+        Cluster& cluster = screening.clusters[index];
+        positions[i] = std::ssize(cluster.features);
+        cluster.features.push_back(i);
+        cluster.links.emplace_back().reserve(degrees[i]);
+    }
+    for (const auto& [first, second, excess] : pairs) {
+        Cluster& cluster = screening.clusters[cluster_of[sets.find(first)]];
+        cluster.links[positions[first]].push_back({positions[second], excess});
+        cluster.links[positions[second]].push_back({positions[first], excess});
+    }
+    return screening;
+}
+
+}  // namespace corewolfe::pca

@@ -1,0 +1,116 @@
+"""Sparse principal components."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corewolfe import _core
+from corewolfe._arrays import Matrix, Vector, as_matrix, as_real, as_vector, build_on
+from corewolfe._problem import Constants, Problem
+from corewolfe._result import Result
+from corewolfe._verify_pca import verify_pca
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PCAResult(Result):
+    """The result of a `SparsePCA`, which maximises: `bound` is above `objective`.
+
+    `x` is the sparse matrix ``U``, and `dual` the sparse matrix ``S - Y``, whose largest eigenvalue
+    is at most `bound`. The coreset is the features that ``U`` uses.
+
+    Attributes
+    ----------
+    component
+        The leading eigenvector of ``U``: of unit length, with its largest entry positive.
+    variance
+        ``component @ S @ component``, which no penalty is taken from.
+    rank_one
+        Whether ``U`` is that component alone. If so, no unit vector has a penalised variance above
+        the component's by more than `gap`.
+    """
+
+    component: Vector
+    variance: float
+    rank_one: bool
+
+    def _summary(self) -> dict[str, str]:
+        note = "" if self.rank_one else "; the solution is not rank one"
+        return super()._summary() | {
+            "coreset": f"{len(self.coreset)} of {len(self.component)} features",
+            "component": f"{np.count_nonzero(self.component)} nonzeros{note}",
+            "variance": f"{self.variance:.10g}",
+        }
+
+    def _remedy(self) -> str | None:
+        return "a rho this small may need more than the limit of 2000 features at once; raise rho or tol"
+
+
+class SparsePCA(Problem[PCAResult]):
+    """A direction of high variance that uses few features.
+
+    It maximises ``trace(S @ U) - sum(P * abs(U))`` over positive semidefinite ``U`` of trace 1.
+    ``P`` is `rho` on the diagonal, and elsewhere, with ``r = abs(log(1 - failure))``::
+
+        P[i, j] = rho + eta * (r[i] + r[j]) / 2
+
+    Parameters
+    ----------
+    covariance : array of shape (features, features)
+        The symmetric matrix ``S``.
+    rho : float
+        The penalty, in the units of a covariance. At 0 this is ordinary PCA.
+    failure : array of shape (features,), optional
+        The probability that each feature's sensor fails.
+    eta : float
+        How much those probabilities count.
+
+    Examples
+    --------
+    >>> import corewolfe as cw
+    >>> result = cw.solve(cw.SparsePCA([[2, 1, 0.1], [1, 2, 0.1], [0.1, 0.1, 1]], rho=0.3))
+    >>> result.component.round(4).tolist(), round(result.variance, 6)
+    ([0.7071, 0.7071, 0.0], 3.0)
+    """
+
+    _result_type = PCAResult
+
+    def __init__(self, covariance: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0) -> None:
+        self._set_up(covariance, False, rho, failure, eta)
+
+    @classmethod
+    def from_data(cls, X: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0) -> "SparsePCA":
+        """From observations in rows, dense or sparse. The covariance divides by ``n - 1``.
+
+        The data is centred implicitly, and the whole covariance is never formed.
+        """
+        problem = cls.__new__(cls)
+        problem._set_up(X, True, rho, failure, eta)
+        return problem
+
+    def _set_up(self, matrix: Matrix, from_data: bool, rho: float, failure: ArrayLike | None, eta: float) -> None:
+        self._name = "X" if from_data else "covariance"
+        self._matrix, self._from_data = as_matrix(matrix, self._name), from_data
+        self._rho, self._eta = as_real(rho, "rho"), as_real(eta, "eta")
+        size = self._matrix.shape[1]
+        self._failure = np.zeros(size) if failure is None else as_vector(failure, "failure", size, "features").copy()
+        self._compile()
+
+    def _compile(self) -> None:
+        arguments = self._from_data, self._rho, self._failure, self._eta
+        self._matrix, self._compiled = build_on(self._matrix, self._name, lambda m: _core.Pca(m, *arguments))
+
+    def _risks(self) -> Vector:
+        return np.asarray(-self._eta * np.log1p(-self._failure) / 2)
+
+    def _verify(self, result: PCAResult) -> None:
+        verify_pca(self, result)
+
+    def _constants(self) -> Constants:
+        size = len(self._failure)
+        total = self._rho * size**2 + 2 * (size - 1) * self._risks().sum()
+        # Every entry of U spans 1: from 0 to 1 on the diagonal, and from -1/2 to 1/2 off it.
+        return Constants(total, total / 2, lambda steps: size)
+
+    def __repr__(self) -> str:
+        return f"SparsePCA({len(self._failure)} features, rho={self._rho:g})"
