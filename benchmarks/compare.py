@@ -6,6 +6,9 @@ import warnings
 
 TABLES = {
     "svm": "compare_svm.against_peers",
+    "svm-scaling": "compare_svm.scaling",
+    "svm-path": "compare_svm.paths",
+    "accuracy": "compare_svm.accuracy",
     "reader": "compare_svm.reader",
     "median": "compare_median.median",
     "balance": "compare_median.balance",

@@ -48,20 +48,41 @@ def _by_scikit_learn(X: Any, nonzeros: int, limit: float) -> Timing:
 
 
 def against_peers(options: Namespace) -> None:
-    table("data", "ms", "peer", "x peer", "nonzeros", "variance", "x scikit-learn", "its nonzeros", "its variance")
+    table(
+        "data",
+        "ms",
+        "peer",
+        "x peer",
+        "nonzeros",
+        "variance",
+        "x scikit-learn",
+        "its nonzeros",
+        "its variance",
+    )
     for name, rho in (("20news_w100", 0.002), ("colon-cancer", 0.7)):
         S, X = datasets.covariance(name), datasets.observations(name)
         us = best_time(lambda S=S, rho=rho: cw.solve(cw.SparsePCA(S, rho), threads=1))
         assert us.value.converged
         if len(S) < 1000:
-            peer = "SCS at 1e-4, at 1e-6", ", ".join(_by_scs(S, rho, tol).over(us) for tol in (1e-4, 1e-6))
+            peer = (
+                "SCS at 1e-4, at 1e-6",
+                ", ".join(_by_scs(S, rho, tol).over(us) for tol in (1e-4, 1e-6)),
+            )
         else:
             peer = "eigh", best_time(partial(np.linalg.eigh, S)).over(us)
         nonzeros = np.count_nonzero(us.value.component)
         theirs = _by_scikit_learn(X.toarray() if sp.issparse(X) else X, nonzeros, options.limit)
         v = theirs.value
         found = (np.count_nonzero(v), f"{v @ S @ v:.4g}") if theirs.finished else ("", "")
-        row(f"{name} rho={rho}", us, *peer, nonzeros, f"{us.value.variance:.4g}", theirs.over(us), *found)
+        row(
+            f"{name} rho={rho}",
+            us,
+            *peer,
+            nonzeros,
+            f"{us.value.variance:.4g}",
+            theirs.over(us),
+            *found,
+        )
 
     X = datasets.observations("farm-ads")
 
@@ -69,4 +90,6 @@ def against_peers(options: Namespace) -> None:
         return cw.solve(cw.SparsePCA.from_data(X, 0.05), threads=1)
 
     us = best_time(from_data)
-    print(f"\nfarm-ads rho=0.05, from data: {us.value.status} in {us} ms and {extra_memory(from_data)} MB")
+    print(
+        f"\nfarm-ads rho=0.05, from data: {us.value.status} in {us} ms and {extra_memory(from_data)} MB"
+    )

@@ -167,6 +167,8 @@ def observations(name: str) -> Any:
 
 def covariance(name: str) -> Any:
     if name == "pitprops":
-        return np.loadtxt(public("pca/pitprops.csv"), delimiter=",", skiprows=1, usecols=range(1, 14))
+        return np.loadtxt(
+            public("pca/pitprops.csv"), delimiter=",", skiprows=1, usecols=range(1, 14)
+        )
     X = observations(name)
     return np.cov(X.toarray() if sp.issparse(X) else X, rowvar=False)

@@ -47,3 +47,55 @@ class SVM(_Suite):
 class SVMByAlgorithm1(SVM):
     params = (["leu R=1", "colon-cancer R=1", "ionosphere_scale R=100", "planted-100x2000 R=3"],)
     method = cw.FrankWolfe("line_search", "affine", radius=0.05)
+
+
+class Median(_Suite):
+    params = (datasets.MEDIAN_SUITE,)
+
+    def setup(self, case: str) -> None:
+        self.points = datasets.points(case)
+
+    def problem(self) -> Any:
+        return cw.GeometricMedian(self.points)
+
+
+class Balance(_Suite):
+    params = (["50x200000", "200000x50"],)
+
+    def setup(self, case: str) -> None:
+        self.data = datasets.supply(*map(int, case.split("x")))
+
+    def problem(self) -> Any:
+        return cw.BalancedDevelopment(*self.data)
+
+
+class Composite(_Suite):
+    params = (["LInfNorm L2Ball", "LInfNorm L1Ball", "L1Norm L1Ball"],)
+
+    def setup(self, case: str) -> None:
+        self.objective, self.domain = (getattr(cw, name) for name in case.split())
+        self.data = datasets.planted(2000, 40)
+
+    def problem(self) -> Any:
+        return cw.Composite(self.objective(*self.data), self.domain(40, 0.5))
+
+
+class Cut(_Suite):
+    params = (datasets.CUT_SUITE + datasets.CUT_GROWTH,)
+
+    def setup(self, case: str) -> None:
+        self.graph, self.seeds, self.unary = datasets.cut(case)
+
+    def problem(self) -> Any:
+        return cw.MultiwayCut(self.graph, self.seeds, unary=self.unary)
+
+
+class PCA(_Suite):
+    params = (["20news_w100 0.002", "colon-cancer 0.7", "farm-ads 0.05"],)
+
+    def setup(self, case: str) -> None:
+        name, rho = case.split()
+        self.data = datasets.observations(name), float(rho)
+
+    def problem(self) -> Any:
+        return cw.SparsePCA.from_data(*self.data)

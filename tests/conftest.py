@@ -2,6 +2,7 @@ import pytest
 
 from benchmarks import datasets
 from corewolfe import _core
+from corewolfe.cli import main
 
 
 @pytest.fixture
@@ -16,3 +17,22 @@ def kernels(request, monkeypatch):
     """Run the test on each instruction set that this machine has."""
     monkeypatch.setenv("COREWOLFE_KERNELS", request.param)
     assert _core.selected_kernels() == request.param
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command in a folder that holds the files given as keywords."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, **files):
+        for name, text in files.items():
+            (tmp_path / name.replace("_", ".")).write_bytes(
+                text.encode() if isinstance(text, str) else text
+            )
+        try:
+            status = main(command.split())
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -16,7 +16,11 @@ def fractional_gadget(k):
     """A node for each pair of seeds. For three, the relaxation reaches 7.5 and no cut is under 8."""
     pairs = list(itertools.combinations(range(k), 2))
     edges = [(t, k + p) for p, pair in enumerate(pairs) for t in pair]
-    links = [(k + p, k + q) for p, q in itertools.combinations(range(len(pairs)), 2) if set(pairs[p]) & set(pairs[q])]
+    links = [
+        (k + p, k + q)
+        for p, q in itertools.combinations(range(len(pairs)), 2)
+        if set(pairs[p]) & set(pairs[q])
+    ]
     weights = np.r_[np.full(len(edges), k - 1.0), np.full(len(links), 3 / k)]
     return np.array(edges + links), weights, np.r_[np.arange(k), np.full(len(pairs), -1)]
 
@@ -26,7 +30,11 @@ def random_case(kind, seed, most_nodes=40):
     generator = np.random.default_rng([seed, KINDS.index(kind)])
     if kind == "gadget":
         edges, weights, seeds = fractional_gadget(3 + seed % 2)
-        return graph_of(edges, len(seeds), weights * generator.uniform(0.9, 1.1, len(edges))), seeds, None
+        return (
+            graph_of(edges, len(seeds), weights * generator.uniform(0.9, 1.1, len(edges))),
+            seeds,
+            None,
+        )
     k = generator.integers(2, 5)
     n = generator.integers(k + 1, most_nodes)
     edges = generator.integers(n, size=(n * (1 if kind == "sparse" else 4), 2))
@@ -39,7 +47,11 @@ def random_case(kind, seed, most_nodes=40):
 
 def _sizes(graph, seeds, unary):
     n = graph.shape[0]
-    return n, seeds.max() + 1 if unary is None else unary.shape[1], np.full(n, -1) if seeds is None else seeds
+    return (
+        n,
+        seeds.max() + 1 if unary is None else unary.shape[1],
+        np.full(n, -1) if seeds is None else seeds,
+    )
 
 
 def relaxation(graph, seeds, unary):
@@ -52,9 +64,16 @@ def relaxation(graph, seeds, unary):
         np.r_[np.zeros(n * k) if unary is None else unary.ravel(), upper.data.repeat(k)],
         A_ub=sp.hstack([differences, -sp.eye_array(differences.shape[0])]),
         b_ub=np.zeros(differences.shape[0]),
-        A_eq=sp.hstack([sp.kron(identity, np.ones((1, k))), sp.csr_array((n, differences.shape[0]))]),
+        A_eq=sp.hstack(
+            [sp.kron(identity, np.ones((1, k))), sp.csr_array((n, differences.shape[0]))]
+        ),
         b_eq=np.ones(n),
-        bounds=[(float(low), 1) for low in np.r_[(seeds[:, None] == np.arange(k)).ravel(), np.zeros(differences.shape[0])]],
+        bounds=[
+            (float(low), 1)
+            for low in np.r_[
+                (seeds[:, None] == np.arange(k)).ravel(), np.zeros(differences.shape[0])
+            ]
+        ],
     )
     return solution.fun
 

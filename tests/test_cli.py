@@ -1,28 +1,10 @@
 import json
+import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-
-from corewolfe.cli import main
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command in a folder that holds the files given as keywords."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, **files):
-        for name, text in files.items():
-            (tmp_path / name.replace("_", ".")).write_text(text, encoding="utf-8")
-        try:
-            status = main(command.split())
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return run
-
 
 TRAIN = "1 1:2 3:0.3\n1 1:1 3:-0.2\n-1 1:-1 3:0.1\n-1 1:-3\n"
 
@@ -74,3 +56,113 @@ def test_bad_input_gets_one_line_and_exits_with_two(run, command, message):
     assert (status, out) == (2, "")
     assert message in err
     assert len(err.splitlines()) == 1
+
+
+FOODS = "food,unit,Iron,zinc,cost\n=bean,kg,2,0,1\nkale,kg,0,2,1\nmix,kg,1,1,3\n"
+NEEDS = "nutrient,minimum\niron,4\nZINC,2\n"
+
+
+def test_a_saved_model_predicts_with_columns_matched_by_name(run):
+    train = "name,height,noise,kind\na,2,0.3,tall\nb,1,-0.2,tall\nc,-1,0.1,short\nd,-3,0,short\n"
+    assert run("svm a.csv --C 10 --output m --coreset c.csv", a_csv=train)[0] == 0
+    assert Path("c.csv").read_text().split() == ["index,name", "1,b", "2,c"]
+    assert run("predict m b.csv", b_csv="NOISE,Height\n9,-4\n-9,4\n") == (0, "short\ntall\n", "")
+    assert run("predict m b.csv", b_csv="noise\n9\n")[2].count("no column 'height'") == 1
+
+
+def test_a_narrower_test_file_is_padded(run):
+    run("svm a.svm --C 10 --output m", a_svm=TRAIN)
+    assert json.loads(run("predict m b.svm --json", b_svm="1 1:5\n1 1:-5\n")[1]) == {
+        "predictions": [1, -1],
+        "accuracy": 0.5,
+    }
+
+
+def test_balance_names_the_products_and_keeps_them_text(run):
+    status, out, _ = run(
+        "balance a.csv b.csv --price COST --json --output p.csv", a_csv=FOODS, b_csv=NEEDS
+    )
+    answer = json.loads(out)
+    assert (status, answer["plan"], answer["cost"]) == (
+        0,
+        pytest.approx({"=bean": 2, "kale": 1}),
+        pytest.approx(3),
+    )
+    assert Path("p.csv").read_text().splitlines()[1].startswith("'=bean,")
+    out = run("balance a.csv b.csv", a_csv=FOODS.replace("kale", "\x1b[2Jkale"))[1]
+    assert r"\x1b[2Jkale" in out
+
+
+@pytest.mark.parametrize(
+    ("edges", "seeds", "labels"),
+    [
+        ("0 1 3\n1 4000000000 1\n", "0 7\n4000000000 9\n", {"0": 7, "1": 7, "4000000000": 9}),
+        (
+            "From,To\nAnn Lee,Bo\nBo,Ann Lee\nBo,Cy\n",
+            "Ann Lee;red\nCy;blue\n",
+            {"Ann Lee": "red", "Bo": "red", "Cy": "blue"},
+        ),
+    ],
+)
+def test_cut_takes_numbered_or_named_nodes(run, edges, seeds, labels):
+    assert json.loads(run("cut e s --json", e=edges, s=seeds)[1])["labels"] == labels
+
+
+def test_pca_and_median_report_by_name_and_plot(run):
+    out = run(
+        "pca a.csv --covariance --rho 0.3 --json --plot a.png",
+        a_csv=",a,b,c\na,2,1,.1\nb,1,2,.1\nc,.1,.1,1\n",
+    )[1]
+    assert json.loads(out)["component"] == pytest.approx({"a": 0.5**0.5, "b": 0.5**0.5})
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    out = run(
+        "median a.csv --weights people --json", a_csv="town,x,y,People\nA,0,0,1\nB,4,1,9\nC,0,3,1\n"
+    )[1]
+    assert (json.loads(out)["median"], json.loads(out)["coreset_names"]) == ([4, 1], ["B"])
+
+
+@pytest.mark.parametrize(
+    ("command", "files", "message"),
+    [
+        (
+            "cut e s",
+            {"e": "1 2\n", "s": "1 5\n2 6\n1 7\n"},
+            "s: line 3, column 2: node 1 has two labels",
+        ),
+        (
+            "cut e s",
+            {"e": "1 2 1\n2 3 -1\n", "s": "1 5\n"},
+            "e: line 2, column 3: the weight is negative",
+        ),
+        (
+            "balance a b --price cost",
+            {"a": FOODS.replace(",3", ",0"), "b": NEEDS},
+            "a: line 4, column 5 (cost): 0 must be positive",
+        ),
+        ("balance a b", {"a": FOODS, "b": NEEDS + "salt,1\n"}, "there is no column 'salt'"),
+        ("median a --output a", {"a": "1\n"}, "also an input"),
+        ("median a --output no/b", {"a": "1\n"}, "cannot be written"),
+        ("predict a a", {"a": "1\n"}, "a: it is not a saved result"),
+    ],
+)
+def test_faults_across_files_are_named(run, command, files, message):
+    status, out, err = run(command, **files)
+    assert (status, out, len(err.splitlines())) == (2, "", 1)
+    assert message in err
+
+
+@pytest.mark.parametrize("command", ["demo", "svm", "predict", "median", "balance", "cut", "pca"])
+def test_help_shows_an_example(run, command):
+    assert f"example:\n  corewolfe {command}" in run(f"{command} --help")[1]
+
+
+def test_a_terminal_gets_a_progress_bar(run, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "%|" in run("svm a.svm", a_svm=TRAIN)[2]
+
+
+def test_ctrl_c_is_quiet(run, monkeypatch):
+    monkeypatch.setattr(
+        "corewolfe.cli._solving.solve", lambda *_, **__: signal.raise_signal(signal.SIGINT)
+    )
+    assert run("svm a.svm", a_svm=TRAIN) == (130, "", "")

@@ -9,7 +9,13 @@ import corewolfe as cw
 from benchmarks import datasets
 from benchmarks.datasets import graph_of
 from tests.cut_cases import KINDS, best_cut, fractional_gadget, random_case, relaxation
-from tests.support import ALGORITHM_1, assert_brackets, assert_solved, reference_optima, solve_quietly
+from tests.support import (
+    ALGORITHM_1,
+    assert_brackets,
+    assert_solved,
+    reference_optima,
+    solve_quietly,
+)
 
 
 def problem_of(graph, seeds, unary=None):
@@ -24,7 +30,9 @@ def test_the_relaxation_matches_highs(kind, tol, kernels):
         assert_solved(solve_quietly(problem_of(*case), tol=tol), relaxation(*case), 1e-9, tol)
 
 
-@pytest.mark.parametrize(("method", "steps"), [(cw.Corrective(), None), (cw.Corrective(), 0), (cw.FrankWolfe(), 3)])
+@pytest.mark.parametrize(
+    ("method", "steps"), [(cw.Corrective(), None), (cw.Corrective(), 0), (cw.FrankWolfe(), 3)]
+)
 @pytest.mark.parametrize("kind", KINDS)
 def test_labels_are_within_the_guarantee_of_brute_force(kind, method, steps):
     for seed in range(6):
@@ -40,7 +48,9 @@ def test_two_labels_match_the_maximum_flow():
         generator = np.random.default_rng(seed)
         graph = graph_of(datasets.grid_edges(12), 144, generator.integers(1, 20, 264))
         seeds = np.r_[np.zeros(12, int), np.full(120, -1), np.ones(12, int)]
-        merging = sp.csr_array((np.ones(144, int), (np.where(seeds < 0, np.arange(144), seeds), np.arange(144))))
+        merging = sp.csr_array(
+            (np.ones(144, int), (np.where(seeds < 0, np.arange(144), seeds), np.arange(144)))
+        )
         flow = maximum_flow((merging @ graph @ merging.T).astype(np.int32), 0, 1).flow_value
         result = solve_quietly(problem_of(graph, seeds))
         assert_solved(result, flow, 1e-9, 1e-4)
@@ -71,7 +81,11 @@ def test_weights_from_a_billionth_to_a_billion(spread):
     for seed in range(40):
         generator = np.random.default_rng(seed)
         edges = generator.integers(10, size=(25, 2))
-        powers = generator.choice([-9, -9, 0, 9], 25) if spread == "three sizes" else generator.uniform(-9, 9, 25)
+        powers = (
+            generator.choice([-9, -9, 0, 9], 25)
+            if spread == "three sizes"
+            else generator.uniform(-9, 9, 25)
+        )
         case = graph_of(edges, 10, 10.0**powers), np.r_[0, 1, 2, 0, np.full(6, -1)], None
         result = solve_quietly(problem_of(*case))
         assert result.converged
@@ -81,7 +95,9 @@ def test_weights_from_a_billionth_to_a_billion(spread):
 def test_heavy_cycles_do_not_slow_the_steps():
     generator = np.random.default_rng(0)
     edges = datasets.grid_edges(30)
-    graph = graph_of(edges, 900, 10.0 ** generator.choice([-9, 0, 9], len(edges), p=[0.2, 0.55, 0.25]))
+    graph = graph_of(
+        edges, 900, 10.0 ** generator.choice([-9, 0, 9], len(edges), p=[0.2, 0.55, 0.25])
+    )
     unary = generator.standard_normal((900, 3))
     seeds = np.full(900, -1)
     seeds[generator.choice(900, 6)] = [0, 1, 2, 0, 1, 2]
@@ -93,7 +109,9 @@ def test_heavy_cycles_do_not_slow_the_steps():
 @pytest.mark.parametrize("kind", KINDS)
 def test_rescaled_weights_give_the_rescaled_answer(kind, scale):
     graph, seeds, unary = case = random_case(kind, 1)
-    result = solve_quietly(problem_of(scale * graph, seeds, None if unary is None else scale * unary))
+    result = solve_quietly(
+        problem_of(scale * graph, seeds, None if unary is None else scale * unary)
+    )
     assert_solved(result, scale * relaxation(*case), 1e-9 * scale, 1e-4)
 
 
@@ -121,7 +139,9 @@ def test_reference_optima(reference, public_data):
 )
 def test_corner_cases(edges, seeds, labels, cut, method):
     ends = np.array(edges, dtype=int).reshape(-1, 2)
-    graph = sp.coo_array((np.ones(ends.size), (ends.ravel(), ends[:, ::-1].ravel())), (len(seeds),) * 2)
+    graph = sp.coo_array(
+        (np.ones(ends.size), (ends.ravel(), ends[:, ::-1].ravel())), (len(seeds),) * 2
+    )
     result = solve_quietly(problem_of(graph, seeds), method)
     assert result.converged
     assert (result.labels.tolist(), result.cut) == (labels, cut)
@@ -131,7 +151,9 @@ def test_corner_cases(edges, seeds, labels, cut, method):
 def test_unary_costs_in_any_layout(layout):
     graph, seeds, unary = random_case("unary and seeds", 0)
     expected = cw.solve(problem_of(graph, seeds, unary)).labels
-    assert np.array_equal(solve_quietly(problem_of(graph.astype(np.float32), seeds, layout(unary))).labels, expected)
+    assert np.array_equal(
+        solve_quietly(problem_of(graph.astype(np.float32), seeds, layout(unary))).labels, expected
+    )
 
 
 @pytest.mark.parametrize("method", [cw.Corrective(), cw.FrankWolfe("line_search", "affine")])
@@ -139,7 +161,12 @@ def test_a_warm_start_from_other_seeds_and_weights(method):
     graph, seeds, _ = random_case("real", 0)
     earlier = cw.solve(problem_of(graph, seeds))
     for case in ((0.1 * graph, seeds, None), (graph, np.r_[seeds[:-1], seeds.max() + 1], None)):
-        assert_solved(solve_quietly(problem_of(*case), method, warm_start=earlier), relaxation(*case), 1e-9, 1e-4)
+        assert_solved(
+            solve_quietly(problem_of(*case), method, warm_start=earlier),
+            relaxation(*case),
+            1e-9,
+            1e-4,
+        )
 
 
 PATH = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0.0]])

@@ -7,7 +7,13 @@ import scipy.sparse as sp
 import corewolfe as cw
 from benchmarks import datasets
 from benchmarks.compare_pca import relaxation
-from tests.support import ALGORITHM_1, assert_brackets, assert_solved, reference_optima, solve_quietly
+from tests.support import (
+    ALGORITHM_1,
+    assert_brackets,
+    assert_solved,
+    reference_optima,
+    solve_quietly,
+)
 
 KINDS = ["noise", "factors", "binary", "duplicates", "failure"]
 
@@ -18,20 +24,27 @@ def random_case(kind, seed, most_features=22):
     n, d = generator.integers(3, 40), generator.integers(2, most_features)
     X = generator.standard_normal((n, d))
     if kind in ("factors", "failure"):
-        X += generator.standard_normal((n, 3)) @ (generator.standard_normal((3, d)) * (generator.random((3, d)) < 0.4))
+        X += generator.standard_normal((n, 3)) @ (
+            generator.standard_normal((3, d)) * (generator.random((3, d)) < 0.4)
+        )
     elif kind == "binary":
         X = (X + X[:, :1] > 0.8) * 1.0
     elif kind == "duplicates":
         X = (X / X.std(axis=0, ddof=1))[:, generator.integers(d, size=d)]
     penalty = {"rho": X.var(axis=0).mean() * generator.uniform(0.02, 0.6)}
     if kind == "failure":
-        penalty |= {"failure": generator.random(d) * (generator.random(d) < 0.5), "eta": generator.random()}
+        penalty |= {
+            "failure": generator.random(d) * (generator.random(d) < 0.5),
+            "eta": generator.random(),
+        }
     return X, penalty
 
 
 def optimum(S, rho, failure=0, eta=0):
     risk = abs(np.log(1 - failure * np.ones(len(S))))
-    return relaxation(S, rho + eta * (risk[:, None] + risk) / 2 * (1 - np.eye(len(S)))).solve("CLARABEL")
+    return relaxation(S, rho + eta * (risk[:, None] + risk) / 2 * (1 - np.eye(len(S)))).solve(
+        "CLARABEL"
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -40,7 +53,10 @@ def test_random_problems_match_clarabel(kind):
         X, penalty = random_case(kind, seed)
         S = np.cov(X, rowvar=False)
         expected = optimum(S, **penalty)
-        problems = [cw.SparsePCA(S, **penalty), *(cw.SparsePCA.from_data(data, **penalty) for data in (X, sp.csr_array(X)))]
+        problems = [
+            cw.SparsePCA(S, **penalty),
+            *(cw.SparsePCA.from_data(data, **penalty) for data in (X, sp.csr_array(X))),
+        ]
         for problem, tol in zip(problems, (1e-6, 1e-4, 1e-4), strict=True):
             assert_solved(solve_quietly(problem, tol=tol), expected, 2e-7 * (1 + expected), tol)
 
@@ -83,7 +99,10 @@ def test_no_penalty_is_ordinary_pca(features):
 
 def test_an_unreliable_feature_leaves_as_eta_grows():
     S = np.full((4, 4), 0.8) + 0.2 * np.eye(4)
-    shares = [cw.solve(cw.SparsePCA(S, 0.1, failure=[0, 0, 0.9, 0], eta=eta)).component[2] for eta in (0, 0.3, 1)]
+    shares = [
+        cw.solve(cw.SparsePCA(S, 0.1, failure=[0, 0, 0.9, 0], eta=eta)).component[2]
+        for eta in (0, 0.3, 1)
+    ]
     assert shares[0] == pytest.approx(0.5)
     assert shares[0] > shares[1] > shares[2] == 0
 
@@ -92,7 +111,9 @@ def test_an_unreliable_feature_leaves_as_eta_grows():
 @reference_optima("pca")
 def test_reference_optima(reference, tol, public_data):
     if reference.data == "farm-ads":
-        problem = cw.SparsePCA.from_data(datasets.observations(reference.data), **reference.parameters)
+        problem = cw.SparsePCA.from_data(
+            datasets.observations(reference.data), **reference.parameters
+        )
     else:
         problem = cw.SparsePCA(datasets.covariance(reference.data), **reference.parameters)
     result = solve_quietly(problem, tol=tol)
@@ -173,7 +194,9 @@ def test_one_observation_is_refused():
 @pytest.mark.parametrize("field", ["x", "dual", "objective", "bound", "component", "variance"])
 def test_verify_catches_a_forged_result(field, from_data):
     X, penalty = random_case("factors", 0)
-    problem = cw.SparsePCA.from_data(X, **penalty) if from_data else cw.SparsePCA(np.cov(X.T), **penalty)
+    problem = (
+        cw.SparsePCA.from_data(X, **penalty) if from_data else cw.SparsePCA(np.cov(X.T), **penalty)
+    )
     result = cw.solve(problem)
     with pytest.raises(cw.VerificationError):
         cw.verify(problem, dataclasses.replace(result, **{field: getattr(result, field) * 0.9999}))

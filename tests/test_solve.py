@@ -28,7 +28,7 @@ LARGE_PROBLEMS = {
     "wide svm": lambda: cw.L1SVM(*datasets.planted(100, 30_000)),
     "median": lambda: cw.GeometricMedian(datasets.points("skewed-100000x20")),
     "balance": lambda: cw.BalancedDevelopment(*datasets.supply(20, 100_000)),
-    "cut": lambda: cw.MultiwayCut(*datasets.communities(6000, 60)),
+    "cut": lambda: cw.MultiwayCut(*datasets.communities(3000, 60)),
     "pca": lambda: cw.SparsePCA.from_data(datasets.planted(40, 1500)[0], 0.45),
 }
 

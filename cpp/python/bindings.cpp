@@ -59,10 +59,13 @@ py::object to_sparse(const SparseVector& flat, Index cols) {
     std::vector<Index> starts(rows + 1);
     std::vector<Index> columns(flat.nonzeros());
     for (Index i = 0, k = 0; i < rows; starts[++i] = k) {
-        for (; k < flat.nonzeros() && flat.indices[k] < (i + 1) * cols; ++k) columns[k] = flat.indices[k] - i * cols;
+        for (; k < flat.nonzeros() && flat.indices[k] < (i + 1) * cols; ++k)
+            columns[k] = flat.indices[k] - i * cols;
     }
-    const auto arrays = py::make_tuple(to_array(flat.values), to_array(std::move(columns)), to_array(std::move(starts)));
-    return py::module_::import("scipy.sparse").attr("csr_array")(arrays, py::make_tuple(rows, cols));
+    const auto arrays = py::make_tuple(to_array(flat.values), to_array(std::move(columns)),
+                                       to_array(std::move(starts)));
+    return py::module_::import("scipy.sparse")
+        .attr("csr_array")(arrays, py::make_tuple(rows, cols));
 }
 
 SparseVector sparse_attribute(const py::handle& result, const char* name) {

@@ -4,6 +4,8 @@
 namespace corewolfe::python {
 
 void bind_io(py::module_& module) {
+    module.attr("most_features") = io::kMostFeatures;
+    module.attr("longest_line") = io::kLongestLine;
     py::class_<io::SvmlightParser>(module, "SvmlightParser")
         .def(py::init<std::optional<Index>, bool>())
         .def("feed", &io::SvmlightParser::feed, py::call_guard<py::gil_scoped_release>())

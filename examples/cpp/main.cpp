@@ -1,4 +1,5 @@
 // Solves a small problem of each kind whose optimum is known, and fails if an answer differs.
+#include <algorithm>
 #include <cmath>
 #include <corewolfe/corewolfe.hpp>
 #include <iostream>
@@ -21,6 +22,60 @@ bool svm() {
     return report("SVM", cw::solve(problem), 1);
 }
 
+bool median() {
+    const std::vector<double> corners{0, 0, 2, 0, 0, 2, 2, 2};
+    return report("median", cw::solve(cw::GeometricMedian(cw::DenseView<double>{corners, 4, 2})),
+                  std::sqrt(2.0));
+}
+
+bool balance() {
+    const std::vector<double> supply{2, 0, 1, 0, 2, 1};
+    const std::vector<double> requirements{4, 2};
+    const std::vector<double> prices{1, 1, 3};
+    return report("balance",
+                  cw::solve(cw::BalancedDevelopment(cw::DenseView<double>{supply, 2, 3},
+                                                    requirements, prices)),
+                  1.0 / 3);
+}
+
+bool cut() {
+    // A path with the weights 3, 1 and 2.
+    const std::vector<double> weights{3, 3, 1, 1, 2, 2};
+    const std::vector<std::int32_t> columns{1, 0, 2, 1, 3, 2};
+    const std::vector<std::int32_t> starts{0, 1, 3, 5, 6};
+    const std::vector<cw::Index> seeds{0, -1, -1, 1};
+    return report("cut",
+                  cw::solve(cw::MultiwayCut(
+                      cw::CsrView<double, std::int32_t>{weights, columns, starts, 4}, seeds)),
+                  1);
+}
+
+bool pca() {
+    const std::vector<double> covariance{2, 1, 0.1, 1, 2, 0.1, 0.1, 0.1, 1};
+    return report("sparse PCA",
+                  cw::solve(cw::SparsePCA(cw::DenseView<double>{covariance, 3, 3}, {.rho = 0.3})),
+                  2.4);
+}
+
+/// A domain of one's own: the segment from (1, 0) to (0, 1).
+class Segment final : public cw::Domain {
+public:
+    [[nodiscard]] cw::Index size() const override { return 2; }
+    [[nodiscard]] cw::SparseVector minimize(std::span<const double> direction) const override {
+        return {2, {direction[0] <= direction[1] ? 0 : 1}, {1}};
+    }
+};
+
+bool composite() {
+    // An objective of one's own: the larger of 3 x[0] and x[1].
+    const cw::Oracle objective{
+        .value = [](std::span<const double> x) { return std::max(3 * x[0], x[1]); },
+        .minorants = [](std::span<const double>,
+                        double) { return std::vector<cw::Minorant>{{{3, 0}}, {{0, 1}}}; }};
+    return report("composite", cw::solve(cw::Composite(objective, std::make_shared<Segment>())),
+                  0.75);
+}
+
 }  // namespace
 
-int main() { return svm() ? 0 : 1; }
+int main() { return svm() && median() && balance() && cut() && pca() && composite() ? 0 : 1; }

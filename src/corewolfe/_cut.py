@@ -78,7 +78,9 @@ class MultiwayCut(Problem[CutResult]):
 
     _result_type = CutResult
 
-    def __init__(self, graph: Matrix, seeds: ArrayLike | None = None, *, unary: Matrix | None = None) -> None:
+    def __init__(
+        self, graph: Matrix, seeds: ArrayLike | None = None, *, unary: Matrix | None = None
+    ) -> None:
         graph = as_matrix(graph, "graph")
         self._graph = graph if sp.issparse(graph) else sp.csr_array(graph)
         self._seeds = _as_seeds(seeds, graph.shape[0])
@@ -88,7 +90,9 @@ class MultiwayCut(Problem[CutResult]):
         self._compile()
 
     def _compile(self) -> None:
-        self._graph, self._compiled = build_on(self._graph, "graph", lambda graph: _core.Cut(graph, self._seeds, self._unary))
+        self._graph, self._compiled = build_on(
+            self._graph, "graph", lambda graph: _core.Cut(graph, self._seeds, self._unary)
+        )
 
     def _classes(self) -> Indices:
         if self._unary is not None:
@@ -115,11 +119,15 @@ def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:
         return np.full(nodes, -1, dtype=np.int64)
     given = as_array(seeds, "seeds")
     if given.shape != (nodes,):
-        raise ValueError(f"seeds must have an entry for each of the {nodes} nodes, but its shape is {given.shape}")
+        raise ValueError(
+            f"seeds must have an entry for each of the {nodes} nodes, but its shape is {given.shape}"
+        )
     if given.dtype.kind not in "iuf":
         raise TypeError(f"seeds must hold whole numbers, not {given.dtype}")
     with np.errstate(invalid="ignore"):
         whole = given.astype(np.int64)
     if (wrong := (whole != given) | ((whole < 0) != (given < 0))).any():
-        raise ValueError(f"seeds must hold whole numbers, but row {wrong.argmax()} is {given[wrong.argmax()]}")
+        raise ValueError(
+            f"seeds must hold whole numbers, but row {wrong.argmax()} is {given[wrong.argmax()]}"
+        )
     return whole

@@ -75,11 +75,15 @@ class SparsePCA(Problem[PCAResult]):
 
     _result_type = PCAResult
 
-    def __init__(self, covariance: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0) -> None:
+    def __init__(
+        self, covariance: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0
+    ) -> None:
         self._set_up(covariance, False, rho, failure, eta)
 
     @classmethod
-    def from_data(cls, X: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0) -> "SparsePCA":
+    def from_data(
+        cls, X: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0
+    ) -> "SparsePCA":
         """From observations in rows, dense or sparse. The covariance divides by ``n - 1``.
 
         The data is centred implicitly, and the whole covariance is never formed.
@@ -88,17 +92,31 @@ class SparsePCA(Problem[PCAResult]):
         problem._set_up(X, True, rho, failure, eta)
         return problem
 
-    def _set_up(self, matrix: Matrix, from_data: bool, rho: float, failure: ArrayLike | None, eta: float) -> None:
+    def _set_up(
+        self, matrix: Matrix, from_data: bool, rho: float, failure: ArrayLike | None, eta: float
+    ) -> None:
         self._name = "X" if from_data else "covariance"
         self._matrix, self._from_data = as_matrix(matrix, self._name), from_data
         self._rho, self._eta = as_real(rho, "rho"), as_real(eta, "eta")
         size = self._matrix.shape[1]
-        self._failure = np.zeros(size) if failure is None else as_vector(failure, "failure", size, "features").copy()
+        self._failure = (
+            np.zeros(size)
+            if failure is None
+            else as_vector(failure, "failure", size, "features").copy()
+        )
         self._compile()
 
     def _compile(self) -> None:
         arguments = self._from_data, self._rho, self._failure, self._eta
-        self._matrix, self._compiled = build_on(self._matrix, self._name, lambda m: _core.Pca(m, *arguments))
+        self._matrix, self._compiled = build_on(
+            self._matrix, self._name, lambda m: _core.Pca(m, *arguments)
+        )
+
+    def _set_penalty(self, name: str, value: float) -> None:
+        if name != "rho":
+            super()._set_penalty(name, value)
+        self._rho = value
+        self._compile()
 
     def _risks(self) -> Vector:
         return np.asarray(-self._eta * np.log1p(-self._failure) / 2)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from corewolfe._methods import Method
 from corewolfe._result import History, Result, Status
@@ -48,6 +48,10 @@ class Problem(ABC, Generic[ResultT]):
     @abstractmethod
     def _constants(self) -> Constants: ...
 
+    def _set_penalty(self, name: str, value: float) -> None:
+        """For `path`, which calls it on a copy."""
+        raise ValueError(f"{type(self).__name__} has no parameter {name}")
+
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         """Complete the core's fields to those of the result."""
         return fields
@@ -57,6 +61,11 @@ class Problem(ABC, Generic[ResultT]):
         del fields["radius"]
         fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
         return self._result_type(**self._shape(fields))
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_compiled"}

@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+import os
 from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import Any
@@ -108,6 +109,12 @@ class Result:
     @property
     def converged(self) -> bool:
         return self.status == Status.converged
+
+    def save(self, file: str | os.PathLike[str]) -> None:
+        """Write the result for `corewolfe.load`. The file is replaced atomically."""
+        from corewolfe._storage import save
+
+        save(self, file)
 
     def _summary(self) -> dict[str, str]:
         return {

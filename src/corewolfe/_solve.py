@@ -87,24 +87,36 @@ def solve(
             log.step(progress)
         return bool(callback and callback(progress))
 
-    if threads is not None:
-        threads = max(-_MOST_THREADS, min(as_integer(threads, "threads"), _MOST_THREADS))
-    result = problem._solve(
-        Request(
-            method,
-            name_of(method),
-            tol=None if tol is None else as_real(tol, "tol"),
-            max_iter=None if max_iter is None else as_integer(max_iter, "max_iter"),
-            time_limit=None if time_limit is None else as_real(time_limit, "time_limit"),
-            threads=threads,
-            warm_start=warm_start,
-            callback=report if log or callback else None,
-        )
-    )
+    limits = {"tol": tol, "max_iter": max_iter, "time_limit": time_limit, "threads": threads}
+    request = make_request(method, warm_start=warm_start, **limits)
+    result = problem._solve(request._replace(callback=report) if log or callback else request)
     if log:
         log.finish(result)
     _warn_about(result)
     return result
+
+
+def make_request(
+    method: Method,
+    *,
+    tol: object,
+    max_iter: object,
+    time_limit: object,
+    threads: object,
+    warm_start: Result | None,
+) -> Request:
+    """Check the types of the settings. The core checks their values."""
+    return Request(
+        method,
+        name_of(method),
+        tol=None if tol is None else as_real(tol, "tol"),
+        max_iter=None if max_iter is None else as_integer(max_iter, "max_iter"),
+        time_limit=None if time_limit is None else as_real(time_limit, "time_limit"),
+        threads=None
+        if threads is None
+        else max(-_MOST_THREADS, min(as_integer(threads, "threads"), _MOST_THREADS)),
+        warm_start=warm_start,
+    )
 
 
 def name_of(method: Method) -> str:

@@ -134,6 +134,12 @@ class L1SVM(Problem[SVMResult]):
         arguments = self._signs, self._reduced_hulls, self._parameter, self._weights
         self._X, self._compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
 
+    def _set_penalty(self, name: str, value: float) -> None:
+        if name not in ("C", "R"):
+            super()._set_penalty(name, value)
+        self._reduced_hulls, self._parameter = name == "R", value
+        self._compile()
+
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         return fields | {"classes": self._classes.copy()}
 

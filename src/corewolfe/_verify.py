@@ -53,7 +53,9 @@ def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
 
 def finite_sparse(values: Any, shape: tuple[int, int], name: str) -> Matrix:
     matrix = sp.csr_array(values, dtype=np.float64)
-    require(matrix.shape == shape, f"{name} has shape {matrix.shape}, but the problem needs {shape}")
+    require(
+        matrix.shape == shape, f"{name} has shape {matrix.shape}, but the problem needs {shape}"
+    )
     require(np.isfinite(matrix.data).all(), f"{name} is not finite")
     return matrix
 

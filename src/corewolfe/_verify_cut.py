@@ -6,7 +6,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from corewolfe._arrays import Indices, Matrix, Vector
-from corewolfe._verify import ROUNDING, SLACK, finite_sparse, require, require_coreset, require_equal, require_lower_bound
+from corewolfe._verify import (
+    ROUNDING,
+    SLACK,
+    finite_sparse,
+    require,
+    require_coreset,
+    require_equal,
+    require_lower_bound,
+)
 
 if TYPE_CHECKING:
     from corewolfe._cut import CutResult, MultiwayCut
@@ -37,7 +45,8 @@ def verify_cut(problem: "MultiwayCut", result: "CutResult") -> None:
     seed_columns = np.searchsorted(classes, seeds[seeded])
     require(np.array_equal(result.classes, classes), "classes are not those of the problem")
     incidence = sp.csr_array(
-        (np.repeat([1.0, -1.0], len(edges)), (np.tile(edges, 2), np.r_[tails, heads])), (len(edges), len(nodes))
+        (np.repeat([1.0, -1.0], len(edges)), (np.tile(edges, 2), np.r_[tails, heads])),
+        (len(edges), len(nodes)),
     )
 
     def at_seeds(matrix: Matrix) -> Vector:
@@ -46,7 +55,9 @@ def verify_cut(problem: "MultiwayCut", result: "CutResult") -> None:
     def value_of(x: Matrix) -> tuple[float, float]:
         entries = x.tocoo()
         costs = np.zeros(0) if unary is None else entries.data * unary[entries.row, entries.col]
-        return weights @ abs(incidence @ x).sum(axis=1) / 2 + costs.sum(), ROUNDING * abs(costs).sum()
+        return weights @ abs(incidence @ x).sum(axis=1) / 2 + costs.sum(), ROUNDING * abs(
+            costs
+        ).sum()
 
     x = finite_sparse(result.x, (len(nodes), len(classes)), "x")
     require(np.all(x.data >= 0), "x is negative")
@@ -62,12 +73,22 @@ def verify_cut(problem: "MultiwayCut", result: "CutResult") -> None:
     require_coreset(result.coreset, np.unique(labels[seeds < 0]))
 
     flows = finite_sparse(result.dual, (len(edges), len(classes)), "dual")
-    require(np.all(_extreme(flows, 1) - _extreme(flows, -1) <= weights * (1 + SLACK)), "a row of dual spans more than its edge's weight")
+    require(
+        np.all(_extreme(flows, 1) - _extreme(flows, -1) <= weights * (1 + SLACK)),
+        "a row of dual spans more than its edge's weight",
+    )
     costs = sp.csr_array(incidence.T @ flows)
     if unary is None:
         least = _extreme(costs, -1)
     else:
         step = max(1, 2**20 // len(classes))
-        least = np.concatenate([(unary[v : v + step] + costs[v : v + step].toarray()).min(axis=1) for v in nodes[::step]])
+        least = np.concatenate(
+            [
+                (unary[v : v + step] + costs[v : v + step].toarray()).min(axis=1)
+                for v in nodes[::step]
+            ]
+        )
     least[seeded] = at_seeds(costs) + (0 if unary is None else unary[seeded, seed_columns])
-    require_lower_bound(result.bound, least.sum(), ROUNDING * (abs(least).sum() + abs(flows.data).sum()))
+    require_lower_bound(
+        result.bound, least.sum(), ROUNDING * (abs(least).sum() + abs(flows.data).sum())
+    )

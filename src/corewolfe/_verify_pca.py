@@ -7,7 +7,15 @@ import scipy.sparse as sp
 
 from corewolfe._arrays import Indices, Matrix, Vector
 from corewolfe._passes import row_slices, transposed_times
-from corewolfe._verify import ROUNDING, SLACK, finite_array, finite_sparse, require, require_coreset, require_equal
+from corewolfe._verify import (
+    ROUNDING,
+    SLACK,
+    finite_array,
+    finite_sparse,
+    require,
+    require_coreset,
+    require_equal,
+)
 
 if TYPE_CHECKING:
     from corewolfe._pca import PCAResult, SparsePCA
@@ -41,11 +49,20 @@ class _Covariance:
 
     def block(self, left: Indices, right: Indices) -> Vector:
         if not self._from_data:
-            return (_dense(self._matrix[np.ix_(left, right)]) + _dense(self._matrix[np.ix_(right, left)]).T) / 2
+            return (
+                _dense(self._matrix[np.ix_(left, right)])
+                + _dense(self._matrix[np.ix_(right, left)]).T
+            ) / 2
         n, both = self._matrix.shape[0], np.r_[left, right]
-        if sp.issparse(self._matrix) and np.all(self._means[both] ** 2 <= 100 * self.variances[both]):
-            products = _dense(self._matrix[:, left].astype(float).T @ self._matrix[:, right].astype(float))
-            return np.asarray((products - n * np.outer(self._means[left], self._means[right])) / (n - 1))
+        if sp.issparse(self._matrix) and np.all(
+            self._means[both] ** 2 <= 100 * self.variances[both]
+        ):
+            products = _dense(
+                self._matrix[:, left].astype(float).T @ self._matrix[:, right].astype(float)
+            )
+            return np.asarray(
+                (products - n * np.outer(self._means[left], self._means[right])) / (n - 1)
+            )
         products = np.zeros((len(left), len(right)))
         step = max(1, _VALUES_PER_PANEL // len(both))
         for start in range(0, n, step):
@@ -54,7 +71,9 @@ class _Covariance:
         return np.asarray(products / (n - 1))
 
     def penalties(self, left: Indices, right: Indices) -> Vector:
-        return np.asarray(self._rho + (self._risks[left, None] + self._risks[right]) * (left[:, None] != right))
+        return np.asarray(
+            self._rho + (self._risks[left, None] + self._risks[right]) * (left[:, None] != right)
+        )
 
 
 def verify_pca(problem: "SparsePCA", result: "PCAResult") -> None:
@@ -86,15 +105,22 @@ def verify_pca(problem: "SparsePCA", result: "PCAResult") -> None:
     level = result.bound + SLACK * (abs(result.bound) + scale)
     if problem._from_data and result.dual.shape[0] == 0:
         # With Y = rho I the trace bounds the eigenvalues, since none of a covariance is negative.
-        require(level >= covariance.variances.sum() - problem._rho, "bound is below what the trace proves")
+        require(
+            level >= covariance.variances.sum() - problem._rho,
+            "bound is below what the trace proves",
+        )
         return
     residual = finite_sparse(result.dual, (size, size), "dual")
     require(abs(residual - residual.T).max() <= ROUNDING * scale, "dual is not symmetric")
     _require_within_penalties(problem, covariance, residual, SLACK * scale)
-    require(_is_below(residual, level), f"bound is {result.bound!r}, but dual has a larger eigenvalue")
+    require(
+        _is_below(residual, level), f"bound is {result.bound!r}, but dual has a larger eigenvalue"
+    )
 
 
-def _require_within_penalties(problem: "SparsePCA", covariance: _Covariance, residual: Matrix, error: float) -> None:
+def _require_within_penalties(
+    problem: "SparsePCA", covariance: _Covariance, residual: Matrix, error: float
+) -> None:
     failure = "S - dual exceeds the penalties"
     variances = covariance.variances
     require(np.all(abs(variances - residual.diagonal()) <= problem._rho + error), failure)
@@ -126,7 +152,9 @@ def _is_below(matrix: Matrix, level: float) -> bool:
                 np.linalg.cholesky(gap.toarray())
                 continue
             # With no pivoting, the pivots of a symmetric matrix have the signs of its eigenvalues.
-            factors = splu(gap.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            factors = splu(
+                gap.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            )
         except (np.linalg.LinAlgError, RuntimeError):
             return False
         if not (np.array_equal(factors.perm_r, factors.perm_c) and factors.U.diagonal().min() > 0):

@@ -27,9 +27,10 @@ struct CutResult : Result {
 /// A checked problem. It views `unary`, which must outlive it and stay unchanged.
 class MultiwayCut {
 public:
-    /// `graph` is sparse and symmetric. `seeds` has a label or -1 for each node, and may be empty if
-    /// there are `unary` costs: a dense matrix of nodes by labels, whose columns are the labels.
-    MultiwayCut(const MatrixView& graph, std::span<const Index> seeds, const std::optional<MatrixView>& unary = std::nullopt);
+    /// `graph` is sparse and symmetric. `seeds` has a label or -1 for each node, and may be empty
+    /// if there are `unary` costs: a dense matrix of nodes by labels, whose columns are the labels.
+    MultiwayCut(const MatrixView& graph, std::span<const Index> seeds,
+                const std::optional<MatrixView>& unary = std::nullopt);
 
 private:
     friend CutResult solve(const MultiwayCut&, const Method&, const Settings&, const CutResult*);
@@ -37,7 +38,7 @@ private:
 };
 
 /// `warm_start` may come from other seeds, weights and costs on the same nodes.
-CutResult solve(const MultiwayCut& problem, const Method& method = Corrective{}, const Settings& settings = {},
-                const CutResult* warm_start = nullptr);
+CutResult solve(const MultiwayCut& problem, const Method& method = Corrective{},
+                const Settings& settings = {}, const CutResult* warm_start = nullptr);
 
 }  // namespace corewolfe

@@ -25,9 +25,10 @@ struct PcaPenalty {
 /// This problem is a maximisation, so `bound` is above `objective`. Entry `i * features + j` of `x`
 /// is that of the matrix U, and likewise `dual` is S - Y. The coreset is the features that U uses.
 struct PcaResult : Result {
-    std::vector<double> component;  ///< The leading eigenvector of U, with its largest entry positive.
-    double variance = 0;            ///< The component's own.
-    bool rank_one = true;           ///< Whether U is that component alone.
+    std::vector<double>
+        component;         ///< The leading eigenvector of U, with its largest entry positive.
+    double variance = 0;   ///< The component's own.
+    bool rank_one = true;  ///< Whether U is that component alone.
 };
 
 /// A checked problem. It views its matrix, which must outlive it and stay unchanged.
@@ -38,14 +39,15 @@ public:
     static SparsePCA from_data(const MatrixView& data, const PcaPenalty& penalty);
 
 private:
-    explicit SparsePCA(std::shared_ptr<const pca::Covariance> covariance) : covariance_(std::move(covariance)) {}
+    explicit SparsePCA(std::shared_ptr<const pca::Covariance> covariance)
+        : covariance_(std::move(covariance)) {}
 
     friend PcaResult solve(const SparsePCA&, const Method&, const Settings&, const PcaResult*);
     std::shared_ptr<const pca::Covariance> covariance_;
 };
 
 /// `warm_start` may come from other data and penalties on the same features.
-PcaResult solve(const SparsePCA& problem, const Method& method = Corrective{}, const Settings& settings = {},
-                const PcaResult* warm_start = nullptr);
+PcaResult solve(const SparsePCA& problem, const Method& method = Corrective{},
+                const Settings& settings = {}, const PcaResult* warm_start = nullptr);
 
 }  // namespace corewolfe

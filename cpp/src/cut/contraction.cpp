@@ -20,7 +20,8 @@ void push_relief(Tally& costs, Index labels, double weight, double sign, Lists& 
     const double shift = has_zero ? std::min(0.0, ceiling) : least;
     costs.sort();
     for (const Label label : costs.labels()) {
-        const double flow = shift < 0 && has_zero ? std::min(costs[label] - least, weight) - weight : std::min(costs[label], ceiling) - shift;
+        const double flow = shift < 0 && has_zero ? std::min(costs[label] - least, weight) - weight
+                                                  : std::min(costs[label], ceiling) - shift;
         if (flow != 0) out.push(label, -sign * flow);
     }
     out.close();
@@ -60,12 +61,14 @@ Contraction::Contraction(const Graph& original) : original_(original) {
     graph.constant = constant.value();
 }
 
-void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, Node count, std::vector<Merge> merges) {
+void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, Node count,
+                            std::vector<Merge> merges) {
     // Edges are bucketed by their new tails, and within a bucket merged by their new heads.
     std::vector<std::int32_t> first(count, kGone);
     std::vector<std::int32_t> next(fine.edges.size());
     for (auto e = static_cast<std::int32_t>(fine.edges.size()) - 1; e >= 0; --e) {
-        const auto [tail, head] = std::minmax(node_images[fine.edges[e].tail], node_images[fine.edges[e].head]);
+        const auto [tail, head] =
+            std::minmax(node_images[fine.edges[e].tail], node_images[fine.edges[e].head]);
         if (tail != head) next[e] = std::exchange(first[tail], e);
     }
     Level level;
@@ -79,7 +82,8 @@ void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, No
     for (Node tail = 0; tail < count; ++tail) {
         const auto bucket = static_cast<std::int32_t>(graph.edges.size());
         for (std::int32_t e = first[tail]; e != kGone; e = next[e]) {
-            const Node head = std::max(node_images[fine.edges[e].tail], node_images[fine.edges[e].head]);
+            const Node head =
+                std::max(node_images[fine.edges[e].tail], node_images[fine.edges[e].head]);
             if (latest[head] < bucket) {
                 latest[head] = static_cast<std::int32_t>(graph.edges.size());
                 graph.edges.push_back({tail, head, 0});
@@ -165,7 +169,8 @@ void Contraction::merge_dominant() {
     while (true) {
         std::vector<Merge> merges = dominant_edges();
         const Index edges = std::ssize(graph().edges);
-        if (merges.empty() || (edges > kSmall && std::ssize(merges) * kStepsPerRound < edges)) return;
+        if (merges.empty() || (edges > kSmall && std::ssize(merges) * kStepsPerRound < edges))
+            return;
         merge(std::move(merges));
     }
 }
@@ -206,10 +211,12 @@ Lists Contraction::lift_level(Index index, const Lists& flows) const {
             costs.add(flow, arc.to > v ? factor : -factor);
         }
         relief_of[e] = static_cast<std::int32_t>(reliefs.size());
-        push_relief(costs, fine.labels, fine.edges[e].weight, fine.edges[e].tail == v ? 1 : -1, reliefs);
+        push_relief(costs, fine.labels, fine.edges[e].weight, fine.edges[e].tail == v ? 1 : -1,
+                    reliefs);
         costs.clear();
     }
     Lists lifted;
+    lifted.reserve(std::ssize(fine.edges), 2 * flows.entries() + reliefs.entries());
     for (std::int32_t e = 0; e < std::ssize(fine.edges); ++e) {
         const auto [flow, factor] = flow_on(e);
         for (const Entry& entry : flow) lifted.push(entry.label, factor * entry.value);
@@ -219,7 +226,8 @@ Lists Contraction::lift_level(Index index, const Lists& flows) const {
 }
 
 Lists Contraction::lift(Lists flows) const {
-    for (Index level = std::ssize(levels_) - 1; level >= 0; --level) flows = lift_level(level, flows);
+    for (Index level = std::ssize(levels_) - 1; level >= 0; --level)
+        flows = lift_level(level, flows);
     return flows;
 }
 
@@ -228,7 +236,8 @@ Lists Contraction::lower(const Lists& flows) const {
     std::vector<std::pair<std::int32_t, std::int32_t>> pairs;
     for (std::int32_t e = 0; e < std::ssize(original_.edges); ++e) {
         std::int32_t image = e;
-        for (const Level& level : levels_) image = image == kGone ? kGone : level.edge_images[image];
+        for (const Level& level : levels_)
+            image = image == kGone ? kGone : level.edge_images[image];
         if (image != kGone) pairs.emplace_back(image, e);
     }
     std::ranges::sort(pairs);
@@ -238,7 +247,8 @@ Lists Contraction::lower(const Lists& flows) const {
     for (auto pair = pairs.begin(); pair != pairs.end();) {
         const std::int32_t image = pair->first;
         for (; pair != pairs.end() && pair->first == image; ++pair) {
-            sum.add(flows[pair->second], nodes[original_.edges[pair->second].tail] == coarse.edges[image].tail ? 1 : -1);
+            sum.add(flows[pair->second],
+                    nodes[original_.edges[pair->second].tail] == coarse.edges[image].tail ? 1 : -1);
         }
         push_relief(sum, coarse.labels, coarse.edges[image].weight, -1, lowered);
         sum.clear();

@@ -12,7 +12,8 @@ namespace corewolfe::cut {
 /// only one fixed to label l, and the free nodes follow.
 class Contraction {
 public:
-    /// Merges the seeds of each label. Without unary costs, components that have no seed join label 0.
+    /// Merges the seeds of each label. Without unary costs, components that have no seed join label
+    /// 0.
     explicit Contraction(const Graph& original);
 
     // These two are for graphs without unary costs.
@@ -42,8 +43,11 @@ private:
         std::vector<Merge> merges;  // Leaves first.
     };
 
-    [[nodiscard]] const Graph& before(Index level) const { return level == 0 ? original_ : levels_[level - 1].graph; }
-    void add_level(const Graph& fine, std::vector<Node> node_images, Node count, std::vector<Merge> merges);
+    [[nodiscard]] const Graph& before(Index level) const {
+        return level == 0 ? original_ : levels_[level - 1].graph;
+    }
+    void add_level(const Graph& fine, std::vector<Node> node_images, Node count,
+                   std::vector<Merge> merges);
     [[nodiscard]] std::vector<Merge> dominant_edges() const;
     [[nodiscard]] std::vector<Merge> heavy_edges(double heavy) const;
     void merge(std::vector<Merge> merges);

@@ -49,7 +49,8 @@ double Graph::least_cost(Node v, const Tally& flows) const {
     if (!is_free(v)) return cost(v, fixed[v]) + flows[fixed[v]];
     double least = kInfinity;
     if (unary.present()) {
-        for (Label label = 0; label < labels; ++label) least = std::min(least, cost(v, label) + flows[label]);
+        for (Label label = 0; label < labels; ++label)
+            least = std::min(least, cost(v, label) + flows[label]);
         return least;
     }
     for (const Label label : flows.labels()) least = std::min(least, flows[label]);

@@ -41,15 +41,16 @@ struct Unary {
 
 using Labelling = std::vector<Label>;
 
-/// A flow on an edge is a cost at its tail and a gain at its head. With the zeros of the labels that
-/// it does not list, it spans a range of at most the edge's weight.
+/// A flow on an edge is a cost at its tail and a gain at its head. With the zeros of the labels
+/// that it does not list, it spans a range of at most the edge's weight.
 struct Graph {
     Index labels = 0;
     std::vector<Label> fixed;  ///< For each node.
     std::vector<Edge> edges;
     Unary unary;
-    std::vector<Node> unary_rows;  ///< For each node, or -1. Empty if they are the nodes themselves.
-    double constant = 0;           ///< The unary costs of seeds that have no row here.
+    std::vector<Node>
+        unary_rows;       ///< For each node, or -1. Empty if they are the nodes themselves.
+    double constant = 0;  ///< The unary costs of seeds that have no row here.
 
     std::vector<Index> arc_starts;
     std::vector<Arc> arc_list;
@@ -59,7 +60,9 @@ struct Graph {
 
     [[nodiscard]] Node nodes() const { return static_cast<Node>(fixed.size()); }
     [[nodiscard]] bool is_free(Node v) const { return fixed[v] == kFree; }
-    [[nodiscard]] std::span<const Arc> arcs(Node v) const { return {arc_list.data() + arc_starts[v], arc_list.data() + arc_starts[v + 1]}; }
+    [[nodiscard]] std::span<const Arc> arcs(Node v) const {
+        return {arc_list.data() + arc_starts[v], arc_list.data() + arc_starts[v + 1]};
+    }
     [[nodiscard]] double cost(Node v, Label label) const {
         const Node row = unary_rows.empty() ? v : unary_rows[v];
         return row < 0 ? 0 : unary(row, label);
@@ -82,6 +85,7 @@ struct Problem {
     std::vector<Index> classes;
 };
 
-Problem check_problem(const MatrixView& graph, std::span<const Index> seeds, const std::optional<MatrixView>& unary);
+Problem check_problem(const MatrixView& graph, std::span<const Index> seeds,
+                      const std::optional<MatrixView>& unary);
 
 }  // namespace corewolfe::cut

@@ -6,6 +6,8 @@ namespace corewolfe::cut {
 
 SparseVector Lists::flattened(Index labels) const {
     SparseVector flat{size() * labels};
+    flat.indices.reserve(entries());
+    flat.values.reserve(entries());
     for (Index i = 0; i < size(); ++i) {
         for (const Entry& entry : (*this)[i]) {
             if (entry.value != 0) flat.push(i * labels + entry.label, entry.value);
@@ -18,7 +20,8 @@ Lists Lists::from_flat(const SparseVector& flat, Index labels) {
     Lists lists;
     Index k = 0;
     for (Index first = 0; first < flat.size; first += labels) {
-        for (; k < flat.nonzeros() && flat.indices[k] < first + labels; ++k) lists.push(static_cast<Label>(flat.indices[k] - first), flat.values[k]);
+        for (; k < flat.nonzeros() && flat.indices[k] < first + labels; ++k)
+            lists.push(static_cast<Label>(flat.indices[k] - first), flat.values[k]);
         lists.close();
     }
     return lists;
@@ -29,7 +32,8 @@ double distance(std::span<const Entry> a, std::span<const Entry> b) {
     auto other = b.begin();
     for (const Entry& entry : a) {
         for (; other != b.end() && other->label < entry.label; ++other) total += other->value;
-        total += std::abs(entry.value - (other != b.end() && other->label == entry.label ? (other++)->value : 0));
+        total += std::abs(entry.value -
+                          (other != b.end() && other->label == entry.label ? (other++)->value : 0));
     }
     for (; other != b.end(); ++other) total += other->value;
     return total / 2;

@@ -23,11 +23,19 @@ public:
     [[nodiscard]] Index size() const { return std::ssize(starts_) - 1; }
     [[nodiscard]] Index entries() const { return std::ssize(entries_); }
     [[nodiscard]] Index start(Index i) const { return starts_[i]; }
-    std::span<const Entry> operator[](Index i) const { return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]}; }
-    std::span<Entry> operator[](Index i) { return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]}; }
+    std::span<const Entry> operator[](Index i) const {
+        return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]};
+    }
+    std::span<Entry> operator[](Index i) {
+        return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]};
+    }
 
     /// Appends to the open list, in increasing order of label.
     void push(Label label, double value) { entries_.push_back({label, value}); }
+    void reserve(Index lists, Index entries) {
+        starts_.reserve(lists + 1);
+        entries_.reserve(entries);
+    }
     void close() { starts_.push_back(entries()); }
     void add(std::span<const Entry> list) {
         entries_.insert(entries_.end(), list.begin(), list.end());

@@ -7,7 +7,8 @@ namespace corewolfe::cut {
 
 void MinimumCut::add_edge(Node u, Node v, double weight) {
     for (const auto& [from, to] : {std::pair{u, v}, std::pair{v, u}}) {
-        links_.push_back({to, std::exchange(first_[from], static_cast<std::int32_t>(links_.size())), weight});
+        links_.push_back(
+            {to, std::exchange(first_[from], static_cast<std::int32_t>(links_.size())), weight});
     }
 }
 
@@ -46,11 +47,14 @@ void MinimumCut::drain(Node source) {
             }
             excess_[source] -= amount;
             excess_[v] += amount;
-            path_.erase(std::ranges::find(path_, 0.0, [&](std::int32_t l) { return links_[l].room; }), path_.end());
+            path_.erase(
+                std::ranges::find(path_, 0.0, [&](std::int32_t l) { return links_[l].room; }),
+                path_.end());
             continue;
         }
         std::int32_t& l = current_[v];
-        while (l != kNone && (links_[l].room <= 0 || depths_[links_[l].to] != depths_[v] + 1)) l = links_[l].next;
+        while (l != kNone && (links_[l].room <= 0 || depths_[links_[l].to] != depths_[v] + 1))
+            l = links_[l].next;
         if (l != kNone) {
             path_.push_back(l);
         } else if (path_.empty()) {

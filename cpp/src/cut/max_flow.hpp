@@ -12,7 +12,8 @@ namespace corewolfe::cut {
 class MinimumCut {
 public:
     /// A node gains `gains[v]` by being on the source's side.
-    explicit MinimumCut(std::vector<double> gains) : excess_(std::move(gains)), first_(excess_.size(), kNone) {}
+    explicit MinimumCut(std::vector<double> gains)
+        : excess_(std::move(gains)), first_(excess_.size(), kNone) {}
 
     /// Separating the two costs `weight`.
     void add_edge(Node u, Node v, double weight);
@@ -31,7 +32,8 @@ private:
     bool find_depths();
     void drain(Node source);
 
-    std::vector<double> excess_;  // What is left to come from the source, or if negative to go to the sink.
+    std::vector<double>
+        excess_;  // What is left to come from the source, or if negative to go to the sink.
     std::vector<std::int32_t> first_;
     std::vector<Link> links_;  // In pairs.
     std::vector<std::int32_t> depths_;

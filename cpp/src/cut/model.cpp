@@ -12,18 +12,28 @@
 namespace corewolfe::cut {
 namespace {
 
-/// The image is x itself, from which each edge's differences are read. Seeds' edges are linear in x.
+/// The image is x itself, from which each edge's differences are read. Seeds' edges are linear in
+/// x.
 class Model final : public FrankWolfeModel, ImageFunction {
 public:
-    Model(Search& search, Driver& driver) : search_(search), graph_(search.graph()), k_(graph_.labels), context_(driver.context()), certificate_(driver.certificate()) {
+    Model(Search& search, Driver& driver)
+        : search_(search),
+          graph_(search.graph()),
+          k_(graph_.labels),
+          context_(driver.context()),
+          certificate_(driver.certificate()) {
         constexpr Index kMostValues = 200'000'000;
         if ((graph_.nodes() + std::ssize(graph_.edges)) * k_ > kMostValues) {
-            reject("FrankWolfe holds (nodes + edges) x labels numbers, which here is over its limit of ", kMostValues, "; use Corrective");
+            reject(
+                "FrankWolfe holds (nodes + edges) x labels numbers, which here is over its limit "
+                "of ",
+                kMostValues, "; use Corrective");
         }
         costs_.resize(graph_.nodes() * k_);
         steps_.resize(graph_.nodes());
         for (Node v = 0; v < graph_.nodes(); ++v) {
-            for (Label label = 0; label < k_; ++label) costs_[v * k_ + label] = graph_.cost(v, label);
+            for (Label label = 0; label < k_; ++label)
+                costs_[v * k_ + label] = graph_.cost(v, label);
         }
         for (const Edge& edge : graph_.edges) {
             if (graph_.is_free(edge.tail)) {
@@ -39,8 +49,12 @@ public:
 
     [[nodiscard]] const ImageFunction& function() const override { return *this; }
     std::vector<double> image_of(const SparseVector& x) override { return x.dense(); }
-    [[nodiscard]] double value(std::span<const double> image) const override { return graph_.value(lists_of(image)); }
-    [[nodiscard]] Index coreset_size(std::span<const double> x) const override { return search_.labels_in_use(lists_of(x)); }
+    [[nodiscard]] double value(std::span<const double> image) const override {
+        return graph_.value(lists_of(image));
+    }
+    [[nodiscard]] Index coreset_size(std::span<const double> x) const override {
+        return search_.labels_in_use(lists_of(x));
+    }
 
     Start start() override {
         search_.offer_flows(search_.no_flows());
@@ -54,15 +68,18 @@ public:
         return {{std::move(x), z_}, kRadius};
     }
 
-    [[nodiscard]] double line_search(std::span<const double> from, std::span<const double> to) const override {
+    [[nodiscard]] double line_search(std::span<const double> from,
+                                     std::span<const double> to) const override {
         KinkedLine line;
         line.add_slope(dot(costs_, to) - dot(costs_, from));
-        for_each_difference([&](Index, Index a, Index b, double half) { line.add_magnitude(half, from[a] - from[b], to[a] - to[b]); });
+        for_each_difference([&](Index, Index a, Index b, double half) {
+            line.add_magnitude(half, from[a] - from[b], to[a] - to[b]);
+        });
         return line.minimiser();
     }
 
-    /// The subproblem is as hard as the whole problem. Primal-dual steps carry on from the last one,
-    /// until its own gap is small beside the outer gap.
+    /// The subproblem is as hard as the whole problem. Primal-dual steps carry on from the last
+    /// one, until its own gap is small beside the outer gap.
     Direction solve_subproblem(std::span<const double> x, double eps, Subproblem kind) override {
         constexpr int kStepsPerCheck = 10;
         constexpr int kMostChecks = 100;
@@ -74,14 +91,17 @@ public:
         }
         offer_flows();
         Index active = 0;
-        for_each_difference([&](Index, Index a, Index b, double) { active += std::abs(x[a] - x[b]) <= eps ? 1 : 0; });
+        for_each_difference([&](Index, Index a, Index b, double) {
+            active += std::abs(x[a] - x[b]) <= eps ? 1 : 0;
+        });
         return {Atom{SparseVector::from_dense(z_), z_}, active};
     }
 
     void finish() override { search_.finish(); }
 
 private:
-    /// The box T: a flow is free where the difference is within eps of zero, and at its limit elsewhere.
+    /// The box T: a flow is free where the difference is within eps of zero, and at its limit
+    /// elsewhere.
     struct Neighbourhood {
         std::span<const double> x;
         double eps;
@@ -89,18 +109,24 @@ private:
 
         [[nodiscard]] double nearest(Index a, Index b, double half, double flow) const {
             const double difference = x[a] - x[b];
-            return std::abs(difference) > eps ? std::copysign(half, difference) : std::clamp(flow, -half, half);
+            return std::abs(difference) > eps ? std::copysign(half, difference)
+                                              : std::clamp(flow, -half, half);
         }
-        [[nodiscard]] double slope(Index a, Index b, std::span<const double> z) const { return z[a] - z[b] - centring * (x[a] - x[b]); }
+        [[nodiscard]] double slope(Index a, Index b, std::span<const double> z) const {
+            return z[a] - z[b] - centring * (x[a] - x[b]);
+        }
     };
 
-    [[nodiscard]] Lists lists_of(std::span<const double> x) const { return Lists::from_flat(SparseVector::from_dense(x), k_); }
+    [[nodiscard]] Lists lists_of(std::span<const double> x) const {
+        return Lists::from_flat(SparseVector::from_dense(x), k_);
+    }
 
     /// Calls visit(place of the flow, place at the tail, place at the head, half the weight).
     template <class Visitor>
     void for_each_difference(const Visitor& visit) const {
         for (Index at = 0; const auto& [tail, head, weight] : inner_) {
-            for (Index label = 0; label < k_; ++label) visit(at++, tail * k_ + label, head * k_ + label, weight / 2);
+            for (Index label = 0; label < k_; ++label)
+                visit(at++, tail * k_ + label, head * k_ + label, weight / 2);
         }
     }
 
@@ -122,7 +148,8 @@ private:
                 shares[cheapest - costs.begin()] = 1;
                 continue;
             }
-            for (Index label = 0; label < k_; ++label) shares[label] -= (costs[label] - *cheapest) / steps_[v];
+            for (Index label = 0; label < k_; ++label)
+                shares[label] -= (costs[label] - *cheapest) / steps_[v];
             project_on_simplex(shares);
         }
     }
@@ -148,10 +175,11 @@ private:
         Index at = 0;
         for (const Edge& edge : graph_.edges) {
             if (!graph_.is_free(edge.tail)) flows.push(edge.tail, edge.weight);
-            for (Label label = 0; label < k_ && graph_.is_free(edge.tail); ++label) flows.push(label, flows_[at++]);
+            for (Label label = 0; label < k_ && graph_.is_free(edge.tail); ++label)
+                flows.push(label, flows_[at++]);
             flows.close();
         }
-        search_.offer_flows(flows);
+        search_.offer_flows(std::move(flows));
     }
 
     Search& search_;
@@ -169,10 +197,13 @@ private:
 
 }  // namespace
 
-Result solve_on_model(Search& search, const Method& method, const CutResult* warm_start, Driver& driver) {
+Result solve_on_model(Search& search, const Method& method, const CutResult* warm_start,
+                      Driver& driver) {
     Model model(search, driver);
     std::optional<Resume> resume;
-    if (warm_start != nullptr) resume = {search.adopt(*warm_start).x.flattened(search.graph().labels), warm_start->iterations};
+    if (warm_start != nullptr)
+        resume = {search.adopt(*warm_start).x.flattened(search.graph().labels),
+                  warm_start->iterations};
     return run_on_model(model, method, driver, std::move(resume));
 }
 

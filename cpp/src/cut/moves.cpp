@@ -10,7 +10,8 @@ namespace {
 constexpr int kMostSweeps = 3;
 
 /// Returns whether any node moved.
-bool expand(const Graph& graph, Label label, std::span<const Node> movers, std::vector<Node>& slots, Labelling& labelling, Context& context) {
+bool expand(const Graph& graph, Label label, std::span<const Node> movers, std::vector<Node>& slots,
+            Labelling& labelling, Context& context) {
     for (Node slot = 0; const Node v : movers) slots[v] = slot++;
     std::vector<double> gains;
     std::vector<Edge> ties;
@@ -22,7 +23,8 @@ bool expand(const Graph& graph, Label label, std::span<const Node> movers, std::
                 if (same || labelling[to] == label) gain += same ? -weight : weight;
                 continue;
             }
-            // An edge that is cut now is saved only if both ends move: half each, less half if they part.
+            // An edge that is cut now is saved only if both ends move: half each, less half if they
+            // part.
             if (!same) gain += weight / 2;
             if (v < to) ties.push_back({slots[v], slots[to], same ? weight : weight / 2});
         }
@@ -45,7 +47,9 @@ void improve_by_nodes(const Graph& graph, Labelling& labelling) {
         for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
             for (const Arc& arc : graph.arcs(v)) pulls.add(labelling[arc.to], arc.weight);
             for (const Label label : pulls.labels()) {
-                if (graph.cost(v, label) - pulls[label] >= graph.cost(v, labelling[v]) - pulls[labelling[v]]) continue;
+                if (graph.cost(v, label) - pulls[label] >=
+                    graph.cost(v, labelling[v]) - pulls[labelling[v]])
+                    continue;
                 labelling[v] = label;
                 moved = true;
             }
@@ -54,7 +58,8 @@ void improve_by_nodes(const Graph& graph, Labelling& labelling) {
     }
 }
 
-void improve_by_expansions(const Graph& graph, const Lists& candidates, Labelling& labelling, Context& context) {
+void improve_by_expansions(const Graph& graph, const Lists& candidates, Labelling& labelling,
+                           Context& context) {
     std::vector<std::vector<Node>> listing(graph.labels);
     for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
         if (candidates[v].size() == 1 && candidates[v][0].label == labelling[v]) continue;
@@ -66,8 +71,10 @@ void improve_by_expansions(const Graph& graph, const Lists& candidates, Labellin
     for (int sweep = 0; sweep < kMostSweeps && std::exchange(moved, false); ++sweep) {
         for (Label label = 0; label < graph.labels; ++label) {
             movers.clear();
-            std::ranges::copy_if(listing[label], std::back_inserter(movers), [&](Node v) { return labelling[v] != label; });
-            if (!movers.empty() && expand(graph, label, movers, slots, labelling, context)) moved = true;
+            std::ranges::copy_if(listing[label], std::back_inserter(movers),
+                                 [&](Node v) { return labelling[v] != label; });
+            if (!movers.empty() && expand(graph, label, movers, slots, labelling, context))
+                moved = true;
         }
     }
 }

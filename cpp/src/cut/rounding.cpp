@@ -19,7 +19,8 @@ Labelling by_spanning_forest(const Graph& graph) {
         if (std::max(a, b) >= graph.labels) sets.attach(std::max(a, b), std::min(a, b));
     }
     Labelling labelling(graph.nodes());
-    for (Node v = 0; v < graph.nodes(); ++v) labelling[v] = static_cast<Label>(sets.find(v) < graph.labels ? sets.find(v) : 0);
+    for (Node v = 0; v < graph.nodes(); ++v)
+        labelling[v] = static_cast<Label>(sets.find(v) < graph.labels ? sets.find(v) : 0);
     return labelling;
 }
 
@@ -30,7 +31,8 @@ Labelling by_strongest_terminal(const Graph& graph) {
         if (!graph.is_free(edge.tail) && graph.is_free(edge.head)) pulls[edge.tail] += edge.weight;
     }
     Labelling labelling = graph.fixed;
-    std::ranges::replace(labelling, kFree, static_cast<Label>(std::ranges::max_element(pulls) - pulls.begin()));
+    std::ranges::replace(labelling, kFree,
+                         static_cast<Label>(std::ranges::max_element(pulls) - pulls.begin()));
     return labelling;
 }
 
@@ -42,7 +44,8 @@ struct Share {
 
 /// As the threshold falls, each node takes the first label, in this direction, whose share exceeds
 /// it, and `last` until one does. Returns the number of shares after which the cut was least.
-Index replay(const Graph& graph, std::span<const Share> shares, Label last, int direction, Labelling& labelling) {
+Index replay(const Graph& graph, std::span<const Share> shares, Label last, int direction,
+             Labelling& labelling) {
     labelling = graph.fixed;
     std::ranges::replace(labelling, kFree, last);
     AccurateSum change;
@@ -72,11 +75,13 @@ Index replay(const Graph& graph, std::span<const Share> shares, Label last, int 
 Labelling first_labelling(const Graph& graph) {
     Labelling best = by_strongest_terminal(graph);
     if (graph.unary.present()) {
+        Labelling cheapest = best;
         for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
             for (Label label = 0; label < graph.labels; ++label) {
-                if (graph.cost(v, label) < graph.cost(v, best[v])) best[v] = label;
+                if (graph.cost(v, label) < graph.cost(v, cheapest[v])) cheapest[v] = label;
             }
         }
+        if (graph.value(cheapest) < graph.value(best)) best = std::move(cheapest);
     } else if (!graph.edges.empty()) {
         // That is already within the promise unless some edges are far lighter than its cut.
         const double lightest = std::ranges::min(graph.edges, {}, &Edge::weight).weight;
@@ -91,7 +96,8 @@ Labelling first_labelling(const Graph& graph) {
 
 Labelling round_to_largest(const Lists& x) {
     Labelling labelling(x.size());
-    for (Index v = 0; v < x.size(); ++v) labelling[v] = std::ranges::max(x[v], {}, &Entry::value).label;
+    for (Index v = 0; v < x.size(); ++v)
+        labelling[v] = std::ranges::max(x[v], {}, &Entry::value).label;
     return labelling;
 }
 
@@ -102,7 +108,8 @@ Labelling round_with_guarantee(const Graph& graph, const Lists& x, Context& cont
     for (const auto& [tail, head, weight] : graph.edges) {
         difference.add(x[tail], 1);
         difference.add(x[head], -1);
-        for (const Label label : difference.labels()) cut_by[label] += weight * std::abs(difference[label]);
+        for (const Label label : difference.labels())
+            cut_by[label] += weight * std::abs(difference[label]);
         difference.clear();
     }
     const auto last = static_cast<Label>(std::ranges::max_element(cut_by) - cut_by.begin());

@@ -7,7 +7,10 @@
 namespace corewolfe::cut {
 
 Search::Search(const Problem& problem, bool simplify, Driver& driver)
-    : problem_(problem), context_(driver.context()), certificate_(driver.certificate()), contraction_(problem.graph) {
+    : problem_(problem),
+      context_(driver.context()),
+      certificate_(driver.certificate()),
+      contraction_(problem.graph) {
     simplify = simplify && !graph().unary.present();
     // Cutting even a small fraction of an edge this many times a known cut could not pay.
     constexpr double kHeavy = 100;
@@ -38,28 +41,35 @@ void Search::consider(Labelling labelling) {
 }
 
 void Search::offer_labelling() {
-    if (certificate_.accepts_x(cut_)) certificate_.offer_x({cut_, indicator(labelling_).flattened(graph().labels)});
+    if (certificate_.accepts_x(cut_))
+        certificate_.offer_x({cut_, indicator(labelling_).flattened(graph().labels)});
 }
 
 void Search::offer(const Lists& x) {
     // A labelling that is as good but for rounding is the better answer.
     const double value = graph().value(x);
-    if (value + 8 * kEpsilon * std::abs(value) < certificate_.objective()) certificate_.offer_x({value, x.flattened(graph().labels)});
+    if (value + 8 * kEpsilon * std::abs(value) < certificate_.objective())
+        certificate_.offer_x({value, x.flattened(graph().labels)});
 }
 
-void Search::offer_flows(const Lists& flows) {
+void Search::offer_flows(Lists flows) {
     const double bound = graph().bound(flows);
-    if (certificate_.accepts_dual(bound)) certificate_.offer_dual({bound, flows.flattened(graph().labels)});
+    if (!certificate_.accepts_dual(bound)) return;
+    certificate_.offer_dual({bound});
+    flows_ = std::move(flows);
 }
 
 Search::Earlier Search::adopt(const CutResult& earlier) {
     const Index labels = graph().labels;
     const auto label_of = [&](Index value) {
         const auto found = std::ranges::lower_bound(problem_.classes, value);
-        return found != problem_.classes.end() && *found == value ? static_cast<Label>(found - problem_.classes.begin()) : kFree;
+        return found != problem_.classes.end() && *found == value
+                   ? static_cast<Label>(found - problem_.classes.begin())
+                   : kFree;
     };
     const bool same_classes = earlier.classes == problem_.classes;
-    const Lists old_x = same_classes ? Lists::from_flat(earlier.x, labels) : Lists::empty(std::ssize(images_));
+    const Lists old_x =
+        same_classes ? Lists::from_flat(earlier.x, labels) : Lists::empty(std::ssize(images_));
     Labelling labelling = labelling_;
     std::vector<Index> sources(graph().nodes(), -1);
     for (Index v = 0; v < std::ssize(images_); ++v) {
@@ -107,8 +117,9 @@ void Search::finish() {
     Lists lifted;
     for (const Node image : images_) lifted.add(x[image]);
     // The bound is worked out again on the original, so that it never rests on the contraction.
-    Lists flows = contraction_.lift(Lists::from_flat(certificate_.dual().vector, labels));
-    certificate_.replace({certificate_.objective(), lifted.flattened(labels)}, {problem_.graph.bound(flows), flows.flattened(labels)});
+    const Lists flows = contraction_.lift(std::move(flows_));
+    certificate_.replace({certificate_.objective(), lifted.flattened(labels)},
+                         {problem_.graph.bound(flows), flows.flattened(labels)});
 }
 
 CutResult Search::complete(Result result) const {

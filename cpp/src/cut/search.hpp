@@ -20,7 +20,9 @@ public:
     void consider(Labelling labelling);
     void offer_labelling();
     void offer(const Lists& x);
-    void offer_flows(const Lists& flows);
+    void offer_flows(Lists flows);
+    /// For a bound that the certificate has already taken.
+    void keep_flows(Lists flows) { flows_ = std::move(flows); }
     /// Flows that prove the bound of every node taking its cheapest label, at no cost in edges.
     [[nodiscard]] Lists no_flows() const { return Lists::empty(std::ssize(graph().edges)); }
 
@@ -34,7 +36,8 @@ public:
     /// How many labels the original's free nodes have a share of.
     [[nodiscard]] Index labels_in_use(const Lists& x) const;
 
-    /// Rounds the best x with its guarantee, and puts the original graph's witnesses in the certificate.
+    /// Rounds the best x with its guarantee, and puts the original graph's witnesses in the
+    /// certificate.
     void finish();
     [[nodiscard]] CutResult complete(Result result) const;
 
@@ -47,9 +50,11 @@ private:
     std::vector<bool> has_free_node_;
     Labelling labelling_;
     double cut_ = kInfinity;
+    Lists flows_;  // Behind the certificate's bound.
 };
 
 Result solve_correctively(Search& search, const CutResult* warm_start, Driver& driver);
-Result solve_on_model(Search& search, const Method& method, const CutResult* warm_start, Driver& driver);
+Result solve_on_model(Search& search, const Method& method, const CutResult* warm_start,
+                      Driver& driver);
 
 }  // namespace corewolfe::cut

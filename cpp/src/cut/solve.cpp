@@ -4,22 +4,26 @@
 
 namespace corewolfe {
 
-MultiwayCut::MultiwayCut(const MatrixView& graph, std::span<const Index> seeds, const std::optional<MatrixView>& unary)
+MultiwayCut::MultiwayCut(const MatrixView& graph, std::span<const Index> seeds,
+                         const std::optional<MatrixView>& unary)
     : problem_(std::make_shared<cut::Problem>(cut::check_problem(graph, seeds, unary))) {}
 
-CutResult solve(const MultiwayCut& problem, const Method& method, const Settings& settings, const CutResult* warm_start) {
+CutResult solve(const MultiwayCut& problem, const Method& method, const Settings& settings,
+                const CutResult* warm_start) {
     if (std::holds_alternative<Smoothing>(method)) reject_smoothing("the multiway cut");
     if (warm_start != nullptr) {
         const Index nodes = problem.problem_->graph.nodes();
         check_length(std::ssize(warm_start->labels), nodes, "warm_start.labels", "nodes in graph");
         check_sparse_vector(warm_start->x, nodes * std::ssize(warm_start->classes), "warm_start.x");
         check_sparse_vector(warm_start->dual, warm_start->dual.size, "warm_start.dual");
-        if (std::ranges::any_of(warm_start->x.values, [](double share) { return share <= 0; })) reject("warm_start.x has a share that is not positive");
+        if (std::ranges::any_of(warm_start->x.values, [](double share) { return share <= 0; }))
+            reject("warm_start.x has a share that is not positive");
     }
     Driver driver(settings, Certificate::Sense::minimise, kFirstOrderTol);
     const bool corrective = std::holds_alternative<Corrective>(method);
     cut::Search search(*problem.problem_, corrective, driver);
-    return search.complete(corrective ? cut::solve_correctively(search, warm_start, driver) : cut::solve_on_model(search, method, warm_start, driver));
+    return search.complete(corrective ? cut::solve_correctively(search, warm_start, driver)
+                                      : cut::solve_on_model(search, method, warm_start, driver));
 }
 
 }  // namespace corewolfe

@@ -5,9 +5,6 @@
 #include <limits>
 #include <utility>
 
-#include "matrix/checks.hpp"
-#include "svm/tune.hpp"
-
 namespace corewolfe::cut {
 namespace {
 
@@ -20,7 +17,8 @@ struct Groups {
         Index first;  ///< Of its entries.
     };
     std::vector<Group> groups;
-    std::vector<Index> slots;  ///< For each item, `group * kGroup + member`, or -1 if its length is 0.
+    std::vector<Index>
+        slots;  ///< For each item, `group * kGroup + member`, or -1 if its length is 0.
     Index entries = 0;
     Index longest = 0;
 
@@ -41,8 +39,15 @@ struct Groups {
         }
     }
 
+    /// Where an item's entries start, when each item's are kept together.
+    [[nodiscard]] Index start(Index item) const {
+        const Group& group = groups[slots[item] / kGroup];
+        return group.first + slots[item] % kGroup * group.length;
+    }
     /// Where an item's entry j is.
-    [[nodiscard]] Index place(Index item, Index j) const { return groups[slots[item] / kGroup].first + j * kGroup + slots[item] % kGroup; }
+    [[nodiscard]] Index place(Index item, Index j) const {
+        return groups[slots[item] / kGroup].first + j * kGroup + slots[item] % kGroup;
+    }
 };
 
 /// Calls visit(label, position in a, position in b) for each label of both.
@@ -68,7 +73,9 @@ std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
 std::vector<Index> edge_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.edges.size());
     for (Index e = 0; const auto& [tail, head, weight] : graph.edges) {
-        if (graph.is_free(tail)) for_each_shared(state.shares[tail], state.shares[head], [&](Label, Index, Index) { ++lengths[e]; });
+        if (graph.is_free(tail))
+            for_each_shared(state.shares[tail], state.shares[head],
+                            [&](Label, Index, Index) { ++lengths[e]; });
         ++e;
     }
     return lengths;
@@ -80,11 +87,16 @@ template <class Real>
 class PackedStepper final : public Stepper {
 public:
     PackedStepper(const Graph& graph, const Relaxed& state, double unit, Context& context)
-        : graph_(graph), unit_(unit), context_(context), nodes_(node_lengths(graph, state), 0), edges_(edge_lengths(graph, state), 1) {
+        : graph_(graph),
+          unit_(unit),
+          context_(context),
+          nodes_(node_lengths(graph, state), 0),
+          edges_(edge_lengths(graph, state), 1) {
         if (nodes_.entries >= std::numeric_limits<std::int32_t>::max()) throw std::bad_alloc();
         pack_nodes(state);
         pack_edges(state);
-        // Threads add into parts of their own. The count depends only on the size, and so do the sums.
+        // Threads add into parts of their own. The count depends only on the size, and so do the
+        // sums.
         constexpr Index kEntriesToShare = Index{1} << 17;
         constexpr Index kMostParts = 4;
         parts_ = edges_.entries < kEntriesToShare ? 1 : kMostParts;
@@ -97,36 +109,70 @@ public:
         flow_anchor_ = flows_;
         for (Index k = 1; k <= steps; ++k) {
             context_.checkpoint();
-            // Reflect, and lean on the anchor less each time. The last step is plain, and so feasible.
+            // Reflect, and lean on the anchor less each time. The last step is plain, and so
+            // feasible.
             const auto share = static_cast<Real>(k) / static_cast<Real>(k + 1);
-            const auto blend = k < steps ? kernels::Blend<Real>{2 * share, -share, 1 - share} : kernels::Blend<Real>{1, 0, 0};
+            const auto blend = k < steps ? kernels::Blend<Real>{2 * share, -share, 1 - share}
+                                         : kernels::Blend<Real>{1, 0, 0};
             step_edges(blend);
             step_nodes(blend);
         }
     }
 
-    void read(Relaxed& state) const override {
+    void read_shares(Lists& shares) const override {
         for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
-            for (Index j = 0; Entry& entry : state.shares[v]) entry.value = x_[nodes_.place(v, j++)];
+            for (Index at = starts_[v]; Entry& entry : shares[v]) entry.value = published_[at++];
         }
+    }
+
+    double bound() override {
+        totals_ = exact_costs_;
+        for (Index g = 0; const auto& [length, first] : edges_.groups) {
+            for (Index member = 0; member < kGroup; ++member) {
+                const double half = halves_[g * kGroup + member];
+                const double common = exact_flow(flows_[first + length * kGroup + member], half);
+                for (Index at = first + member; at < first + length * kGroup; at += kGroup) {
+                    const double flow = exact_flow(flows_[at], half) - common;
+                    totals_[tails_[at]] += flow;
+                    totals_[heads_[at]] -= flow;
+                }
+            }
+            ++g;
+        }
+        AccurateSum total = constant_;
+        for (const auto& [length, first] : nodes_.groups) {
+            for (Index member = 0; member < kGroup; ++member)
+                total.add(
+                    std::ranges::min(std::span(totals_).subspan(first + member * length, length)));
+        }
+        return total.value();
+    }
+
+    void remember() override { remembered_ = flows_; }
+
+    [[nodiscard]] Lists flows(Which which) const override {
+        const std::vector<Real>& source = which == Which::latest ? flows_ : remembered_;
         Lists flows;
+        flows.reserve(std::ssize(graph_.edges), std::ssize(graph_.edges) + edges_.entries);
         for (Index e = 0; const auto& [tail, head, weight] : graph_.edges) {
             if (!graph_.is_free(tail)) {
                 flows.push(graph_.fixed[tail], weight);
             } else if (edges_.slots[e] >= 0) {
                 const Index length = edges_.groups[edges_.slots[e] / kGroup].length;
                 const Index first = edges_.place(e, 0);
-                // The limit was rounded, so the range is enforced again in double precision.
-                const auto flow_at = [&, half = weight / 2](Index j) { return std::clamp(unit_ * flows_[first + j * kGroup], -half, half); };
+                const auto flow_at = [&, half = weight / 2](Index j) {
+                    return exact_flow(source[first + j * kGroup], half);
+                };
                 const double common = flow_at(length);
                 for (Index j = 0; j < length; ++j) {
-                    if (const double flow = flow_at(j) - common; flow != 0) flows.push(labels_[tails_[first + j * kGroup]], flow);
+                    if (const double flow = flow_at(j) - common; flow != 0)
+                        flows.push(labels_[tails_[first + j * kGroup]], flow);
                 }
             }
             flows.close();
             ++e;
         }
-        state.flows = std::move(flows);
+        return flows;
     }
 
 private:
@@ -135,7 +181,13 @@ private:
     // The share of an edge's step that its common flow gets, over the number of labels it serves.
     static constexpr double kCommonShare = 0.5;
 
-    [[nodiscard]] Real scaled(double value) const { return static_cast<Real>(std::clamp(value / unit_, -kHuge, kHuge)); }
+    [[nodiscard]] Real scaled(double value) const {
+        return static_cast<Real>(std::clamp(value / unit_, -kHuge, kHuge));
+    }
+    /// The limit was rounded, so it is enforced again in double precision.
+    [[nodiscard]] double exact_flow(Real flow, double half) const {
+        return std::min(std::max(unit_ * flow, -half), half);
+    }
     [[nodiscard]] double edge_step(double weight) const { return std::min(weight / unit_, 1.0); }
 
     void pack_nodes(const Relaxed& state) {
@@ -143,6 +195,9 @@ private:
         x_.resize(nodes_.entries + 1);
         costs_.resize(x_.size());
         labels_.resize(x_.size());
+        published_.resize(x_.size());
+        exact_costs_.resize(x_.size());
+        starts_.resize(graph_.nodes());
         node_steps_.resize(nodes_.groups.size() * kGroup);
         Tally pulls(graph_.labels);
         for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
@@ -155,22 +210,25 @@ private:
                 }
             }
             constexpr double kLeastCoupling = 1e-9;
-            node_steps_[nodes_.slots[v]] = static_cast<Real>(1 / (TUNE("ST", 2) * (1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
+            node_steps_[nodes_.slots[v]] = static_cast<Real>(
+                1 / (2 * (1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
             const auto cost_of = [&](Label label) { return graph_.cost(v, label) - pulls[label]; };
             double least = kInfinity;
-            for (const Entry& entry : state.shares[v]) least = std::min(least, cost_of(entry.label));
+            for (const Entry& entry : state.shares[v])
+                least = std::min(least, cost_of(entry.label));
             Index at = nodes_.place(v, 0);
+            Index flat = starts_[v] = static_cast<std::int32_t>(nodes_.start(v));
             double rest = 1;
-            for (const auto& [label, share] : state.shares[v]) {
-                labels_[at] = label;
-                costs_[at] = scaled(cost_of(label) - least);
-                rest -= x_[at] = static_cast<Real>(share);
+            const auto put = [&](Label label, double share) {
+                labels_[flat] = label;
+                exact_costs_[flat] = cost_of(label);
+                costs_[at] = scaled(exact_costs_[flat] - least);
+                published_[flat++] = x_[at] = static_cast<Real>(share);
+                rest -= share;
                 at += kGroup;
-            }
-            if (state.cheapest_other[v] != kFree) {
-                costs_[at] = scaled(cost_of(state.cheapest_other[v]) - least);
-                x_[at] = static_cast<Real>(std::max(0.0, rest));
-            }
+            };
+            for (const auto& [label, share] : state.shares[v]) put(label, share);
+            if (state.cheapest_other[v] != kFree) put(state.cheapest_other[v], std::max(0.0, rest));
             pulls.clear();
         }
     }
@@ -181,9 +239,16 @@ private:
         heads_ = tails_;
         limits_.resize(edges_.groups.size() * kGroup);
         edge_steps_.resize(limits_.size());
+        halves_.resize(limits_.size());
+        constant_.add(graph_.constant);
         for (Index e = 0; e < std::ssize(graph_.edges); ++e) {
+            const Edge& edge = graph_.edges[e];
+            const Node tail = edge.tail;
+            const Node head = edge.head;
+            const double weight = edge.weight;
+            if (!graph_.is_free(tail)) constant_.add(weight);
             if (edges_.slots[e] < 0) continue;
-            const auto& [tail, head, weight] = graph_.edges[e];
+            halves_[edges_.slots[e]] = weight / 2;
             limits_[edges_.slots[e]] = scaled(weight / 2);
             edge_steps_[edges_.slots[e]] = static_cast<Real>(edge_step(weight));
             std::span<const Entry> old = state.flows[e];
@@ -194,16 +259,16 @@ private:
                 high = std::max(high, entry.value);
             }
             const double common = -(low + high) / 2;
-            const Index tail_first = nodes_.place(tail, 0);
-            const Index head_first = nodes_.place(head, 0);
             Index at = edges_.place(e, 0);
-            for_each_shared(state.shares[tail], state.shares[head], [&](Label label, Index i, Index j) {
-                while (!old.empty() && old[0].label < label) old = old.subspan(1);
-                flows_[at] = scaled(common + (!old.empty() && old[0].label == label ? old[0].value : 0));
-                tails_[at] = static_cast<std::int32_t>(tail_first + i * kGroup);
-                heads_[at] = static_cast<std::int32_t>(head_first + j * kGroup);
-                at += kGroup;
-            });
+            for_each_shared(
+                state.shares[tail], state.shares[head], [&](Label label, Index i, Index j) {
+                    while (!old.empty() && old[0].label < label) old = old.subspan(1);
+                    flows_[at] =
+                        scaled(common + (!old.empty() && old[0].label == label ? old[0].value : 0));
+                    tails_[at] = static_cast<std::int32_t>(starts_[tail] + i);
+                    heads_[at] = static_cast<std::int32_t>(starts_[head] + j);
+                    at += kGroup;
+                });
             flows_[at] = scaled(common);
         }
     }
@@ -219,20 +284,27 @@ private:
         const Index count = std::ssize(items.groups);
         // The parts hold equally many entries, not groups.
         const auto boundary = [&](Index part) {
-            return part == parts_ ? count : std::ranges::lower_bound(items.groups, items.entries * part / parts_, {}, &Groups::Group::first) - items.groups.begin();
+            return part == parts_
+                       ? count
+                       : std::ranges::lower_bound(items.groups, items.entries * part / parts_, {},
+                                                  &Groups::Group::first) -
+                             items.groups.begin();
         };
         context_.for_each({parts_, 1}, [&](Index part, Index, Index) {
             std::vector<Real> scratch(items.longest * kGroup);
-            for (Index g = boundary(part), end = boundary(part + 1); g < end; ++g) body(part, g, items.groups[g], scratch.data());
+            for (Index g = boundary(part), end = boundary(part + 1); g < end; ++g)
+                body(part, g, items.groups[g], scratch.data());
         });
     }
 
     void step_edges(kernels::Blend<Real> blend) {
         const auto step = context_.kernels().template on<Real>().cut.step_edges;
         for_each_group(edges_, [&](Index part, Index g, Groups::Group group, Real* scratch) {
-            step({group.length, &tails_[group.first], &heads_[group.first], &limits_[g * kGroup], &edge_steps_[g * kGroup],
-                  static_cast<Real>(kCommonShare) / static_cast<Real>(group.length), &flows_[group.first], &flow_anchor_[group.first],
-                  x_.data(), &pressures_[part * x_.size()], scratch},
+            step({group.length, &tails_[group.first], &heads_[group.first], &limits_[g * kGroup],
+                  &edge_steps_[g * kGroup],
+                  static_cast<Real>(kCommonShare) / static_cast<Real>(group.length),
+                  &flows_[group.first], &flow_anchor_[group.first], published_.data(),
+                  &pressures_[part * x_.size()], scratch},
                  blend);
         });
     }
@@ -240,8 +312,9 @@ private:
     void step_nodes(kernels::Blend<Real> blend) {
         const auto step = context_.kernels().template on<Real>().cut.step_nodes;
         for_each_group(nodes_, [&](Index, Index g, Groups::Group group, Real* scratch) {
-            step({group.length, &costs_[group.first], &node_steps_[g * kGroup], &pressures_[group.first], parts_, std::ssize(x_),
-                  &x_[group.first], &x_anchor_[group.first], scratch},
+            step({group.length, &costs_[group.first], &node_steps_[g * kGroup],
+                  &pressures_[group.first], parts_, std::ssize(x_), &x_[group.first],
+                  &published_[group.first], &x_anchor_[group.first], scratch},
                  blend);
         });
     }
@@ -259,10 +332,19 @@ private:
     std::vector<Real> costs_;
     std::vector<Real> pressures_;
     std::vector<Real> node_steps_;
+
+    // These keep each node's entries together.
+    std::vector<std::int32_t> starts_;
+    std::vector<Real> published_;
     std::vector<Label> labels_;
+    std::vector<double> exact_costs_;
+    std::vector<double> totals_;
+    AccurateSum constant_;
 
     std::vector<Real> flows_;
     std::vector<Real> flow_anchor_;
+    std::vector<Real> remembered_;
+    std::vector<double> halves_;
     std::vector<Real> limits_;
     std::vector<Real> edge_steps_;
     std::vector<std::int32_t> tails_;
@@ -271,8 +353,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Stepper> Stepper::create(const Graph& graph, const Relaxed& state, double typical_flow, bool in_double, Context& context) {
-    if (in_double) return std::make_unique<PackedStepper<double>>(graph, state, typical_flow, context);
+std::unique_ptr<Stepper> Stepper::create(const Graph& graph, const Relaxed& state,
+                                         double typical_flow, bool in_double, Context& context) {
+    if (in_double)
+        return std::make_unique<PackedStepper<double>>(graph, state, typical_flow, context);
     return std::make_unique<PackedStepper<float>>(graph, state, typical_flow, context);
 }
 

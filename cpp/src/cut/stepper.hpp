@@ -28,12 +28,20 @@ public:
     virtual ~Stepper() = default;
 
     /// Lays the state out for the kernels. Flows are expected to be about `typical_flow` at most.
-    static std::unique_ptr<Stepper> create(const Graph& graph, const Relaxed& state, double typical_flow, bool in_double, Context& context);
+    static std::unique_ptr<Stepper> create(const Graph& graph, const Relaxed& state,
+                                           double typical_flow, bool in_double, Context& context);
 
     /// One restart. A larger `pace` moves the flows faster and the shares slower.
     virtual void run(Index steps, double pace) = 0;
-    /// Writes the shares and the flows back, into a state with the same lists.
-    virtual void read(Relaxed& state) const = 0;
+    /// Writes the shares back, into the same lists.
+    virtual void read_shares(Lists& shares) const = 0;
+
+    /// What the flows prove, in double precision.
+    [[nodiscard]] virtual double bound() = 0;
+    /// Keeps a copy of the flows, which is far cheaper than reading them.
+    virtual void remember() = 0;
+    enum class Which : std::uint8_t { latest, remembered };
+    [[nodiscard]] virtual Lists flows(Which which) const = 0;
 };
 
 }  // namespace corewolfe::cut

@@ -38,10 +38,13 @@ struct NodeGroup {
     Index length;
     const Real* costs;
     const Real* steps;
-    Real* pressures;  ///< In several parts, which are added up and zeroed.
+    /// This and `published` keep each node's entries together, so that an edge finds them in a
+    /// cache line or two. It comes in several parts, which are added up and zeroed.
+    Real* pressures;
     Index parts;
     Index part_stride;
     Real* x;
+    Real* published;  ///< A copy of x.
     const Real* anchors;
     Real* scratch;
 };

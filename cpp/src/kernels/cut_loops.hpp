@@ -16,12 +16,19 @@ struct Lanes {
         __builtin_memcpy(&loaded, source, sizeof loaded);
         return loaded;
     }
-    static void write(Real* target, Vector value) { __builtin_memcpy(target, &value, sizeof value); }
+    static void write(Real* target, Vector value) {
+        __builtin_memcpy(target, &value, sizeof value);
+    }
     static Vector clip(Vector value, Vector limit) {
         const Vector below = value < limit ? value : limit;
         return below > -limit ? below : -limit;
     }
     static Vector gather(const Real* values, const std::int32_t* places) {
+#if defined(__AVX512F__)
+        if constexpr (sizeof(Real) == 4)
+            return _mm512_mask_i32gather_ps(Vector{}, 0xFFFF, _mm512_loadu_si512(places), values,
+                                            4);
+#endif
         Vector gathered;
 #pragma GCC unroll 16
         for (Index lane = 0; lane < kCount; ++lane) gathered[lane] = values[places[lane]];
@@ -47,21 +54,28 @@ void step_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
         const auto advance = [&](Index at, Vector rise) {
             const Vector before = L::read(group.flows + at);
             const Vector after = L::clip(before + rise, limit);
-            L::write(group.flows + at, blend.next * after + blend.last * before + blend.anchor * L::read(group.anchors + at));
+            L::write(group.flows + at, blend.next * after + blend.last * before +
+                                           blend.anchor * L::read(group.anchors + at));
             return after + after - before;
         };
         Vector total = {};
         for (Index at = lane; at < common; at += kGroup) {
-            const Vector difference = L::gather(group.x, group.tails + at) - L::gather(group.x, group.heads + at);
+            const Vector difference =
+                L::gather(group.x, group.tails + at) - L::gather(group.x, group.heads + at);
             total += difference;
             L::write(group.scratch + at, advance(at, step * difference));
         }
         const Vector shift = advance(common + lane, -group.common_share * step * total);
-        for (Index at = lane; at < common; at += kGroup) L::write(group.scratch + at, L::read(group.scratch + at) - shift);
+        for (Index at = lane; at < common; at += kGroup)
+            L::write(group.scratch + at, L::read(group.scratch + at) - shift);
     }
-    for (Index at = 0; at < common; ++at) {
-        group.pressures[group.tails[at]] += group.scratch[at];
-        group.pressures[group.heads[at]] -= group.scratch[at];
+    // Edge by edge, because neighbouring edges often add to the same places, and would wait.
+    for (Index member = 0; member < kGroup; ++member) {
+        for (Index at = member; at < common; at += kGroup) {
+            const Real flow = group.scratch[at];
+            group.pressures[group.tails[at]] += flow;
+            group.pressures[group.heads[at]] -= flow;
+        }
     }
 }
 
@@ -70,16 +84,25 @@ void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
     using L = Lanes<Real>;
     using Vector = typename L::Vector;
     const Index size = group.length * kGroup;
+    for (Index at = 0; at < size; at += L::kCount) {
+        Vector total = {};
+        for (Index part = 0; part < group.parts; ++part) {
+            Real* pressure = group.pressures + part * group.part_stride + at;
+            total += L::read(pressure);
+            L::write(pressure, Vector{});
+        }
+        L::write(group.published + at, total);
+    }
+    for (Index j = 0; j < group.length; ++j) {
+#pragma GCC unroll 16
+        for (Index m = 0; m < kGroup; ++m)
+            group.scratch[j * kGroup + m] = group.published[m * group.length + j];
+    }
     for (Index lane = 0; lane < kGroup; lane += L::kCount) {
         const Vector step = L::read(group.steps + lane);
         Vector top = Vector{} - static_cast<Real>(kInfinity);
         for (Index at = lane; at < size; at += kGroup) {
-            Vector cost = L::read(group.costs + at);
-            for (Index part = 0; part < group.parts; ++part) {
-                Real* pressure = group.pressures + part * group.part_stride + at;
-                cost += L::read(pressure);
-                L::write(pressure, Vector{});
-            }
+            const Vector cost = L::read(group.costs + at) + L::read(group.scratch + at);
             const Vector moved = L::read(group.x + at) - step * cost;
             L::write(group.scratch + at, moved);
             top = moved > top ? moved : top;
@@ -102,8 +125,14 @@ void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
         for (Index at = lane; at < size; at += kGroup) {
             const Vector above = L::read(group.scratch + at) - top - threshold;
             const Vector after = above > 0 ? above : Vector{};
-            L::write(group.x + at, blend.next * after + blend.last * L::read(group.x + at) + blend.anchor * L::read(group.anchors + at));
+            L::write(group.x + at, blend.next * after + blend.last * L::read(group.x + at) +
+                                       blend.anchor * L::read(group.anchors + at));
         }
+    }
+    for (Index j = 0; j < group.length; ++j) {
+#pragma GCC unroll 16
+        for (Index m = 0; m < kGroup; ++m)
+            group.published[m * group.length + j] = group.x[j * kGroup + m];
     }
 }
 

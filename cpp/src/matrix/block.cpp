@@ -56,7 +56,8 @@ Block Block::transposed() const {
     Block flipped(cols_, rows_);
     for (Index first = 0; first < rows_; first += kernels::kPadding) {
         for (Index j = 0; j < cols_; ++j) {
-            for (Index i = first; i < std::min(rows_, first + kernels::kPadding); ++i) flipped(j, i) = (*this)(i, j);
+            for (Index i = first; i < std::min(rows_, first + kernels::kPadding); ++i)
+                flipped(j, i) = (*this)(i, j);
         }
     }
     return flipped;

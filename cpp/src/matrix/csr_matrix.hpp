@@ -69,7 +69,8 @@ public:
         }
     }
 
-    [[nodiscard]] std::vector<double> column_squares(std::span<const double> centres) const override {
+    [[nodiscard]] std::vector<double> column_squares(
+        std::span<const double> centres) const override {
         std::vector<double> squares(cols());
         std::vector<Index> zeros(cols(), rows());
         for (Index p = 0; p < stored(); ++p) {
@@ -77,11 +78,14 @@ public:
             squares[columns_[p]] += offset * offset;
             --zeros[columns_[p]];
         }
-        for (Index j = 0; j < cols(); ++j) squares[j] += static_cast<double>(zeros[j]) * centres[j] * centres[j];
+        for (Index j = 0; j < cols(); ++j)
+            squares[j] += static_cast<double>(zeros[j]) * centres[j] * centres[j];
         return squares;
     }
 
-    [[nodiscard]] std::optional<Block> sparse_products(std::span<const Index> left, std::span<const Index> right, Context& context) const override {
+    [[nodiscard]] std::optional<Block> sparse_products(std::span<const Index> left,
+                                                       std::span<const Index> right,
+                                                       Context& context) const override {
         constexpr Index kRowsBetweenCheckpoints = 256;
         const std::vector<std::int32_t> left_slots = slots_of(left);
         const std::vector<std::int32_t> right_slots = slots_of(right);
@@ -91,7 +95,8 @@ public:
             if (i % kRowsBetweenCheckpoints == 0) context.checkpoint();
             found.clear();
             for (Index p = starts_[i]; p < starts_[i + 1]; ++p) {
-                if (right_slots[columns_[p]] >= 0) found.emplace_back(right_slots[columns_[p]], values_[p]);
+                if (right_slots[columns_[p]] >= 0)
+                    found.emplace_back(right_slots[columns_[p]], values_[p]);
             }
             for (Index p = starts_[i]; p < starts_[i + 1]; ++p) {
                 const Index k = left_slots[columns_[p]];

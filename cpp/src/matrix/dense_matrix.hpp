@@ -45,7 +45,8 @@ public:
         }
     }
 
-    [[nodiscard]] std::vector<double> column_squares(std::span<const double> centres) const override {
+    [[nodiscard]] std::vector<double> column_squares(
+        std::span<const double> centres) const override {
         std::vector<double> squares(cols());
         for (Index l = 0; l < lines(); ++l) {
             for (Index p = 0; p < length(); ++p) {

@@ -47,10 +47,13 @@ public:
     /// out += |A|' * |weights|, which measures the rounding error of add_rows.
     virtual void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const = 0;
     /// For each column, the sum of squared differences from its centre.
-    [[nodiscard]] virtual std::vector<double> column_squares(std::span<const double> centres) const = 0;
+    [[nodiscard]] virtual std::vector<double> column_squares(
+        std::span<const double> centres) const = 0;
     /// Entry (k, l) is column left[k] times column right[l], if sparsity makes that cheap. Neither
     /// list may repeat a column.
-    [[nodiscard]] virtual std::optional<Block> sparse_products(std::span<const Index> /*left*/, std::span<const Index> /*right*/, Context& /*context*/) const {
+    [[nodiscard]] virtual std::optional<Block> sparse_products(std::span<const Index> /*left*/,
+                                                               std::span<const Index> /*right*/,
+                                                               Context& /*context*/) const {
         return std::nullopt;
     }
     [[nodiscard]] virtual Pull pull(const PullRequest& request, Context& context) const = 0;

@@ -4,15 +4,16 @@
 #include <cmath>
 #include <utility>
 
-#include "svm/tune.hpp"
-
 namespace corewolfe::pca {
 
 Block Factored::expanded(Context& context) const {
-    Block scaled = vectors.clone();
-    for (Index r = 0; r < scaled.rows(); ++r) scale(scaled.row(r), -weights[r]);
+    // Square roots on both sides make U symmetric to the last bit.
+    Block roots = vectors.clone();
+    for (Index r = 0; r < roots.rows(); ++r) scale(roots.row(r), std::sqrt(weights[r]));
+    Block negated = roots.transposed();
+    for (Index i = 0; i < negated.rows(); ++i) scale(negated.row(i), -1);
     Block u(vectors.cols(), vectors.cols());
-    u.subtract_product(scaled.transposed(), vectors, context);
+    u.subtract_product(negated, roots, context);
     return u;
 }
 
@@ -22,7 +23,7 @@ void Admm::fit() {
     target_.resize(size, size);
     if (pace_ > 0) return;
     for (Index i = 0; i < size; ++i) pace_ = std::max(pace_, norm_inf(covariance.row(i)));
-    pace_ = pace_ > 0 ? TUNE("B0", 1) * pace_ : 1;
+    pace_ = pace_ > 0 ? 2 * pace_ : 1;
 }
 
 Block Admm::residual() const {
@@ -33,15 +34,17 @@ Block Admm::residual() const {
 
 void Admm::run(int steps) {
     // The pace is rebalanced ever more rarely, since the method converges only once it is fixed.
-    constexpr double kImbalance = 4;
+    // It is quickest when the copies disagree by rather less than they move.
+    constexpr double kHighestRatio = 0.4;
+    constexpr double kLowestRatio = 0.025;
     constexpr double kChange = 1.5;
     for (int k = 0; k < steps; ++k) {
         step();
         ++steps_;
         if (steps_ % (10 * (1 + steps_ / 200)) != 0) continue;
-        const double ratio = TUNE("BR", 1) * disagreement_ / movement_;
-        if (ratio > kImbalance) pace_ *= kChange;
-        if (ratio < 1 / kImbalance && disagreement_ > 0) pace_ /= kChange;
+        const double ratio = disagreement_ / movement_;
+        if (ratio > kHighestRatio) pace_ *= kChange;
+        if (ratio < kLowestRatio && disagreement_ > 0) pace_ /= kChange;
         disagreement_ = movement_ = 0;
     }
 }
@@ -58,7 +61,8 @@ void Admm::step() {
     constexpr Index kSparePairs = 3;
     constexpr int kFirstSteps = 10;
     const bool fresh = pairs_.vectors.cols() != size;
-    refine(target_, std::ssize(solution_.weights) + kSparePairs, fresh ? kFirstSteps : static_cast<int>(TUNE("LS", 1)), pairs_, context_);
+    refine(target_, std::ssize(solution_.weights) + kSparePairs, fresh ? kFirstSteps : 1, pairs_,
+           context_);
     solution_.weights = pairs_.values;
     project_on_simplex(solution_.weights);
     std::erase(solution_.weights, 0.0);
@@ -71,7 +75,8 @@ void Admm::step() {
     const std::vector<double> zeros(size);
     const double inverse = 1 / pace_;
     for (Index i = 0; i < size; ++i) {
-        const std::span<const double> offsets = centre.rows() > 0 ? std::as_const(centre).row(i) : zeros;
+        const std::span<const double> offsets =
+            centre.rows() > 0 ? std::as_const(centre).row(i) : zeros;
         for (Index j = 0; j < size; ++j) {
             const double relaxed = z_(i, j) + kOverRelaxation * (u(i, j) - z_(i, j));
             const double pushed = y(i, j) + pace_ * (relaxed - offsets[j]);

@@ -4,12 +4,16 @@
 #include <cmath>
 
 #include "matrix/lowest.hpp"
-#include "svm/tune.hpp"
 
 namespace corewolfe::pca {
 
 ClusterSolver::ClusterSolver(const Covariance& covariance, const Cluster& cluster, Context& context)
-    : covariance_(covariance), cluster_(cluster), context_(context), inside_(size()), columns_(size(), 0), admm_(context) {
+    : covariance_(covariance),
+      cluster_(cluster),
+      context_(context),
+      inside_(size()),
+      columns_(size(), 0),
+      admm_(context) {
     bound_by_discs();
 }
 
@@ -27,12 +31,14 @@ void ClusterSolver::add(std::span<const Index> newcomers) {
     }
     const std::vector<Index> features = working_features();
     const Index count = working_size();
-    columns_.append_columns(covariance_.block(cluster_.features, Features(features).subspan(old), context_));
+    columns_.append_columns(
+        covariance_.block(cluster_.features, Features(features).subspan(old), context_));
     admm_.high = covariance_.penalties(features);
     for (Block* matrix : {&admm_.covariance, &admm_.low, &admm_.y}) matrix->resize(count, count);
     for (Index k = 0; k < count; ++k) {
         for (Index l = std::max(k, old); l < count; ++l) {
-            const double value = k == l ? covariance_.variances()[features[k]] : columns_(working_[k], l);
+            const double value =
+                k == l ? covariance_.variances()[features[k]] : columns_(working_[k], l);
             const double limit = admm_.high(k, l);
             admm_.covariance(k, l) = admm_.covariance(l, k) = value;
             // U's diagonal is never negative, so Y's can be fixed at its top.
@@ -47,7 +53,9 @@ void ClusterSolver::adopt(const PcaResult& earlier) {
     const Index d = covariance_.size();
     const auto entry = [&](const SparseVector& matrix, Index i, Index j) {
         const auto found = std::ranges::lower_bound(matrix.indices, i * d + j);
-        return found != matrix.indices.end() && *found == i * d + j ? matrix.values[found - matrix.indices.begin()] : 0;
+        return found != matrix.indices.end() && *found == i * d + j
+                   ? matrix.values[found - matrix.indices.begin()]
+                   : 0;
     };
     std::vector<Index> used;
     for (Index i = 0; i < size() && std::ssize(used) < kLargestWorkingSet; ++i) {
@@ -66,8 +74,8 @@ void ClusterSolver::adopt(const PcaResult& earlier) {
 }
 
 void ClusterSolver::grow() {
-    const Index kFewest = static_cast<Index>(TUNE("G0", 12));
-    const Index wanted = kFewest + static_cast<Index>(TUNE("G1", 0.5) * static_cast<double>(working_size()));
+    constexpr Index kFewest = 20;
+    const Index wanted = kFewest + working_size() / 2;
     Lowest neediest(static_cast<double>(std::min(wanted, kLargestWorkingSet - working_size())));
     bool needed = false;
     for (Index i = 0; i < size(); ++i) {
@@ -90,7 +98,9 @@ double ClusterSolver::offer_solutions(Certificate& certificate, double tol) {
     const std::vector<Index> features = working_features();
     Factored kept{solution.weights, solution.vectors.clone()};
     const auto leading = solution.vectors.row(0);
-    const Index anchor = std::ranges::max_element(leading, {}, [](double v) { return std::abs(v); }) - leading.begin();
+    const Index anchor =
+        std::ranges::max_element(leading, {}, [](double v) { return std::abs(v); }) -
+        leading.begin();
     std::vector<double> start(count);
     for (Index k = 0; k < count; ++k) {
         const bool linked = count - std::ranges::count(z.row(k), 0.0) > (z(k, k) != 0 ? 1 : 0);
@@ -106,20 +116,25 @@ double ClusterSolver::offer_solutions(Certificate& certificate, double tol) {
         for (Index k = 0; k < count; ++k) trace.add(u(k, k));
         for (Index k = 0; k < count; ++k) scale(u.row(k), 1 / trace.value());
         const double value = objective_of(u, admm_.covariance, admm_.high);
-        // A single component that is as good but for a sliver of the tolerance is the better answer.
-        const double handicap = factors.weights.size() > 1 || &factors == &kept ? tol / 100 * std::abs(value) : 0;
-        if (certificate.accepts_x(value - handicap)) offer(u, features, value, covariance_.size(), certificate);
+        // A single component that is as good but for a sliver of the tolerance is the better
+        // answer.
+        const double handicap =
+            factors.weights.size() > 1 || &factors == &kept ? tol / 100 * std::abs(value) : 0;
+        if (certificate.accepts_x(value - handicap))
+            offer(u, features, value, covariance_.size(), certificate);
         return value;
     };
     Factored single{{1}, Block(1, count)};
-    std::ranges::copy(best_rank_one(admm_.covariance, admm_.high, std::move(start), context_), single.vectors.row(0).begin());
+    std::ranges::copy(best_rank_one(admm_.covariance, admm_.high, std::move(start), context_),
+                      single.vectors.row(0).begin());
     const double single_value = offered(single);
     return std::max(single_value, offered(kept));
 }
 
 /// Returns an estimate of M's top eigenvalue on the working set.
 double ClusterSolver::solve_working_set(double tol, Certificate& certificate) {
-    const int kStepsPerCheck = static_cast<int>(TUNE("AC", 15));
+    constexpr int kStepsPerCheck = 15;
+    constexpr double kShareOfOuterGap = 0.02;
     constexpr int kMostChecks = 20;
     constexpr int kEstimateSteps = 8;
     constexpr Index kLeadingPairs = 4;
@@ -130,10 +145,12 @@ double ClusterSolver::solve_working_set(double tol, Certificate& certificate) {
     for (int check = 0; check < kMostChecks; ++check) {
         admm_.run(kStepsPerCheck);
         own_value_ = std::max(own_value_, offer_solutions(certificate, tol));
-        refine(admm_.residual(), std::ssize(admm_.solution().weights) + kLeadingPairs, kEstimateSteps, leading_, context_);
+        refine(admm_.residual(), std::ssize(admm_.solution().weights) + kLeadingPairs,
+               kEstimateSteps, leading_, context_);
         estimate = leading_.values[0];
         const double best = std::max(own_value_, certificate.objective());
-        if (estimate - best <= std::max(tol / 2 * std::abs(best), TUNE("OG", 0.02) * outer_gap)) break;
+        if (estimate - best <= std::max(tol / 2 * std::abs(best), kShareOfOuterGap * outer_gap))
+            break;
     }
     return estimate;
 }
@@ -143,7 +160,6 @@ void ClusterSolver::step(double tol, Certificate& certificate) {
     const double estimate = solve_working_set(tol, certificate);
     const double level = std::max(estimate, certificate.objective());
     prove(level, tol / 8 * std::abs(level));
-    if (TUNE("LOG", 0)) std::fprintf(stderr, "t %.1f cluster %ld k %ld rank %zu own %.8f est %.8f bound %.8f best %.8f\n", context_.seconds()*1e3, size(), working_size(), admm_.solution().weights.size(), own_value_, estimate, bound_, certificate.objective());
 }
 
 void ClusterSolver::append_dual(SparseVector& dual) const {

@@ -9,10 +9,10 @@ namespace corewolfe::pca {
 /// ADMM holds several dense matrices of this order, and a proof factorises one.
 inline constexpr Index kLargestWorkingSet = 2000;
 
-/// With M = S - Y, the bound is a level that is proven to be above M's eigenvalues. Between features
-/// outside the working set M is the links' excess, and scaled Gershgorin discs show that the level
-/// clears that part by `room[i]` on the diagonal. The Schur complement then reduces the proof to
-/// the working set, where Cholesky's method settles it.
+/// With M = S - Y, the bound is a level that is proven to be above M's eigenvalues. Between
+/// features outside the working set M is the links' excess, and scaled Gershgorin discs show that
+/// the level clears that part by `room[i]` on the diagonal. The Schur complement then reduces the
+/// proof to the working set, where Cholesky's method settles it.
 class ClusterSolver {
 public:
     ClusterSolver(const Covariance& covariance, const Cluster& cluster, Context& context);

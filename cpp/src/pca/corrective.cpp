@@ -1,4 +1,5 @@
-// The corrective method for sparse PCA: each cluster that could still hold the optimum takes a step.
+// The corrective method for sparse PCA: each cluster that could still hold the optimum takes a
+// step.
 #include <algorithm>
 
 #include "pca/cluster_solver.hpp"
@@ -10,7 +11,10 @@ namespace {
 class CorrectiveIteration final : public Iteration {
 public:
     CorrectiveIteration(const Covariance& covariance, const PcaResult* warm_start, Driver& driver)
-        : covariance_(covariance), warm_start_(warm_start), driver_(driver), certificate_(driver.certificate()) {}
+        : covariance_(covariance),
+          warm_start_(warm_start),
+          driver_(driver),
+          certificate_(driver.certificate()) {}
 
     void start() override {
         offer_best_alone(covariance_, certificate_);
@@ -24,7 +28,9 @@ public:
         const double gap_before = certificate_.gap();
         const auto is_open = [&](const ClusterSolver& solver) {
             const double objective = certificate_.objective();
-            return !solver.outgrown() && solver.bound() > objective + driver_.tol() * std::min(std::abs(objective), std::abs(solver.bound()));
+            return !solver.outgrown() &&
+                   solver.bound() > objective + driver_.tol() * std::min(std::abs(objective),
+                                                                         std::abs(solver.bound()));
         };
         Index active = 0;
         Index growth = 0;
@@ -36,7 +42,8 @@ public:
         }
         offer_bound();
         idle_steps_ = certificate_.gap() < gap_before || growth > 0 ? 0 : idle_steps_ + 1;
-        const Index used = std::ssize(dense_part(certificate_.x().vector, covariance_.size()).first);
+        const Index used =
+            std::ssize(dense_part(certificate_.x().vector, covariance_.size()).first);
         return {used, active, idle_steps_ > kPatience || std::ranges::none_of(solvers_, is_open)};
     }
 
@@ -48,9 +55,11 @@ private:
         // The clusters most likely to hold the optimum go first, and may spare the others a step.
         std::vector<ClusterSolver> solvers;
         solvers.reserve(screening_.clusters.size());
-        for (const Cluster& cluster : screening_.clusters) solvers.emplace_back(covariance_, cluster, driver_.context());
+        for (const Cluster& cluster : screening_.clusters)
+            solvers.emplace_back(covariance_, cluster, driver_.context());
         std::vector<Index> order = all_indices(std::ssize(solvers));
-        std::ranges::stable_sort(order, std::greater{}, [&](Index k) { return solvers[k].bound(); });
+        std::ranges::stable_sort(order, std::greater{},
+                                 [&](Index k) { return solvers[k].bound(); });
         for (const Index k : order) {
             solvers_.push_back(std::move(solvers[k]));
             if (warm_start_ != nullptr) solvers_.back().adopt(*warm_start_);
@@ -83,7 +92,8 @@ private:
 
 }  // namespace
 
-Result solve_correctively(const Covariance& covariance, const PcaResult* warm_start, Driver& driver) {
+Result solve_correctively(const Covariance& covariance, const PcaResult* warm_start,
+                          Driver& driver) {
     CorrectiveIteration iteration(covariance, warm_start, driver);
     return driver.run(iteration);
 }

@@ -8,29 +8,38 @@
 namespace corewolfe::pca {
 
 Covariance::Covariance(const MatrixView& view, Source source, const PcaPenalty& penalty)
-    : data_(check_matrix(view, source == Source::data ? "X" : "covariance")), rho_(penalty.rho), risks_(data_.matrix->cols()) {
-    for (const auto& [name, value] : {std::pair{"rho", penalty.rho}, std::pair{"eta", penalty.eta}}) {
-        if (!(value >= 0 && value <= kLargestValue)) reject(name, " must be finite and not negative, got ", value);
+    : data_(check_matrix(view, source == Source::data ? "X" : "covariance")),
+      rho_(penalty.rho),
+      risks_(data_.matrix->cols()) {
+    for (const auto& [name, value] :
+         {std::pair{"rho", penalty.rho}, std::pair{"eta", penalty.eta}}) {
+        if (!(value >= 0 && value <= kLargestValue))
+            reject(name, " must be finite and not negative, got ", value);
     }
-    if (!penalty.failure.empty()) check_length(std::ssize(penalty.failure), std::ssize(risks_), "failure", "features");
+    if (!penalty.failure.empty())
+        check_length(std::ssize(penalty.failure), std::ssize(risks_), "failure", "features");
     for (Index i = 0; const double failure : penalty.failure) {
-        if (!(failure >= 0 && failure < 1)) reject("failure must be a probability in [0, 1), but row ", i, " is ", failure);
+        if (!(failure >= 0 && failure < 1))
+            reject("failure must be a probability in [0, 1), but row ", i, " is ", failure);
         risks_[i++] = -penalty.eta * std::log1p(-failure) / 2;
     }
     if (source == Source::data) {
         measure_data();
     } else {
-        check_symmetric(std::visit([](const auto& typed) { return sizeof(typed.values[0]) == sizeof(float); }, view));
+        check_symmetric(std::visit(
+            [](const auto& typed) { return sizeof(typed.values[0]) == sizeof(float); }, view));
     }
     // Eigenvalue routines square the entries.
     const double size = from_data() ? norm_inf(variances_) : data_.magnitude;
-    if (size > kLargestValue || (size > 0 && size < 1 / kLargestValue)) reject("the covariances are too large or too small to compute with; rescale them");
+    if (size > kLargestValue || (size > 0 && size < 1 / kLargestValue))
+        reject("the covariances are too large or too small to compute with; rescale them");
 }
 
 void Covariance::check_symmetric(bool single_precision) {
     const Matrix& matrix = *data_.matrix;
     if (matrix.rows() != matrix.cols()) {
-        reject("covariance must be square, but it is ", matrix.rows(), " x ", matrix.cols(), "; for observations use from_data");
+        reject("covariance must be square, but it is ", matrix.rows(), " x ", matrix.cols(),
+               "; for observations use from_data");
     }
     // What summing a covariance's terms in two orders can differ by.
     const double rounding = single_precision ? 1e-4 : 1e-10;
@@ -38,7 +47,8 @@ void Covariance::check_symmetric(bool single_precision) {
     Context context;
     const std::vector<Index> all = all_indices(matrix.rows());
     for (Index first = 0; first < matrix.rows(); first += kPanel) {
-        const Features panel = Features(all).subspan(first, std::min(kPanel, matrix.rows() - first));
+        const Features panel =
+            Features(all).subspan(first, std::min(kPanel, matrix.rows() - first));
         const Features earlier = Features(all).first(first + std::ssize(panel));
         const Block lower = matrix.gather(panel, earlier, context);
         const Block upper = matrix.gather(earlier, panel, context);
@@ -47,8 +57,12 @@ void Covariance::check_symmetric(bool single_precision) {
             variances_.push_back(upper(k, i));
             for (Index j = 0; j < i; ++j) {
                 const double difference = std::abs(lower(j, k) - upper(k, j));
-                if (difference == 0 || difference <= rounding * (std::abs(upper(k, j)) + std::sqrt(std::abs(variances_[i] * variances_[j])))) continue;
-                reject("covariance is not symmetric: row ", i, ", column ", j, " is ", lower(j, k), " but row ", j, ", column ", i, " is ", upper(k, j));
+                if (difference == 0 ||
+                    difference <= rounding * (std::abs(upper(k, j)) +
+                                              std::sqrt(std::abs(variances_[i] * variances_[j]))))
+                    continue;
+                reject("covariance is not symmetric: row ", i, ", column ", j, " is ", lower(j, k),
+                       " but row ", j, ", column ", i, " is ", upper(k, j));
             }
         }
     }
@@ -56,11 +70,13 @@ void Covariance::check_symmetric(bool single_precision) {
 
 void Covariance::measure_data() {
     const Matrix& matrix = *data_.matrix;
-    if (matrix.rows() < 2) reject("X needs at least two rows for a covariance, but has ", matrix.rows());
+    if (matrix.rows() < 2)
+        reject("X needs at least two rows for a covariance, but has ", matrix.rows());
     const auto n = static_cast<double>(matrix.rows());
     Context context;
     means_.resize(matrix.cols());
-    matrix.add_rows({matrix.rows(), all_indices(matrix.rows()), std::vector(matrix.rows(), 1.0)}, means_, context);
+    matrix.add_rows({matrix.rows(), all_indices(matrix.rows()), std::vector(matrix.rows(), 1.0)},
+                    means_, context);
     for (double& mean : means_) mean /= n;
     variances_ = matrix.column_squares(means_);
     for (double& variance : variances_) variance /= n - 1;
@@ -68,15 +84,19 @@ void Covariance::measure_data() {
 
 Block Covariance::centred_products(Features rows, Features cols, Context& context) const {
     const Matrix& matrix = *data_.matrix;
-    // Subtracting the means afterwards keeps sparse data sparse, but cancels digits if they are large.
-    const auto offset = [&](Index j) { return means_[j] * means_[j] > 100 * variances_[j] && variances_[j] > 0; };
+    // Subtracting the means afterwards keeps sparse data sparse, but cancels digits if they are
+    // large.
+    const auto offset = [&](Index j) {
+        return means_[j] * means_[j] > 100 * variances_[j] && variances_[j] > 0;
+    };
     if (std::ranges::none_of(rows, offset) && std::ranges::none_of(cols, offset)) {
         if (std::optional<Block> products = matrix.sparse_products(rows, cols, context)) {
             const auto n = static_cast<double>(matrix.rows());
             for (Index k = 0; k < products->rows(); ++k) {
                 for (Index l = 0; l < products->cols(); ++l) {
                     const bool constant = variances_[rows[k]] == 0 || variances_[cols[l]] == 0;
-                    (*products)(k, l) = constant ? 0 : (*products)(k, l) - n * means_[rows[k]] * means_[cols[l]];
+                    (*products)(k, l) =
+                        constant ? 0 : (*products)(k, l) - n * means_[rows[k]] * means_[cols[l]];
                 }
             }
             return std::move(*products);
@@ -104,14 +124,16 @@ Block Covariance::centred_products(Features rows, Features cols, Context& contex
 Block Covariance::block(Features rows, Features cols, Context& context) const {
     if (from_data()) {
         Block products = centred_products(rows, cols, context);
-        for (Index k = 0; k < products.rows(); ++k) scale(products.row(k), 1 / static_cast<double>(data_.matrix->rows() - 1));
+        for (Index k = 0; k < products.rows(); ++k)
+            scale(products.row(k), 1 / static_cast<double>(data_.matrix->rows() - 1));
         return products;
     }
     // Only the symmetric part counts in tr(SU).
     Block values = data_.matrix->gather(cols, rows, context);
     const Block mirrored = data_.matrix->gather(rows, cols, context);
     for (Index l = 0; l < values.cols(); ++l) {
-        for (Index k = 0; k < values.rows(); ++k) values(k, l) = (values(k, l) + mirrored(l, k)) / 2;
+        for (Index k = 0; k < values.rows(); ++k)
+            values(k, l) = (values(k, l) + mirrored(l, k)) / 2;
     }
     return values;
 }

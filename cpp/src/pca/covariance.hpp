@@ -21,7 +21,9 @@ public:
     [[nodiscard]] bool from_data() const { return !means_.empty(); }
     [[nodiscard]] const std::vector<double>& variances() const { return variances_; }
     [[nodiscard]] double rho() const { return rho_; }
-    [[nodiscard]] double penalty(Index i, Index j) const { return i == j ? rho_ : rho_ + (risks_[i] + risks_[j]); }
+    [[nodiscard]] double penalty(Index i, Index j) const {
+        return i == j ? rho_ : rho_ + (risks_[i] + risks_[j]);
+    }
     /// The objective of one feature alone.
     [[nodiscard]] double alone(Index i) const { return variances_[i] - rho_; }
 

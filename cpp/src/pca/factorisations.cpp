@@ -8,7 +8,8 @@ namespace {
 
 /// The matrix is symmetric, so its rows serve as Eigen's columns.
 Eigen::MatrixXd copy_of(const Block& matrix) {
-    return Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>>(matrix.data(), matrix.rows(), matrix.cols(), Eigen::OuterStride<>(matrix.stride()));
+    return Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>>(
+        matrix.data(), matrix.rows(), matrix.cols(), Eigen::OuterStride<>(matrix.stride()));
 }
 
 }  // namespace
@@ -19,7 +20,8 @@ Eigenpairs all_eigenpairs(const Block& matrix) {
     Eigenpairs pairs{{}, Block(size, size)};
     for (Index k = 0; k < size; ++k) {
         pairs.values.push_back(solver.eigenvalues()[size - 1 - k]);
-        std::copy_n(solver.eigenvectors().col(size - 1 - k).data(), size, pairs.vectors.row(k).begin());
+        std::copy_n(solver.eigenvectors().col(size - 1 - k).data(), size,
+                    pairs.vectors.row(k).begin());
     }
     return pairs;
 }

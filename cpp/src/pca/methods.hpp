@@ -5,7 +5,9 @@
 
 namespace corewolfe::pca {
 
-Result solve_correctively(const Covariance& covariance, const PcaResult* warm_start, Driver& driver);
-Result solve_on_model(const Covariance& covariance, const Method& method, const PcaResult* warm_start, Driver& driver);
+Result solve_correctively(const Covariance& covariance, const PcaResult* warm_start,
+                          Driver& driver);
+Result solve_on_model(const Covariance& covariance, const Method& method,
+                      const PcaResult* warm_start, Driver& driver);
 
 }  // namespace corewolfe::pca

@@ -1,4 +1,5 @@
-// Sparse PCA, as Algorithm 1 sees it. It holds dense matrices on the features that screening leaves.
+// Sparse PCA, as Algorithm 1 sees it. It holds dense matrices on the features that screening
+// leaves.
 #include <algorithm>
 #include <cmath>
 
@@ -16,31 +17,45 @@ namespace {
 class Model final : public FrankWolfeModel, ImageFunction {
 public:
     Model(const Covariance& covariance, Driver& driver)
-        : covariance_(covariance), context_(driver.context()), certificate_(driver.certificate()), tol_(driver.tol()), admm_(context_) {
+        : covariance_(covariance),
+          context_(driver.context()),
+          certificate_(driver.certificate()),
+          tol_(driver.tol()),
+          admm_(context_) {
         constexpr Index kMostFeatures = 1000;
         const Screening screening = screen(covariance, context_);
-        features_ = {std::ranges::max_element(covariance.variances()) - covariance.variances().begin()};
+        features_ = {std::ranges::max_element(covariance.variances()) -
+                     covariance.variances().begin()};
         for (const Cluster& cluster : screening.clusters) {
-            std::ranges::copy_if(cluster.features, std::back_inserter(features_), [first = features_[0]](Index i) { return i != first; });
+            std::ranges::copy_if(cluster.features, std::back_inserter(features_),
+                                 [first = features_[0]](Index i) { return i != first; });
         }
         if (!screening.complete || count() > kMostFeatures) {
-            reject("FrankWolfe works densely on at most ", kMostFeatures, " linked features, and this rho leaves more; use Corrective");
+            reject("FrankWolfe works densely on at most ", kMostFeatures,
+                   " linked features, and this rho leaves more; use Corrective");
         }
         penalties_ = covariance.penalties(features_);
         admm_.covariance = covariance.block(features_, features_, context_);
-        for (Index k = 0; k < count(); ++k) admm_.covariance(k, k) = covariance.variances()[features_[k]];
-        for (Block* matrix : {&admm_.low, &admm_.high, &admm_.centre, &admm_.y}) matrix->resize(count(), count());
+        for (Index k = 0; k < count(); ++k)
+            admm_.covariance(k, k) = covariance.variances()[features_[k]];
+        for (Block* matrix : {&admm_.low, &admm_.high, &admm_.centre, &admm_.y})
+            matrix->resize(count(), count());
         for_each_entry([&](Index i, Index j, Index) {
-            admm_.y(i, j) = i == j ? penalties_(i, j) : std::clamp(admm_.covariance(i, j), -penalties_(i, j), penalties_(i, j));
+            admm_.y(i, j) =
+                i == j ? penalties_(i, j)
+                       : std::clamp(admm_.covariance(i, j), -penalties_(i, j), penalties_(i, j));
         });
         admm_.fit();
     }
 
     [[nodiscard]] const ImageFunction& function() const override { return *this; }
     std::vector<double> image_of(const SparseVector& x) override { return x.dense(); }
-    [[nodiscard]] double value(std::span<const double> image) const override { return -objective_of(square(image), admm_.covariance, penalties_); }
+    [[nodiscard]] double value(std::span<const double> image) const override {
+        return -objective_of(square(image), admm_.covariance, penalties_);
+    }
 
-    void offer(std::span<const double> x, std::span<const double> image, Certificate& certificate) override {
+    void offer(std::span<const double> x, std::span<const double> image,
+               Certificate& certificate) override {
         pca::offer(square(x), features_, -value(image), covariance_.size(), certificate);
     }
 
@@ -54,7 +69,8 @@ public:
         offer_best_alone(covariance_, certificate_);
         offer_bound();
         const SparseVector x{count() * count(), {0}, {1}};
-        // U's entries are about the inverse of the number of features in use, whatever the data's scale.
+        // U's entries are about the inverse of the number of features in use, whatever the data's
+        // scale.
         constexpr double kRadius = 0.05;
         return {{x, x.dense()}, kRadius};
     }
@@ -63,16 +79,19 @@ public:
     [[nodiscard]] std::optional<SparseVector> lowered(const SparseVector& x) const {
         const auto [used, u] = dense_part(x, covariance_.size());
         std::vector<Index> positions;
-        for (const Index feature : used) positions.push_back(std::ranges::find(features_, feature) - features_.begin());
+        for (const Index feature : used)
+            positions.push_back(std::ranges::find(features_, feature) - features_.begin());
         if (positions.empty() || std::ranges::count(positions, count()) > 0) return std::nullopt;
         SparseVector flat{count() * count()};
         for (Index k = 0; k < u.rows(); ++k) {
-            for (Index l = 0; l < u.cols(); ++l) flat.push(positions[k] * count() + positions[l], u(k, l));
+            for (Index l = 0; l < u.cols(); ++l)
+                flat.push(positions[k] * count() + positions[l], u(k, l));
         }
         return flat;
     }
 
-    [[nodiscard]] double line_search(std::span<const double> from, std::span<const double> to) const override {
+    [[nodiscard]] double line_search(std::span<const double> from,
+                                     std::span<const double> to) const override {
         KinkedLine line;
         for_each_entry([&](Index i, Index j, Index at) {
             line.add_slope(admm_.covariance(i, j) * (from[at] - to[at]));
@@ -105,7 +124,9 @@ public:
             for_each_entry([&](Index i, Index j, Index at) {
                 vertex[at] = z(std::min(i, j), std::max(i, j));
                 const double offset = vertex[at] - admm_.centre(i, j);
-                gap += ((offset > 0 ? admm_.high(i, j) : admm_.low(i, j)) - admm_.y(i, j)) * offset - residual(i, j) * vertex[at];
+                gap +=
+                    ((offset > 0 ? admm_.high(i, j) : admm_.low(i, j)) - admm_.y(i, j)) * offset -
+                    residual(i, j) * vertex[at];
             });
             if (gap <= kAccuracy * certificate_.gap()) break;
         }
@@ -141,7 +162,9 @@ private:
         for_each_entry([&](Index i, Index j, Index) {
             if (i != j) dual.push(features_[i] * covariance_.size() + features_[j], residual(i, j));
         });
-        offer_dual(covariance_, std::move(dual), proven_top(residual, estimate, tol_ / 8 * std::abs(estimate), context_), certificate_);
+        offer_dual(covariance_, std::move(dual),
+                   proven_top(residual, estimate, tol_ / 8 * std::abs(estimate), context_),
+                   certificate_);
     }
 
     const Covariance& covariance_;
@@ -156,11 +179,13 @@ private:
 
 }  // namespace
 
-Result solve_on_model(const Covariance& covariance, const Method& method, const PcaResult* warm_start, Driver& driver) {
+Result solve_on_model(const Covariance& covariance, const Method& method,
+                      const PcaResult* warm_start, Driver& driver) {
     Model model(covariance, driver);
     std::optional<Resume> resume;
     if (warm_start != nullptr) {
-        if (std::optional<SparseVector> x = model.lowered(warm_start->x)) resume = {std::move(*x), warm_start->iterations};
+        if (std::optional<SparseVector> x = model.lowered(warm_start->x))
+            resume = {std::move(*x), warm_start->iterations};
     }
     return run_on_model(model, method, driver, std::move(resume));
 }

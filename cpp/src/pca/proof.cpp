@@ -17,8 +17,9 @@ double radius_of(std::span<const Link> links, std::span<const double> scaling) {
 }
 
 /// Finds the t at which row = clamp(base - t * vector) has vector . row = softness * t.
-double balance(std::span<const double> base, std::span<const double> vector, std::span<const double> low,
-               std::span<const double> high, double softness, double t) {
+double balance(std::span<const double> base, std::span<const double> vector,
+               std::span<const double> low, std::span<const double> high, double softness,
+               double t) {
     constexpr int kMostSteps = 30;
     double below = -kInfinity;
     double above = kInfinity;
@@ -61,12 +62,13 @@ void ClusterSolver::bound_by_discs() {
         bound_ = std::min(bound_, top);
         // Keeping some of the last vector stops the method from alternating between two.
         const double largest = norm_inf(next);
-        for (Index i = 0; i < size(); ++i) need_[i] = std::max(kLeastScale, next[i] / largest + need_[i] / 8);
+        for (Index i = 0; i < size(); ++i)
+            need_[i] = std::max(kLeastScale, next[i] / largest + need_[i] / 8);
     }
 }
 
-/// The scaling approaches the solution of (level - |M|) s = 1, which leaves each disc 1 / s of room.
-/// Where there is none it grows without limit, and so marks the features at fault.
+/// The scaling approaches the solution of (level - |M|) s = 1, which leaves each disc 1 / s of
+/// room. Where there is none it grows without limit, and so marks the features at fault.
 std::vector<double> ClusterSolver::room_outside(double level) {
     constexpr int kSweeps = 30;
     constexpr double kLargestScale = 1e100;
@@ -77,7 +79,8 @@ std::vector<double> ClusterSolver::room_outside(double level) {
         double growth = 0;
         for (Index i = 0; i < size(); ++i) {
             if (inside_[i]) continue;
-            const double scale = (unit + radius_of(cluster_.links[i], scaling_)) / std::max(level - diagonal(i), kEpsilon * unit);
+            const double scale = (unit + radius_of(cluster_.links[i], scaling_)) /
+                                 std::max(level - diagonal(i), kEpsilon * unit);
             growth = std::max(growth, 1 - scaling_[i] / scale);
             scaling_[i] = scale;
         }
@@ -89,7 +92,8 @@ std::vector<double> ClusterSolver::room_outside(double level) {
         if (!inside_[i]) scaling_[i] = std::min(scaling_[i], kLargestScale * kLargestScale);
     }
     for (Index i = 0; i < size(); ++i) {
-        if (!inside_[i]) room[i] = level - diagonal(i) - radius_of(cluster_.links[i], scaling_) / scaling_[i];
+        if (!inside_[i])
+            room[i] = level - diagonal(i) - radius_of(cluster_.links[i], scaling_) / scaling_[i];
     }
     return room;
 }
@@ -112,7 +116,8 @@ Block ClusterSolver::border(double level) const {
             if (inside_[i]) continue;
             bool linked = false;
             for (Index k = 0; k < count; ++k) {
-                const double penalty = covariance_.penalty(cluster_.features[i], cluster_.features[working_[k]]);
+                const double penalty =
+                    covariance_.penalty(cluster_.features[i], cluster_.features[working_[k]]);
                 low[k] = columns_(i, k) - penalty;
                 high[k] = columns_(i, k) + penalty;
                 linked = linked || low[k] > 0 || high[k] < 0;
@@ -126,7 +131,8 @@ Block ClusterSolver::border(double level) const {
                 const double distance = (level - leading_.values[r]) / spread;
                 if (!(distance < 0.5)) continue;
                 add_scaled(base, shifts[r], vector);
-                shifts[r] = balance(base, vector, low, high, std::max(kHardest, distance / (1 - distance)), shifts[r]);
+                shifts[r] = balance(base, vector, low, high,
+                                    std::max(kHardest, distance / (1 - distance)), shifts[r]);
                 add_scaled(base, -shifts[r], vector);
             }
             for (Index k = 0; k < count; ++k) rows(i, k) = std::clamp(base[k], low[k], high[k]);
@@ -153,7 +159,8 @@ void ClusterSolver::prove(double level, double slack) {
         if (norm_inf(rows.row(i)) > 0) linked.push_back(i);
     }
     Block weighted(std::ssize(linked), working_size());
-    for (Index k = 0; k < weighted.rows(); ++k) add_scaled(weighted.row(k), 1 / std::sqrt(room[linked[k]] + raised), rows.row(linked[k]));
+    for (Index k = 0; k < weighted.rows(); ++k)
+        add_scaled(weighted.row(k), 1 / std::sqrt(room[linked[k]] + raised), rows.row(linked[k]));
     Block negated = weighted.transposed();
     for (Index k = 0; k < negated.rows(); ++k) scale(negated.row(k), -1);
     const Block residual = admm_.residual();
@@ -164,18 +171,22 @@ void ClusterSolver::prove(double level, double slack) {
     Eigenpairs top{{}, leading_.vectors.clone()};
     refine(complement, top.vectors.rows(), kEstimateSteps, top, context_);
     if (std::max(top.values[0], level + raised) < bound_) {
-        const double proven = std::max(level + raised, proven_top(complement, std::max(top.values[0], level + raised - slack), slack, context_));
+        const double proven = std::max(
+            level + raised, proven_top(complement, std::max(top.values[0], level + raised - slack),
+                                       slack, context_));
         if (proven < bound_) {
             bound_ = proven;
             proven_set_ = working_;
-            for (Index k = 0; k < working_size(); ++k) std::ranges::copy(residual.row(k), rows.row(working_[k]).begin());
+            for (Index k = 0; k < working_size(); ++k)
+                std::ranges::copy(residual.row(k), rows.row(working_[k]).begin());
             proven_columns_ = std::move(rows);
         }
     }
 
     // Those to bring in next lift an eigenvalue over the level, or crowd the discs.
     for (Index r = 0; r < std::ssize(top.values) && top.values[r] > level; ++r) {
-        for (Index k = 0; k < weighted.rows(); ++k) need_[linked[k]] += std::pow(dot(weighted.row(k), top.vectors.row(r)), 2);
+        for (Index k = 0; k < weighted.rows(); ++k)
+            need_[linked[k]] += std::pow(dot(weighted.row(k), top.vectors.row(r)), 2);
     }
     if (tightest > 0) return;
     const double greatest = std::max(norm_inf(need_), slack) / norm_inf(scaling_);

@@ -20,16 +20,20 @@ struct Pair {
 };
 
 /// Among the features in `order`. Returns false if there are too many.
-bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>& pairs, Context& context) {
+bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>& pairs,
+                Context& context) {
     const std::vector<double>& variances = covariance.variances();
     constexpr Index kPanel = 128;
     for (Index first = 0; first < std::ssize(order); first += kPanel) {
         context.checkpoint();
         Features partners = order.subspan(first);
         if (covariance.from_data()) {
-            // |S_ij| <= sqrt(S_ii S_jj), and the order is of falling variance, so most pairs go unseen.
+            // |S_ij| <= sqrt(S_ii S_jj), and the order is of falling variance, so most pairs go
+            // unseen.
             const double deviation = std::sqrt(variances[order[first]]);
-            const auto end = std::ranges::partition_point(partners, [&](Index j) { return deviation * std::sqrt(variances[j]) > covariance.rho(); });
+            const auto end = std::ranges::partition_point(partners, [&](Index j) {
+                return deviation * std::sqrt(variances[j]) > covariance.rho();
+            });
             partners = partners.first(end - partners.begin());
             if (partners.empty()) break;
         }
@@ -37,8 +41,12 @@ bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>&
         const Block values = covariance.block(panel, partners, context);
         for (Index k = 0; k < values.rows(); ++k) {
             for (Index l = k + 1; l < values.cols(); ++l) {
-                const double excess = std::abs(values(k, l)) - covariance.penalty(panel[k], partners[l]);
-                if (excess > 0) pairs.push_back({static_cast<std::int32_t>(panel[k]), static_cast<std::int32_t>(partners[l]), std::copysign(excess, values(k, l))});
+                const double excess =
+                    std::abs(values(k, l)) - covariance.penalty(panel[k], partners[l]);
+                if (excess > 0)
+                    pairs.push_back({static_cast<std::int32_t>(panel[k]),
+                                     static_cast<std::int32_t>(partners[l]),
+                                     std::copysign(excess, values(k, l))});
             }
             if (covariance.from_data() && std::ssize(pairs) > kMostPairs) return false;
         }
@@ -50,7 +58,9 @@ bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>&
 
 Screening screen(const Covariance& covariance, Context& context) {
     std::vector<Index> order = all_indices(covariance.size());
-    if (covariance.from_data()) std::ranges::stable_sort(order, std::greater{}, [&](Index i) { return covariance.variances()[i]; });
+    if (covariance.from_data())
+        std::ranges::stable_sort(order, std::greater{},
+                                 [&](Index i) { return covariance.variances()[i]; });
     Screening screening;
     std::vector<Pair> pairs;
     screening.complete = find_pairs(covariance, order, pairs, context);

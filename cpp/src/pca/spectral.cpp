@@ -31,7 +31,8 @@ void extend(Block& basis, std::span<const double> vector, const Context& context
 /// Appends (row k of `basis`) * matrix, for the rows that `images` lacks.
 void extend_images(Block& images, const Block& basis, const Block& matrix, Context& context) {
     Block negated(basis.rows() - images.rows(), basis.cols());
-    for (Index k = 0; k < negated.rows(); ++k) add_scaled(negated.row(k), -1, basis.row(images.rows() + k));
+    for (Index k = 0; k < negated.rows(); ++k)
+        add_scaled(negated.row(k), -1, basis.row(images.rows() + k));
     Block added(negated.rows(), basis.cols());
     added.subtract_product(negated, matrix, context);
     images.append_rows(added);
@@ -49,7 +50,8 @@ void refine(const Block& matrix, Index count, int most_steps, Eigenpairs& pairs,
         return;
     }
     Block basis(0, size);
-    for (Index k = 0; k < std::min(count, pairs.vectors.rows()); ++k) extend(basis, pairs.vectors.row(k), context);
+    for (Index k = 0; k < std::min(count, pairs.vectors.rows()); ++k)
+        extend(basis, pairs.vectors.row(k), context);
     std::vector<double> filler(size);
     for (std::uint64_t key = 0; basis.rows() < count;) {
         for (double& value : filler) value = scrambled_fraction(key++) - 0.5;
@@ -71,7 +73,8 @@ void refine(const Block& matrix, Index count, int most_steps, Eigenpairs& pairs,
         extend_images(images, basis, matrix, context);
 
         Block projected(basis.rows(), basis.rows());
-        for (Index k = 0; k < basis.rows(); ++k) basis.multiply(images.row(k), projected.row(k), context);
+        for (Index k = 0; k < basis.rows(); ++k)
+            basis.multiply(images.row(k), projected.row(k), context);
         const Eigenpairs small = all_eigenpairs(projected);
         pairs = {{small.values.begin(), small.values.begin() + count}, Block(count, size)};
         Block next_images(count, size);
@@ -93,7 +96,8 @@ double proven_top(const Block& matrix, double estimate, double slack, Context& c
         largest = std::max(largest, std::abs(estimate - matrix(i, i)));
     }
     // Cholesky's method can succeed on a matrix that is indefinite by its backward error.
-    const double rounding = 4 * static_cast<double>(matrix.rows() + 2) * kEpsilon * (largest + std::abs(estimate));
+    const double rounding =
+        4 * static_cast<double>(matrix.rows() + 2) * kEpsilon * (largest + std::abs(estimate));
     constexpr double kGrowth = 4;
     constexpr int kMostTries = 40;
     slack = std::max({slack, rounding, kEpsilon * (discs - estimate)});

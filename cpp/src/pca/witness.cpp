@@ -12,7 +12,8 @@ double objective_of(const Block& u, const Block& covariance, const Block& penalt
     for (Index i = 0; i < u.rows(); ++i) {
         if (u(i, i) == 0) continue;
         double row = 0;
-        for (Index j = 0; j < u.cols(); ++j) row += covariance(i, j) * u(i, j) - penalties(i, j) * std::abs(u(i, j));
+        for (Index j = 0; j < u.cols(); ++j)
+            row += covariance(i, j) * u(i, j) - penalties(i, j) * std::abs(u(i, j));
         total.add(row);
     }
     return total.value();
@@ -23,7 +24,8 @@ void offer(const Block& u, Features features, double value, Index size, Certific
     SparseVector x{size * size};
     for (Index i = 0; i < u.rows(); ++i) {
         for (Index j = 0; j < u.cols(); ++j) {
-            if (u(i, j) != 0) x.push(features[i] * size + features[j], u(std::min(i, j), std::max(i, j)));
+            if (u(i, j) != 0)
+                x.push(features[i] * size + features[j], u(std::min(i, j), std::max(i, j)));
         }
     }
     certificate.offer_x({value, canonical(x)});
@@ -31,18 +33,21 @@ void offer(const Block& u, Features features, double value, Index size, Certific
 
 void offer_best_alone(const Covariance& covariance, Certificate& certificate) {
     const Index size = covariance.size();
-    const Index best = std::ranges::max_element(covariance.variances()) - covariance.variances().begin();
+    const Index best =
+        std::ranges::max_element(covariance.variances()) - covariance.variances().begin();
     certificate.offer_x({covariance.alone(best), {size * size, {best * size + best}, {1}}});
     // The optimum is zero where rho just cancels the variance.
     constexpr double kErrorsInZero = 4096;
-    certificate.set_zero_level(kErrorsInZero * kEpsilon * (std::abs(covariance.variances()[best]) + covariance.rho()));
+    certificate.set_zero_level(kErrorsInZero * kEpsilon *
+                               (std::abs(covariance.variances()[best]) + covariance.rho()));
 }
 
 void offer_trace_bound(const Covariance& covariance, Certificate& certificate) {
     certificate.offer_dual({norm_1(covariance.variances()) - covariance.rho(), {}});
 }
 
-void offer_dual(const Covariance& covariance, SparseVector off_diagonal, double bound, Certificate& certificate) {
+void offer_dual(const Covariance& covariance, SparseVector off_diagonal, double bound,
+                Certificate& certificate) {
     const Index size = covariance.size();
     bound = std::max(bound, std::ranges::max(covariance.variances()) - covariance.rho());
     if (!certificate.accepts_dual(bound)) return;
@@ -56,16 +61,20 @@ std::pair<std::vector<Index>, Block> dense_part(const SparseVector& x, Index siz
         if (index / size == index % size) features.push_back(index / size);
     }
     Block u(std::ssize(features), std::ssize(features));
-    const auto position = [&](Index feature) { return std::ranges::lower_bound(features, feature) - features.begin(); };
+    const auto position = [&](Index feature) {
+        return std::ranges::lower_bound(features, feature) - features.begin();
+    };
     for (Index k = 0; k < x.nonzeros(); ++k) {
         const Index i = x.indices[k] / size;
         const Index j = x.indices[k] % size;
-        if (std::ranges::binary_search(features, i) && std::ranges::binary_search(features, j)) u(position(i), position(j)) = x.values[k];
+        if (std::ranges::binary_search(features, i) && std::ranges::binary_search(features, j))
+            u(position(i), position(j)) = x.values[k];
     }
     return {std::move(features), std::move(u)};
 }
 
-std::vector<double> best_rank_one(const Block& covariance, const Block& penalties, std::vector<double> start, Context& context) {
+std::vector<double> best_rank_one(const Block& covariance, const Block& penalties,
+                                  std::vector<double> start, Context& context) {
     constexpr int kMostRounds = 8;
     constexpr int kMostSteps = 100;
     // An entry this small is a zero that the eigenvector's own error has filled.
@@ -79,7 +88,9 @@ std::vector<double> best_rank_one(const Block& covariance, const Block& penaltie
             for (Index l = 0; l < count; ++l) {
                 const Index i = support.indices[k];
                 const Index j = support.indices[l];
-                form(k, l) = covariance(i, j) - ((start[i] > 0) == (start[j] > 0) ? penalties(i, j) : -penalties(i, j));
+                form(k, l) =
+                    covariance(i, j) -
+                    ((start[i] > 0) == (start[j] > 0) ? penalties(i, j) : -penalties(i, j));
             }
         }
         Eigenpairs pairs{{}, Block(1, count)};

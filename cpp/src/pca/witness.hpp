@@ -21,12 +21,14 @@ void offer_best_alone(const Covariance& covariance, Certificate& certificate);
 void offer_trace_bound(const Covariance& covariance, Certificate& certificate);
 
 /// Offers the dual with these entries off the diagonal. `bound` must cover the features they touch.
-void offer_dual(const Covariance& covariance, SparseVector off_diagonal, double bound, Certificate& certificate);
+void offer_dual(const Covariance& covariance, SparseVector off_diagonal, double bound,
+                Certificate& certificate);
 
 /// The features that x uses, and x on them.
 std::pair<std::vector<Index>, Block> dense_part(const SparseVector& x, Index size);
 
 /// Climbs from the signs of `start` to a unit vector that is the best with its own signs and zeros.
-std::vector<double> best_rank_one(const Block& covariance, const Block& penalties, std::vector<double> start, Context& context);
+std::vector<double> best_rank_one(const Block& covariance, const Block& penalties,
+                                  std::vector<double> start, Context& context);
 
 }  // namespace corewolfe::pca

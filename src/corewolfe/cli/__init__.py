@@ -3,16 +3,26 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 from corewolfe import __version__
-from corewolfe.cli import _demo, _svm
+from corewolfe.cli import _balance, _cut, _demo, _median, _pca, _predict, _svm
 from corewolfe.cli._output import complain
+from corewolfe.cli._solving import check_outputs
 
 __all__ = ["main"]
 
-_COMMANDS = {"demo": _demo, "svm": _svm}
+_COMMANDS = {
+    "demo": _demo,
+    "svm": _svm,
+    "predict": _predict,
+    "median": _median,
+    "balance": _balance,
+    "cut": _cut,
+    "pca": _pca,
+}
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -51,7 +61,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     arguments = _build_parser().parse_args(argv)
     try:
-        status: int = arguments.run(arguments)
+        check_outputs(arguments)
+        # Warnings wait until the end, so that bad input gets exactly one line.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            status: int = arguments.run(arguments)
+        for warning in caught:
+            complain(f"warning: {warning.message}")
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED

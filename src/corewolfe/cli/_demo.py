@@ -41,5 +41,9 @@ def run(arguments: Namespace) -> int:
         f"proof: no classifier's margin is better by more than {result.gap:.2g}, checked in NumPy",
         f"held-out accuracy: {accuracy:.1%} on {_HELD_OUT} new examples",
     ]
-    fields = {"features": weights, "planted": planted, "test_accuracy": accuracy}
-    return report(result, Answer(lines, fields), arguments)
+    fields = {"planted": planted, "test_accuracy": accuracy}
+    return report(
+        result,
+        Answer("features", ("feature", "weight"), by_magnitude(weights.items()), lines, fields),
+        arguments,
+    )

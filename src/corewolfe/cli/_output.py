@@ -1,8 +1,12 @@
-"""Writes to the terminal. Text from the user's files is always shown literally."""
+"""Writes to the terminal and to CSV. Text from the user's files is always shown literally."""
 
+import csv
+import io
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import Any, TextIO
+
+from corewolfe.io._atomic import replacing
 
 _LONGEST_LISTING = 20
 
@@ -23,7 +27,7 @@ def complain(message: str) -> None:
     _write(f"corewolfe: {message}", sys.stderr)
 
 
-def listing(title: str, rows: Sequence[tuple[object, object]]) -> list[str]:
+def listing(title: str, rows: Sequence[tuple[Any, Any]]) -> list[str]:
     """Lines for the first few pairs of a name and a value."""
     shown = rows[:_LONGEST_LISTING]
     width = max((len(str(name)) for name, _ in shown), default=0)
@@ -33,9 +37,22 @@ def listing(title: str, rows: Sequence[tuple[object, object]]) -> list[str]:
     return lines
 
 
-def by_magnitude(pairs: Iterable[tuple[object, float]]) -> list[tuple[object, float]]:
+def by_magnitude(pairs: Iterable[tuple[Any, float]]) -> list[tuple[Any, float]]:
     return sorted(pairs, key=lambda pair: -abs(pair[1]))
 
 
 def _text(value: object) -> str:
     return f"{value: .6g}" if isinstance(value, float) else str(value)
+
+
+def write_csv(file: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([headings, *(map(_inert, row) for row in rows)])
+    with replacing(file) as stream:
+        stream.write(text.getvalue().encode())
+
+
+def _inert(cell: object) -> object:
+    """An apostrophe stops a spreadsheet from running text as a formula."""
+    formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if formula else cell

@@ -5,44 +5,58 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 
 from corewolfe._svm import L1SVM
+from corewolfe.cli._examples import accuracy, feature_name, read_for_model, read_training
 from corewolfe.cli._output import by_magnitude, listing
-from corewolfe.cli._solving import Answer, add_solver_arguments, blaming, report, run_solver
-from corewolfe.io import read_svmlight
+from corewolfe.cli._solving import (
+    Answer,
+    add_reading_arguments,
+    add_solver_arguments,
+    reading_of,
+    report,
+    run_solver,
+)
+from corewolfe.io._source import blaming
 
-EXAMPLE = "corewolfe svm leu.bz2 --R 1 --test leu.t.bz2"
+EXAMPLE = "corewolfe svm leu.bz2 --R 1 --test leu.t.bz2 --output leu.model"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("train", metavar="TRAIN", help="an svmlight file, compressed or not")
+    parser.add_argument("train", metavar="TRAIN", help="examples in rows, with two labels")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--C", type=float, metavar="c", help="the price of errors (default: 1)")
     form.add_argument("--R", type=float, metavar="r", help="the reduction of the classes' hulls")
     parser.add_argument("--test", metavar="FILE", help="report the accuracy on these examples")
-    parser.add_argument("--zero-based", action="store_true", help="svmlight indices start at 0")
+    parser.add_argument(
+        "--label", metavar="COLUMN", help="the name or number of the labels' column"
+    )
+    add_reading_arguments(parser)
     add_solver_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
-    X, y = read_svmlight(arguments.train, zero_based=arguments.zero_based)
-    test = (
-        read_svmlight(arguments.test, zero_based=arguments.zero_based) if arguments.test else None
-    )
+    reading = reading_of(arguments)
+    train, notes = read_training(arguments.train, arguments.label, reading)
     with blaming(arguments.train):
-        problem = L1SVM(X, y, C=arguments.C, R=arguments.R)
+        problem = L1SVM(train.X, np.asarray(train.y), C=arguments.C, R=arguments.R)
+    test = None
+    if arguments.test:
+        test = read_for_model(arguments.test, train.X.shape[1], notes, None, reading)
+        # A fault in the test file is better found before the solve than after.
+        accuracy(problem._classes[:1], test, problem._classes, arguments.test)
     result = run_solver(problem, arguments)
 
-    first = 0 if arguments.zero_based else 1
-    weights = {str(j + first): float(result.coef[j]) for j in np.flatnonzero(result.coef)}
-    answer = Answer(
-        [
-            f"  intercept  {result.intercept:.6g}",
-            *listing("features:", by_magnitude(weights.items())),
-        ],
-        {"features": weights, "intercept": result.intercept, "classes": result.classes.tolist()},
+    weights = by_magnitude(
+        (feature_name(notes, int(j)), float(result.coef[j])) for j in np.flatnonzero(result.coef)
     )
+    lines = [f"  intercept  {result.intercept:.6g}", *listing("features:", weights)]
+    fields = {"intercept": result.intercept, "classes": result.classes.tolist()}
     if test:
-        test[0].resize((test[0].shape[0], X.shape[1]))
-        accuracy = float(np.mean(result.predict(test[0]) == test[1]))
-        answer.fields["test_accuracy"] = accuracy
-        answer.lines.append(f"test accuracy: {accuracy:.2%} of {len(test[1])} examples")
-    return report(result, answer, arguments)
+        with blaming(arguments.test):
+            predicted = result.predict(test.X)
+        fields["test_accuracy"] = accuracy(predicted, test, result.classes, arguments.test)
+        lines.append(f"test accuracy: {fields['test_accuracy']:.2%} of {len(predicted)} examples")
+    return report(
+        result,
+        Answer("features", ("feature", "weight"), weights, lines, fields, train.row_names, notes),
+        arguments,
+    )

@@ -6,7 +6,8 @@ import gzip
 import lzma
 import os
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -28,6 +29,15 @@ _WIDE_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
+
+
+@contextmanager
+def blaming(file: FilePath) -> Iterator[None]:
+    """Put the file's name before an error about its contents."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{os.fspath(file)}: {error}") from None
 
 
 def read_bytes(file: FilePath) -> Iterator[bytes]:
@@ -71,7 +81,7 @@ def _wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def read_narrow_text(file: FilePath) -> Iterator[bytes]:
+def read_narrow_text(file: FilePath) -> Generator[bytes, None, None]:
     """As `read_bytes`, with UTF-16 and UTF-32 turned into UTF-8 and a byte-order mark removed."""
     chunks = read_bytes(file)
     head = next(chunks, b"")

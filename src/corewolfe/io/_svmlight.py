@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from corewolfe import _core
 from corewolfe._arrays import Matrix, Vector, as_integer
-from corewolfe.io._source import FilePath, read_narrow_text
+from corewolfe.io._source import FilePath, blaming, read_narrow_text
 
 
 def read_svmlight(
@@ -38,14 +38,12 @@ def read_svmlight(
         raise TypeError(f"zero_based must be True or False, got {zero_based!r}")
     features = None if n_features is None else as_integer(n_features, "n_features")
     parser = _core.SvmlightParser(features, bool(zero_based))
-    try:
+    with blaming(os.fspath(file)):
         for chunk in read_narrow_text(file):
             parser.feed(chunk)
         labels, values, columns, starts, width = parser.finish()
         if len(labels) == 0:
             raise ValueError("it holds no examples")
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(file)}: {error}") from None
     index_type = np.int32 if len(values) <= np.iinfo(np.int32).max else np.int64
     indices = columns.astype(index_type, copy=False), starts.astype(index_type, copy=False)
     return sp.csr_array((values, *indices), shape=(len(labels), width)), labels

@@ -1,0 +1,27 @@
+"""What the estimators share."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from corewolfe._methods import Corrective
+from corewolfe._problem import Problem, ResultT
+from corewolfe._solve import make_request
+
+ACCEPTED = {"accept_sparse": "csr", "dtype": (np.float64, np.float32)}
+
+
+def fit_problem(
+    estimator: Any, problem: Problem[ResultT], warm_start: ResultT | None = None
+) -> ResultT:
+    """Solve with the estimator's settings, and warn in scikit-learn's way."""
+    settings = {
+        name: getattr(estimator, name) for name in ("tol", "max_iter", "time_limit", "threads")
+    }
+    result = problem._solve(make_request(Corrective(), warm_start=warm_start, **settings))
+    if not result.converged:
+        message = f"{type(estimator).__name__} ended with the status {result.status} at a gap of {result.gap:.3g}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return result

@@ -1,0 +1,184 @@
+"""Pictures of results. Each function draws on `ax`, or on a new figure, and returns the axes.
+
+Lines differ in style as well as colour, so that they can be told apart in grey.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+
+from corewolfe._extras import needing
+from corewolfe._guarantee import Guarantee
+from corewolfe._median import GeometricMedian, MedianResult
+from corewolfe._result import Result
+from corewolfe._svm import L1SVM, SVMResult
+
+with needing("plot"):
+    from matplotlib.axes import Axes
+    from matplotlib.ticker import MaxNLocator
+
+__all__ = ["active", "coreset", "coreset_size", "gap"]
+
+#: One result, several, or several by the names to show.
+_Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
+_Against: TypeAlias = Literal["iterations", "time"]
+
+_STYLES = (
+    ("-", "#08306b"),
+    ("--", "#e6550d"),
+    ("-.", "#31a354"),
+    ((0, (5, 1, 1, 1, 1, 1)), "#756bb1"),
+)
+_MOST_MARKED_STEPS = 40
+_MOST_POINTS_DRAWN = 20_000
+
+
+def gap(
+    results: _Results,
+    ax: Axes | None = None,
+    *,
+    against: _Against = "iterations",
+    guarantee: Guarantee | None = None,
+) -> Axes:
+    """Draw the gap after each step, and the a priori bound of `guarantee` if it is given."""
+    ax = _axes(ax)
+    for result, steps, style in _curves(results, against):
+        # A gap of zero is drawn at the rounding level, where a logarithmic axis can show it.
+        floor = np.finfo(float).eps * (abs(result.objective) or 1)
+        ax.plot(steps, np.maximum(result.history.gap, floor), **style)
+    if guarantee is not None:
+        longest, steps, _ = max(_curves(results, against), key=lambda curve: curve[0].iterations)
+        bounds = [guarantee.suboptimality(k + 1) for k in range(longest.iterations)]
+        ax.plot(steps, bounds, ":", color="black", label="guarantee")
+    ax.set_yscale("log")
+    return _finish(ax, against, "gap")
+
+
+def coreset_size(
+    results: _Results, ax: Axes | None = None, *, against: _Against = "iterations"
+) -> Axes:
+    """Draw the size of the coreset after each step."""
+    return _counts(results, _axes(ax), against, "coreset_size", "coreset size")
+
+
+def active(results: _Results, ax: Axes | None = None, *, against: _Against = "iterations") -> Axes:
+    """Draw how many pieces of the objective each step worked with."""
+    return _counts(results, _axes(ax), against, "active", "active pieces")
+
+
+def coreset(
+    problem: L1SVM | GeometricMedian,
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    features: tuple[int, int] | None = None,
+) -> Axes:
+    """Draw the data of an SVM or a median on two features, with the coreset marked.
+
+    By default they are the first two, or for an SVM the two of largest weight. An SVM's boundary
+    and margins are drawn where the other features are at their means over the coreset.
+    """
+    if isinstance(problem, L1SVM) and isinstance(result, SVMResult):
+        data, order = problem._X, np.argsort(-abs(result.coef), kind="stable")
+    elif isinstance(problem, GeometricMedian) and isinstance(result, MedianResult):
+        data, order = problem._points, np.arange(len(result.median))
+    else:
+        raise TypeError("coreset draws an L1SVM or a GeometricMedian, with a result of its own")
+    pair = sorted(order[:2].tolist()) if features is None else list(features)
+    if len(set(pair)) != 2 or not all(0 <= j < data.shape[1] for j in pair):
+        raise ValueError(
+            f"features must be two different columns of the {data.shape[1]}, got {pair}"
+        )
+    points = data[:, pair].toarray() if sp.issparse(data) else data[:, pair]
+    shown = np.zeros(len(points), bool)
+    shown[:: 1 + len(points) // _MOST_POINTS_DRAWN] = shown[result.coreset] = True
+
+    ax = _axes(ax)
+    if isinstance(problem, L1SVM) and isinstance(result, SVMResult):
+        for sign, label, marker, colour in zip(
+            (-1, 1), result.classes, "o^", ("#9ecae1", "#a63603"), strict=True
+        ):
+            ax.scatter(
+                *points[shown & (problem._signs == sign)].T,
+                s=14,
+                marker=marker,
+                color=colour,
+                label=_literal(f"class {label}"),
+            )
+        _draw_boundary(ax, result, pair, points, data)
+    elif isinstance(result, MedianResult):
+        ax.scatter(*points[shown].T, s=10, color="0.65", label="points")
+        ax.scatter(
+            *result.median[pair], s=160, marker="*", color="#a63603", label="median", zorder=3
+        )
+    ax.scatter(
+        *points[result.coreset].T, s=90, facecolors="none", edgecolors="black", label="coreset"
+    )
+    ax.set(xlabel=f"feature {pair[0]}", ylabel=f"feature {pair[1]}")
+    ax.legend()
+    return ax
+
+
+def _draw_boundary(ax: Axes, result: SVMResult, pair: list[int], points: Any, data: Any) -> None:
+    slope = result.coef[pair]
+    if not slope.any():
+        return
+    rest = np.mean(result.decision_function(data[result.coreset]) - points[result.coreset] @ slope)
+    grid = np.meshgrid(ax.get_xlim(), ax.get_ylim())
+    scores = slope[0] * grid[0] + slope[1] * grid[1] + rest
+    ax.contour(
+        *grid, scores, levels=[-1, 0, 1], colors="black", linewidths=1, linestyles=["--", "-", "--"]
+    )
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(layout="constrained").add_subplot()
+
+
+def _literal(name: object) -> str:
+    """Matplotlib takes dollars for mathematics, and hides a label that starts with an underscore."""
+    text = str(name).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def _curves(results: _Results, against: _Against) -> Iterator[tuple[Result, Any, dict[str, Any]]]:
+    if against not in ("iterations", "time"):
+        raise ValueError(f"against must be 'iterations' or 'time', got {against!r}")
+    if isinstance(results, Result):
+        results = {"": results}
+    elif not isinstance(results, Mapping):
+        results = {f"result {k}": result for k, result in enumerate(results, 1)}
+    if not results:
+        raise ValueError("there are no results to draw")
+    for (name, result), (line, colour) in zip(results.items(), cycle(_STYLES)):
+        steps = result.history.seconds if against == "time" else np.arange(1, result.iterations + 1)
+        marker = "." if result.iterations <= _MOST_MARKED_STEPS else None
+        yield (
+            result,
+            steps,
+            {"label": _literal(name), "linestyle": line, "color": colour, "marker": marker},
+        )
+
+
+def _counts(results: _Results, ax: Axes, against: _Against, column: str, label: str) -> Axes:
+    for result, steps, style in _curves(results, against):
+        ax.plot(steps, getattr(result.history, column), **style)
+    ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    return _finish(ax, against, label)
+
+
+def _finish(ax: Axes, against: _Against, label: str) -> Axes:
+    ax.set(xlabel="seconds" if against == "time" else "iteration", ylabel=label)
+    if against == "iterations":
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return ax
