@@ -1,4 +1,4 @@
-"""The geometric median against the cost of reading its data, and balanced development against HiGHS."""
+"""The median against the cost of reading its data, and balanced development against HiGHS."""
 
 from argparse import Namespace
 from functools import partial

@@ -91,5 +91,6 @@ def against_peers(options: Namespace) -> None:
 
     us = best_time(from_data)
     print(
-        f"\nfarm-ads rho=0.05, from data: {us.value.status} in {us} ms and {extra_memory(from_data)} MB"
+        f"\nfarm-ads rho=0.05, from data: {us.value.status} "
+        f"in {us} ms and {extra_memory(from_data)} MB"
     )

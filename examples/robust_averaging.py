@@ -12,6 +12,5 @@ updates[:20] = -1000 * truth
 result = cw.solve(cw.GeometricMedian(updates))
 print(result)
 for name, estimate in (("mean", updates.mean(axis=0)), ("median", result.median)):
-    print(
-        f"relative error of the {name}: {np.linalg.norm(estimate - truth) / np.linalg.norm(truth):.3g}"
-    )
+    error = np.linalg.norm(estimate - truth) / np.linalg.norm(truth)
+    print(f"relative error of the {name}: {error:.3g}")

@@ -13,7 +13,7 @@ KINDS = ["unit", "real", "sparse", "gadget", "unary", "unary and seeds"]
 
 
 def fractional_gadget(k):
-    """A node for each pair of seeds. For three, the relaxation reaches 7.5 and no cut is under 8."""
+    """A node for each pair of seeds. For three, the relaxation is 7.5 and the best cut 8."""
     pairs = list(itertools.combinations(range(k), 2))
     edges = [(t, k + p) for p, pair in enumerate(pairs) for t in pair]
     links = [

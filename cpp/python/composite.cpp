@@ -41,6 +41,7 @@ Oracle python_oracle(py::handle value, py::handle minorants) {
                 const auto [slopes, offsets] =
                     minorants(copy_of(x), eps).cast<std::pair<Array<double>, Array<double>>>();
                 std::vector<Minorant> found;
+                found.reserve(offsets.size());
                 for (Index k = 0; k < offsets.size(); ++k)
                     found.push_back(
                         {{slopes.data(k), slopes.data(k) + slopes.shape(1)}, offsets.at(k)});

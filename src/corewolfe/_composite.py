@@ -20,7 +20,7 @@ from corewolfe._verify import (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompositeResult(Result):
-    """The result of a `Composite`. The coreset is the nonzeros of `x`; the objective defines `dual`."""
+    """The result of a `Composite`. The coreset is the nonzeros of `x`."""
 
 
 class Composite(Problem[CompositeResult]):
@@ -57,9 +57,11 @@ class Composite(Problem[CompositeResult]):
         if earlier := request.warm_start:
             if earlier.x.shape != (self._domain.n,):
                 raise ValueError(
-                    f"warm_start has {len(earlier.x)} coordinates, but the domain has {self._domain.n}"
+                    f"warm_start has {len(earlier.x)} coordinates, "
+                    f"but the domain has {self._domain.n}"
                 )
-            # The core takes a warm start's x on trust, so it gets only one that is shown to be feasible.
+            # The core takes a warm start's x on trust, so it gets only one that is shown to be
+            # feasible.
             if not self._domain._contains(earlier.x):
                 request = request._replace(warm_start=replace(earlier, x=np.zeros(0)))
         return super()._solve(request)

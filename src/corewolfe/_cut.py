@@ -105,7 +105,8 @@ class MultiwayCut(Problem[CutResult]):
     def _constants(self) -> Constants:
         tails, heads, weights = edges_of(self._graph)
         labels = len(self._classes())
-        # Each label of each edge is a term of weight w / 2, whose difference spans 1 for each free end.
+        # Each label of each edge is a term of weight w / 2, whose difference spans 1 for each free
+        # end.
         spans = (self._seeds[tails] < 0).astype(float) + (self._seeds[heads] < 0)
         halves = labels * weights / 2
         return Constants(halves.sum(), float(halves @ spans**2) / 2, lambda steps: labels)
@@ -120,7 +121,8 @@ def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:
     given = as_array(seeds, "seeds")
     if given.shape != (nodes,):
         raise ValueError(
-            f"seeds must have an entry for each of the {nodes} nodes, but its shape is {given.shape}"
+            "seeds must have an entry for each of the "
+            f"{nodes} nodes, but its shape is {given.shape}"
         )
     if given.dtype.kind not in "iuf":
         raise TypeError(f"seeds must hold whole numbers, not {given.dtype}")

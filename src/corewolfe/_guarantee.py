@@ -20,7 +20,7 @@ class Guarantee:
     lipschitz
         The Lipschitz constant ``L`` of the objective as a function of ``Ax``.
     curvature
-        The constant ``D`` for which the curvature at a neighbourhood ``eps`` is at most ``D / eps``.
+        The constant ``D`` for which the curvature within ``eps`` is at most ``D / eps``.
     radius
         The method's radius ``c``, or the default that it will use on this problem.
     """
@@ -81,7 +81,8 @@ def guarantee(problem: Problem[Any], method: Method = FrankWolfe()) -> Guarantee
             f"the theorem covers FrankWolfe, not {name_of(method)}; a result's gap is its guarantee"
         )
     lipschitz, curvature, coreset_after = problem._constants()
-    # A default radius of zero means that the start is optimal, and then any radius gives a true bound.
+    # A default radius of zero means that the start is optimal, and then any radius gives a true
+    # bound.
     radius = (
         method.radius
         or problem._compiled.solve(Request(method, "FrankWolfe", max_iter=0))["radius"]

@@ -86,7 +86,7 @@ class GeometricMedian(Problem[MedianResult]):
             return float(offsets_from(self._points, centre)[0][used].max())
 
         if len(used) * n * d <= _EXACT_DIAMETER_WORK and len(used) <= _EXACT_DIAMETER_POINTS:
-            diameter = max(farthest_from(np.eye(1, n, i)[0]) for i in used)
+            diameter = max(farthest_from(np.eye(1, n, int(i))[0]) for i in used)
         else:
             diameter = 2 * farthest_from(shares)
         most = min(len(used), d + 1) if d <= _core.largest_reduced_dimension else len(used)

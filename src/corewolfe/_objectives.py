@@ -108,7 +108,7 @@ class LInfNorm(_OfAffineMap):
 
 
 class L1Norm(_OfAffineMap):
-    """``sum(weights * abs(A @ x + b))``. A result's `dual` lies between ``-weights`` and `weights`."""
+    """``sum(weights * abs(A @ x + b))``. A result's `dual` has ``abs(dual) <= weights``."""
 
     _kind = "L1Norm"
     _weights: Vector
@@ -181,9 +181,9 @@ class Oracle(Objective):
     value : callable
         ``value(x)`` returns the function's value.
     minorants : callable
-        ``minorants(x, eps)`` returns ``(slopes, offsets)``, of shapes ``(k, n)`` and ``(k,)``: affine
-        functions ``slopes @ z + offsets`` that are nowhere above the function. One must touch it at
-        ``x``. `FrankWolfe` also needs all that come within about `eps` of it there.
+        ``minorants(x, eps)`` returns ``(slopes, offsets)``, of shapes ``(k, n)`` and ``(k,)``:
+        affine functions ``slopes @ z + offsets`` that are nowhere above the function. One must
+        touch it at ``x``. `FrankWolfe` also needs all that come within about `eps` of it there.
 
     Notes
     -----

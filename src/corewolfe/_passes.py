@@ -41,7 +41,7 @@ def transposed_times(matrix: Matrix, vector: Vector) -> tuple[Vector, Vector]:
 def offsets_from(
     matrix: Matrix, place: Vector, weights: Vector | None = None, radius: float = 0
 ) -> tuple[Vector, Vector]:
-    """Each row's distance from `place`, and the weighted sum of unit vectors to those past `radius`."""
+    """The rows' distances from `place`, and the weighted unit vectors' sum past `radius`."""
     distances, force = np.empty(matrix.shape[0]), np.zeros(matrix.shape[1])
     for part, rows in row_slices(matrix):
         dense = np.arange(rows.shape[0])

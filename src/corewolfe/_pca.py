@@ -43,7 +43,10 @@ class PCAResult(Result):
         }
 
     def _remedy(self) -> str | None:
-        return "a rho this small may need more than the limit of 2000 features at once; raise rho or tol"
+        return (
+            "a rho this small may need more than the limit "
+            "of 2000 features at once; raise rho or tol"
+        )
 
 
 class SparsePCA(Problem[PCAResult]):

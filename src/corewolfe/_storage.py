@@ -75,7 +75,8 @@ def load_with_notes(file: FilePath) -> tuple[Result, dict[str, Any]]:
         try:
             if header["version"] > _VERSION:
                 raise ValueError(
-                    f"its format version, {header['version']}, is newer than this corewolfe's {_VERSION}; upgrade corewolfe"
+                    f"its format version, {header['version']}, is newer "
+                    f"than this corewolfe's {_VERSION}; upgrade corewolfe"
                 )
             kind = _KINDS[header["problem"]]
             return kind(**{f.name: _field(f.name, arrays) for f in fields(kind)}), dict(

@@ -31,7 +31,7 @@ def edges_of(graph: Matrix) -> tuple[Indices, Indices, Vector]:
 
 
 def _extreme(matrix: Matrix, sign: int) -> Vector:
-    """Each row's largest entry for a sign of 1, and its least for -1, counting the implicit zeros."""
+    """Each row's largest entry for a sign of 1, and its least for -1, implicit zeros included."""
     if matrix.shape[0] == 0:
         return np.zeros(0)
     return np.asarray(sign * (sign * matrix).max(axis=1).toarray().ravel())

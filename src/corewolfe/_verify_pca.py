@@ -95,8 +95,8 @@ def verify_pca(problem: "SparsePCA", result: "PCAResult") -> None:
 
     component = finite_array(result.component, (size,), "component")
     v = component[used]
-    require_equal(v @ v, 1, 0, "the squared length of component on the coreset")
-    require_equal(component @ component, 1, 0, "the squared length of component")
+    require_equal(float(v @ v), 1, 0, "the squared length of component on the coreset")
+    require_equal(float(component @ component), 1, 0, "the squared length of component")
     require(v.max() >= -v.min() - SLACK, "component's largest entry is negative")
     require(v @ U @ v >= eigenvalues[-1] - 1e-6, "component is not the leading eigenvector of x")
     require(not result.rank_one or eigenvalues[-1] >= 1 - 1e-6, "x is not rank one")

@@ -101,8 +101,9 @@ def coreset(
         for sign, label, marker, colour in zip(
             (-1, 1), result.classes, "o^", ("#9ecae1", "#a63603"), strict=True
         ):
-            ax.scatter(
-                *points[shown & (problem._signs == sign)].T,
+            _scatter(
+                ax,
+                points[shown & (problem._signs == sign)],
                 s=14,
                 marker=marker,
                 color=colour,
@@ -110,16 +111,26 @@ def coreset(
             )
         _draw_boundary(ax, result, pair, points, data)
     elif isinstance(result, MedianResult):
-        ax.scatter(*points[shown].T, s=10, color="0.65", label="points")
-        ax.scatter(
-            *result.median[pair], s=160, marker="*", color="#a63603", label="median", zorder=3
+        _scatter(ax, points[shown], s=10, color="0.65", label="points")
+        _scatter(
+            ax,
+            result.median[None, pair],
+            s=160,
+            marker="*",
+            color="#a63603",
+            label="median",
+            zorder=3,
         )
-    ax.scatter(
-        *points[result.coreset].T, s=90, facecolors="none", edgecolors="black", label="coreset"
+    _scatter(
+        ax, points[result.coreset], s=90, facecolors="none", edgecolors="black", label="coreset"
     )
     ax.set(xlabel=f"feature {pair[0]}", ylabel=f"feature {pair[1]}")
     ax.legend()
     return ax
+
+
+def _scatter(ax: Axes, points: Any, **style: Any) -> None:
+    ax.scatter(points[:, 0], points[:, 1], **style)
 
 
 def _draw_boundary(ax: Axes, result: SVMResult, pair: list[int], points: Any, data: Any) -> None:
@@ -143,7 +154,7 @@ def _axes(ax: Axes | None) -> Axes:
 
 
 def _literal(name: object) -> str:
-    """Matplotlib takes dollars for mathematics, and hides a label that starts with an underscore."""
+    """Matplotlib takes dollars for mathematics, and hides labels that start with "_"."""
     text = str(name).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 

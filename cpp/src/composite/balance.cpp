@@ -47,13 +47,13 @@ BalancedDevelopment::BalancedDevelopment(const MatrixView& supply,
     std::vector<double> per_requirement = reciprocals(requirements, "requirements");
     std::vector<double> per_price = reciprocals(prices, "prices");
     check_supplied(*data.matrix);
-    problem_ = std::make_shared<composite::Problem>(
-        composite::Problem{composite::Problem::Kind::maximum,
-                           composite::AffineMap::scaled_transpose(
-                               std::move(data), std::move(per_price), std::move(per_requirement)),
-                           {},
-                           {},
-                           domains::simplex(std::ssize(requirements))});
+    problem_ = std::make_shared<composite::Problem>(composite::Problem{
+        composite::Problem::Kind::maximum,
+        std::make_unique<composite::AffineMap>(composite::AffineMap::scaled_transpose(
+            std::move(data), std::move(per_price), std::move(per_requirement))),
+        {},
+        {},
+        domains::simplex(std::ssize(requirements))});
 }
 
 BalanceResult solve(const BalancedDevelopment& problem, const Method& method,

@@ -135,7 +135,7 @@ private:
     double radius_;
 };
 
-const std::vector<DomainPtr>& checked_parts(const std::vector<DomainPtr>& parts) {
+std::span<const DomainPtr> checked_parts(std::span<const DomainPtr> parts) {
     if (parts.empty() || std::ranges::count(parts, nullptr) > 0)
         reject("at least one domain is needed, and none may be null");
     return parts;

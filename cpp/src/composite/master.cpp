@@ -106,8 +106,8 @@ void Master::rebuild() {
     const Block at_base = products(pieces_, {&base_, 1});
     const Block changes = products(pieces_, moves_to(points_));
     // The unit is the typical change that a move makes in a piece.
-    std::vector<double> sizes;
-    for (Index v = 0; v < changes.rows(); ++v) sizes.push_back(norm_inf(changes.row(v)));
+    std::vector<double> sizes(changes.rows());
+    for (Index v = 0; v < changes.rows(); ++v) sizes[v] = norm_inf(changes.row(v));
     std::erase(sizes, 0.0);
     if (!sizes.empty()) {
         std::ranges::nth_element(sizes, sizes.begin() + std::ssize(sizes) / 2);

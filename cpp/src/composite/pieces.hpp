@@ -75,7 +75,7 @@ struct Problem {
     enum class Kind : std::uint8_t { maximum, infinity_norm, l1_norm, oracle };
 
     Kind kind;
-    std::optional<AffineMap> map;
+    std::unique_ptr<AffineMap> map;  ///< Null for an oracle.
     std::span<const double> weights;
     Oracle oracle;
     DomainPtr domain;

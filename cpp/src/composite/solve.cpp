@@ -19,7 +19,11 @@ Problem problem_of(const OfMap& objective, Problem::Kind kind, DomainPtr domain)
     if (!objective.b.empty())
         check_length(std::ssize(objective.b), data.matrix->rows(), "b", "rows in A");
     check_finite(objective.b, "b");
-    return {kind, composite::AffineMap(std::move(data), objective.b), {}, {}, std::move(domain)};
+    return {kind,
+            std::make_unique<composite::AffineMap>(std::move(data), objective.b),
+            {},
+            {},
+            std::move(domain)};
 }
 
 struct Checker {
@@ -40,7 +44,7 @@ struct Checker {
     Problem operator()(const Oracle& objective) const {
         if (!objective.value || !objective.minorants)
             reject("an Oracle needs both value and minorants");
-        return {Problem::Kind::oracle, std::nullopt, {}, objective, domain};
+        return {Problem::Kind::oracle, nullptr, {}, objective, domain};
     }
 
     DomainPtr domain;

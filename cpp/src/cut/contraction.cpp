@@ -1,5 +1,6 @@
 #include "cut/contraction.hpp"
 
+#include <ranges>
 #include <utility>
 
 #include "kernels/numeric.hpp"
@@ -154,9 +155,9 @@ void Contraction::merge(std::vector<Merge> merges) {
     for (const Merge& merge : merges) images[merge.node] = kGone;
     Node count = 0;
     for (Node& image : images) image = image == kGone ? kGone : count++;
-    for (auto merge = merges.rbegin(); merge != merges.rend(); ++merge) {
-        const Edge& edge = fine.edges[merge->edge];
-        images[merge->node] = images[edge.tail == merge->node ? edge.head : edge.tail];
+    for (const Merge& merge : std::views::reverse(merges)) {
+        const Edge& edge = fine.edges[merge.edge];
+        images[merge.node] = images[edge.tail == merge.node ? edge.head : edge.tail];
     }
     add_level(fine, std::move(images), count, std::move(merges));
 }

@@ -51,7 +51,7 @@ private:
     [[nodiscard]] std::vector<Merge> dominant_edges() const;
     [[nodiscard]] std::vector<Merge> heavy_edges(double heavy) const;
     void merge(std::vector<Merge> merges);
-    [[nodiscard]] Lists lift_level(Index level, const Lists& flows) const;
+    [[nodiscard]] Lists lift_level(Index index, const Lists& flows) const;
 
     const Graph& original_;
     std::deque<Level> levels_;

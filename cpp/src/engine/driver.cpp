@@ -11,7 +11,7 @@ namespace {
 // Passes are limited by memory bandwidth, which this many threads use up.
 constexpr int kMostDefaultThreads = 16;
 
-const Settings& checked(const Settings& settings) {
+void check(const Settings& settings) {
     if (settings.tol && !(*settings.tol >= 0 && std::isfinite(*settings.tol))) {
         reject("tol must be finite and not negative, got ", *settings.tol);
     }
@@ -24,7 +24,6 @@ const Settings& checked(const Settings& settings) {
     if (settings.threads && *settings.threads < 1) {
         reject("threads must be at least 1, got ", *settings.threads);
     }
-    return settings;
 }
 
 int threads_for(const Settings& settings) {
@@ -46,10 +45,12 @@ std::string_view to_string(Status status) {
 }
 
 Driver::Driver(const Settings& settings, Certificate::Sense sense, double default_tol)
-    : settings_(checked(settings)),
+    : settings_(settings),
       tol_(settings.tol.value_or(default_tol)),
       context_(threads_for(settings), settings.poll),
-      certificate_(sense) {}
+      certificate_(sense) {
+    check(settings);
+}
 
 Result Driver::run(Iteration& iteration) {
     Result result;

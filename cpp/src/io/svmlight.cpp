@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <locale>
+#include <memory>
 #include <sstream>
 #include <tuple>
 #include <utility>
@@ -40,8 +41,9 @@ std::optional<double> to_double(std::string_view text) {
     if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
     double value = 0;
 #ifdef __cpp_lib_to_chars
-    const char* last = text.data() + text.size();
-    const auto [end, error] = std::from_chars(text.data(), last, value);
+    const char* first = std::to_address(text.begin());
+    const char* last = first + text.size();
+    const auto [end, error] = std::from_chars(first, last, value);
     if (end != last || text.empty()) return std::nullopt;
     if (error == std::errc{}) return value;
 #endif

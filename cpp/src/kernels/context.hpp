@@ -13,7 +13,7 @@
 namespace corewolfe {
 
 /// Thrown by Context::checkpoint past the deadline. Only the driver catches it.
-struct OutOfTime {};
+struct OutOfTime : std::exception {};
 
 /// A split of [0, count) into runs. It never depends on the number of threads, so neither do sums.
 struct Chunks {

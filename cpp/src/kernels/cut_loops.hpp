@@ -79,6 +79,28 @@ void step_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
     }
 }
 
+template <class Real, class Vector>
+Vector simplex_threshold(const NodeGroup<Real>& group, Index lane, Vector top) {
+    using L = Lanes<Real>;
+    const Index size = group.length * kGroup;
+    // Projection on the simplex: Newton's method on the threshold rises to it from below. It is
+    // measured from the top entry, which keeps the digits that matter.
+    Vector threshold = Vector{} - 1;
+    for (Index round = 1; round < group.length; ++round) {
+        Vector sum = Vector{} - 1;
+        Vector count = {};
+        for (Index at = lane; at < size; at += kGroup) {
+            const Vector moved = L::read(group.scratch + at) - top;
+            sum += moved > threshold ? moved : Vector{};
+            count += moved > threshold ? Vector{} + 1 : Vector{};
+        }
+        const Vector raised = sum / count;
+        if (!L::any(raised > threshold)) break;
+        threshold = raised > threshold ? raised : threshold;
+    }
+    return threshold;
+}
+
 template <class Real>
 void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
     using L = Lanes<Real>;
@@ -107,21 +129,7 @@ void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
             L::write(group.scratch + at, moved);
             top = moved > top ? moved : top;
         }
-        // Projection on the simplex: Newton's method on the threshold rises to it from below. It is
-        // measured from the top entry, which keeps the digits that matter.
-        Vector threshold = Vector{} - 1;
-        for (Index round = 1; round < group.length; ++round) {
-            Vector sum = Vector{} - 1;
-            Vector count = {};
-            for (Index at = lane; at < size; at += kGroup) {
-                const Vector moved = L::read(group.scratch + at) - top;
-                sum += moved > threshold ? moved : Vector{};
-                count += moved > threshold ? Vector{} + 1 : Vector{};
-            }
-            const Vector raised = sum / count;
-            if (!L::any(raised > threshold)) break;
-            threshold = raised > threshold ? raised : threshold;
-        }
+        const Vector threshold = simplex_threshold(group, lane, top);
         for (Index at = lane; at < size; at += kGroup) {
             const Vector above = L::read(group.scratch + at) - top - threshold;
             const Vector after = above > 0 ? above : Vector{};

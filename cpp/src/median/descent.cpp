@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 namespace corewolfe::median {
@@ -44,9 +45,9 @@ void Descent::start() {
 std::vector<double> Descent::direction() const {
     std::vector<double> direction = here_.gradient;
     std::vector<double> shares;
-    for (auto secant = memory_.rbegin(); secant != memory_.rend(); ++secant) {
-        shares.push_back(dot(secant->move, direction) / secant->curvature);
-        add_scaled(direction, -shares.back(), secant->gradient_change);
+    for (const Secant& secant : std::views::reverse(memory_)) {
+        shares.push_back(dot(secant.move, direction) / secant.curvature);
+        add_scaled(direction, -shares.back(), secant.gradient_change);
     }
     // The Hessian's trace is (d - 1) * stiffness, so this is right on average where Weiszfeld's
     // 1 / stiffness is merely safe.

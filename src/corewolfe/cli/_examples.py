@@ -84,7 +84,8 @@ def read_for_model(
         if X.shape[1] > width and not data.open_ended:
             raise ValueError(f"it has {X.shape[1]} features, but the model has {width}")
         if X.shape[1] != width:
-            # Features that the file lacks are zero, and those that training never saw have no weight.
+            # Features that the file lacks are zero, and those that training never saw have no
+            # weight.
             X = sp.csr_array(X)
             X.resize((X.shape[0], width))
         return Examples(X, data.labels if column is None else data.values(column), names)

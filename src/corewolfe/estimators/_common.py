@@ -22,6 +22,9 @@ def fit_problem(
     }
     result = problem._solve(make_request(Corrective(), warm_start=warm_start, **settings))
     if not result.converged:
-        message = f"{type(estimator).__name__} ended with the status {result.status} at a gap of {result.gap:.3g}"
+        message = (
+            f"{type(estimator).__name__} ended with the status "
+            f"{result.status} at a gap of {result.gap:.3g}"
+        )
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return result

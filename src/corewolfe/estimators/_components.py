@@ -90,7 +90,8 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         if self.n_nonzero is None:
             rho = _DEFAULT_RHO_PER_VARIANCE * largest if self.rho is None else self.rho
             return rho, fit_problem(self, SparsePCA.from_data(X, rho))
-        # The largest variance leaves one feature. Bisection from there stays among the sparse, quick solves.
+        # The largest variance leaves one feature. Bisection from there stays among the sparse,
+        # quick solves.
         low, high = 0.0, largest
         latest = fit_problem(self, SparsePCA.from_data(X, high))
         best, most = (high, latest), np.count_nonzero(latest.component)

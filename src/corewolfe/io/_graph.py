@@ -68,7 +68,8 @@ def read_seeded_graph(edges_file: str, seeds_file: str, reading: Reading) -> See
             graph, nodes = data.matrix, list[Name](range(data.width))
             if strangers := known.keys() - set(nodes):
                 raise ValueError(
-                    f"its nodes are 0 to {data.width - 1}, but {seeds_file} has node {_in_order(strangers)[0]}"
+                    f"its nodes are 0 to {data.width - 1}, but "
+                    f"{seeds_file} has node {_in_order(strangers)[0]}"
                 )
         else:
             graph, nodes = _from_edges(
@@ -91,7 +92,8 @@ def _from_edges(
     linked = {*ends[0], *ends[1]}
     if alone := _in_order(known.keys() - linked):
         warnings.warn(
-            f"{seeds_file}: {len(alone)} of the seeds have no edge, the first being node {alone[0]}",
+            f"{seeds_file}: {len(alone)} of the seeds have "
+            f"no edge, the first being node {alone[0]}",
             stacklevel=1,
         )
     # Nodes are renumbered, so a large node number takes no memory.

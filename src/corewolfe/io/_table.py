@@ -12,7 +12,8 @@ from corewolfe.io._cells import NUMBER, Row, split, usual_width
 
 # Words that head a column of names, or the columns of an edge or a seed list.
 _HEADINGS = re.compile(
-    r"(id|index|name|label|class|node|vertex|source|target|from|to|src|dst|u|v|seed|weight)([ _]?(id|name|[12ab]))?",
+    r"(id|index|name|label|class|node|vertex|source|target|from|to|src|dst|u|v|seed|weight)"
+    r"([ _]?(id|name|[12ab]))?",
     re.IGNORECASE,
 )
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "inf", "-inf"}
@@ -92,7 +93,10 @@ class Table:
                 values[i, k] = float(cell.replace(",", ".").replace("\u2212", "-"))
         if "," in first and ("." in first or ambiguous):
             row, column = first[","]
-            cause = "could have a decimal comma or a thousands separator; write all numbers one way, with no separators"
+            cause = (
+                "could have a decimal comma or a thousands separator; "
+                "write all numbers one way, with no separators"
+            )
             raise self.error(row, column, f"{row.cells[column]!r} {cause}")
         for i, k in np.argwhere(~np.isfinite(values))[:1]:
             raise self.error(self.rows[i], columns[k], "the number is too large")
@@ -172,7 +176,8 @@ def _has_header(rows: list[Row], expected: set[str]) -> bool:
     if words or (len(first) > 2 and first == counting and decimals):
         column = first.index(words[0]) + 1 if words else 1
         raise ValueError(
-            f"line {rows[0].line}, column {column}: {first[column - 1][:40]!r} starts a row that could be a header or data; "
+            f"line {rows[0].line}, column {column}: {first[column - 1][:40]!r} "
+            "starts a row that could be a header or data; "
             "mend it, or give --header yes or no"
         )
     return False
