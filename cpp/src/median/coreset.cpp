@@ -191,10 +191,11 @@ void settle_coreset(const Points& points, Context& context, Certificate& certifi
             take_weiszfeld_step(points, context, certificate);
             reduce(points, context, certificate);
         }
-    } catch (
-        const OutOfTime&) {  // NOLINT(bugprone-empty-catch): what follows gives a larger coreset
+        context.clear_deadline();
+    } catch (const OutOfTime&) {
+        // What follows gives a larger coreset.
+        context.clear_deadline();
     }
-    context.clear_deadline();
     if (size() == 0) take_weiszfeld_step(points, context, certificate);
 }
 

@@ -19,6 +19,7 @@ ClusterSolver::ClusterSolver(const Covariance& covariance, const Cluster& cluste
 
 std::vector<Index> ClusterSolver::working_features() const {
     std::vector<Index> features;
+    features.reserve(working_.size());
     for (const Index i : working_) features.push_back(cluster_.features[i]);
     return features;
 }

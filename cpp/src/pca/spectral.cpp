@@ -101,9 +101,10 @@ double proven_top(const Block& matrix, double estimate, double slack, Context& c
     constexpr double kGrowth = 4;
     constexpr int kMostTries = 40;
     slack = std::max({slack, rounding, kEpsilon * (discs - estimate)});
-    for (int tries = 0; tries < kMostTries && estimate + slack < discs; ++tries, slack *= kGrowth) {
+    for (int tries = 0; tries < kMostTries && estimate + slack < discs; ++tries) {
         context.checkpoint();
         if (is_below(matrix, estimate + slack)) return estimate + slack + rounding;
+        slack *= kGrowth;
     }
     return discs;
 }

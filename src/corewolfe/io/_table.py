@@ -16,6 +16,7 @@ _HEADINGS = re.compile(
     r"([ _]?(id|name|[12ab]))?",
     re.IGNORECASE,
 )
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "inf", "-inf"}
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -133,6 +134,9 @@ def parse_table(
         header = _has_header(rows, {same_name(name) for name in expected})
     if len(rows) <= bool(header):
         raise ValueError("it holds no data")
+    if _TOTAL.fullmatch(rows[-1].cells[0]) and len(rows) > 2:
+        cause = f"{rows[-1].cells[0]!r} looks like a row of totals; remove or rename it"
+        raise ValueError(f"line {rows[-1].line}, column 1: {cause}")
     return Table(rows[0].cells if header else None, rows[bool(header) :], delimiter)
 
 
