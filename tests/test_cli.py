@@ -96,6 +96,7 @@ def test_balance_names_the_products_and_keeps_them_text(run):
 @pytest.mark.parametrize(
     ("edges", "seeds", "labels"),
     [
+        ("weight,u,v\n3,a,b\n1,b,c\n", "label,node\nx,a\ny,c\n", {"a": "x", "b": "x", "c": "y"}),
         ("0 1 3\n1 4000000000 1\n", "0 7\n4000000000 9\n", {"0": 7, "1": 7, "4000000000": 9}),
         (
             "From,To\nAnn Lee,Bo\nBo,Ann Lee\nBo,Cy\n",

@@ -81,6 +81,7 @@ def test_every_form_gives_the_same_answer(run, content):
         (CLEAN.replace("-20", '"-20'), "line 3: a cell is badly quoted"),
         ("a,1\na,2\nb,3\n", "line 1, column 1: 'a' is not a number"),
         ("a,1\nb,2\nTotal,3\n", "line 3, column 1: 'Total' looks like a row of totals"),
+        ("2019,2020\n1,2\n3,4\n", "'2019' starts a row that could be a header"),
         ("x,y\n", "no data"),
         ("", "no data"),
         ("1 4000000000:1\n", "past the limit"),

@@ -40,10 +40,17 @@ def _names(table: Table, column: int) -> list[Name]:
     return names
 
 
-def _table_of(data: Dataset, widths: tuple[int, ...], layout: str) -> Table:
+def _table_of(
+    data: Dataset, widths: tuple[int, ...], layout: str, *last: str
+) -> tuple[Table, list[int]]:
+    """The table, and its columns in the order of `layout`."""
     if data.table is None or data.width not in widths:
         raise ValueError(f"each line must be {layout}, but there are {data.width} columns")
-    return data.table
+    # A header may put the label or the weight anywhere but last.
+    for heading in last:
+        if data.header and data.width == widths[-1] and (column := data.find(heading)) is not None:
+            return data.table, [*(k for k in range(data.width) if k != column), column]
+    return data.table, list(range(data.width))
 
 
 def _in_order(names: set[Name]) -> list[Name]:
@@ -53,11 +60,13 @@ def _in_order(names: set[Name]) -> list[Name]:
 def _read_seeds(file: str, reading: Reading) -> dict[Name, Name]:
     data = read_dataset(file, reading)
     with blaming(file):
-        table = _table_of(data, (2,), "a node and its label")
+        table, columns = _table_of(data, (2,), "a node and its label", "label", "class")
         seeds: dict[Name, Name] = {}
-        for row, node, label in zip(table.rows, _names(table, 0), _names(table, 1), strict=True):
+        for row, node, label in zip(table.rows, *(_names(table, k) for k in columns), strict=True):
             if seeds.setdefault(node, label) != label:
-                raise table.error(row, 1, f"node {node} has two labels, {seeds[node]} and {label}")
+                raise table.error(
+                    row, columns[1], f"node {node} has two labels, {seeds[node]} and {label}"
+                )
     return seeds
 
 
@@ -73,7 +82,9 @@ def read_seeded_graph(edges_file: str, seeds_file: str, reading: Reading) -> See
                 )
         else:
             graph, nodes = _from_edges(
-                _table_of(data, (2, 3), "two nodes and perhaps a weight"), known, seeds_file
+                *_table_of(data, (2, 3), "two nodes and perhaps a weight", "weight"),
+                known,
+                seeds_file,
             )
     labels = _in_order(set(known.values()))
     plain = all(isinstance(label, int) and label >= 0 for label in labels)
@@ -83,12 +94,14 @@ def read_seeded_graph(edges_file: str, seeds_file: str, reading: Reading) -> See
 
 
 def _from_edges(
-    table: Table, known: dict[Name, Name], seeds_file: str
+    table: Table, columns: list[int], known: dict[Name, Name], seeds_file: str
 ) -> tuple[Matrix, list[Name]]:
-    ends = _names(table, 0), _names(table, 1)
-    weights = table.numbers([2])[:, 0] if table.width == 3 else np.ones(len(table.rows))
+    ends = _names(table, columns[0]), _names(table, columns[1])
+    weights = table.numbers(columns[2:])[:, 0] if table.width == 3 else np.ones(len(table.rows))
     if (weights < 0).any():
-        raise table.error(table.rows[int((weights < 0).argmax())], 2, "the weight is negative")
+        raise table.error(
+            table.rows[int((weights < 0).argmax())], columns[2], "the weight is negative"
+        )
     linked = {*ends[0], *ends[1]}
     if alone := _in_order(known.keys() - linked):
         warnings.warn(

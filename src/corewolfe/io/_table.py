@@ -155,6 +155,10 @@ def _is_title(row: Row, width: int) -> bool:
     )
 
 
+def _are_years(cells: list[str]) -> bool:
+    return all(re.fullmatch(r"(19|20)\d\d", cell) for cell in cells)
+
+
 def _has_header(rows: list[Row], expected: set[str]) -> bool:
     first, body = rows[0].cells, Table(None, rows[1:1000], "")
     if not body.rows:
@@ -177,7 +181,12 @@ def _has_header(rows: list[Row], expected: set[str]) -> bool:
     if headings and not seen.intersection(headings):
         return True
     decimals = any("." in cell for cell in body.rows[0].cells)
-    if words or (len(first) > 2 and first == counting and decimals):
+    years = (
+        len(first) > 1
+        and _are_years(first)
+        and not any(_are_years([cell]) for row in body.rows for cell in row.cells)
+    )
+    if words or years or (len(first) > 2 and first == counting and decimals):
         column = first.index(words[0]) + 1 if words else 1
         raise ValueError(
             f"line {rows[0].line}, column {column}: {first[column - 1][:40]!r} "
