@@ -14,7 +14,9 @@ from . import datasets
 from .timing import best_time, row, table
 
 SVM_SETTINGS = {"leu": 1, "colon-cancer": 1, "ionosphere_scale": 100, "w8a": 1250}
-RADIUS, STEPS = 0.05, 200
+RADIUS = 0.05
+# On w8a this radius takes in most features, so every subproblem is the whole problem.
+LIMITS = {"max_iter": 200, "time_limit": 10, "threads": 1}
 
 
 def _figure(rows: int, columns: int) -> tuple[Any, Any]:
@@ -31,9 +33,7 @@ def svm(step: Any) -> Any:
     table(f"SVM, {step}", "method", "steps", "relative gap", "coreset", "largest V", "seconds")
     for (name, R), column in zip(SVM_SETTINGS.items(), axes.T, strict=True):
         problem = cw.L1SVM(*datasets.svm(name), R=R)
-        results = {
-            k: cw.solve(problem, method, max_iter=STEPS, threads=1) for k, method in methods.items()
-        }
+        results = {k: cw.solve(problem, method, **LIMITS) for k, method in methods.items()}
         cw.plot.gap(results, column[0]).set_title(f"{name}, R={R}")
         cw.plot.coreset_size(results, column[1])
         cw.plot.active(results, column[2]).set_ylabel("|V|, or features sampled")

@@ -29,7 +29,7 @@ _Against: TypeAlias = Literal["iterations", "time"]
 _STYLES = (
     ("-", "#08306b"),
     ("--", "#e6550d"),
-    ("-.", "#31a354"),
+    ("-.", "#8fd18a"),
     ((0, (5, 1, 1, 1, 1, 1)), "#756bb1"),
 )
 _MOST_MARKED_STEPS = 40
