@@ -91,9 +91,15 @@ void WorkingSet::measure_rounding() {
 void WorkingSet::keep_clear_by(double errors) {
     // The C form's level is 1, and pieces of both signs must fit under it.
     const double widest = examples_.hinge() ? 0.5 : kInfinity;
+    // Making the classes' sums equal moves a multiplier by a rounding of the whole mass. Where
+    // empty rows hold that mass, this dwarfs the features' own errors, so a second try allows for
+    // it.
+    const bool retrying = examples_.hinge() && !margins_.empty();
+    const double least = retrying ? kEpsilon * mass() * examples_.data.magnitude : 0;
     margins_.resize(rounding_.size());
     for (std::size_t j = 0; j < margins_.size(); ++j)
-        margins_[j] = std::max(margins_[j], std::min(errors * rounding_[j], widest));
+        margins_[j] =
+            std::max(margins_[j], std::min(errors * std::max(rounding_[j], least), widest));
 }
 
 std::vector<Piece> WorkingSet::price_pieces(double level, Index binding) const {
