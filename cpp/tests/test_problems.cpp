@@ -47,7 +47,10 @@ TEST(composite_problems) {
             exercise(Composite(objective, domain));
         }
     }
-    exercise(BalancedDevelopment(a, std::vector(30, 1.0), std::vector(8, 2.0)));
+    std::vector<double> supply = values;
+    for (double& amount : supply) amount = std::abs(amount);
+    exercise(BalancedDevelopment(DenseView<double>{supply, 30, 8}, std::vector(30, 1.0),
+                                 std::vector(8, 2.0)));
 }
 
 TEST(cuts) {
