@@ -32,7 +32,7 @@ def read(tmp_path):
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
-        gzip.compress(CLEAN.encode("utf-8-sig")),
+        gzip.compress(CLEAN.encode("utf-8-sig"), mtime=0),
         bz2.compress(CLEAN.encode()),
         lzma.compress(CLEAN.encode()),
         "# caf\xe9\n\n +1 qid:4 3:-2.\t1:+.5 # note\n \n-1#\n25e-1 2:0.001  \n\n".encode("cp1252"),
