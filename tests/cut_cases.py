@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 from benchmarks.compare_cut import energy
-from benchmarks.datasets import graph_of
+from benchmarks.datasets import graph_of, grid_edges
 
 KINDS = ["unit", "real", "sparse", "gadget", "unary", "unary and seeds"]
 
@@ -43,6 +43,20 @@ def random_case(kind, seed, most_nodes=40):
     seeds[:k] = np.arange(k)
     unary = generator.normal(0, 4, (n, k)) if "unary" in kind else None
     return graph_of(edges, n, weights), None if kind == "unary" else seeds, unary
+
+
+def neighbourhoods(seed, spread=1.0):
+    """A dozen labels, each of which wins a region of a grid with shortcuts.
+
+    The weights span `spread` orders of magnitude.
+    """
+    generator = np.random.default_rng(seed)
+    edges = np.r_[grid_edges(9), generator.integers(81, size=(40, 2))]
+    regions = np.arange(81) // 27 * 4 + np.arange(81) % 9 * 4 // 9
+    seeds = np.where(generator.random(81) < 0.3, regions, -1)
+    seeds[np.unique(regions, return_index=True)[1]] = np.arange(12)
+    weights = 10 ** generator.uniform(-spread / 2, spread / 2, len(edges))
+    return graph_of(edges, 81, weights), seeds, None
 
 
 def _sizes(graph, seeds, unary):

@@ -8,7 +8,14 @@ from scipy.sparse.csgraph import maximum_flow
 import corewolfe as cw
 from benchmarks import datasets
 from benchmarks.datasets import graph_of
-from tests.cut_cases import KINDS, best_cut, fractional_gadget, random_case, relaxation
+from tests.cut_cases import (
+    KINDS,
+    best_cut,
+    fractional_gadget,
+    neighbourhoods,
+    random_case,
+    relaxation,
+)
 from tests.support import (
     ALGORITHM_1,
     assert_brackets,
@@ -41,6 +48,34 @@ def test_labels_are_within_the_guarantee_of_brute_force(kind, method, steps):
         assert result.bound - 1e-12 <= best <= result.cut + 1e-12
         if case[2] is None:
             assert result.cut <= (1.5 - 1 / len(result.classes)) * result.objective + 1e-12
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-8])
+@pytest.mark.parametrize("spread", [0, 1, 6])
+def test_many_labels_match_highs(spread, tol):
+    for seed in range(6):
+        case = neighbourhoods(seed, spread)
+        optimum, result = relaxation(*case), solve_quietly(problem_of(*case), tol=tol)
+        assert_solved(result, optimum, 1e-9 * optimum, tol)
+        resumed = solve_quietly(problem_of(*case), warm_start=result, max_iter=1)
+        assert resumed.gap <= result.gap + 1e-12 * optimum
+
+
+def test_many_labels_with_a_fractional_relaxation():
+    edges, weights, seeds = fractional_gadget(9)
+    case = graph_of(edges, len(seeds), weights), seeds, None
+    assert_solved(solve_quietly(problem_of(*case)), relaxation(*case), 1e-7, 1e-4)
+
+
+def test_nodes_that_a_seed_isolates_are_settled_before_any_step():
+    # No node has a dominant edge, but each clique is cheaper to cut off than to split.
+    clique = np.transpose(np.triu_indices(6, 1))
+    edges = np.r_[clique, clique + 6, clique + 12, [[5, 11], [11, 17], [17, 5]]]
+    seeds = np.full(18, -1)
+    seeds[[0, 6, 12]] = 0, 1, 2
+    result = solve_quietly(problem_of(graph_of(edges, 18), seeds), max_iter=0)
+    assert result.labels.tolist() == [0] * 6 + [1] * 6 + [2] * 6
+    assert result.cut == result.bound == 3
 
 
 def test_two_labels_match_the_maximum_flow():

@@ -3,6 +3,7 @@
 #include <ranges>
 #include <utility>
 
+#include "cut/isolation.hpp"
 #include "kernels/numeric.hpp"
 #include "matrix/disjoint_sets.hpp"
 
@@ -176,6 +177,15 @@ void Contraction::merge_dominant() {
     }
 }
 
+void Contraction::merge_isolated(Context& context) {
+    auto [images, flows] = isolate(graph(), context);
+    auto count = static_cast<Node>(graph().labels);
+    for (Node& image : images) image = image == kFree ? count++ : image;
+    if (count == graph().nodes()) return;
+    add_level(graph(), std::move(images), count, {});
+    levels_.back().settled_flows = std::move(flows);
+}
+
 bool Contraction::merge_heavier_than(double heavy) {
     std::vector<Merge> merges = heavy_edges(heavy);
     if (merges.empty()) return false;
@@ -199,6 +209,8 @@ Lists Contraction::lift_level(Index index, const Lists& flows) const {
     // Parallel edges share their merged edge's flow in proportion to their weights.
     const auto flow_on = [&](std::int32_t e) -> std::pair<std::span<const Entry>, double> {
         if (relief_of[e] != kGone) return {std::as_const(reliefs)[relief_of[e]], 1};
+        if (!level.settled_flows.empty() && level.settled_flows[e].label != kFree)
+            return {{&level.settled_flows[e], 1}, 1};
         const std::int32_t image = level.edge_images[e];
         if (image == kGone) return {{}, 0};
         const Edge& merged = level.graph.edges[image];

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cut/graph.hpp"
+#include "kernels/context.hpp"
 
 namespace corewolfe::cut {
 
@@ -16,9 +17,11 @@ public:
     /// 0.
     explicit Contraction(const Graph& original);
 
-    // These two are for graphs without unary costs.
+    // These three are for graphs without unary costs.
     /// Merges along each edge that outweighs all the others at one of its ends, while that pays.
     void merge_dominant();
+    /// Merges into the terminals the nodes that isolate() can label.
+    void merge_isolated(Context& context);
     /// `heavy` must exceed a known cut. Returns whether any edge was heavier.
     bool merge_heavier_than(double heavy);
 
@@ -40,7 +43,8 @@ private:
         Graph graph;
         std::vector<Node> node_images;  // Of the nodes and edges of the level before.
         std::vector<std::int32_t> edge_images;
-        std::vector<Merge> merges;  // Leaves first.
+        std::vector<Merge> merges;         // Leaves first.
+        std::vector<Entry> settled_flows;  // As in Isolated, if that made the level.
     };
 
     [[nodiscard]] const Graph& before(Index level) const {

@@ -1,29 +1,47 @@
 // The corrective method for the multiway cut: primal-dual steps on short lists of labels, which
-// grow wherever a neighbour holds a label.
+// grow where a label is wanted.
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "cut/labelling.hpp"
+#include "cut/routing.hpp"
 #include "cut/search.hpp"
 #include "cut/stepper.hpp"
 
 namespace corewolfe::cut {
 namespace {
 
-// These affect only speed. A label spreads one edge for each run, so the first runs are short.
-constexpr double kFirstRun = 20;
-// Flows end up at a fraction of their limits, while shares move all the way from 0 to 1.
-constexpr double kPace = 0.35;
-// A label spreads to a node's neighbours from this mass, and is tried in rounding from the next.
-constexpr double kFirstSpreadingMass = 0.12;
-constexpr double kCandidateMass = 0.1;
-// A step that leaves more than this of the gap is slow, and changes the run and the mass thus.
-constexpr double kSlowProgress = 0.5;
-constexpr double kLongerRun = 1.25;
-constexpr double kSmallerMass = 0.5;
+/// How the runs go under each rule for the lists. It affects only speed.
+struct Schedule {
+    double steps;
+    /// Flows end up at a fraction of their limits, while shares move all the way from 0 to 1.
+    double pace;
+    /// A label spreads to a node's neighbours from this mass.
+    double mass;
+    /// The factors for `steps` and `mass` after a run that does not halve the gap.
+    double longer;
+    double lighter;
+};
+
+// A label spreads one edge for each run, so the first runs are short.
+constexpr Schedule kAmongNeighbours{
+    .steps = 20, .pace = 0.35, .mass = 0.12, .longer = 1.25, .lighter = 0.5};
+// Routing carries labels far, and the steps have only to settle where they compete.
+constexpr Schedule kOverBackground{
+    .steps = 40, .pace = 0.6, .mass = 0.3, .longer = 1.1, .lighter = 0.9};
+
+// With so few labels no list is long, and steps find the flows sooner than paths do.
+constexpr Index kFewLabels = 8;
+
 // Mass below this is the rounding of single precision.
 constexpr double kLeastMass = 1e-6;
+
+Label commonest(const Labelling& labelling, Index labels) {
+    std::vector<Index> counts(labels);
+    for (const Label label : labelling) ++counts[label];
+    return static_cast<Label>(std::ranges::max_element(counts) - counts.begin());
+}
 
 class CorrectiveIteration final : public Iteration {
 public:
@@ -32,85 +50,116 @@ public:
           graph_(search.graph()),
           warm_start_(warm_start),
           driver_(driver),
-          certificate_(driver.certificate()),
-          tally_(graph_.labels) {}
+          context_(driver.context()),
+          certificate_(driver.certificate()) {}
 
     void start() override {
         search_.offer_labelling();
-        state_.shares = indicator(search_.labelling());
-        state_.flows = search_.no_flows();
-        search_.offer_flows(state_.flows);
+        search_.offer_flows(search_.no_flows());
         bound_without_flows_ = certificate_.dual().value;
+        state_ = {indicator(search_.labelling()), {}, terminal_flows(graph_)};
         if (warm_start_ != nullptr) {
             auto [x, flows] = search_.adopt(*warm_start_);
-            state_ = {std::move(x), {}, std::move(flows)};
+            state_.shares = std::move(x);
+            // Routing keeps the flows of its background at zero, and finds the others quickly.
+            if (!routes()) state_.flows = std::move(flows);
             search_.offer_labelling();
+        }
+        if (routes()) {
+            background_ = commonest(search_.labelling(), graph_.labels);
+            schedule_ = kOverBackground;
         }
     }
 
     StepReport step() override {
-        if (!stepper_ || growing_) regroup();
         const double gap_before = certificate_.gap();
-        const double bound_before = certificate_.bound();
-        stepper_->run(static_cast<Index>(steps_), kPace);
-        stepper_->read_shares(state_.shares);
-        const double bound = stepper_->bound();
-        latest_is_best_ = certificate_.accepts_dual(bound);
-        if (latest_is_best_) {
-            certificate_.offer_dual({bound});
-            stepper_->remember();
-            holds_best_ = true;
+        if (routes()) {
+            route_and_spread();
+        } else if (growing_) {
+            spread();
         }
-        // Rounding is dear, and can wait while the bound is rising fast enough to close the gap
-        // alone.
+        if (!certificate_.closed(driver_.tol())) {
+            if (!stepper_ || in_double() != was_double_) pack();
+            run();
+        }
+        // Rounding is dear, and can wait while the bound is rising fast enough to close the gap.
         constexpr double kRisesToCome = 2;
-        const bool closed = certificate_.closed(driver_.tol());
-        if (closed || certificate_.gap() > kRisesToCome * (certificate_.bound() - bound_before))
+        if (certificate_.closed(driver_.tol()) ||
+            certificate_.gap() > kRisesToCome * (gap_before - certificate_.gap()))
             improve_solution();
 
-        // Slow progress calls for longer runs, and for following smaller masses.
-        constexpr double kLongestRun = 2000;
+        if (!growing_ && 2 * certificate_.gap() > gap_before) try_harder();
         constexpr Index kPatience = 30;
-        if (!growing_ && certificate_.gap() > kSlowProgress * gap_before) {
-            steps_ = std::min(kLongestRun, steps_ * kLongerRun);
-            spreading_mass_ = std::max(kLeastMass, spreading_mass_ * kSmallerMass);
-            growing_ = true;
-        }
         idle_steps_ = certificate_.gap() < gap_before ? 0 : idle_steps_ + 1;
-        return {search_.labels_in_use(indicator(search_.labelling())),
-                state_.shares.entries() - graph_.labels, idle_steps_ > kPatience};
+        return {search_.labels_in_use(), state_.shares.entries() - graph_.labels,
+                idle_steps_ > kPatience};
     }
 
     void finish() override {
-        if (holds_best_) search_.keep_flows(stepper_->flows(Stepper::Which::remembered));
         stepper_.reset();
+        state_ = {};
         search_.finish();
     }
 
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
 
 private:
-    /// Grows the lists, and lays the state out again if they or the precision have changed.
-    void regroup() {
-        // Once the lists grow by less than this, they are left alone for as long as progress is
-        // good.
+    /// With two labels routing is a maximum flow, and so the whole answer.
+    [[nodiscard]] bool routes() const {
+        return !graph_.unary.present() && (graph_.labels <= 2 || graph_.labels > kFewLabels);
+    }
+
+    void route_and_spread() {
+        // Excess this small beside both a flow and the gap is not worth a path.
+        constexpr double kOfFlow = 0.002;
+        constexpr double kOfGap = 0.001;
+        // The first routing starts from nothing, and often closes the gap by itself.
+        constexpr double kFirstEffort = 100;
+        constexpr double kLaterEffort = 30;
+        const bool first = state_.others.empty();
+        stepper_.reset();
+        const double dust = std::min(kOfFlow * typical_flow(), kOfGap * certificate_.gap());
+        auto [flows, stuck] =
+            route(graph_, state_.flows, {background_, dust, first ? kFirstEffort : kLaterEffort},
+                  context_);
+        search_.offer_flows(flows);
+        state_.flows = std::move(flows);
+        spread_over_background(graph_, search_.labelling(), schedule_.mass, stuck, background_,
+                               state_);
+        growing_ = false;
+    }
+
+    void spread() {
+        // Once the lists grow by less than this, they are left alone while progress is good.
         constexpr double kSettled = 1.2;
-        const auto before = static_cast<double>(state_.shares.entries());
-        grow_lists();
-        const auto after = static_cast<double>(state_.shares.entries());
-        growing_ = after > kSettled * before;
-        const double flow = typical_flow();
-        const bool same_scale = flow < 2 * flow_ && flow_ < 2 * flow;
-        if (stepper_ && after == before && same_scale && in_double() == was_double_) return;
-        flow_ = flow;
-        if (stepper_) state_.flows = stepper_->flows(Stepper::Which::latest);
-        if (holds_best_ && !latest_is_best_)
-            search_.keep_flows(stepper_->flows(Stepper::Which::remembered));
+        const Index before = state_.shares.entries();
+        spread_to_neighbours(graph_, search_.labelling(), schedule_.mass, state_);
+        const Index after = state_.shares.entries();
+        growing_ = static_cast<double>(after) > kSettled * static_cast<double>(before);
+        stepper_.reset();
+    }
+
+    void pack() {
         stepper_.reset();
         was_double_ = in_double();
-        stepper_ = Stepper::create(graph_, state_, flow_, was_double_, driver_.context());
-        if (holds_best_ && latest_is_best_) search_.keep_flows(std::move(state_.flows));
-        holds_best_ = false;
+        stepper_ = Stepper::create(graph_, state_, typical_flow(), was_double_, context_);
+    }
+
+    void run() {
+        stepper_->run(static_cast<Index>(schedule_.steps), schedule_.pace);
+        stepper_->read(state_);
+        if (const double bound = stepper_->bound(); certificate_.accepts_dual(bound)) {
+            certificate_.offer_dual({bound});
+            search_.keep_flows(state_.flows);
+        }
+    }
+
+    /// Slow progress calls for longer runs, and for following smaller masses.
+    void try_harder() {
+        constexpr double kLongestRun = 2000;
+        schedule_.steps = std::min(kLongestRun, schedule_.steps * schedule_.longer);
+        schedule_.mass = std::max(kLeastMass, schedule_.mass * schedule_.lighter);
+        growing_ = true;
     }
 
     /// Single precision is twice as quick, and good to about 1e-6 of the flows.
@@ -129,111 +178,30 @@ private:
             sum += weight;
             squares += weight * weight;
         }
-        // With unary costs the cut may be light or empty, and flows still carry what the costs
-        // differ by.
+        // With unary costs the cut may be light or empty, and flows still carry what costs differ
+        // by.
         const double total = search_.cut() - bound_without_flows_;
         const double typical = std::max(sum > 0 ? squares / sum : 0, total / graph_.nodes());
         return total > 0 ? std::min(typical, total) : 1;
     }
 
-    [[nodiscard]] double other_mass(Node v) const {
-        double rest = 1;
-        for (const Entry& entry : state_.shares[v]) rest -= entry.value;
-        return rest;
-    }
-
-    /// Among the labels that the tally lacks.
-    [[nodiscard]] Label cheapest_unlisted(Node v) const {
-        Label best = kFree;
-        for (Label label = 0; label < graph_.labels; ++label) {
-            if (tally_.has(label) ||
-                (best != kFree && graph_.cost(v, label) >= graph_.cost(v, best)))
-                continue;
-            best = label;
-            if (!graph_.unary.present()) break;
-        }
-        return best;
-    }
-
-    void grow_lists() {
-        const bool first = state_.cheapest_other.empty();
-        state_.cheapest_other.resize(graph_.nodes(), kFree);
-        Lists spreading;
-        for (Node v = 0; v < graph_.nodes(); ++v) {
-            for (const Entry& entry : state_.shares[v]) {
-                if (entry.value > spreading_mass_) spreading.push(entry.label, 0);
-            }
-            spreading.close();
-        }
-        Lists grown;
-        for (Node v = 0; v < graph_.nodes(); ++v) {
-            tally_.add(state_.shares[v], 1);
-            if (graph_.is_free(v)) {
-                tally_.add(search_.labelling()[v], 0);
-                for (const Arc& arc : graph_.arcs(v)) {
-                    tally_.add(spreading[arc.to], 0);
-                    if (first && graph_.is_free(arc.to)) tally_.add(state_.flows[arc.edge], 0);
-                }
-                // Without unary costs no unlisted label is better than another, and none need be
-                // added.
-                if (graph_.unary.present() && std::ssize(tally_.labels()) < graph_.labels &&
-                    (first || other_mass(v) > spreading_mass_)) {
-                    tally_.add(first ? cheapest_unlisted(v) : state_.cheapest_other[v], 0);
-                }
-                if (first || tally_.labels().size() > state_.shares[v].size())
-                    state_.cheapest_other[v] = cheapest_unlisted(v);
-            }
-            tally_.sort();
-            for (const Label label : tally_.labels()) grown.push(label, tally_[label]);
-            grown.close();
-            tally_.clear();
-        }
-        state_.shares = std::move(grown);
-    }
-
-    /// The shares with "any other" given to a real label, and summing to 1 in double precision.
-    Lists feasible_shares() {
-        // Without unary costs, one label for all costs no more than they did as one.
-        std::vector<Index> counts(graph_.labels);
-        for (const Label label : search_.labelling()) ++counts[label];
-        const auto commonest =
-            static_cast<Label>(std::ranges::max_element(counts) - counts.begin());
-        const double dust = was_double_ ? 1e-13 : kLeastMass;
-        Lists x;
-        for (Node v = 0; v < graph_.nodes(); ++v) {
-            for (const Entry& entry : state_.shares[v]) {
-                if (entry.value > dust) tally_.add(entry.label, entry.value);
-            }
-            if (const double rest = other_mass(v);
-                rest > dust && state_.cheapest_other[v] != kFree) {
-                tally_.add(graph_.unary.present() ? state_.cheapest_other[v] : commonest, rest);
-            }
-            double total = 0;
-            for (const Label label : tally_.labels()) total += tally_[label];
-            tally_.sort();
-            for (const Label label : tally_.labels()) x.push(label, tally_[label] / total);
-            x.close();
-            tally_.clear();
-        }
-        return x;
-    }
-
     void round(const Lists& x) {
+        // A node may move to a label of which it has this share, or back to the one it had.
+        constexpr double kCandidateMass = 0.1;
         Labelling rounded = round_to_largest(x);
-        // A node may move to a label that it has a share of, or back to the one it had.
-        Lists candidates;
-        for (Node v = 0; v < graph_.nodes(); ++v) {
-            for (const Entry& entry : x[v]) {
-                if (entry.value > kCandidateMass) tally_.add(entry.label, 0);
+        // While the lists are still spreading, the shares are too rough to be worth a maximum flow.
+        if (!growing_) {
+            Lists candidates;
+            Tally labels(graph_.labels);
+            for (Node v = 0; v < graph_.nodes(); ++v) {
+                for (const Entry& entry : x[v]) {
+                    if (entry.value > kCandidateMass) labels.add(entry.label, 0);
+                }
+                labels.add(search_.labelling()[v], 0);
+                labels.move_to(candidates);
             }
-            tally_.add(search_.labelling()[v], 0);
-            for (const Label label : tally_.labels()) candidates.push(label, 0);
-            candidates.close();
-            tally_.clear();
+            improve_by_expansions(graph_, candidates, rounded, context_);
         }
-        // While the lists are still spreading, the shares are too rough to be worth a flow
-        // computation.
-        if (!growing_) improve_by_expansions(graph_, candidates, rounded, driver_.context());
         improve_by_nodes(graph_, rounded);
         search_.consider(std::move(rounded));
         search_.offer_labelling();
@@ -250,13 +218,14 @@ private:
     void improve_solution() {
         if (certificate_.closed(driver_.tol()) && labelling_is_proven()) return;
         const double cut_before = search_.cut();
-        const Lists x = feasible_shares();
+        constexpr double kLeastInDouble = 1e-13;
+        const Lists x = feasible_shares(graph_, state_, was_double_ ? kLeastInDouble : kLeastMass);
         if (!labelling_is_proven()) round(x);
         if (search_.cut() == cut_before) search_.offer(x);
         if (!certificate_.closed(driver_.tol()) || labelling_is_proven()) return;
         // A last try, over every listed label.
         Labelling labelling = search_.labelling();
-        improve_by_expansions(graph_, state_.shares, labelling, driver_.context());
+        improve_by_expansions(graph_, state_.shares, labelling, context_);
         search_.consider(std::move(labelling));
         search_.offer_labelling();
     }
@@ -265,19 +234,16 @@ private:
     const Graph& graph_;
     const CutResult* warm_start_;
     Driver& driver_;
+    Context& context_;
     Certificate& certificate_;
-    Tally tally_;
     Relaxed state_;
     std::unique_ptr<Stepper> stepper_;
-    double steps_ = kFirstRun;
-    double spreading_mass_ = kFirstSpreadingMass;
+    Label background_ = kFree;
+    Schedule schedule_ = kAmongNeighbours;
     double bound_without_flows_ = 0;
-    double flow_ = 0;
     Index idle_steps_ = 0;
     bool was_double_ = false;
     bool growing_ = true;
-    bool holds_best_ = false;  // The stepper remembers the flows behind the certificate's bound.
-    bool latest_is_best_ = false;
 };
 
 }  // namespace

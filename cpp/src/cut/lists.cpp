@@ -1,8 +1,22 @@
 #include "cut/lists.hpp"
 
 #include <cmath>
+#include <numeric>
 
 namespace corewolfe::cut {
+
+Lists Lists::transposed(Index labels) const {
+    Lists result = empty(labels + 1);
+    for (const Entry& entry : entries_) ++result.starts_[entry.label + 2];
+    std::partial_sum(result.starts_.begin(), result.starts_.end(), result.starts_.begin());
+    result.entries_.resize(entries_.size());
+    for (Label i = 0; i < size(); ++i) {
+        for (const Entry& entry : (*this)[i])
+            result.entries_[result.starts_[entry.label + 1]++] = {i, entry.value};
+    }
+    result.starts_.pop_back();
+    return result;
+}
 
 SparseVector Lists::flattened(Index labels) const {
     SparseVector flat{size() * labels};

@@ -31,12 +31,19 @@ public:
     }
 
     /// Appends to the open list, in increasing order of label.
-    void push(Label label, double value) { entries_.push_back({label, value}); }
+    void push(Label label, double value) {
+        // Passed by reference, because only that overload is inlined.
+        const Entry entry{label, value};
+        entries_.push_back(entry);
+    }
     void reserve(Index lists, Index entries) {
         starts_.reserve(lists + 1);
         entries_.reserve(entries);
     }
-    void close() { starts_.push_back(entries()); }
+    void close() {
+        const Index end = entries();
+        starts_.push_back(end);
+    }
     void add(std::span<const Entry> list) {
         entries_.insert(entries_.end(), list.begin(), list.end());
         close();
@@ -47,6 +54,9 @@ public:
         lists.starts_.resize(size + 1);
         return lists;
     }
+
+    /// List j of the result has an entry labelled i for each entry labelled j of list i.
+    [[nodiscard]] Lists transposed(Index labels) const;
 
     /// Entry `i * labels + label` of the vector is that label's value in list i.
     [[nodiscard]] SparseVector flattened(Index labels) const;
@@ -80,12 +90,25 @@ public:
         for (const Label label : touched_) values_[label] = seen_[label] = 0;
         touched_.clear();
     }
+    /// Appends the sums as one more list, and clears them.
+    void move_to(Lists& lists) {
+        sort();
+        for (const Label label : touched_) lists.push(label, values_[label]);
+        lists.close();
+        clear();
+    }
 
 private:
     std::vector<double> values_;
     std::vector<std::uint8_t> seen_;
     std::vector<Label> touched_;
 };
+
+/// Drops the entries before the label's, and returns whether the list has it.
+inline bool skip_to(std::span<const Entry>& list, Label label) {
+    while (!list.empty() && list[0].label < label) list = list.subspan(1);
+    return !list.empty() && list[0].label == label;
+}
 
 /// Half the l1 distance.
 double distance(std::span<const Entry> a, std::span<const Entry> b);

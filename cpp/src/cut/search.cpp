@@ -20,6 +20,11 @@ Search::Search(const Problem& problem, bool simplify, Driver& driver)
         cut_ = graph().value(labelling_);
         if (!simplify || !contraction_.merge_heavier_than(kHeavy * cut_)) break;
     }
+    if (simplify && driver.within_time_limit([&] { contraction_.merge_isolated(context_); })) {
+        contraction_.merge_dominant();
+        labelling_ = first_labelling(graph());
+        cut_ = graph().value(labelling_);
+    }
     images_ = contraction_.images();
     has_free_node_.resize(graph().nodes());
     for (Node v = 0; v < problem.graph.nodes(); ++v) {
@@ -52,11 +57,11 @@ void Search::offer(const Lists& x) {
         certificate_.offer_x({value, x.flattened(graph().labels)});
 }
 
-void Search::offer_flows(Lists flows) {
+void Search::offer_flows(const Lists& flows) {
     const double bound = graph().bound(flows);
     if (!certificate_.accepts_dual(bound)) return;
     certificate_.offer_dual({bound});
-    flows_ = std::move(flows);
+    flows_ = flows;
 }
 
 Search::Earlier Search::adopt(const CutResult& earlier) {

@@ -20,7 +20,7 @@ public:
     void consider(Labelling labelling);
     void offer_labelling();
     void offer(const Lists& x);
-    void offer_flows(Lists flows);
+    void offer_flows(const Lists& flows);
     /// For a bound that the certificate has already taken.
     void keep_flows(Lists flows) { flows_ = std::move(flows); }
     /// Flows that prove the bound of every node taking its cheapest label, at no cost in edges.
@@ -33,7 +33,8 @@ public:
     /// Moves an earlier result to this graph, and offers it.
     Earlier adopt(const CutResult& earlier);
 
-    /// How many labels the original's free nodes have a share of.
+    /// How many labels the original's free nodes have in the best labelling, or a share of in x.
+    [[nodiscard]] Index labels_in_use() const { return labels_in_use(indicator(labelling_)); }
     [[nodiscard]] Index labels_in_use(const Lists& x) const;
 
     /// Rounds the best x with its guarantee, and puts the original graph's witnesses in the

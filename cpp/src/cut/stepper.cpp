@@ -1,6 +1,7 @@
 #include "cut/stepper.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -22,13 +23,19 @@ struct Groups {
     Index entries = 0;
     Index longest = 0;
 
+    /// Long lists are rare, so they share lengths, or each would leave a group almost empty.
+    static Index padded(Index length) {
+        const auto octave = static_cast<Index>(std::bit_floor(static_cast<std::size_t>(length)));
+        return round_up(length, std::max<Index>(1, octave / 4));
+    }
+
     /// Each group keeps `extra` more rows of entries than its length.
     Groups(std::span<const Index> lengths, Index extra) : slots(lengths.size(), -1) {
-        for (const Index length : lengths) longest = std::max(longest, length);
+        for (const Index length : lengths) longest = std::max(longest, padded(length));
         // Groups open in the items' own order, which keeps neighbours near each other in memory.
         std::vector<Index> next(longest + 1);
         for (std::size_t item = 0; item < lengths.size(); ++item) {
-            const Index length = lengths[item];
+            const Index length = padded(lengths[item]);
             if (length == 0) continue;
             if (next[length] % kGroup == 0) {
                 next[length] = std::ssize(groups) * kGroup;
@@ -50,33 +57,18 @@ struct Groups {
     }
 };
 
-/// Calls visit(label, position in a, position in b) for each label of both.
-template <class Visitor>
-void for_each_shared(std::span<const Entry> a, std::span<const Entry> b, const Visitor& visit) {
-    for (Index i = 0, j = 0; i < std::ssize(a) && j < std::ssize(b);) {
-        const Label left = a[i].label;
-        const Label right = b[j].label;
-        if (left == right) visit(left, i, j);
-        i += left <= right ? 1 : 0;
-        j += right <= left ? 1 : 0;
-    }
-}
-
 std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.nodes());
     for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
-        lengths[v] = std::ssize(state.shares[v]) + (state.cheapest_other[v] != kFree ? 1 : 0);
+        lengths[v] = std::ssize(state.shares[v]) + (state.others[v] != kFree ? 1 : 0);
     }
     return lengths;
 }
 
 std::vector<Index> edge_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.edges.size());
-    for (Index e = 0; const auto& [tail, head, weight] : graph.edges) {
-        if (graph.is_free(tail))
-            for_each_shared(state.shares[tail], state.shares[head],
-                            [&](Label, Index, Index) { ++lengths[e]; });
-        ++e;
+    for (Index e = 0; e < std::ssize(lengths); ++e) {
+        if (graph.is_free(graph.edges[e].tail)) lengths[e] = std::ssize(state.flows[e]);
     }
     return lengths;
 }
@@ -97,7 +89,7 @@ public:
         pack_edges(state);
         // Threads add into parts of their own. The count depends only on the size, and so do the
         // sums.
-        constexpr Index kEntriesToShare = Index{1} << 17;
+        constexpr Index kEntriesToShare = Index{1} << 20;
         constexpr Index kMostParts = 4;
         parts_ = edges_.entries < kEntriesToShare ? 1 : kMostParts;
         pressures_.resize(parts_ * std::ssize(x_));
@@ -119,10 +111,12 @@ public:
         }
     }
 
-    void read_shares(Lists& shares) const override {
+    void read(Relaxed& state) const override {
         for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
-            for (Index at = starts_[v]; Entry& entry : shares[v]) entry.value = published_[at++];
+            for (Index at = starts_[v]; Entry& entry : state.shares[v])
+                entry.value = published_[at++];
         }
+        state.flows = flows();
     }
 
     double bound() override {
@@ -148,10 +142,8 @@ public:
         return total.value();
     }
 
-    void remember() override { remembered_ = flows_; }
-
-    [[nodiscard]] Lists flows(Which which) const override {
-        const std::vector<Real>& source = which == Which::latest ? flows_ : remembered_;
+private:
+    [[nodiscard]] Lists flows() const {
         Lists flows;
         flows.reserve(std::ssize(graph_.edges), std::ssize(graph_.edges) + edges_.entries);
         for (Index e = 0; const auto& [tail, head, weight] : graph_.edges) {
@@ -161,10 +153,10 @@ public:
                 const Index length = edges_.groups[edges_.slots[e] / kGroup].length;
                 const Index first = edges_.place(e, 0);
                 const auto flow_at = [&, half = weight / 2](Index j) {
-                    return exact_flow(source[first + j * kGroup], half);
+                    return exact_flow(flows_[first + j * kGroup], half);
                 };
                 const double common = flow_at(length);
-                for (Index j = 0; j < length; ++j) {
+                for (Index j = 0; j < length && tails_[first + j * kGroup] != nodes_.entries; ++j) {
                     if (const double flow = flow_at(j) - common; flow != 0)
                         flows.push(labels_[tails_[first + j * kGroup]], flow);
                 }
@@ -175,7 +167,6 @@ public:
         return flows;
     }
 
-private:
     // Beyond this a cost or a limit acts as infinite, and within it sums stay in range.
     static constexpr double kHuge = 1e12;
     // The share of an edge's step that its common flow gets, over the number of labels it serves.
@@ -201,17 +192,9 @@ private:
         node_steps_.resize(nodes_.groups.size() * kGroup);
         Tally pulls(graph_.labels);
         for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
-            double coupling = 0;
             for (const Arc& arc : graph_.arcs(v)) {
-                if (graph_.is_free(arc.to)) {
-                    coupling += edge_step(arc.weight);
-                } else {
-                    pulls.add(graph_.fixed[arc.to], arc.weight);
-                }
+                if (!graph_.is_free(arc.to)) pulls.add(graph_.fixed[arc.to], arc.weight);
             }
-            constexpr double kLeastCoupling = 1e-9;
-            node_steps_[nodes_.slots[v]] = static_cast<Real>(
-                1 / (2 * (1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
             const auto cost_of = [&](Label label) { return graph_.cost(v, label) - pulls[label]; };
             double least = kInfinity;
             for (const Entry& entry : state.shares[v])
@@ -228,7 +211,12 @@ private:
                 at += kGroup;
             };
             for (const auto& [label, share] : state.shares[v]) put(label, share);
-            if (state.cheapest_other[v] != kFree) put(state.cheapest_other[v], std::max(0.0, rest));
+            if (state.others[v] != kFree) put(state.others[v], std::max(0.0, rest));
+            while (flat < starts_[v] + nodes_.groups[nodes_.slots[v] / kGroup].length) {
+                exact_costs_[flat++] = kInfinity;
+                costs_[at] = static_cast<Real>(2 * kHuge);
+                at += kGroup;
+            }
             pulls.clear();
         }
     }
@@ -241,6 +229,7 @@ private:
         edge_steps_.resize(limits_.size());
         halves_.resize(limits_.size());
         constant_.add(graph_.constant);
+        std::vector<double> couplings(x_.size());
         for (Index e = 0; e < std::ssize(graph_.edges); ++e) {
             const Edge& edge = graph_.edges[e];
             const Node tail = edge.tail;
@@ -260,17 +249,33 @@ private:
             }
             const double common = -(low + high) / 2;
             Index at = edges_.place(e, 0);
-            for_each_shared(
-                state.shares[tail], state.shares[head], [&](Label label, Index i, Index j) {
-                    while (!old.empty() && old[0].label < label) old = old.subspan(1);
-                    flows_[at] =
-                        scaled(common + (!old.empty() && old[0].label == label ? old[0].value : 0));
-                    tails_[at] = static_cast<std::int32_t>(starts_[tail] + i);
-                    heads_[at] = static_cast<std::int32_t>(starts_[head] + j);
-                    at += kGroup;
-                });
-            flows_[at] = scaled(common);
+            for (const auto& [label, flow] : old) {
+                flows_[at] = scaled(common + flow);
+                tails_[at] = place_of(state, tail, label);
+                heads_[at] = place_of(state, head, label);
+                couplings[tails_[at]] += edge_step(weight);
+                couplings[heads_[at]] += edge_step(weight);
+                at += kGroup;
+            }
+            const Index length = edges_.groups[edges_.slots[e] / kGroup].length;
+            flows_[edges_.place(e, length)] = scaled(common);
         }
+        for (Index slot = 0; const auto& [length, first] : nodes_.groups) {
+            for (Index member = 0; member < kGroup; ++member) {
+                constexpr double kLeastCoupling = 1e-9;
+                const double coupling =
+                    std::ranges::max(std::span(couplings).subspan(first + member * length, length));
+                node_steps_[slot++] = static_cast<Real>(
+                    1 / (2 * (1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
+            }
+        }
+    }
+
+    [[nodiscard]] std::int32_t place_of(const Relaxed& state, Node v, Label label) const {
+        const auto list = state.shares[v];
+        return starts_[v] +
+               static_cast<std::int32_t>(std::ranges::lower_bound(list, label, {}, &Entry::label) -
+                                         list.begin());
     }
 
     void scale_steps(double pace) {
@@ -343,7 +348,6 @@ private:
 
     std::vector<Real> flows_;
     std::vector<Real> flow_anchor_;
-    std::vector<Real> remembered_;
     std::vector<double> halves_;
     std::vector<Real> limits_;
     std::vector<Real> edge_steps_;

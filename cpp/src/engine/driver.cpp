@@ -52,6 +52,18 @@ Driver::Driver(const Settings& settings, Certificate::Sense sense, double defaul
     check(settings);
 }
 
+bool Driver::within_time_limit(const std::function<void()>& work) {
+    bool finished = true;
+    context_.set_deadline(settings_.time_limit.value_or(kInfinity));
+    try {
+        work();
+    } catch (const OutOfTime&) {
+        finished = false;
+    }
+    context_.clear_deadline();
+    return finished;
+}
+
 Result Driver::run(Iteration& iteration) {
     Result result;
     iteration.start();
@@ -61,12 +73,9 @@ Result Driver::run(Iteration& iteration) {
             "the "
             "problem was built");
     }
-    context_.set_deadline(settings_.time_limit.value_or(kInfinity));
-    try {
-        result.status = iterate(iteration, result.history);
-    } catch (const OutOfTime&) {
+    if (!within_time_limit([&] { result.status = iterate(iteration, result.history); }))
         result.status = Status::time_limit;
-    }
+    context_.set_deadline(settings_.time_limit.value_or(kInfinity));
     iteration.finish();
     context_.clear_deadline();
     if (certificate_.closed(tol_)) {

@@ -47,6 +47,9 @@ public:
     [[nodiscard]] Certificate& certificate() { return certificate_; }
     [[nodiscard]] double tol() const { return tol_; }
 
+    /// For optional work before run(). Returns false if the time limit cut it short.
+    bool within_time_limit(const std::function<void()>& work);
+
     /// Steps until the gap closes or a limit is met. The coreset is the support of x.
     Result run(Iteration& iteration);
 

@@ -1,0 +1,22 @@
+// Nodes whose labels can be proven without solving the problem.
+#pragma once
+
+#include "cut/graph.hpp"
+#include "kernels/context.hpp"
+
+namespace corewolfe::cut {
+
+struct Isolated {
+    /// For each node, the label that some optimum of the relaxation gives it, or kFree.
+    Labelling labels;
+    /// For each edge with a labelled end, its flow in the proof. Added to flows that are feasible
+    /// once those nodes have joined their terminals, these lose nothing of the bound.
+    std::vector<Entry> flows;
+};
+
+/// Finds the sets that prefer one label even if every node in them would otherwise get its second
+/// choice and every edge out of them is cut. This is Kovtun's test, which includes that of
+/// isolating cuts. The graph is contracted and has no unary costs.
+Isolated isolate(const Graph& graph, Context& context);
+
+}  // namespace corewolfe::cut
