@@ -12,6 +12,18 @@ from tests.support import assert_solved, reference_optima, solve_quietly
 from tests.svm_cases import KINDS, optimum, random_case, random_form
 
 
+@pytest.mark.parametrize("layout", [np.asarray, sp.csr_array])
+@pytest.mark.parametrize("earlier", [{"C": 0.3}, {"R": 20}], ids=str)
+def test_a_warm_start_with_many_features_from_either_form(earlier, layout):
+    X, y = datasets.planted(150, 300)
+    start = cw.solve(cw.L1SVM(X, y, **earlier))
+    assert np.count_nonzero(start.coef) > 50
+    for form, rows in (({"C": 0.1}, 150), ({"C": 30}, 150), ({"R": 5}, 150), ({"R": 5}, 140)):
+        problem = cw.L1SVM(layout(X[:rows]), y[:rows], **form)
+        result = solve_quietly(problem, warm_start=start)
+        assert_solved(result, optimum(X[:rows], y[:rows], **form), 1e-9)
+
+
 @pytest.mark.parametrize("form", "CR")
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_problems_match_highs(kind, form, kernels):

@@ -51,7 +51,8 @@ void prefetch_ahead(const Value* address) {
 }
 
 template <int Rows, class Value>
-void dot_group(const Value* data, Index stride, Index width, const double* vector, double* out) {
+void dot_group(const Value* data, Index stride, Index width, const double* vector, double* out,
+               Index out_stride) {
     Vec totals[Rows] = {};
     Index j = 0;
     for (; j + kLanes <= width; j += kLanes) {
@@ -64,18 +65,19 @@ void dot_group(const Value* data, Index stride, Index width, const double* vecto
     for (int r = 0; r < Rows; ++r) {
         double total = sum(totals[r]);
         for (Index tail = j; tail < width; ++tail) total += vector[tail] * data[r * stride + tail];
-        out[r] = total;
+        out[r * out_stride] = total;
     }
 }
 
 template <class Value>
 void dot(const Value* data, Index stride, Index count, Index width, const double* vector,
          double* out) {
-    Index k = 0;
-    for (; k + kRowsAtOnce <= count; k += kRowsAtOnce) {
-        dot_group<kRowsAtOnce>(data + k * stride, stride, width, vector, out + k);
-    }
-    for (; k < count; ++k) dot_group<1>(data + k * stride, stride, width, vector, out + k);
+    // The rows of a group lie far apart, since adjacent short rows would be a single stream.
+    const Index apart = count / kRowsAtOnce;
+    for (Index k = 0; k < apart; ++k)
+        dot_group<kRowsAtOnce>(data + k * stride, apart * stride, width, vector, out + k, apart);
+    for (Index k = apart * kRowsAtOnce; k < count; ++k)
+        dot_group<1>(data + k * stride, stride, width, vector, out + k, 1);
 }
 
 template <class Value>

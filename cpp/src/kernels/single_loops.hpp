@@ -32,12 +32,16 @@ inline Floats shrink(Floats value, float level) {
 
 inline float shrunk_dot(const float* values, const float* scales, Index count, const float* sums,
                         float level) {
+    const auto term = [&](Index j) {
+        return load_floats(values + j) * load_floats(scales + j) *
+               shrink(load_floats(sums + j), level);
+    };
+    // Pairs of terms halve the chain of additions, which sets the speed.
     Floats total = {};
-    for (Index j = 0; j < count; j += kFloatLanes) {
-        total += load_floats(values + j) * load_floats(scales + j) *
-                 shrink(load_floats(sums + j), level);
-    }
-    return sum(total);
+    Index j = 0;
+    for (; j + 2 * kFloatLanes <= count; j += 2 * kFloatLanes)
+        total += term(j) + term(j + kFloatLanes);
+    return sum(j < count ? total + term(j) : total);
 }
 
 inline void add_row(const float* values, Index count, float factor, float* sums) {

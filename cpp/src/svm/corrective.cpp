@@ -41,13 +41,23 @@ void CorrectiveIteration::open() {
     constexpr Index kTall = 8 * kThinning;
     constexpr Index kLarge = Index{1} << 23;
     const Matrix& matrix = examples_.matrix();
+    const bool sampled = matrix.rows() > kTall * std::max<Index>(matrix.cols(), 32) &&
+                         (matrix.dense() || matrix.stored() > kLarge);
+    // Pivots among fewer features than this are the cheaper way from one optimum to the next.
+    constexpr Index kFewFeatures = 40;
     SparseVector w{examples_.features()};
+    std::optional<Estimate> rough;
     if (warm_start_ != nullptr) {
         w = weights_of(*warm_start_, examples_);
-    } else if (matrix.rows() > kTall * std::max<Index>(matrix.cols(), 32) &&
-               (matrix.dense() || matrix.stored() > kLarge)) {
+        if (!sampled && w.nonzeros() >= kFewFeatures)
+            rough = estimate_from(*warm_start_, examples_, context_);
+        if (rough) rough = estimate(examples_, &*rough, context_);
+    } else if (sampled) {
         w = weights_from_sample(matrix.rows() / kThinning);
-    } else if (const std::optional<Estimate> rough = estimate(examples_, context_)) {
+    } else {
+        rough = estimate(examples_, nullptr, context_);
+    }
+    if (rough) {
         working_set_.open({.w = rough->w, .estimate = &*rough});
         return;
     }

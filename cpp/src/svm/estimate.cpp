@@ -21,32 +21,42 @@ constexpr Index kMoreSweepsEachRound = 16;
 constexpr double kPassesPerRound = 3;
 constexpr double kPivotsPerRound = 0.2;
 // What a cold start costs beyond a perfect one, in the same terms.
-constexpr double kPivotsSaved = 10;
+constexpr double kPivotsSaved = 6;
 constexpr double kPassesSaved = 5;
+// Tall data must also find its examples, a pool at a time.
+constexpr double kPassesSavedIfTall = 16;
 // Nanoseconds of a round that do not depend on the data's size.
 constexpr double kRoundOverhead = 150'000;
 // The simplex brings in a feature that overshoots by less for a pivot or two.
 constexpr double kWorthRefocusing = 0.02;
 
+/// Finding more features takes a pass, so they come in generous batches. No more can be active than
+/// there are examples.
+double batch_of_features(const Examples& examples) {
+    constexpr Index kMost = 384;
+    constexpr Index kPerExample = 3;
+    return static_cast<double>(std::min(kMost, 16 + kPerExample * examples.count()));
+}
+
 /// The features with a weight, those in play that are still near the level, and the highest others.
 std::vector<Index> features_in_play(const Estimate& rough, std::span<const Index> in_play,
-                                    double level) {
-    // Finding more features takes a pass, so they come in generous batches, and leave later than
-    // they join.
-    constexpr double kNewcomers = 384;
+                                    double level, double newcomers) {
+    // Features leave later than they join.
     constexpr double kToStay = 0.6;
     constexpr double kToJoin = 0.8;
     const Index features = std::ssize(rough.image);
-    if (static_cast<double>(features) <= kNewcomers) return all_indices(features);
+    if (static_cast<double>(features) <= newcomers) return all_indices(features);
     std::vector<Index> chosen = rough.w.indices;
     std::ranges::copy_if(in_play, std::back_inserter(chosen),
                          [&](Index j) { return std::abs(rough.image[j]) > kToStay * level; });
-    Lowest highest(kNewcomers + static_cast<double>(rough.w.nonzeros()));
+    Lowest highest(newcomers + static_cast<double>(rough.w.nonzeros()));
+    const double least = kToJoin * level;
+    auto playing = in_play.begin();
     for (Index j = 0; j < features; ++j) {
         const double size = std::abs(rough.image[j]);
-        if (size > kToJoin * level && -size < highest.cutoff() &&
-            !std::ranges::binary_search(in_play, j))
-            highest.offer(-size, j);
+        if (size <= std::max(least, -highest.cutoff())) continue;
+        while (playing != in_play.end() && *playing < j) ++playing;
+        if (playing == in_play.end() || *playing != j) highest.offer(-size, j);
     }
     for (const Lowest::Item& item : highest.take()) chosen.push_back(item.index);
     std::ranges::sort(chosen);
@@ -90,15 +100,30 @@ double pivots_cost(Index features) {
 
 }  // namespace
 
-std::optional<Estimate> estimate(const Examples& examples, Context& context) {
+std::optional<Estimate> estimate(const Examples& examples, const Estimate* earlier,
+                                 Context& context) {
     Estimate rough{{examples.features()}, {}, {}, examples.mean_difference(context)};
     const double unit = norm_inf(rough.image);
     if (!(unit > 0)) return std::nullopt;
     Sweeps sweeps(examples, unit, context);
-    sweeps.focus_on(features_in_play(rough, {}, 0));
+    const double newcomers = batch_of_features(examples);
+    Index first_round = 1;
+    if (earlier != nullptr) {
+        // The first rounds, which look for the features, are as good as done.
+        constexpr Index kRoundsSkipped = 2;
+        constexpr double kNearLevel = 0.9;
+        rough = *earlier;
+        sweeps.focus_on(features_in_play(rough, {}, kNearLevel * norm_inf(rough.image), newcomers));
+        sweeps.resume_from(rough);
+        first_round = kRoundsSkipped + 1;
+    } else {
+        sweeps.focus_on(features_in_play(rough, {}, 0, newcomers));
+    }
 
     const double pass = examples.pass_cost();
-    for (Index round = 1; round <= kMostRounds; ++round) {
+    const double passes_saved =
+        examples.count() > examples.features() ? kPassesSavedIfTall : kPassesSaved;
+    for (Index round = first_round; round <= kMostRounds; ++round) {
         const double budget =
             kPassesPerRound * pass + kPivotsPerRound * pivots_cost(rough.w.nonzeros());
         const double spent = sweeps.run(budget, kMoreSweepsEachRound * round);
@@ -111,10 +136,10 @@ std::optional<Estimate> estimate(const Examples& examples, Context& context) {
         // Go on while a round is cheaper than the pivots and passes that it is likely to save.
         const double error = std::min(1.0, relative_change(before, rough.w) + missing);
         const double saving =
-            error * (kPivotsSaved * pivots_cost(rough.w.nonzeros()) + kPassesSaved * pass);
+            error * (kPivotsSaved * pivots_cost(rough.w.nonzeros()) + passes_saved * pass);
         if (saving < spent + pass + kRoundOverhead) break;
         if (missing > kWorthRefocusing)
-            sweeps.focus_on(features_in_play(rough, sweeps.features(), sweeps.level()));
+            sweeps.focus_on(features_in_play(rough, sweeps.features(), sweeps.level(), newcomers));
     }
     rough.thresholds = sweeps.thresholds();
     if (!std::isfinite(norm_1(rough.x) + norm_1(rough.thresholds))) return std::nullopt;
@@ -123,6 +148,23 @@ std::optional<Estimate> estimate(const Examples& examples, Context& context) {
         scale(rough.w.values, 1 / norm);
         scale(rough.thresholds, 1 / norm);
     }
+    return rough;
+}
+
+std::optional<Estimate> estimate_from(const SvmResult& earlier, const Examples& examples,
+                                      Context& context) {
+    if (earlier.x.size != examples.count()) return std::nullopt;
+    const double norm = examples.hinge() ? 1 : norm_1(earlier.coef.values);
+    Estimate rough{earlier.coef,
+                   {(1 - earlier.intercept) / norm, (-1 - earlier.intercept) / norm},
+                   earlier.x.dense(),
+                   examples.image_of(earlier.x, context)};
+    scale(rough.w.values, 1 / norm);
+    // The two forms' multipliers differ only by a factor.
+    const double factor = examples.hinge() ? 1 / norm_inf(rough.image) : 2 / norm_1(rough.x);
+    if (!std::isfinite(factor)) return std::nullopt;
+    scale(rough.x, factor);
+    scale(rough.image, factor);
     return rough;
 }
 

@@ -16,8 +16,14 @@ struct Estimate {
     std::vector<double> image;
 };
 
-/// Nothing, if the first-order method finds no weights or breaks down.
-std::optional<Estimate> estimate(const Examples& examples, Context& context);
+/// Improves on `earlier`, if there is one. Nothing, if the first-order method finds no weights or
+/// breaks down.
+std::optional<Estimate> estimate(const Examples& examples, const Estimate* earlier,
+                                 Context& context);
+
+/// A result of either form, in this one's terms. Nothing, if it is of other examples.
+std::optional<Estimate> estimate_from(const SvmResult& earlier, const Examples& examples,
+                                      Context& context);
 
 /// Feasible multipliers at their bounds, where each is at its cap about as often as the estimate's
 /// fraction says. When thousands of examples tie, this keeps the image near the estimate's.

@@ -46,6 +46,10 @@ void Sweeps::focus_on(std::vector<Index> features) {
     examples_.matrix().compact(order_, features_, unit_, part_, context_);
     measure_features();
 
+    centre_on(w);
+}
+
+void Sweeps::centre_on(const SparseVector& w) {
     centre_.assign(scales_.size(), 0);
     for (Index k = 0; k < w.nonzeros(); ++k) {
         const Index j = std::ranges::lower_bound(features_, w.indices[k]) - features_.begin();
@@ -55,6 +59,27 @@ void Sweeps::focus_on(std::vector<Index> features) {
     for (Index l = 0; l < std::ssize(rows_); ++l) {
         if (rows_[l].x > 0) add_row(l, rows_[l].sign * rows_[l].x);
     }
+}
+
+void Sweeps::resume_from(const Estimate& earlier) {
+    set_pace();
+    for (std::size_t l = 0; l < rows_.size(); ++l) {
+        Row& row = rows_[l];
+        row.x = static_cast<float>(
+            std::clamp<double>(earlier.x[order_[l]] * weight_unit(), 0, row.cap));
+        imbalance_ += row.sign * row.x;
+        mass_ += row.x;
+    }
+    centre_on(earlier.w);
+    // The pace moves a little at a time, and here it can go all the way.
+    constexpr int kMovesToSettle = 4;
+    for (int k = 0; k < kMovesToSettle; ++k) set_pace();
+    if (!examples_.hinge()) level_ = norm_inf(earlier.image) / unit_;
+    const PerClass now = thresholds();
+    const double score_unit = unit_ / weight_unit();
+    intercept_ +=
+        (now[0] + now[1] - earlier.thresholds[0] - earlier.thresholds[1]) / 2 / score_unit;
+    margin_ = (earlier.thresholds[0] - earlier.thresholds[1]) / 2 / score_unit;
 }
 
 void Sweeps::measure_features() {

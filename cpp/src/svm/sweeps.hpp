@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "svm/examples.hpp"
+#include "svm/estimate.hpp"
 
 namespace corewolfe::svm {
 
@@ -24,6 +24,8 @@ public:
 
     /// From now on, works on these increasing features, which must include those with a weight.
     void focus_on(std::vector<Index> features);
+    /// Before any sweep, and after focusing on at least its features.
+    void resume_from(const Estimate& earlier);
     /// Sweeps for about this many nanoseconds by a fixed model, and at most `most_sweeps` times.
     double run(double budget, Index most_sweeps);
 
@@ -46,6 +48,7 @@ private:
 
     [[nodiscard]] double weight_unit() const { return examples_.hinge() ? unit_ : 1; }
     void measure_features();
+    void centre_on(const SparseVector& w);
     void set_pace();
     double sweep();
     void visit(Index position);
