@@ -18,9 +18,26 @@ std::span<const Value> borrowed(const py::array& array) {
 
 template <class Value>
 MatrixView dense_view(const py::array& array) {
-    const Layout layout =
-        (array.flags() & py::array::c_style) != 0 ? Layout::row_major : Layout::column_major;
-    return DenseView<Value>{borrowed<Value>(array), array.shape(0), array.shape(1), layout};
+    const Index rows = array.shape(0);
+    const Index cols = array.shape(1);
+    if ((array.flags() & (py::array::c_style | py::array::f_style)) != 0) {
+        const Layout layout =
+            (array.flags() & py::array::c_style) != 0 ? Layout::row_major : Layout::column_major;
+        return DenseView<Value>{borrowed<Value>(array), rows, cols, layout};
+    }
+    // Otherwise it is a slice of a contiguous array.
+    constexpr Index kSize = sizeof(Value);
+    const int along = array.strides(1) == kSize ? 1 : 0;
+    const Index stride = array.strides(1 - along) / kSize;
+    const Index gap = stride - array.shape(along);
+    if (!py::isinstance<py::array_t<Value>>(array) || array.strides(along) != kSize || gap < 0)
+        throw py::type_error("an array has the wrong type or strides");
+    const auto size = static_cast<std::size_t>(array.shape(1 - along) * stride - gap);
+    return DenseView<Value>{{static_cast<const Value*>(array.data()), size},
+                            rows,
+                            cols,
+                            along == 1 ? Layout::row_major : Layout::column_major,
+                            gap};
 }
 
 template <class Value>
@@ -91,7 +108,12 @@ py::array_t<double> to_dense(const SparseVector& vector) {
 }
 
 SparseVector vector_attribute(const py::handle& result, const char* name) {
-    return SparseVector::from_dense(span_of(result.attr(name).cast<Array<double>>()));
+    const py::object vector = result.attr(name);
+    if (!py::hasattr(vector, "indptr"))
+        return SparseVector::from_dense(span_of(vector.cast<Array<double>>()));
+    return {vector.attr("shape").cast<py::tuple>()[0].cast<Index>(),
+            vector.attr("indices").cast<std::vector<Index>>(),
+            vector.attr("data").cast<std::vector<double>>()};
 }
 
 HeldMatrix::HeldMatrix(const py::object& matrix) {

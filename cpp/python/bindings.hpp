@@ -40,7 +40,7 @@ py::array_t<Value> to_array(std::vector<Value> values) {
 }
 
 py::array_t<double> to_dense(const SparseVector& vector);
-/// The nonzeros of the array-valued attribute of a Python result.
+/// The nonzeros of a dense or sparse vector that is an attribute of a Python result.
 SparseVector vector_attribute(const py::handle& result, const char* name);
 
 /// A view of a matrix as `_arrays.as_matrix` leaves it. It keeps the arrays alive.
@@ -96,6 +96,7 @@ void bind_composite(py::module_& module);
 void bind_cut(py::module_& module);
 void bind_pca(py::module_& module);
 void bind_svm(py::module_& module);
+void bind_partitioned(py::module_& module);
 void bind_io(py::module_& module);
 
 }  // namespace corewolfe::python

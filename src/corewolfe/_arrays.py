@@ -32,7 +32,23 @@ def as_integer(value: object, name: str) -> int:
     return max(-largest, min(int(value), largest))
 
 
+def is_dask(values: object) -> bool:
+    """Whether it is a Dask collection. Telling does not need Dask."""
+    graph = getattr(values, "__dask_graph__", None)
+    return callable(graph) and graph() is not None
+
+
+def refuse_dask(values: object, name: str) -> None:
+    if is_dask(values):
+        raise TypeError(
+            f"{name} is a Dask collection, which would be loaded whole here. Only L1SVM and "
+            "GeometricMedian work on a Dask matrix in blocks; "
+            f"if it fits in memory, pass {name}.compute()"
+        )
+
+
 def as_array(values: ArrayLike, name: str) -> NDArray[Any]:
+    refuse_dask(values, name)
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         row = np.argwhere(np.atleast_1d(values.mask))[0][0]
         raise ValueError(f"{name} has a masked value at row {row}")
@@ -65,7 +81,7 @@ def as_vector(values: ArrayLike, name: str, length: int | None = None, of: str =
 
 
 def as_matrix(matrix: Matrix, name: str) -> Matrix:
-    """A contiguous array or a CSR matrix, of float32 or float64. The core checks its contents."""
+    """Contiguous rows, columns or CSR, of float32 or float64. The core checks the values."""
     sparse = sp.issparse(matrix)
     if not sparse:
         matrix = _as_floats(as_array(matrix, name), name)
@@ -73,7 +89,16 @@ def as_matrix(matrix: Matrix, name: str) -> Matrix:
         raise ValueError(f"{name} must be two-dimensional, but its shape is {matrix.shape}")
     if sparse:
         return _as_csr(matrix, name)
-    return matrix if matrix.flags.forc else np.ascontiguousarray(matrix)
+    return matrix if matrix.flags.forc or _is_slice(matrix) else np.ascontiguousarray(matrix)
+
+
+def _is_slice(matrix: NDArray[Any]) -> bool:
+    """Whether its rows, or its columns, are each contiguous and follow one another with gaps."""
+    along = 1 if matrix.strides[1] == matrix.itemsize else 0
+    step, rest = divmod(matrix.strides[1 - along], matrix.itemsize)
+    return bool(
+        matrix.strides[along] == matrix.itemsize and rest == 0 and step >= matrix.shape[along]
+    )
 
 
 def _as_csr(matrix: Matrix, name: str) -> Matrix:

@@ -1,4 +1,5 @@
-from typing import Any, overload
+from collections.abc import Callable
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,3 +79,35 @@ class Pca:
         self, matrix: Matrix, from_data: bool, rho: float, failure: Vector, eta: float, /
     ) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
+
+_Pass: TypeAlias = Callable[[bytes, float], bytes | None]
+
+class PartitionedSvm:
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        sample_rows: int,
+        reduced_hulls: bool,
+        parameter: float,
+        class_weights: list[float],
+        least_weight: float | None,
+        run: _Pass,
+        /,
+    ) -> None: ...
+    def solve(self, request: Request, run: _Pass, /) -> dict[str, Any]: ...
+
+class PartitionedMedian:
+    def __init__(
+        self, shape: tuple[int, int], sample_rows: int, total_weight: float, run: _Pass, /
+    ) -> None: ...
+    def solve(self, request: Request, run: _Pass, /) -> dict[str, Any]: ...
+
+def answer_svm(
+    request: bytes, first: int, block: Matrix, signs: NDArray[np.int8], weights: Vector | None, /
+) -> bytes: ...
+def answer_median(
+    request: bytes, first: int, block: Matrix, weights: Vector | None, /
+) -> bytes: ...
+def merge_svm(request: bytes, replies: list[bytes], /) -> bytes: ...
+def merge_median(request: bytes, replies: list[bytes], /) -> bytes: ...
+def check_non_negative(values: Vector, name: str, /) -> None: ...

@@ -1,16 +1,21 @@
 """The geometric median."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from corewolfe import _core
-from corewolfe._arrays import Matrix, Vector, as_matrix, as_vector, build_on
+from corewolfe._arrays import Matrix, Vector, as_matrix, as_vector, build_on, is_dask, refuse_dask
 from corewolfe._passes import offsets_from, transposed_times
 from corewolfe._problem import Constants, Problem
 from corewolfe._result import Result
 from corewolfe._verify_median import verify_median
+
+if TYPE_CHECKING:
+    from corewolfe._dask import RowBlocks
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,7 +49,8 @@ class GeometricMedian(Problem[MedianResult]):
 
     Parameters
     ----------
-    points : array or sparse matrix of shape (n, d)
+    points : array, sparse matrix or Dask array of shape (n, d)
+        With a Dask array, `weights` may be one too, and a result's `x` is sparse.
     weights : array of shape (n,), optional
 
     Examples
@@ -56,28 +62,45 @@ class GeometricMedian(Problem[MedianResult]):
     """
 
     _result_type = MedianResult
+    _blocks: "RowBlocks | None" = None
 
     def __init__(self, points: Matrix, weights: ArrayLike | None = None) -> None:
+        if is_dask(points):
+            from corewolfe._dask import weighted_blocks
+
+            self._blocks, self._total_weight = weighted_blocks(points, weights)
+            self._points = self._blocks.matrix
+            self._compile()
+            return
         self._points = as_matrix(points, "points")
         self._weights = None
         if weights is not None:
             self._weights = as_vector(weights, "weights", self._points.shape[0], "points").copy()
         self._compile()
 
+    def _each_block(self, function: Callable[..., Any]) -> list[Any]:
+        """Call ``function(first_row, points, weights)`` on each block. Data in memory is one."""
+        if self._blocks is None:
+            return [function(0, self._points, self._weights)]
+        return self._blocks.each(function)
+
     def _compile(self) -> None:
+        if self._blocks is not None:
+            from corewolfe._dask import BlockedMedian
+
+            self._compiled = BlockedMedian(self._blocks, self._total_weight)
+            return
         self._points, self._compiled = build_on(
             self._points, "points", lambda points: _core.Median(points, self._weights)
         )
 
-    def _shares(self) -> Vector:
-        weights = np.ones(self._points.shape[0]) if self._weights is None else self._weights
-        return np.asarray(weights / weights.sum())
-
     def _verify(self, result: MedianResult) -> None:
-        verify_median(self._points, self._shares(), result)
+        verify_median(self, result)
 
     def _constants(self) -> Constants:
-        shares = self._shares()
+        refuse_dask(self._points, "points")
+        weights = np.ones(self._points.shape[0]) if self._weights is None else self._weights
+        shares = weights / weights.sum()
         used = np.flatnonzero(shares)
         n, d = self._points.shape
 

@@ -1,7 +1,9 @@
 """The support vector machine with an l1 penalty."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,17 +13,22 @@ from corewolfe import _core
 from corewolfe._arrays import (
     Matrix,
     Vector,
-    as_array,
     as_matrix,
     as_real,
     as_vector,
     build_on,
     check_structure,
+    is_dask,
+    refuse_dask,
 )
+from corewolfe._labels import as_labels, signs_of, two_classes
 from corewolfe._passes import column_ranges, row_slices
 from corewolfe._problem import Constants, Problem
 from corewolfe._result import Result
 from corewolfe._verify_svm import verify_svm
+
+if TYPE_CHECKING:
+    from corewolfe._dask import RowBlocks
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,24 +48,17 @@ class SVMResult(Result):
     classes: NDArray[Any]
 
     def decision_function(self, X: Matrix) -> Vector:
-        """Return ``X @ coef + intercept``."""
-        X = as_matrix(X, "X")
-        if X.shape[1] != len(self.coef):
-            raise ValueError(f"X has {X.shape[1]} features, but the model has {len(self.coef)}")
-        if sp.issparse(X):
-            check_structure(X, "X")
-        scores = np.empty(X.shape[0])
-        with np.errstate(invalid="ignore", over="ignore"):
-            for part, rows in row_slices(X):
-                scores[part] = rows @ self.coef + self.intercept
-        if not np.isfinite(scores).all():
-            row = np.flatnonzero(~np.isfinite(scores))[0]
-            raise ValueError(f"X contains NaN or infinity at row {row}")
+        """Return ``X @ coef + intercept``, lazily for a Dask array."""
+        scores: Vector = _by_rows(
+            X, partial(_scores, self.coef, self.intercept), len(self.coef), np.float64
+        )
         return scores
 
     def predict(self, X: Matrix) -> NDArray[Any]:
-        """Return a label for each row of `X`."""
-        return self.classes[(self.decision_function(X) > 0).astype(np.intp)]
+        """Return a label for each row of `X`, lazily for a Dask array."""
+        labelling = partial(_predictions, self.coef, self.intercept, self.classes)
+        labels: NDArray[Any] = _by_rows(X, labelling, len(self.coef), self.classes.dtype)
+        return labels
 
     def _summary(self) -> dict[str, str]:
         return super()._summary() | {
@@ -86,7 +86,8 @@ class L1SVM(Problem[SVMResult]):
 
     Parameters
     ----------
-    X : array or sparse matrix of shape (examples, features)
+    X : array, sparse matrix or Dask array of shape (examples, features)
+        With a Dask array, `y` and `sample_weight` may be ones too, and a result's `x` is sparse.
     y : array of shape (examples,)
         Any two labels.
     C : float, optional
@@ -106,6 +107,7 @@ class L1SVM(Problem[SVMResult]):
     """
 
     _result_type = SVMResult
+    _blocks: "RowBlocks | None" = None
 
     def __init__(
         self,
@@ -120,17 +122,38 @@ class L1SVM(Problem[SVMResult]):
             raise ValueError("give either C or R, not both")
         self._reduced_hulls = R is not None
         self._parameter = as_real(1 if C is None else C, "C") if R is None else as_real(R, "R")
+        if is_dask(X):
+            from corewolfe._dask import labelled_blocks
+
+            self._blocks, self._classes, *self._weighing = labelled_blocks(X, y, sample_weight)
+            self._X = self._blocks.matrix
+            self._compile()
+            return
         self._X = as_matrix(X, "X")
         rows = self._X.shape[0]
         if 0 in self._X.shape:
             raise ValueError(f"X is empty: its shape is {self._X.shape}")
-        self._classes, self._signs = _encode_labels(y, rows)
+        labels = as_labels(y, rows)
+        self._classes = two_classes(labels)
+        self._signs = signs_of(labels, self._classes)
         self._weights = None
         if sample_weight is not None:
             self._weights = as_vector(sample_weight, "sample_weight", rows, "rows in X").copy()
         self._compile()
 
+    def _each_block(self, function: Callable[..., Any]) -> list[Any]:
+        """Call ``function(first_row, X, signs, weights)`` on each block. Data in memory is one."""
+        if self._blocks is None:
+            return [function(0, self._X, self._signs, self._weights)]
+        return self._blocks.each(partial(_with_signs, function, self._classes))
+
     def _compile(self) -> None:
+        if self._blocks is not None:
+            from corewolfe._dask import BlockedSvm
+
+            form = self._reduced_hulls, self._parameter
+            self._compiled = BlockedSvm(self._blocks, self._classes, *form, *self._weighing)
+            return
         arguments = self._signs, self._reduced_hulls, self._parameter, self._weights
         self._X, self._compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
 
@@ -147,6 +170,7 @@ class L1SVM(Problem[SVMResult]):
         verify_svm(self, result)
 
     def _constants(self) -> Constants:
+        refuse_dask(self._X, "X")
         if not self._reduced_hulls:
             raise ValueError("guarantee needs the R form of the SVM; give R")
         weights = np.ones(len(self._signs)) if self._weights is None else self._weights
@@ -170,43 +194,41 @@ class L1SVM(Problem[SVMResult]):
         )
 
 
-def _encode_labels(y: ArrayLike, rows: int) -> tuple[NDArray[Any], NDArray[np.int8]]:
-    """Return the two labels in order, and +1 for each row with the larger or -1 for the smaller."""
-    labels = as_array(y, "y")
-    if labels.ndim == 2 and labels.shape[1] == 1:
-        labels = labels[:, 0]
-    if labels.ndim != 1:
-        raise ValueError(f"y must be one-dimensional, but its shape is {labels.shape}")
-    if len(labels) != rows:
-        raise ValueError(f"y has {len(labels)} entries, but there are {rows} rows in X")
-    if labels.dtype.kind == "c":
-        raise TypeError("y must not be complex")
-    if labels.dtype.kind in "fO":
-        missing = ~np.isfinite(labels) if labels.dtype.kind == "f" else _missing_objects(labels)
-        if missing.any():
-            row = missing.argmax()
-            raise ValueError(f"y contains NaN, infinity or None at row {row}: {labels[row]}")
+def _by_rows(X: Matrix, function: Callable[[Matrix], Any], features: int, dtype: Any) -> Any:
+    blocks = None
+    if is_dask(X):
+        from corewolfe._dask import RowBlocks
 
-    # Two comparisons, where np.unique would sort.
-    like_first = labels == labels[0]
-    other = int(like_first.argmin())
-    if like_first[other]:
-        raise ValueError(f"y has only one class, {labels[0]}; an SVM needs two")
-    known = like_first | (labels == labels[other])
-    if not known.all():
-        row = known.argmin()
-        raise ValueError(
-            f"y has more than two classes: row {row} is {labels[row]}, "
-            f"after {labels[0]} and {labels[other]}"
-        )
-    try:
-        first_is_larger = bool(labels[0] > labels[other])
-    except TypeError:
-        raise TypeError(f"y mixes labels with no order: {labels[0]!r}, {labels[other]!r}") from None
-    positive = like_first if first_is_larger else ~like_first
-    classes = labels[[other, 0] if first_is_larger else [0, other]]
-    return classes, positive.view(np.int8) * np.int8(2) - np.int8(1)
+        blocks = RowBlocks.of(X, "X")
+    else:
+        X = as_matrix(X, "X")
+    if X.shape[1] != features:
+        raise ValueError(f"X has {X.shape[1]} features, but the model has {features}")
+    return blocks.lazy_vector(function, dtype) if blocks else function(X)
 
 
-def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.array([v is None or (isinstance(v, float) and not np.isfinite(v)) for v in labels])
+def _scores(coef: Vector, intercept: float, X: Matrix) -> Vector:
+    if sp.issparse(X):
+        check_structure(X, "X")
+    scores = np.empty(X.shape[0])
+    with np.errstate(invalid="ignore", over="ignore"):
+        for part, rows in row_slices(X):
+            scores[part] = rows @ coef + intercept
+    if not np.isfinite(scores).all():
+        raise ValueError(f"X contains NaN or infinity at row {np.isfinite(scores).argmin()}")
+    return scores
+
+
+def _predictions(coef: Vector, intercept: float, classes: NDArray[Any], X: Matrix) -> NDArray[Any]:
+    return classes[(_scores(coef, intercept, X) > 0).astype(np.intp)]
+
+
+def _with_signs(
+    function: Callable[..., Any],
+    classes: NDArray[Any],
+    first: int,
+    X: Matrix,
+    labels: Any,
+    weights: Any,
+) -> Any:
+    return function(first, X, signs_of(labels, classes), weights)

@@ -1,11 +1,12 @@
 """Checks a certificate in NumPy and SciPy, sharing no code with the core."""
 
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._arrays import Matrix, Vector
+from corewolfe._arrays import Indices, Matrix, Vector
 from corewolfe._problem import Problem, ResultT, check_problem
 
 #: A recomputed sum may differ by this fraction of the sum of its terms' magnitudes. That is 64
@@ -58,6 +59,41 @@ def finite_sparse(values: Any, shape: tuple[int, int], name: str) -> Matrix:
     )
     require(np.isfinite(matrix.data).all(), f"{name} is not finite")
     return matrix
+
+
+class Nonzeros(NamedTuple):
+    """A non-negative vector over the rows, which may be too long to write out."""
+
+    rows: Indices
+    values: Vector
+
+    @classmethod
+    def of(cls, vector: Any, size: int, name: str) -> Self:
+        if not sp.issparse(vector):
+            vector = finite_array(vector, (size,), name)
+        require(
+            vector.shape == (size,),
+            f"{name} has shape {vector.shape}, but the problem needs {(size,)}",
+        )
+        entries = sp.coo_array(vector, dtype=np.float64, copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, values = entries.coords[0].astype(np.int64), entries.data
+        require(np.isfinite(values).all(), f"{name} is not finite")
+        if (values < 0).any():
+            raise VerificationError(f"{name} is negative at row {rows[values.argmin()]}")
+        return cls(rows, values)
+
+    def part(self, first: int, count: int) -> Vector:
+        within = slice(*np.searchsorted(self.rows, [first, first + count]))
+        dense = np.zeros(count)
+        dense[self.rows[within] - first] = self.values[within]
+        return dense
+
+
+def summed(parts: Iterable[tuple[Any, ...]]) -> list[Any]:
+    """The blocks' sums, added field by field."""
+    return [sum(column) for column in zip(*parts, strict=True)]
 
 
 def require_simplex(values: Any, size: int, name: str) -> Vector:

@@ -1,6 +1,7 @@
-"""The geometric median's certificate, recomputed."""
+"""The geometric median's certificate, recomputed from sums over the points, a block at a time."""
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -9,38 +10,61 @@ from corewolfe._passes import offsets_from, transposed_times
 from corewolfe._verify import (
     ROUNDING,
     SLACK,
+    Nonzeros,
+    Number,
     finite_array,
     require,
     require_coreset,
     require_equal,
     require_lower_bound,
-    require_simplex,
+    summed,
 )
 
 if TYPE_CHECKING:
-    from corewolfe._median import MedianResult
+    from corewolfe._median import GeometricMedian, MedianResult
 
 # Points within this fraction of |dual| of it count as lying on it.
 _RESOLUTION = ROUNDING / 8
 
 
-def verify_median(points: Matrix, shares: Vector, result: "MedianResult") -> None:
-    x = require_simplex(result.x, len(shares), "x")
-    median = finite_array(result.median, (points.shape[1],), "median")
-    anchor = finite_array(result.dual, median.shape, "dual")
-    require(not x[shares == 0].any(), "x uses a point that has no weight")
-    require_coreset(result.coreset, np.flatnonzero(x))
+class _AtMedian(NamedTuple):
+    weight: Number
+    distance: Number
+    rebuilt: Vector
+    rebuilt_size: Vector
 
-    distances, _ = offsets_from(points, median)
-    rebuilt, size = transposed_times(points, x)
-    error = 4 * ROUNDING * np.linalg.norm(size) + SLACK * (x @ distances)
-    require(np.linalg.norm(rebuilt - median) <= error, "x does not rebuild median")
-    require_equal(result.objective, shares @ distances, 0, "objective")
-    if (x @ distances) > error:
+
+class _AtAnchor(NamedTuple):
+    distance: Number
+    force: Vector
+    near_weight: Number
+    near_distance: Number
+
+
+class _Nearest(NamedTuple):
+    distance: Number
+    weight: Number
+    offset: Vector
+
+
+def verify_median(problem: "GeometricMedian", result: "MedianResult") -> None:
+    count, dimension = problem._points.shape
+    x = Nonzeros.of(result.x, count, "x")
+    require_equal(x.values.sum(), 1, 0, "the sum of x")
+    median = finite_array(result.median, (dimension,), "median")
+    anchor = finite_array(result.dual, median.shape, "dual")
+    require_coreset(result.coreset, x.rows)
+
+    parts, distances = zip(*problem._each_block(partial(_at_median, x, median)), strict=True)
+    sums = _AtMedian(*summed(parts))
+    moments = x.values * np.concatenate(distances)
+    error = 4 * ROUNDING * np.linalg.norm(sums.rebuilt_size) + SLACK * moments.sum()
+    require(np.linalg.norm(sums.rebuilt - median) <= error, "x does not rebuild median")
+    require_equal(result.objective, sums.distance / sums.weight, 0, "objective")
+    if moments.sum() > error:
         weights = finite_array(result.coreset_weights, (len(result.coreset),), "coreset_weights")
-        expected = (x * distances)[result.coreset] / (x @ distances)
         require(
-            np.allclose(weights, expected, rtol=1e-9, atol=SLACK),
+            np.allclose(weights, moments / moments.sum(), rtol=1e-9, atol=SLACK),
             "coreset_weights are not x times the distances",
         )
 
@@ -48,25 +72,53 @@ def verify_median(points: Matrix, shares: Vector, result: "MedianResult") -> Non
     radii = _RESOLUTION * np.linalg.norm(anchor) * np.array([1, 0.999, 1.001])
     proven = 0.0
     for radius in radii:
-        proven = max(proven, _bound_at(points, shares, anchor, radius))
+        pulls = problem._each_block(partial(_at_anchor, anchor, radius, sums.weight))
+        proven = max(proven, _bound_from(pulls))
         if proven * (1 + SLACK) >= result.bound:
             break
     require_lower_bound(result.bound, proven, 0)
 
 
-def _bound_at(points: Matrix, shares: Vector, anchor: Vector, radius: float) -> float:
+def _weights(weights: Any, count: int) -> Vector:
+    return np.ones(count) if weights is None else np.asarray(weights, np.float64)
+
+
+def _at_median(
+    whole: Nonzeros, median: Vector, first: int, points: Matrix, weights: Any
+) -> tuple[_AtMedian, Vector]:
+    """Also return the distances of the points in x."""
+    x, weights = whole.part(first, points.shape[0]), _weights(weights, points.shape[0])
+    require(not x[weights == 0].any(), "x uses a point that has no weight")
+    distances, _ = offsets_from(points, median)
+    sums = _AtMedian(weights.sum(), weights @ distances, *transposed_times(points, x))
+    return sums, distances[x > 0]
+
+
+def _at_anchor(
+    anchor: Vector, radius: float, total: float, first: int, points: Matrix, weights: Any
+) -> tuple[_AtAnchor, _Nearest]:
+    shares = _weights(weights, points.shape[0]) / total
     distances, force = offsets_from(points, anchor, shares, radius)
     near = distances <= radius
-    value = shares @ distances
-    slope = max(0.0, np.linalg.norm(force) - shares[near].sum())
-    bound = value * (1 - 2 * slope) - 2 * shares[near] @ distances[near]
-    if shares[near].any():
+    eligible = np.where(shares > 0, distances, np.inf)
+    nearest = int(eligible.argmin())
+    offset = transposed_times(points[nearest : nearest + 1], np.ones(1))[0] - anchor
+    return (
+        _AtAnchor(shares @ distances, force, shares[near].sum(), shares[near] @ distances[near]),
+        _Nearest(eligible[nearest], shares[nearest], offset),
+    )
+
+
+def _bound_from(pulls: list[tuple[_AtAnchor, _Nearest]]) -> float:
+    parts, candidates = zip(*pulls, strict=True)
+    value, force, near_weight, near_distance = summed(parts)
+    slope = max(0.0, np.linalg.norm(force) - near_weight)
+    bound = value * (1 - 2 * slope) - 2 * near_distance
+    if near_weight > 0:
         return float(bound)
     # The nearest point may instead oppose the others' force directly.
-    nearest = int(np.where(shares > 0, distances, np.inf).argmin())
-    share = shares[nearest]
-    offset = transposed_times(points, np.eye(1, len(shares), nearest)[0])[0] - anchor
-    others = force - share * offset / distances[nearest]
+    distance, share, offset = min(candidates, key=lambda nearest: nearest.distance)
+    others = force - share * offset / distance
     size = np.linalg.norm(others)
-    loss = share * (distances[nearest] + others @ offset / max(size, share))
+    loss = share * (distance + others @ offset / max(size, share))
     return float(max(bound, value * (1 - 2 * max(0, size - share)) - loss))

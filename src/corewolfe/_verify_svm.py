@@ -1,78 +1,121 @@
-"""The SVM's certificate, recomputed."""
+"""The SVM's certificate, recomputed. It is made of sums over the rows, a block at a time."""
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from corewolfe._arrays import Vector
+from corewolfe._arrays import Matrix, Vector
 from corewolfe._passes import times, transposed_times
 from corewolfe._verify import (
     ROUNDING,
     SLACK,
+    Nonzeros,
+    Number,
     finite_array,
     require,
     require_coreset,
     require_equal,
     require_lower_bound,
+    summed,
 )
 
 if TYPE_CHECKING:
     from corewolfe._svm import L1SVM, SVMResult
 
 
+class _Sums(NamedTuple):
+    """Each error is what rounding may have done to the sum before it."""
+
+    masses: Vector
+    image: Vector
+    image_error: Vector
+    loss: Number
+    loss_error: Number
+
+
 def verify_svm(problem: "L1SVM", result: "SVMResult") -> None:
-    X, signs, parameter = problem._X, problem._signs.astype(np.float64), problem._parameter
-    weights = np.ones(len(signs)) if problem._weights is None else problem._weights
-    caps = weights / parameter if problem._reduced_hulls else weights * parameter
-    x = finite_array(result.x, signs.shape, "x")
-    w = finite_array(result.dual, (X.shape[1],), "dual")
+    rows, features = problem._X.shape
+    x = Nonzeros.of(result.x, rows, "x")
+    w = finite_array(result.dual, (features,), "dual")
     coef = finite_array(result.coef, w.shape, "coef")
-    require(np.all(x >= 0), f"x is negative at row {x.argmin()}")
-    require(np.all(x <= caps * (1 + SLACK)), f"x exceeds its cap at row {(x - caps).argmax()}")
-    require_coreset(result.coreset, np.flatnonzero(x))
+    require_coreset(result.coreset, x.rows)
     require(np.array_equal(result.classes, problem._classes), "classes are not those of y")
+    cap = 1 / problem._parameter if problem._reduced_hulls else problem._parameter
+    parts = problem._each_block(partial(_sums_of_block, x, coef, result.intercept, cap))
+    sums = _Sums(*summed(parts))
 
-    image, image_size = transposed_times(X, signs * x)
-    # The range in which each feature's true magnitude lies.
-    least, most = abs(image) - ROUNDING * image_size, abs(image) + ROUNDING * image_size
-    scores, score_size = times(X, w)
-    positive = signs > 0
-    mass = 1.0 if problem._reduced_hulls else x.sum() / 2
-    for members in (positive, ~positive):
-        require_equal(float(x[members].sum()), mass, 0, "the sum of x over a class")
-
+    total = sums.masses.sum()
+    for mass in sums.masses.tolist():
+        require_equal(
+            mass, 1.0 if problem._reduced_hulls else total / 2, 0, "the sum of x over a class"
+        )
+    # The range in which the image's true norm lies.
+    least, most = ((abs(sums.image) + side * sums.image_error).max() for side in (-1, 1))
     if not problem._reduced_hulls:
         require(np.array_equal(coef, w), "coef is not dual")
-        losses = 1 - signs * (scores + result.intercept)
-        errors = ROUNDING * (1 + score_size + abs(result.intercept))
-        objective = abs(w).sum() + caps @ np.maximum(losses, 0)
-        require_equal(
-            result.objective, objective, caps @ (errors * (losses > -errors)), "objective"
-        )
-        require_lower_bound(result.bound, x.sum() / max(1, least.max()), 0)
+        require_equal(result.objective, abs(w).sum() + sums.loss, sums.loss_error, "objective")
+        require_lower_bound(result.bound, total / max(1, least), 0)
         return
 
-    distance = abs(image).max()
-    require_equal(result.objective, distance, most.max() - least.max(), "objective")
+    require_equal(result.objective, abs(sums.image).max(), most - least, "objective")
     require(abs(w).sum() <= 1 + SLACK, "dual has an l1 norm above 1")
-    worst = np.zeros_like(x)
-    for members in (positive, ~positive):
+    if problem._blocks is None:
+        (proof,) = problem._each_block(partial(_separation, w, cap))
+        require_lower_bound(result.bound, *proof)
+    if not (w.any() and result.bound > 0):
+        require(
+            problem._blocks is None or result.bound <= 0,
+            f"bound is {result.bound!r}, but dual is zero",
+        )
+        return
+    slope = abs(coef).sum() / abs(w).sum()
+    require(slope > 0 and np.allclose(coef, slope * w, rtol=SLACK, atol=0), "coef is not dual's")
+    # The thresholds that the classifier implies must prove the bound, with no need to sort.
+    require(
+        result.bound <= (2 - sums.loss + sums.loss_error + 2 * SLACK) / slope,
+        "coef and intercept are not a classifier that proves the bound",
+    )
+
+
+def _caps(cap: float, weights: Any, count: int) -> Vector:
+    return np.full(count, cap) if weights is None else cap * np.asarray(weights, np.float64)
+
+
+def _sums_of_block(
+    whole: Nonzeros,
+    coef: Vector,
+    intercept: float,
+    cap: float,
+    first: int,
+    X: Matrix,
+    signs: Any,
+    weights: Any,
+) -> _Sums:
+    x, caps = whole.part(first, len(signs)), _caps(cap, weights, len(signs))
+    require(np.all(x <= caps * (1 + SLACK)), f"x exceeds its cap at row {(x - caps).argmax()}")
+    image, image_size = transposed_times(X, signs * x)
+    scores, score_size = times(X, coef)
+    losses = 1 - signs * (scores + intercept)
+    errors = ROUNDING * (1 + score_size + abs(intercept))
+    return _Sums(
+        np.array([x[signs > 0].sum(), x[signs < 0].sum()]),
+        image,
+        ROUNDING * image_size,
+        caps @ np.maximum(losses, 0),
+        caps @ (errors * (losses > -errors)),
+    )
+
+
+def _separation(
+    w: Vector, cap: float, first: int, X: Matrix, signs: Any, weights: Any
+) -> tuple[Number, Number]:
+    """How far apart `w` keeps the reduced hulls of the whole data, and its rounding error."""
+    scores, score_size = times(X, w)
+    caps, worst = _caps(cap, weights, len(signs)), np.zeros(len(signs))
+    for members in (signs > 0, signs < 0):
         worst[members] = _fill_lowest((signs * scores)[members], caps[members])
-    error = ROUNDING * (worst @ score_size)
-    require_lower_bound(result.bound, worst @ (signs * scores), error)
-    if w.any() and result.bound > 0:
-        slope = abs(coef).sum() / abs(w).sum()
-        require(
-            slope > 0 and np.allclose(coef, slope * w, rtol=SLACK, atol=0), "coef is not dual's"
-        )
-        # The thresholds that the classifier implies must prove the bound as well.
-        losses = np.maximum(0, 1 - signs * (slope * scores + result.intercept))
-        spill = ROUNDING * (caps @ ((score_size + abs(result.intercept) / slope) * (losses > 0)))
-        proven = (2 - caps @ losses) / slope
-        require(
-            proven >= result.bound - error - spill - SLACK * 2 / slope,
-            "coef and intercept are not the classifier of dual",
-        )
+    return worst @ (signs * scores), ROUNDING * (worst @ score_size)
 
 
 def _fill_lowest(keys: Vector, caps: Vector) -> Vector:

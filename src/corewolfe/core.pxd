@@ -24,6 +24,7 @@ cdef extern from "corewolfe/corewolfe.hpp" namespace "corewolfe" nogil:
         Index rows
         Index cols
         Layout layout
+        Index gap
 
     cdef cppclass CsrView[Value, Position]:
         Span[Value] values

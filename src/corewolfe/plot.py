@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
+from corewolfe._arrays import refuse_dask
 from corewolfe._extras import needing
 from corewolfe._guarantee import Guarantee
 from corewolfe._median import GeometricMedian, MedianResult
@@ -87,6 +88,7 @@ def coreset(
         data, order = problem._points, np.arange(len(result.median))
     else:
         raise TypeError("coreset draws an L1SVM or a GeometricMedian, with a result of its own")
+    refuse_dask(data, "data")
     pair = sorted(order[:2].tolist()) if features is None else list(features)
     if len(set(pair)) != 2 or not all(0 <= j < data.shape[1] for j in pair):
         raise ValueError(

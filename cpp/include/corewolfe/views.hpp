@@ -12,13 +12,15 @@ using Index = std::int64_t;
 
 enum class Layout : std::uint8_t { row_major, column_major };
 
-/// A contiguous matrix of `rows * cols` values.
+/// A matrix whose lines, the rows or the columns as `layout` says, are each contiguous.
 template <class Value>
 struct DenseView {
     std::span<const Value> values;
     Index rows = 0;
     Index cols = 0;
     Layout layout = Layout::row_major;
+    /// How many values lie unused between one line and the next, as in a slice of a wider matrix.
+    Index gap = 0;
 };
 
 /// Compressed sparse rows. Column indices start at 0 and increase strictly within a row.

@@ -47,7 +47,8 @@ std::vector<Edge> edges_of(const CsrView<Value, Position>& view) {
 template <class Value>
 Unary unary_of(const DenseView<Value>& view) {
     const bool row_major = view.layout == Layout::row_major;
-    Unary unary{.row_stride = row_major ? view.cols : 1, .label_stride = row_major ? 1 : view.rows};
+    Unary unary{.row_stride = row_major ? view.cols + view.gap : 1,
+                .label_stride = row_major ? 1 : view.rows + view.gap};
     if constexpr (std::is_same_v<Value, float>) {
         unary.floats = view.values.data();
     } else {

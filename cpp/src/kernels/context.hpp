@@ -46,6 +46,8 @@ public:
         return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
     }
 
+    [[nodiscard]] double seconds_left() const { return deadline_ - seconds(); }
+
     void set_deadline(double seconds) { deadline_ = seconds; }
     void clear_deadline() { deadline_ = std::numeric_limits<double>::infinity(); }
 

@@ -29,7 +29,7 @@ struct Lanes {
             return _mm512_mask_i32gather_ps(Vector{}, 0xFFFF, _mm512_loadu_si512(places), values,
                                             4);
 #endif
-        Vector gathered;
+        Vector gathered = {};
 #pragma GCC unroll 16
         for (Index lane = 0; lane < kCount; ++lane) gathered[lane] = values[places[lane]];
         return gathered;

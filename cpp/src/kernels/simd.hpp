@@ -33,7 +33,7 @@ inline Vec load(const double* source) {
 
 inline Vec load(const float* source) {
     // Compilers turn this loop into one conversion, and split __builtin_convertvector in two.
-    Vec loaded;
+    Vec loaded = {};
     for (int lane = 0; lane < kLanes; ++lane) loaded[lane] = source[lane];
     return loaded;
 }

@@ -28,19 +28,23 @@ void check_entry(double value, Index row, Index col, std::string_view name) {
 template <class Value>
 CheckedMatrix check(const DenseView<Value>& view, std::string_view name) {
     check_shape(view.rows, view.cols, name);
-    if (std::ssize(view.values) / view.rows != view.cols ||
-        std::ssize(view.values) % view.rows != 0) {
-        reject(name, " has ", view.values.size(), " values for a shape of ", view.rows, " x ",
-               view.cols);
+    const bool row_major = view.layout == Layout::row_major;
+    const Index lines = row_major ? view.rows : view.cols;
+    const Index length = row_major ? view.cols : view.rows;
+    const Index size = std::ssize(view.values);
+    if (view.gap < 0 || view.gap > size || length > size || (size + view.gap) % lines != 0 ||
+        (size + view.gap) / lines != length + view.gap) {
+        reject(name, " has ", size, " values for a shape of ", view.rows, " x ", view.cols);
     }
-    const double magnitude = magnitude_of(view.values);
+    const Index stride = length + view.gap;
+    double magnitude = view.gap == 0 ? magnitude_of(view.values) : 0;
+    const auto largest = kernels::select().on<Value>().largest_magnitude;
+    for (Index l = 0; view.gap != 0 && l < lines && !std::isnan(magnitude); ++l)
+        magnitude = std::max(largest(&view.values[l * stride], length), magnitude);
     if (!defect_of(magnitude).empty()) {
-        const bool row_major = view.layout == Layout::row_major;
         for (Index i = 0; i < view.rows; ++i) {
-            for (Index j = 0; j < view.cols; ++j) {
-                check_entry(view.values[row_major ? i * view.cols + j : j * view.rows + i], i, j,
-                            name);
-            }
+            for (Index j = 0; j < view.cols; ++j)
+                check_entry(view.values[row_major ? i * stride + j : j * stride + i], i, j, name);
         }
     }
     return {std::make_unique<DenseMatrix<Value>>(view), magnitude};

@@ -33,6 +33,11 @@ public:
 
     [[nodiscard]] bool dense() const override { return false; }
 
+    [[nodiscard]] Row row(Index i) const override {
+        return {{values_ + starts_[i], values_ + starts_[i + 1]},
+                {columns_ + starts_[i], columns_ + starts_[i + 1]}};
+    }
+
     void multiply(const SparseVector& vector, std::span<double> out,
                   Context& context) const override {
         const std::vector<double> dense = vector.dense();

@@ -17,7 +17,8 @@ public:
     explicit DenseMatrix(const DenseView<Value>& view)
         : Matrix(view.rows, view.cols, view.rows * view.cols),
           data_(view.values.data()),
-          row_major_(view.layout == Layout::row_major) {}
+          row_major_(view.layout == Layout::row_major),
+          stride_(length() + view.gap) {}
 
     DenseMatrix(std::vector<Value> values, Index rows, Index cols, Layout layout)
         : DenseMatrix(DenseView<Value>{values, rows, cols, layout}) {
@@ -25,6 +26,12 @@ public:
     }
 
     [[nodiscard]] bool dense() const override { return true; }
+
+    [[nodiscard]] Row row(Index i) const override {
+        std::vector<double> entries(cols());
+        for (Index j = 0; j < cols(); ++j) entries[j] = at(i, j);
+        return Row::from_dense(std::move(entries));
+    }
 
     void multiply(const SparseVector& vector, std::span<double> out,
                   Context& context) const override {
@@ -51,7 +58,7 @@ public:
         for (Index l = 0; l < lines(); ++l) {
             for (Index p = 0; p < length(); ++p) {
                 const Index j = row_major_ ? p : l;
-                const double offset = data_[l * length() + p] - centres[j];
+                const double offset = data_[l * stride_ + p] - centres[j];
                 squares[j] += offset * offset;
             }
         }
@@ -60,7 +67,11 @@ public:
 
     [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
         const Layout layout = row_major_ ? Layout::row_major : Layout::column_major;
-        return dense_pull(DenseView<Value>{{data_, data_ + stored()}, rows(), cols(), layout},
+        return dense_pull(DenseView<Value>{{data_, data_ + (lines() - 1) * stride_ + length()},
+                                           rows(),
+                                           cols(),
+                                           layout,
+                                           stride_ - length()},
                           request, context);
     }
 
@@ -108,7 +119,7 @@ private:
     [[nodiscard]] Index lines() const { return row_major_ ? rows() : cols(); }
     [[nodiscard]] Index length() const { return row_major_ ? cols() : rows(); }
     [[nodiscard]] double at(Index i, Index j) const {
-        return data_[row_major_ ? i * cols() + j : j * rows() + i];
+        return data_[row_major_ ? i * stride_ + j : j * stride_ + i];
     }
 
     /// Calls visitor(l, k, A(rows[l], cols[k])), reading along the lines.
@@ -120,8 +131,8 @@ private:
         const auto chunks = Chunks::of(std::ssize(lines), std::ssize(places) * kScatterCost);
         context.for_each(chunks, [&](Index, Index begin, Index end) {
             for (Index l = begin; l < end; ++l) {
-                const Value* line = data_ + lines[l] * length();
-                const Value* next = data_ + lines[std::min(l + 1, end - 1)] * length();
+                const Value* line = data_ + lines[l] * stride_;
+                const Value* next = data_ + lines[std::min(l + 1, end - 1)] * stride_;
                 for (Index p = 0; p < std::ssize(places); ++p) {
                     __builtin_prefetch(next + places[p], 0, 2);
                     row_major_ ? visitor(l, p, line[places[p]]) : visitor(p, l, line[places[p]]);
@@ -143,7 +154,7 @@ private:
             context.for_each(Chunks::of(length(), count, kStrip),
                              [&](Index, Index begin, Index end) {
                                  for (Index start = begin; start < end; start += kStrip) {
-                                     combine(data_ + start, length(), chosen, factors, count,
+                                     combine(data_ + start, stride_, chosen, factors, count,
                                              std::min(kStrip, end - start), out.data() + start);
                                  }
                              });
@@ -152,7 +163,7 @@ private:
         const auto chunks = Chunks::of(count, length()).at_most(kMostPartials);
         Block partials(chunks.size(), length());
         context.for_each(chunks, [&](Index chunk, Index begin, Index end) {
-            combine(data_, length(), chosen + begin, factors + begin, end - begin, length(),
+            combine(data_, stride_, chosen + begin, factors + begin, end - begin, length(),
                     partials.row(chunk).data());
         });
         partials.add_rows(std::vector(chunks.size(), 1.0), out, context);
@@ -166,13 +177,13 @@ private:
         const auto chunks =
             Chunks::of(lines(), std::min(length(), vector.nonzeros() * kScatterCost));
         context.for_each(chunks, [&](Index, Index begin, Index end) {
-            const Value* first = data_ + begin * length();
+            const Value* first = data_ + begin * stride_;
             std::vector<double> dots(end - begin);
             if (scattered) {
-                loops.gathered_dots(first, length(), end - begin, vector.indices.data(),
+                loops.gathered_dots(first, stride_, end - begin, vector.indices.data(),
                                     vector.values.data(), vector.nonzeros(), dots.data());
             } else {
-                loops.dot(first, length(), end - begin, length(), dense.data(), dots.data());
+                loops.dot(first, stride_, end - begin, length(), dense.data(), dots.data());
             }
             for (Index l = begin; l < end; ++l) out[l] += dots[l - begin];
         });
@@ -181,6 +192,7 @@ private:
     std::vector<Value> owned_;
     const Value* data_;
     bool row_major_;
+    Index stride_;
 };
 
 }  // namespace corewolfe

@@ -10,6 +10,7 @@
 #include "kernels/context.hpp"
 #include "matrix/block.hpp"
 #include "matrix/pull.hpp"
+#include "matrix/row.hpp"
 
 namespace corewolfe {
 
@@ -36,7 +37,11 @@ public:
     [[nodiscard]] Index cols() const { return cols_; }
     /// The values that a pass reads.
     [[nodiscard]] Index stored() const { return stored_; }
+    [[nodiscard]] double values_per_row() const {
+        return static_cast<double>(stored_) / static_cast<double>(rows_);
+    }
     [[nodiscard]] virtual bool dense() const = 0;
+    [[nodiscard]] virtual Row row(Index i) const = 0;
 
     /// out = A * vector
     virtual void multiply(const SparseVector& vector, std::span<double> out,

@@ -54,6 +54,8 @@ Pull dense_pull(const DenseView<Value>& matrix, const PullRequest& request, Cont
     const Index cols = matrix.cols;
     const Index batch = std::clamp<Index>(round_up(2048 / cols, 4), 4, kLongestBatch);
     const auto& loops = context.kernels().on<Value>();
+    const bool row_major = matrix.layout == Layout::row_major;
+    const Index stride = (row_major ? cols : matrix.rows) + matrix.gap;
     std::vector<double> point(round_up(cols, kernels::kPadding));
     std::ranges::copy(request.point, point.begin());
 
@@ -65,17 +67,14 @@ Pull dense_pull(const DenseView<Value>& matrix, const PullRequest& request, Cont
         std::array<double, kLongestBatch> factors{};
         for (Index first = begin; first < end; first += batch) {
             const Index count = std::min(batch, end - first);
-            const Value* rows = matrix.values.data() + first * cols;
-            const bool row_major = matrix.layout == Layout::row_major;
+            const Value* rows = matrix.values.data() + (row_major ? first * stride : first);
             // The kernels read whole vectors, which at the end of the data would run past it.
-            if (!row_major ||
+            if (!row_major || matrix.gap != 0 ||
                 (first + count) * cols + kernels::kPadding > std::ssize(matrix.values)) {
                 copied.resize(count * cols + kernels::kPadding);
                 for (Index j = 0; j < cols; ++j) {
                     for (Index k = 0; k < count; ++k)
-                        copied[k * cols + j] = row_major
-                                                   ? rows[k * cols + j]
-                                                   : matrix.values[j * matrix.rows + first + k];
+                        copied[k * cols + j] = rows[row_major ? k * stride + j : j * stride + k];
                 }
                 rows = copied.data();
             }

@@ -24,17 +24,20 @@ public:
           simplex_(context),
           coordinates_(all_indices(points.dimension())) {}
 
-    std::optional<SparseVector> run(std::vector<Index> first_pool) {
+    Balance run(std::vector<Index> first_pool) {
         constexpr int kMostRounds = 30;
         std::vector<Index> more = std::move(first_pool);
         for (int round = 0; round < kMostRounds && !more.empty(); ++round) {
             add(more);
-            if (coinciding_ >= 0) return SparseVector{points_.count(), {coinciding_}, {1}};
+            if (coinciding_ >= 0) return {SparseVector{points_.count(), {coinciding_}, {1}}, {}};
             simplex_.solve();
-            if (std::optional<SparseVector> x = solution()) return x;
-            more = price();
+            if (std::optional<SparseVector> x = solution()) return {std::move(x), {}};
+            more.clear();
+            for (const Lowest::Item& item :
+                 cheapest_points(points_, place_, prices(), points_to_add(d()), pool_, context_))
+                more.push_back(item.index);
         }
-        return std::nullopt;
+        return {std::nullopt, prices()};
     }
 
 private:
@@ -115,27 +118,11 @@ private:
         return canonical(x);
     }
 
-    std::vector<Index> price() {
-        SparseVector direction{d()};
+    [[nodiscard]] Prices prices() const {
+        Prices prices{{d()}, simplex_.rows()[d()].multiplier};
         for (Index j = 0; j < d(); ++j)
-            direction.push(j, simplex_.rows()[j].multiplier * row_scales_[j]);
-        if (distances_.empty()) {
-            distances_.resize(points_.count());
-            static_cast<void>(points_.pull(place_, 0, context_, distances_));
-        }
-        std::vector<double> scores(points_.count());
-        points_.matrix().multiply(direction, scores, context_);
-        for (const Index i : pool_) scores[i] = kInfinity;
-        const double at_place = dot(direction, place_);
-        Lowest best(static_cast<double>(d() + 8));
-        for (Index i = 0; i < points_.count(); ++i) {
-            const double cost =
-                (scores[i] - at_place) / distances_[i] + simplex_.rows()[d()].multiplier;
-            if (cost < 0 && points_.weight(i) > 0) best.offer(cost, i);
-        }
-        std::vector<Index> rows;
-        for (const Lowest::Item& item : best.take()) rows.push_back(item.index);
-        return rows;
+            prices.direction.push(j, simplex_.rows()[j].multiplier * row_scales_[j]);
+        return prices;
     }
 
     const Points& points_;
@@ -146,7 +133,6 @@ private:
     std::vector<Index> pool_;
     std::vector<double> inverse_lengths_;
     std::vector<double> row_scales_;
-    std::vector<double> distances_;
     Index coinciding_ = -1;
 };
 
@@ -165,20 +151,44 @@ void take_weiszfeld_step(const Points& points, Context& context, Certificate& ce
         {std::min(probe.value, certificate.objective()), std::move(combination), probe.place});
 }
 
+/// Twice the dimension is where random points begin to surround their centre.
+Index pool_size(const Points& points) { return 5 * points.dimension() / 2 + 32; }
+
 bool reduce(const Points& points, Context& context, Certificate& certificate) {
-    // Twice the dimension is where random points begin to surround their centre.
-    const Index pool_size = 5 * points.dimension() / 2 + 32;
     const Witness best = certificate.x();
-    const bool has_small_pool =
-        best.vector.nonzeros() > 0 && best.vector.nonzeros() <= 4 * pool_size;
+    const bool has_small_pool = best.vector.nonzeros() <= 4 * pool_size(points);
     std::optional<SparseVector> x =
-        Balancer(points, best.extras, context)
-            .run(has_small_pool ? best.vector.indices : points.spread(pool_size));
+        balance(points, best.extras, has_small_pool ? best.vector.indices : std::vector<Index>{},
+                context)
+            .x;
     if (x) certificate.offer_x({best.value, std::move(*x), best.extras});
     return x.has_value();
 }
 
 }  // namespace
+
+Balance balance(const Points& points, const Place& place, std::vector<Index> first_pool,
+                Context& context) {
+    return Balancer(points, place, context)
+        .run(first_pool.empty() ? points.spread(pool_size(points)) : std::move(first_pool));
+}
+
+std::vector<Lowest::Item> cheapest_points(const Points& points, const Place& place,
+                                          const Prices& prices, Index most,
+                                          std::span<const Index> excluded, Context& context) {
+    std::vector<double> distances(points.count());
+    static_cast<void>(points.pull(place, 0, context, distances));
+    std::vector<double> scores(points.count());
+    points.matrix().multiply(prices.direction, scores, context);
+    for (const Index i : excluded) scores[i] = kInfinity;
+    const double at_place = dot(prices.direction, place);
+    Lowest best(static_cast<double>(most));
+    for (Index i = 0; i < points.count(); ++i) {
+        const double cost = (scores[i] - at_place) / distances[i] + prices.level;
+        if (cost < 0 && points.weight(i) > 0) best.offer(cost, i);
+    }
+    return best.take();
+}
 
 void settle_coreset(const Points& points, Context& context, Certificate& certificate) {
     const auto size = [&] { return certificate.x().vector.nonzeros(); };
@@ -208,13 +218,16 @@ std::vector<double> coreset_weights(const Points& points, const SparseVector& x,
     std::vector<double> distances(copied ? x.nonzeros() : points.count());
     static_cast<void>(copied ? points.subset(x.indices, context).pull(median, 0, context, distances)
                              : points.pull(median, 0, context, distances));
-    std::vector<double> weights(x.nonzeros());
-    for (Index k = 0; k < x.nonzeros(); ++k)
-        weights[k] = x.values[k] * distances[copied ? k : x.indices[k]];
-    const double total = norm_1(weights);
+    if (!copied) keep_positions(distances, x.indices);
+    return weights_at_distances(x, std::move(distances));
+}
+
+std::vector<double> weights_at_distances(const SparseVector& x, std::vector<double> distances) {
+    for (Index k = 0; k < x.nonzeros(); ++k) distances[k] *= x.values[k];
+    const double total = norm_1(distances);
     if (total == 0) return x.values;
-    scale(weights, 1 / total);
-    return weights;
+    for (double& weight : distances) weight /= total;
+    return distances;
 }
 
 }  // namespace corewolfe::median

@@ -23,22 +23,32 @@ Probe Descent::probe(Place place) {
 
 void Descent::start_at(Place place) { here_ = probe(std::move(place)); }
 
-void Descent::start() {
-    constexpr Index kThinning = 64;
-    constexpr Index kSmallestSample = 256;
+void Descent::resume(Probe probe, Memory memory) {
+    offer(points_, probe, certificate_);
+    here_ = std::move(probe);
+    memory_ = std::move(memory);
+}
+
+Descent::Memory Descent::explore(const Points& sample, Context& context, Certificate& certificate) {
     constexpr double kRoughTol = 1e-4;
     constexpr Index kMostSteps = 20;
-    if (points_.weighted < kThinning * kSmallestSample) {
-        start_at(points_.point(points_.heaviest(), context_));
-        return;
-    }
-    const Points sample = points_.subset(points_.spread(points_.weighted / kThinning), context_);
-    Certificate certificate;
-    Descent rough(sample, context_, certificate);
-    rough.start();
+    Descent rough(sample, context, certificate);
+    rough.start(sample);
     for (Index k = 0; k < kMostSteps && !certificate.closed(kRoughTol) && rough.step(); ++k) {
     }
-    memory_ = std::move(rough.memory_);
+    return std::move(rough.memory_);
+}
+
+void Descent::start(const Points& points) {
+    constexpr Index kThinning = 64;
+    constexpr Index kSmallestSample = 256;
+    if (points.weighted < kThinning * kSmallestSample) {
+        start_at(points.point(points.heaviest(), context_));
+        return;
+    }
+    Certificate certificate;
+    memory_ = explore(points.subset(points.spread(points.weighted / kThinning), context_), context_,
+                      certificate);
     start_at(certificate.x().extras);
 }
 

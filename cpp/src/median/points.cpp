@@ -9,12 +9,6 @@
 namespace corewolfe::median {
 namespace {
 
-void weigh(Points& points) {
-    points.total_weight =
-        points.weights.empty() ? static_cast<double>(points.count()) : norm_1(points.weights);
-    points.weighted = points.count() - std::ranges::count(points.weights, 0.0);
-}
-
 /// Any vectors u_i of length at most 1 give f(z) >= f - loss - slope * |z - place| for every z, and
 /// the median is within 2 f of the place. Dividing by 1 + slope would be tighter, but then a far
 /// outlier could close the gap from a place that is nowhere near the median.
@@ -24,9 +18,9 @@ double bound_from(double value, double slope, double loss) {
 
 /// The direction to a very close point is at the mercy of rounding. Letting that point oppose the
 /// others' force directly costs only a second-order loss.
-double bound_freeing_nearest(const Points& points, const Place& place, const Pull& pull,
+double bound_freeing_nearest(const Cloud& points, const Place& place, const Pull& pull,
                              Context& context) {
-    const double weight = points.weight(pull.nearest) / points.total_weight;
+    const double weight = points.share(pull.nearest);
     Place offset = points.point(pull.nearest, context);
     add_scaled(offset, -1, place);
     std::vector<double> others = pull.force;
@@ -44,20 +38,40 @@ bool nearest_dominates(const Pull& pull) {
     return pull.nearest_weight > kShare * pull.stiffness * pull.nearest_distance;
 }
 
+Points::Points(CheckedMatrix matrix, std::span<const double> point_weights)
+    : data(std::move(matrix)),
+      weights(point_weights),
+      total_weight(weights.empty() ? static_cast<double>(count()) : norm_1(weights)),
+      weighted(count() - std::ranges::count(weights, 0.0)) {
+    if (!weights.empty()) check_length(std::ssize(weights), count(), "weights", "points");
+}
+
+Points Points::owning(CheckedMatrix matrix, std::vector<double> point_weights) {
+    Points points(std::move(matrix), point_weights);
+    points.owned_weights = std::move(point_weights);
+    return points;
+}
+
 Points check_points(const MatrixView& view, std::span<const double> weights) {
-    Points points{check_matrix(view, "points"), weights};
+    Points points(check_matrix(view, "points"), weights);
+    check_non_negative(weights, "weights");
+    check_scales(points.data.magnitude, points.total_weight);
+    return points;
+}
+
+void check_scales(double magnitude, double total_weight) {
     // Squared distances at the resolution of smaller data would underflow.
     constexpr double kSmallestScale = 1e-130;
-    if (points.data.magnitude > 0 && points.data.magnitude < kSmallestScale) {
+    if (magnitude > 0 && magnitude < kSmallestScale)
         reject("points are too small to compute with (all under 1e-130); rescale them");
-    }
-    if (!weights.empty()) check_length(std::ssize(weights), points.count(), "weights", "points");
-    check_non_negative(weights, "weights");
-    weigh(points);
-    if (points.weighted == 0) reject("weights are all zero");
-    if (points.total_weight < kSmallestScale)
+    if (total_weight == 0) reject("weights are all zero");
+    if (total_weight < kSmallestScale)
         reject("weights are too small to compute with (under 1e-130); rescale them");
-    return points;
+}
+
+void check_warm_start(const Place& median, Index dimension) {
+    check_length(std::ssize(median), dimension, "warm_start.median", "coordinates");
+    check_finite(median, "warm_start.median");
 }
 
 Place Points::combine(const SparseVector& x, Context& context) const {
@@ -70,7 +84,10 @@ Index Points::heaviest() const { return std::ranges::max_element(weights) - weig
 
 Pull Points::pull(std::span<const double> place, double radius, Context& context,
                   std::span<double> distances) const {
-    Pull pull = matrix().pull({place, weights, radius, distances}, context);
+    return normalised(matrix().pull({place, weights, radius, distances}, context), total_weight);
+}
+
+Pull normalised(Pull pull, double total_weight) {
     scale(pull.force, 1 / total_weight);
     for (double* sum : {&pull.stiffness, &pull.distance, &pull.near_weight, &pull.near_distance,
                         &pull.nearest_weight})
@@ -80,7 +97,7 @@ Pull Points::pull(std::span<const double> place, double radius, Context& context
 
 double resolution_at(std::span<const double> place) { return 8 * kEpsilon * norm_2(place); }
 
-Probe Points::probe(Place place, Context& context) const {
+Probe Cloud::probe(Place place, Context& context) const {
     Pull at = pull(place, resolution_at(place), context);
     // The near points resist the far ones' force with up to their whole weight.
     const double force = norm_2(at.force);
@@ -110,12 +127,11 @@ std::vector<Index> Points::spread(Index size) const {
 }
 
 Points Points::subset(std::span<const Index> rows, Context& context) const {
-    Points part{{matrix().copy(rows, all_indices(dimension()), context), data.magnitude}, {}};
+    std::vector<double> chosen;
     for (std::size_t k = 0; k < rows.size() && !weights.empty(); ++k)
-        part.owned_weights.push_back(weights[rows[k]]);
-    part.weights = part.owned_weights;
-    weigh(part);
-    return part;
+        chosen.push_back(weights[rows[k]]);
+    return owning({matrix().copy(rows, all_indices(dimension()), context), data.magnitude},
+                  std::move(chosen));
 }
 
 void offer_bound(const Probe& probe, Certificate& certificate) {
@@ -124,7 +140,7 @@ void offer_bound(const Probe& probe, Certificate& certificate) {
     certificate.set_rounding_level(4 * resolution_at(probe.place));
 }
 
-void offer(const Points& points, const Probe& probe, Certificate& certificate) {
+void offer(const Cloud& points, const Probe& probe, Certificate& certificate) {
     offer_bound(probe, certificate);
     // An outlier can make the value too large to show a better place, which the bound still does.
     constexpr double kSameValue = 16 * kEpsilon;

@@ -22,35 +22,63 @@ struct Probe {
     [[nodiscard]] bool on_a_point() const { return pull.nearest_distance == 0; }
 };
 
-struct Points {
+/// What descent needs of the points, wherever they are.
+class Cloud {
+public:
+    [[nodiscard]] virtual Index count() const = 0;
+    [[nodiscard]] virtual Index dimension() const = 0;
+    /// With the weights normalised.
+    [[nodiscard]] virtual Pull pull(std::span<const double> place, double radius,
+                                    Context& context) const = 0;
+    /// These two need work only for a point that a pull has found nearest.
+    [[nodiscard]] virtual Place point(Index i, Context& context) const = 0;
+    [[nodiscard]] virtual double share(Index i) const = 0;
+
+    [[nodiscard]] Probe probe(Place place, Context& context) const;
+
+protected:
+    ~Cloud() = default;
+};
+
+struct Points final : Cloud {
+    Points(CheckedMatrix matrix, std::span<const double> point_weights);
+    static Points owning(CheckedMatrix matrix, std::vector<double> point_weights);
+
     CheckedMatrix data;
     std::span<const double> weights;  ///< Empty for all ones.
-    double total_weight = 0;
-    Index weighted = 0;  ///< How many points have weight.
-    std::vector<double> owned_weights = {};
+    double total_weight;
+    Index weighted;  ///< How many points have weight.
+    std::vector<double> owned_weights;
 
     [[nodiscard]] const Matrix& matrix() const { return *data.matrix; }
-    [[nodiscard]] Index count() const { return data.matrix->rows(); }
-    [[nodiscard]] Index dimension() const { return data.matrix->cols(); }
+    [[nodiscard]] Index count() const override { return data.matrix->rows(); }
+    [[nodiscard]] Index dimension() const override { return data.matrix->cols(); }
     [[nodiscard]] double weight(Index i) const { return weights.empty() ? 1 : weights[i]; }
+    [[nodiscard]] double share(Index i) const override { return weight(i) / total_weight; }
 
     /// The convex combination x of the points.
     [[nodiscard]] Place combine(const SparseVector& x, Context& context) const;
-    [[nodiscard]] Place point(Index i, Context& context) const {
+    [[nodiscard]] Place point(Index i, Context& context) const override {
         return combine({count(), {i}, {1}}, context);
     }
     [[nodiscard]] Index heaviest() const;
 
-    /// With the weights normalised.
+    [[nodiscard]] Pull pull(std::span<const double> place, double radius,
+                            Context& context) const override {
+        return pull(place, radius, context, {});
+    }
     [[nodiscard]] Pull pull(std::span<const double> place, double radius, Context& context,
-                            std::span<double> distances = {}) const;
-    [[nodiscard]] Probe probe(Place place, Context& context) const;
+                            std::span<double> distances) const;
     /// About `size` of the points that have weight, spread over all, in increasing order.
     [[nodiscard]] std::vector<Index> spread(Index size) const;
     [[nodiscard]] Points subset(std::span<const Index> rows, Context& context) const;
 };
 
 Points check_points(const MatrixView& view, std::span<const double> weights);
+void check_scales(double magnitude, double total_weight);
+void check_warm_start(const Place& median, Index dimension);
+
+Pull normalised(Pull pull, double total_weight);
 
 /// Whether the nearest point supplies much of the stiffness, so that the median may be on or by it.
 bool nearest_dominates(const Pull& pull);
@@ -60,7 +88,7 @@ double resolution_at(std::span<const double> place);
 
 /// Offers the probe's bound, and the probe itself as the solution. Its witness has the place in its
 /// extras, and no x unless the place is a point.
-void offer(const Points& points, const Probe& probe, Certificate& certificate);
+void offer(const Cloud& points, const Probe& probe, Certificate& certificate);
 void offer_bound(const Probe& probe, Certificate& certificate);
 
 }  // namespace corewolfe::median

@@ -3,58 +3,38 @@
 #include "corewolfe/median.hpp"
 #include "matrix/checks.hpp"
 #include "median/coreset.hpp"
+#include "median/corrective.hpp"
 #include "median/model.hpp"
 
 namespace corewolfe {
 namespace median {
 namespace {
 
-class CorrectiveIteration final : public Iteration {
+class CorrectiveIteration final : public DescentIteration {
 public:
     CorrectiveIteration(const Points& points, const MedianResult* warm_start, Driver& driver)
-        : points_(points),
+        : DescentIteration(points, points.weighted, driver),
+          points_(points),
           warm_start_(warm_start),
-          driver_(driver),
-          descent_(points, driver.context(), driver.certificate()) {}
+          driver_(driver) {}
 
     void start() override {
         if (warm_start_ == nullptr) {
-            descent_.start();
+            descent().start(points_);
             return;
         }
-        descent_.start_at(warm_start_->median);
+        descent().start_at(warm_start_->median);
         const Place anchor = warm_start_->dual.dense();
         if (anchor != warm_start_->median)
             offer_bound(points_.probe(anchor, driver_.context()), driver_.certificate());
     }
 
-    StepReport step() override {
-        // Near the limit of precision the steps may go on moving to no purpose.
-        constexpr Index kPatience = 25;
-        Certificate& certificate = driver_.certificate();
-        const double gap_before = certificate.gap();
-        const bool moved = descent_.step();
-        idle_steps_ = certificate.gap() < gap_before ? 0 : idle_steps_ + 1;
-        const bool stalled = !moved || idle_steps_ > kPatience;
-        if (stalled || certificate.closed(driver_.tol())) finish();
-        const Index size = certificate.x().vector.nonzeros();
-        return {size > 0 ? size : points_.weighted, size == 1 ? 1 : 0, stalled};
-    }
-
-    void finish() override {
-        if (!std::exchange(finished_, true))
-            settle_coreset(points_, driver_.context(), driver_.certificate());
-    }
-
-    [[nodiscard]] Index default_max_iter() const override { return 1000; }
-
 private:
+    void settle() override { settle_coreset(points_, driver_.context(), driver_.certificate()); }
+
     const Points& points_;
     const MedianResult* warm_start_;
     Driver& driver_;
-    Descent descent_;
-    Index idle_steps_ = 0;
-    bool finished_ = false;
 };
 
 std::optional<Resume> resume_from(const MedianResult& earlier, const Points& points) {
@@ -90,9 +70,7 @@ MedianResult solve(const GeometricMedian& problem, const Method& method, const S
                    const MedianResult* warm_start) {
     const median::Points& points = *problem.points_;
     if (warm_start != nullptr) {
-        check_length(std::ssize(warm_start->median), points.dimension(), "warm_start.median",
-                     "coordinates");
-        check_finite(warm_start->median, "warm_start.median");
+        median::check_warm_start(warm_start->median, points.dimension());
         check_sparse_vector(warm_start->dual, points.dimension(), "warm_start.dual");
         check_sparse_vector(warm_start->x, warm_start->x.size, "warm_start.x");
     }

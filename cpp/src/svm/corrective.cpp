@@ -22,15 +22,11 @@ void CorrectiveIteration::start() {
 
 SparseVector CorrectiveIteration::weights_from_sample(Index size) {
     const Examples sample = examples_.sample(size, context_);
-    Certificate certificate(sense_of(sample));
-    CorrectiveIteration iteration(sample, context_, certificate, nullptr);
-    iteration.start();
+    Certificate certificate(sense_of(sample.form));
     // The sample's own optimum is only a guide, so a rough one will do.
     constexpr double kRoughTol = 0.01;
     constexpr Index kMostSteps = 50;
-    for (Index k = 0; k < kMostSteps && !certificate.closed(kRoughTol); ++k) {
-        if (iteration.step().stalled) break;
-    }
+    solve_within(sample, kRoughTol, kMostSteps, context_, certificate);
     return certificate.dual().vector;
 }
 
@@ -117,13 +113,7 @@ void CorrectiveIteration::offer_multipliers() {
     }
     const double distance = norm_inf(image);
     if (certificate_.accepts_x(distance)) certificate_.offer_x({distance, working_set_.x()});
-    // The hulls overlap if no feature of the image stands out from its own rounding errors.
-    constexpr double kErrorsInZero = 256;
-    const auto is_zero = [](double value, double error) {
-        return std::abs(value) <= kErrorsInZero * error;
-    };
-    if (delicate && std::ranges::equal(image, rounding, is_zero))
-        certificate_.set_rounding_level(distance);
+    if (delicate && is_only_rounding(image, rounding)) certificate_.set_rounding_level(distance);
 }
 
 /// Nothing is missing and yet the gap is open, so rounding is in the way. Returns false on giving
@@ -149,6 +139,16 @@ bool CorrectiveIteration::work_harder() {
     }
     certificate_.set_rounding_level(kErrorsInGap * error);
     return false;
+}
+
+void solve_within(const Examples& examples, double tol, Index most_steps, Context& context,
+                  Certificate& certificate) {
+    CorrectiveIteration iteration(examples, context, certificate, nullptr);
+    iteration.start();
+    for (Index k = 0; k < most_steps && !certificate.closed(tol); ++k) {
+        context.checkpoint();
+        if (iteration.step().stalled) break;
+    }
 }
 
 }  // namespace corewolfe::svm

@@ -30,4 +30,8 @@ private:
     int effort_ = 0;
 };
 
+/// For a problem that arises inside another solve, on whose clock it runs.
+void solve_within(const Examples& examples, double tol, Index most_steps, Context& context,
+                  Certificate& certificate);
+
 }  // namespace corewolfe::svm

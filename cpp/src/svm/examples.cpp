@@ -7,7 +7,6 @@
 #include "matrix/checks.hpp"
 
 namespace corewolfe::svm {
-namespace {
 
 PerClass weigh_classes(const Examples& examples) {
     if (examples.weights.empty()) {
@@ -19,32 +18,45 @@ PerClass weigh_classes(const Examples& examples) {
     return {sums[0].value(), sums[1].value()};
 }
 
-void check_parameter(Examples& examples) {
-    double& parameter = examples.form.parameter;
-    const double lighter = std::ranges::min(examples.class_weights);
-    if (examples.hinge()) {
+SvmForm check_form(SvmForm form, PerClass class_weights, std::optional<double> least_weight) {
+    const double lighter = std::ranges::min(class_weights);
+    if (lighter <= 0) {
+        reject(least_weight ? "sample_weight is zero for a whole class" : "y has only one class",
+               "; an SVM needs two classes");
+    }
+    const double parameter = form.parameter;
+    if (form.kind == SvmForm::Kind::hinge) {
         if (!(parameter > 0 && std::isfinite(parameter)))
             reject("C must be positive and finite, got ", parameter);
-        if (parameter * std::ranges::max(examples.class_weights) > kLargestValue) {
+        if (parameter * std::ranges::max(class_weights) > kLargestValue) {
             reject("C times the total weight is too large to compute with (over 1e150); C is ",
                    parameter);
         }
-        return;
+        return form;
     }
-    double lowest = 1;
-    for (const double weight : examples.weights)
-        lowest = weight > 0 ? std::min(lowest, weight) : lowest;
+    const double lowest = std::min(1.0, least_weight.value_or(1));
     // The caller's own sum of the weights may round differently.
     constexpr double kSumRounding = 64 * kEpsilon;
     if (!(parameter >= lowest && parameter <= lighter * (1 + kSumRounding))) {
         reject("R must be between ", lowest, " and ", lighter, ", the ",
-               examples.weights.empty() ? "size of the smaller" : "total weight of the lighter",
-               " class; got ", parameter);
+               least_weight ? "total weight of the lighter" : "size of the smaller", " class; got ",
+               parameter);
     }
-    parameter = std::min(parameter, lighter);
+    return SvmForm::with_r(std::min(parameter, lighter));
 }
 
-}  // namespace
+SparseVector first_examples(const Examples& examples, PerClass weights) {
+    SparseVector x{examples.count()};
+    std::array<AccurateSum, 2> taken;
+    const auto lacking = [&](int c) { return weights[c] - taken[c].value(); };
+    for (Index i = 0; i < examples.count() && (lacking(0) > 0 || lacking(1) > 0); ++i) {
+        const double share = std::min(examples.weight(i), lacking(examples.label(i)));
+        if (share <= 0) continue;
+        taken[examples.label(i)].add(share);
+        x.push(i, examples.mass_of(share));
+    }
+    return x;
+}
 
 Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
                         std::span<const double> weights) {
@@ -59,11 +71,10 @@ Examples check_examples(const MatrixView& view, std::span<const std::int8_t> sig
         check_non_negative(weights, "sample_weight");
     }
     examples.class_weights = weigh_classes(examples);
-    if (std::ranges::min(examples.class_weights) <= 0) {
-        reject(weights.empty() ? "y has only one class" : "sample_weight is zero for a whole class",
-               "; an SVM needs two classes");
-    }
-    check_parameter(examples);
+    std::optional<double> least_weight;
+    for (const double weight : weights)
+        least_weight = std::min(least_weight.value_or(1), weight > 0 ? weight : 1);
+    examples.form = check_form(form, examples.class_weights, least_weight);
     return examples;
 }
 

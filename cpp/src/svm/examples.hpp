@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -72,6 +73,15 @@ struct Examples {
     /// About `size` examples, reweighted to stand for all. A rare class is thinned less.
     [[nodiscard]] Examples sample(Index size, Context& context) const;
 };
+
+PerClass weigh_classes(const Examples& examples);
+
+/// The multipliers that fill the caps of each class's first examples, up to these weights.
+SparseVector first_examples(const Examples& examples, PerClass weights);
+
+/// The form, with an R that rounding has put just out of range moved back. `least_weight` is the
+/// smallest sample weight that is not zero, if there are any.
+SvmForm check_form(SvmForm form, PerClass class_weights, std::optional<double> least_weight);
 
 Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
                         std::span<const double> weights);

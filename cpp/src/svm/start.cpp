@@ -7,27 +7,25 @@
 
 namespace corewolfe::svm {
 
+Witness without_weights(SvmForm form, PerClass class_weights, Index features) {
+    if (form.kind != SvmForm::Kind::hinge) return {0, {features}, {0, 0}};
+    // Predicting the heavier class costs a loss of 2 on each of the others.
+    const int heavier = class_weights[0] >= class_weights[1] ? 0 : 1;
+    const double intercept = sign_of_class(heavier);
+    return {2 * form.parameter * class_weights[1 - heavier],
+            {features},
+            {1 - intercept, -1 - intercept}};
+}
+
 void offer_trivial(const Examples& examples, Context& context, Certificate& certificate) {
-    const SparseVector no_weights{examples.features()};
-    SparseVector x{examples.count()};
+    certificate.offer_dual(
+        without_weights(examples.form, examples.class_weights, examples.features()));
     if (examples.hinge()) {
-        // Predicting the heavier class costs a loss of 2 on each of the others.
-        const int heavier = examples.class_weights[0] >= examples.class_weights[1] ? 0 : 1;
-        const double intercept = sign_of_class(heavier);
-        const double loss = 2 * examples.mass_of(examples.class_weights[1 - heavier]);
-        certificate.offer_dual({loss, no_weights, {1 - intercept, -1 - intercept}});
-        certificate.offer_x({0, x});
+        certificate.offer_x({0, {examples.count()}});
         return;
     }
-    std::array<AccurateSum, 2> taken;
-    const auto lacking = [&](int c) { return examples.form.parameter - taken[c].value(); };
-    for (Index i = 0; i < examples.count() && (lacking(0) > 0 || lacking(1) > 0); ++i) {
-        const double share = std::min(examples.weight(i), lacking(examples.label(i)));
-        if (share <= 0) continue;
-        taken[examples.label(i)].add(share);
-        x.push(i, examples.mass_of(share));
-    }
-    certificate.offer_dual({0, no_weights, {0, 0}});
+    const SparseVector x =
+        first_examples(examples, {examples.form.parameter, examples.form.parameter});
     certificate.offer_x({norm_inf(examples.image_of(x, context)), x});
 }
 
@@ -70,6 +68,13 @@ double cautious_norm(std::span<const double> image, std::span<const double> erro
     for (std::size_t j = 0; j < image.size(); ++j)
         largest = std::max(largest, std::abs(image[j]) + errors[j]);
     return largest;
+}
+
+bool is_only_rounding(std::span<const double> image, std::span<const double> errors) {
+    constexpr double kErrorsInZero = 256;
+    return std::ranges::equal(image, errors, [](double value, double error) {
+        return std::abs(value) <= kErrorsInZero * error;
+    });
 }
 
 }  // namespace corewolfe::svm

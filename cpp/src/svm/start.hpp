@@ -6,9 +6,13 @@
 
 namespace corewolfe::svm {
 
-inline Certificate::Sense sense_of(const Examples& examples) {
-    return examples.hinge() ? Certificate::Sense::minimise_dual : Certificate::Sense::minimise;
+inline Certificate::Sense sense_of(SvmForm form) {
+    return form.kind == SvmForm::Kind::hinge ? Certificate::Sense::minimise_dual
+                                             : Certificate::Sense::minimise;
 }
+
+/// What zero weights prove.
+Witness without_weights(SvmForm form, PerClass class_weights, Index features);
 
 /// Offers zero weights, and the first feasible multipliers that come to hand.
 void offer_trivial(const Examples& examples, Context& context, Certificate& certificate);
@@ -25,5 +29,8 @@ Piece most_separating_piece(const Examples& examples, Context& context);
 
 /// The largest that the image's infinity norm could be, given its rounding errors.
 double cautious_norm(std::span<const double> image, std::span<const double> errors);
+
+/// Whether no feature of the image stands out from its own rounding errors.
+bool is_only_rounding(std::span<const double> image, std::span<const double> errors);
 
 }  // namespace corewolfe::svm

@@ -5,12 +5,21 @@ from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import validate_data
 
+from corewolfe._arrays import refuse_dask
 from corewolfe._methods import Corrective
 from corewolfe._problem import Problem, ResultT
 from corewolfe._solve import make_request
 
-ACCEPTED = {"accept_sparse": "csr", "dtype": (np.float64, np.float32)}
+
+def validated(estimator: Any, *data: Any, **options: Any) -> Any:
+    """`X`, or `X` and `y`, as scikit-learn checks them."""
+    for values, name in zip(data, "Xy", strict=False):
+        refuse_dask(values, name)
+    return validate_data(
+        estimator, *data, accept_sparse="csr", dtype=(np.float64, np.float32), **options
+    )
 
 
 def fit_problem(

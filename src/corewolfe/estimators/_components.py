@@ -6,11 +6,11 @@ from typing import Any, Self
 import numpy as np
 import scipy.sparse as sp
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from corewolfe._arrays import Matrix, Vector, as_integer
 from corewolfe._pca import PCAResult, SparsePCA
-from corewolfe.estimators._common import ACCEPTED, fit_problem
+from corewolfe.estimators._common import fit_problem, validated
 
 _DEFAULT_RHO_PER_VARIANCE = 0.1
 _MOST_SEARCH_STEPS = 30
@@ -62,7 +62,7 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         self.threads = threads
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        X = validate_data(self, X, ensure_min_samples=2, **ACCEPTED)
+        X = validated(self, X, ensure_min_samples=2)
         if self.rho is not None and self.n_nonzero is not None:
             raise ValueError("give either rho or n_nonzero, not both")
         for name, count in (("n_components", self.n_components), ("n_nonzero", self.n_nonzero)):
@@ -115,7 +115,7 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
 
     def transform(self, X: Matrix) -> Vector:
         check_is_fitted(self)
-        return self._scores(validate_data(self, X, reset=False, **ACCEPTED))
+        return self._scores(validated(self, X, reset=False))
 
     @property
     def _n_features_out(self) -> int:

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from corewolfe._arrays import Matrix, Vector, as_vector
 from corewolfe._svm import L1SVM, SVMResult
-from corewolfe.estimators._common import ACCEPTED, fit_problem
+from corewolfe.estimators._common import fit_problem, validated
 
 
 class L1SVC(ClassifierMixin, BaseEstimator):
@@ -61,7 +61,7 @@ class L1SVC(ClassifierMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        X, y = validate_data(self, X, y, **ACCEPTED)
+        X, y = validated(self, X, y)
         check_classification_targets(y)
         self.classes_, labels = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
@@ -104,9 +104,7 @@ class L1SVC(ClassifierMixin, BaseEstimator):
 
     def decision_function(self, X: Matrix) -> Vector:
         check_is_fitted(self)
-        scores: Vector = (
-            validate_data(self, X, reset=False, **ACCEPTED) @ self.coef_.T + self.intercept_
-        )
+        scores: Vector = validated(self, X, reset=False) @ self.coef_.T + self.intercept_
         return scores[:, 0] if len(self.classes_) == 2 else scores
 
     def predict(self, X: Matrix) -> NDArray[Any]:

@@ -81,7 +81,12 @@ class Dataset:
     def numbers(self, columns: Sequence[int]) -> Matrix:
         if self.table:
             return self.table.numbers(columns)
-        return self.matrix if columns == range(self.width) else self.matrix[:, columns]
+        if columns == range(self.width):
+            return self.matrix
+        if len(columns) == 0 or list(columns) != list(range(columns[0], columns[-1] + 1)):
+            return self.matrix[:, columns]
+        # A slice of a memory map stays on disk.
+        return self.matrix[:, columns[0] : columns[-1] + 1]
 
     def values(self, column: int) -> NDArray[Any]:
         """One column, as words if that is what it holds."""

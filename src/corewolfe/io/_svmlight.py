@@ -34,6 +34,16 @@ def read_svmlight(
     ValueError
         Naming the file, the line and the cause.
     """
+    X, y = parse_svmlight(file, n_features, zero_based)
+    if len(y) == 0:
+        raise ValueError(f"{os.fspath(file)}: it holds no examples")
+    return X, y
+
+
+def parse_svmlight(
+    file: FilePath, n_features: int | None, zero_based: bool
+) -> tuple[Matrix, Vector]:
+    """As `read_svmlight`, for a file that may hold no examples."""
     if not isinstance(zero_based, bool | np.bool_):
         raise TypeError(f"zero_based must be True or False, got {zero_based!r}")
     features = None if n_features is None else as_integer(n_features, "n_features")
@@ -42,8 +52,6 @@ def read_svmlight(
         for chunk in read_narrow_text(file):
             parser.feed(chunk)
         labels, values, columns, starts, width = parser.finish()
-        if len(labels) == 0:
-            raise ValueError("it holds no examples")
     index_type = np.int32 if len(values) <= np.iinfo(np.int32).max else np.int64
     indices = columns.astype(index_type, copy=False), starts.astype(index_type, copy=False)
     return sp.csr_array((values, *indices), shape=(len(labels), width)), labels

@@ -1,0 +1,201 @@
+#include "svm/partitioned.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/driver.hpp"
+#include "matrix/checks.hpp"
+#include "matrix/sparse_vector.hpp"
+#include "svm/start.hpp"
+#include "svm/summary.hpp"
+
+namespace corewolfe::svm {
+namespace {
+
+/// A step surveys the data with a classifier, which proves one side of the certificate. The summary
+/// of that survey proves the other side, and predicts a better classifier.
+class PartitionedIteration final : public Iteration {
+public:
+    PartitionedIteration(const BlockRequest& opening, PerClass class_weights,
+                         const BlockReply& sample, const partition::Pass& pass,
+                         const Classifier* warm_start, Driver& driver)
+        : request_(opening),
+          class_weights_(class_weights),
+          sample_(sample),
+          pass_(pass),
+          driver_(driver),
+          context_(driver.context()),
+          certificate_(driver.certificate()),
+          listed_(certificate_) {
+        if (warm_start != nullptr && warm_start->coef.nonzeros() > 0) next_ = *warm_start;
+    }
+
+    void start() override {
+        certificate_.offer_dual(
+            without_weights(request_.form, class_weights_, request_.budget.data.cols));
+        offer_listing(sample_);
+    }
+
+    StepReport step() override {
+        if (!next_) next_ = Summary(sample_, request_, inner_tol(), context_).predict().classifier;
+        request_.kind = BlockRequest::Kind::survey;
+        request_.classifier = std::move(*next_);
+        const double gap_before = certificate_.gap();
+        const double began = context_.seconds();
+        auto survey = partition::ask<BlockReply>(pass_, request_, context_);
+        const double seconds_per_pass = context_.seconds() - began;
+        const double reached = offer_classifier(survey.loss);
+
+        bool stalled = false;
+        if (!certificate_.closed(driver_.tol())) {
+            const double values_per_row = partition::values_per_row(survey.members);
+            Summary summary(std::move(survey), request_, inner_tol(), context_);
+            const std::optional<Summary::Restriction> restricted = summary.restrict();
+            if (restricted) offer_restricted(*restricted);
+            auto [classifier, predicted] = summary.predict();
+            // Where the model's hulls overlap, only the restricted problem has a direction to
+            // offer.
+            next_ = classifier.coef.nonzeros() == 0 && restricted && !hinge()
+                        ? restricted->classifier
+                        : std::move(classifier);
+            stalled = !keep_up_progress(gap_before, std::abs(reached - predicted), values_per_row);
+        }
+        // Listing takes a pass, so it waits for the end, but not until there is no time for it.
+        constexpr double kPassesInHand = 3;
+        if (certificate_.closed(driver_.tol()) ||
+            context_.seconds_left() < kPassesInHand * seconds_per_pass)
+            list();
+        return {support_, request_.classifier.coef.nonzeros(), stalled};
+    }
+
+    void finish() override {
+        try {
+            list();
+        } catch (const OutOfTime&) {
+            certificate_.replace(listed_.x(), certificate_.dual());
+        }
+    }
+
+    [[nodiscard]] Index default_max_iter() const override { return 100; }
+
+private:
+    [[nodiscard]] bool hinge() const { return request_.form.kind == SvmForm::Kind::hinge; }
+    /// The small problems' gaps should add nothing to speak of.
+    [[nodiscard]] double inner_tol() const { return driver_.tol() / 100; }
+
+    /// Returns the value that the surveyed classifier proves.
+    double offer_classifier(double loss) {
+        auto [w, intercept] = request_.classifier;
+        const double norm = norm_1(w.values);
+        const double parameter = request_.form.parameter;
+        if (!hinge() && norm == 0) return 0;
+        // In the R form this is the bound that adds up over blocks, for any two thresholds.
+        const double value = hinge() ? norm + parameter * loss : (2 - loss / parameter) / norm;
+        const double unit = hinge() ? 1 : norm;
+        scale(w.values, 1 / unit);
+        certificate_.offer_dual(
+            {value, std::move(w), {(1 - intercept) / unit, (-1 - intercept) / unit}});
+        return value;
+    }
+
+    void offer_restricted(const Summary::Restriction& found) {
+        if (!certificate_.accepts_x(found.value)) return;
+        support_ = found.support;
+        certificate_.set_rounding_level(found.rounding_level);
+        certificate_.offer_x({found.value, canonical(found.members)});
+        unlisted_.reset();
+        if (norm_1(found.fractions) == 0) {
+            listed_.offer_x(certificate_.x());
+            return;
+        }
+        unlisted_ = request_;
+        unlisted_->kind = BlockRequest::Kind::list;
+        unlisted_->members = found.members;
+        unlisted_->fractions = found.fractions;
+    }
+
+    void list() {
+        if (!unlisted_) return;
+        offer_listing(partition::ask<BlockReply>(pass_, *unlisted_, context_));
+        unlisted_.reset();
+    }
+
+    /// The value is worked out again from the multipliers, so that it never rests on a summary.
+    void offer_listing(const BlockReply& listing) {
+        SparseVector x = listing.x;
+        std::array<AccurateSum, 2> sums;
+        for (double& value : x.values) {
+            sums[value > 0 ? 0 : 1].add(std::abs(value));
+            value = std::abs(value);
+        }
+        constexpr double kDrift = 1e-12;
+        const double mass = hinge() ? sums[0].value() : 1;
+        if (!(std::abs(sums[0].value() - mass) + std::abs(sums[1].value() - mass) <= kDrift * mass))
+            reject("the blocks of X, y or sample_weight changed between one pass and the next");
+        const std::vector<double> image = listing.image.dense(request_.budget.data.cols);
+        std::vector<double> errors = listing.magnitudes.dense(request_.budget.data.cols);
+        scale(errors, 2 * kEpsilon);
+        if (hinge()) {
+            scale(x.values, 1 / std::max(1.0, cautious_norm(image, errors)));
+        } else if (is_only_rounding(image, errors)) {
+            certificate_.set_rounding_level(norm_inf(image));
+        }
+        listed_.offer_x({hinge() ? norm_1(x.values) : norm_inf(image), std::move(x)});
+        certificate_.replace(listed_.x(), certificate_.dual());
+        support_ = listed_.x().vector.nonzeros();
+    }
+
+    /// Brings back more rows once steps stop paying. Returns false on giving up.
+    bool keep_up_progress(double gap_before, double promised, double values_per_row) {
+        // The restricted problem lags, so the gap can stand still while the classifier is
+        // improving.
+        constexpr double kGoodShrinking = 0.3;
+        const double promised_before = std::exchange(promised_, promised);
+        const bool improving = promised_before > driver_.tol() * certificate_.objective() &&
+                               promised < kGoodShrinking * promised_before;
+        const bool closing = certificate_.gap() < kGoodShrinking * gap_before;
+        constexpr Index kPatience = 4;
+        idle_steps_ =
+            improving || closing || request_.budget.grow(values_per_row) ? 0 : idle_steps_ + 1;
+        return idle_steps_ < kPatience;
+    }
+
+    BlockRequest request_;
+    PerClass class_weights_;
+    const BlockReply& sample_;
+    const partition::Pass& pass_;
+    Driver& driver_;
+    Context& context_;
+    Certificate& certificate_;
+    std::optional<Classifier> next_;
+    /// While this is set, the certificate's x lacks the examples of the groups.
+    std::optional<BlockRequest> unlisted_;
+    Certificate listed_;  // Holds the best x that is complete.
+    Index support_ = 0;
+    double promised_ = kInfinity;
+    Index idle_steps_ = 0;
+};
+
+}  // namespace
+
+Partitioned::Partitioned(partition::Budget budget, SvmForm form, PerClass class_weights,
+                         std::optional<double> least_weight, const partition::Pass& pass)
+    : opening_{BlockRequest::Kind::open, check_form(form, class_weights, least_weight), budget},
+      class_weights_(class_weights) {
+    for (int c = 0; c < 2 && form.kind != SvmForm::Kind::hinge; ++c)
+        opening_.leading[c] = opening_.form.parameter / class_weights[c];
+    Context context;
+    sample_ = partition::ask<BlockReply>(pass, opening_, context);
+}
+
+SvmResult Partitioned::solve(const partition::Pass& pass, const Settings& settings,
+                             const Classifier* warm_start) const {
+    if (warm_start != nullptr) check_warm_start(*warm_start, opening_.budget.data.cols);
+    Driver driver(settings, sense_of(opening_.form));
+    PartitionedIteration iteration(opening_, class_weights_, sample_, pass, warm_start, driver);
+    Result result = driver.run(iteration);
+    return with_classifier(std::move(result), opening_.form, driver.certificate());
+}
+
+}  // namespace corewolfe::svm
