@@ -6,6 +6,34 @@
 #include "svm/start.hpp"
 
 namespace corewolfe::svm {
+namespace {
+
+constexpr Index kThinning = 32;
+
+/// Whether two rows often agree in a feature, as with counts and categories.
+bool is_discrete(const Matrix& matrix) {
+    if (!matrix.dense()) return true;
+    constexpr Index kPairs = 16;
+    const Index step = matrix.rows() / (2 * kPairs);
+    Index agreements = 0;
+    for (Index k = 0; k < kPairs; ++k) {
+        const std::vector<double> left = matrix.row(k * step).dense(matrix.cols());
+        const std::vector<double> right = matrix.row((k + kPairs) * step).dense(matrix.cols());
+        for (Index j = 0; j < matrix.cols(); ++j) agreements += left[j] == right[j] ? 1 : 0;
+    }
+    return 2 * agreements > kPairs * matrix.cols();
+}
+
+/// A sample stands in well for tall data that is continuous. It misses the rare features and the
+/// ties of discrete data, which is sampled only when it is too large for the estimate to copy.
+bool starts_from_sample(const Matrix& matrix) {
+    constexpr Index kTall = 8 * kThinning;
+    constexpr Index kLargestCopy = Index{1} << 26;
+    return matrix.rows() > kTall * std::max<Index>(matrix.cols(), 32) &&
+           (matrix.stored() > kLargestCopy || !is_discrete(matrix));
+}
+
+}  // namespace
 
 CorrectiveIteration::CorrectiveIteration(const Examples& examples, Context& context,
                                          Certificate& certificate, const SvmResult* warm_start)
@@ -25,20 +53,14 @@ SparseVector CorrectiveIteration::weights_from_sample(Index size) {
     Certificate certificate(sense_of(sample.form));
     // The sample's own optimum is only a guide, so a rough one will do.
     constexpr double kRoughTol = 0.01;
-    constexpr Index kMostSteps = 50;
+    constexpr Index kMostSteps = 200;
     solve_within(sample, kRoughTol, kMostSteps, context_, certificate);
     return certificate.dual().vector;
 }
 
 void CorrectiveIteration::open() {
-    // A sample stands in well for tall dense data. It misses the rare features of sparse data,
-    // which is sampled only when it is too large for the estimate to copy.
-    constexpr Index kThinning = 32;
-    constexpr Index kTall = 8 * kThinning;
-    constexpr Index kLarge = Index{1} << 23;
     const Matrix& matrix = examples_.matrix();
-    const bool sampled = matrix.rows() > kTall * std::max<Index>(matrix.cols(), 32) &&
-                         (matrix.dense() || matrix.stored() > kLarge);
+    const bool sampled = starts_from_sample(matrix);
     // Pivots among fewer features than this are the cheaper way from one optimum to the next.
     constexpr Index kFewFeatures = 40;
     SparseVector w{examples_.features()};

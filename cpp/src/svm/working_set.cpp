@@ -150,10 +150,14 @@ std::vector<Piece> WorkingSet::price_pieces(double level, Index binding) const {
 }
 
 void WorkingSet::exchange_pieces(std::vector<Piece> wanted) {
+    // While the pool is short of examples, few pieces bind, and the others would soon be back.
+    constexpr Index kFewPieces = 400;
+    const bool keep_idle =
+        examples_.count() > examples_.features() && std::ssize(program_.pieces()) < kFewPieces;
     std::vector<Index> members;
     for (Index p = 0; p < std::ssize(program_.pieces()); ++p) {
         members.push_back(program_.pieces()[p].id());
-        if (program_.binding(p)) wanted.push_back(program_.pieces()[p]);
+        if (keep_idle || program_.binding(p)) wanted.push_back(program_.pieces()[p]);
     }
     std::vector<Index> ids(wanted.size());
     std::ranges::transform(wanted, ids.begin(), &Piece::id);
