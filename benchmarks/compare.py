@@ -14,6 +14,7 @@ TABLES = {
     "balance": "compare_median.balance",
     "cut": "compare_cut.against_gco",
     "cut-growth": "compare_cut.growth",
+    "dask": "compare_dask.out_of_memory",
     "pca": "compare_pca.against_peers",
 }
 

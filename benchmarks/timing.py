@@ -63,26 +63,32 @@ def limited_time(call: Callable[[], Any], limit: float) -> Timing:
         child.join()
 
 
-def extra_memory(call: Callable[[], Any]) -> str:
-    """The megabytes by which one call raises the peak memory of a child process. Needs Linux."""
+def _megabytes(field: str) -> float:
+    return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0]) / 1024
 
-    def kilobytes(field: str) -> int:
-        return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+def peak_megabytes(call: Callable[[], Any]) -> tuple[float, Any]:
+    """This process's largest resident size during the call, and the call's value. Needs Linux."""
+    Path("/proc/self/clear_refs").write_text("5")
+    value = call()
+    return _megabytes("VmHWM"), value
+
+
+def extra_memory(call: Callable[[], Any]) -> str:
+    """The megabytes by which one call raises the peak memory of a child process."""
 
     def measure() -> None:
         # Memory that earlier calls freed would otherwise be reused unseen.
         ctypes.CDLL(None).malloc_trim(0)
-        Path("/proc/self/clear_refs").write_text("5")
-        before = kilobytes("VmRSS")
-        call()
-        results.put(kilobytes("VmHWM") - before)
+        before = _megabytes("VmRSS")
+        results.put(peak_megabytes(call)[0] - before)
 
     context = multiprocessing.get_context("fork")
     results = context.Queue()
     child = context.Process(target=measure)
     child.start()
     child.join()
-    return figure(results.get(timeout=1) / 1024)
+    return figure(results.get(timeout=1))
 
 
 def fastest(*timings: Timing) -> Timing:

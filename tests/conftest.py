@@ -20,6 +20,12 @@ def kernels(request, monkeypatch):
 
 
 @pytest.fixture
+def few_rows(monkeypatch):
+    """A pass brings back so few rows that small data is treated as large data is."""
+    monkeypatch.setattr("corewolfe._dask.problems.SAMPLE_ROWS", 300)
+
+
+@pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     """Run a command in a folder that holds the files given as keywords."""
     monkeypatch.chdir(tmp_path)

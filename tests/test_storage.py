@@ -3,6 +3,7 @@ import json
 import pickle
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
 import pytest
 
@@ -12,6 +13,7 @@ import corewolfe as cw
 SAVED = {
     "svm": lambda: cw.L1SVM([[2, 0.3], [1, -0.2], [-1, 0.1]], ["yes", "yes", "no"], C=10),
     "median": lambda: cw.GeometricMedian([[0, 0], [4, 0], [1, 3], [2, 2]]),
+    "svm-dask": lambda: cw.L1SVM(da.from_array([[2, 0.3], [1, -0.2], [-1, 0.1]], 2), [1, 1, 0]),
     "balance": lambda: cw.BalancedDevelopment([[2, 0, 1], [0, 2, 1]], [4, 2], [1, 1, 3]),
     "composite": lambda: cw.Composite(cw.MaxAffine([[3, 0], [0, 1]]), cw.Simplex(2)),
     "cut": lambda: cw.MultiwayCut([[0, 3, 0], [3, 0, 1], [0, 1, 0]], [7, -1, 9]),

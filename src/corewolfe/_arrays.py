@@ -134,7 +134,8 @@ def check_structure(matrix: Matrix, name: str) -> None:
         check_range(matrix.row, matrix.shape[0])
         check_range(matrix.col, matrix.shape[1])
     elif matrix.format in ("csr", "csc", "bsr"):
-        lines, length = np.floor_divide(matrix.shape, getattr(matrix, "blocksize", 1))
+        shape = (1, *matrix.shape)[-2:]  # A sparse vector is stored as one row.
+        lines, length = np.floor_divide(shape, getattr(matrix, "blocksize", 1))
         if matrix.format == "csc":
             lines, length = length, lines
         starts = matrix.indptr

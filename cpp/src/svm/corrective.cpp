@@ -10,20 +10,6 @@ namespace {
 
 constexpr Index kThinning = 32;
 
-/// Whether two rows often agree in a feature, as with counts and categories.
-bool is_discrete(const Matrix& matrix) {
-    if (!matrix.dense()) return true;
-    constexpr Index kPairs = 16;
-    const Index step = matrix.rows() / (2 * kPairs);
-    Index agreements = 0;
-    for (Index k = 0; k < kPairs; ++k) {
-        const std::vector<double> left = matrix.row(k * step).dense(matrix.cols());
-        const std::vector<double> right = matrix.row((k + kPairs) * step).dense(matrix.cols());
-        for (Index j = 0; j < matrix.cols(); ++j) agreements += left[j] == right[j] ? 1 : 0;
-    }
-    return 2 * agreements > kPairs * matrix.cols();
-}
-
 /// A sample stands in well for tall data that is continuous. It misses the rare features and the
 /// ties of discrete data, which is sampled only when it is too large for the estimate to copy.
 bool starts_from_sample(const Matrix& matrix) {

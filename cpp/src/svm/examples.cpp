@@ -8,6 +8,19 @@
 
 namespace corewolfe::svm {
 
+bool is_discrete(const Matrix& matrix) {
+    if (!matrix.dense()) return true;
+    constexpr Index kPairs = 16;
+    const Index step = matrix.rows() / (2 * kPairs);
+    Index agreements = 0;
+    for (Index k = 0; k < kPairs; ++k) {
+        const std::vector<double> left = matrix.row(k * step).dense(matrix.cols());
+        const std::vector<double> right = matrix.row((k + kPairs) * step).dense(matrix.cols());
+        for (Index j = 0; j < matrix.cols(); ++j) agreements += left[j] == right[j] ? 1 : 0;
+    }
+    return 2 * agreements > kPairs * matrix.cols();
+}
+
 PerClass weigh_classes(const Examples& examples) {
     if (examples.weights.empty()) {
         const auto positives = static_cast<double>(std::ranges::count(examples.signs, 1));

@@ -74,6 +74,9 @@ struct Examples {
     [[nodiscard]] Examples sample(Index size, Context& context) const;
 };
 
+/// Whether two rows often agree in a feature, as with counts and categories.
+bool is_discrete(const Matrix& matrix);
+
 PerClass weigh_classes(const Examples& examples);
 
 /// The multipliers that fill the caps of each class's first examples, up to these weights.

@@ -11,6 +11,10 @@
 namespace corewolfe::svm {
 namespace {
 
+// A stratum is an octave of room, so that a sample is as good for small moves as for large.
+constexpr int kOctaves = 48;
+constexpr int kStrataByRoom = 2 + 4 * (kOctaves + 1);
+
 /// One block's examples, sorted into strata and groups by a classifier.
 class Surveyor {
 public:
@@ -42,8 +46,6 @@ private:
     void classify() {
         // A solver's support vectors miss their margins by less, even after stretching.
         const double tie = 3e-8 + 64 * kEpsilon * std::abs(request_.classifier.intercept);
-        // A stratum is an octave of room, so that a sample is as good for small moves as for large.
-        constexpr int kOctaves = 48;
         const auto exponent = [](double value) {
             return static_cast<int>(std::bit_cast<std::uint64_t>(value) >> 52U);
         };
@@ -84,8 +86,29 @@ private:
         }
     }
 
+    /// If the members lacked a feature, nothing in a summary would hold back its weight.
+    void split_strata_by_rarity() {
+        const Matrix& matrix = examples_.matrix();
+        const Index count = examples_.count();
+        std::vector<double> totals(examples_.features());
+        matrix.add_row_magnitudes({count, all_indices(count), std::vector<double>(count, 1)},
+                                  totals);
+        SparseVector shares = SparseVector::from_dense(totals);
+        // A row's share of its features' totals is then 1 on average.
+        const double unit = static_cast<double>(count) / static_cast<double>(shares.nonzeros());
+        for (double& value : shares.values) value = unit / value;
+        std::vector<double> rarities(count);
+        matrix.multiply(shares, rarities, context_);
+        constexpr int kLevels = 6;
+        for (Index i = 0; i < count; ++i) {
+            const int level = std::clamp(std::ilogb(rarities[i]) / 2, 0, kLevels - 1);
+            strata_[i] += level * kStrataByRoom;
+        }
+    }
+
     void choose_members() {
         const Matrix& matrix = examples_.matrix();
+        if (is_discrete(matrix)) split_strata_by_rarity();
         const Index quota = request_.budget.quota(matrix.rows(), matrix.values_per_row());
         for (const auto& [i, stands_for] :
              partition::thin(strata_, examples_.weights, quota, first_)) {

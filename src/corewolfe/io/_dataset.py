@@ -141,7 +141,8 @@ def read_dataset(file: str, reading: Reading, expected: Collection[str] = ()) ->
 
 
 def _checked(matrix: Matrix) -> Matrix:
-    return as_matrix(matrix[:, None] if matrix.ndim == 1 else matrix, "its array")
+    column = matrix.ndim == 1 and not sp.issparse(matrix)
+    return as_matrix(matrix[:, None] if column else matrix, "its array")
 
 
 def _read_npy(file: str) -> NDArray[Any]:

@@ -54,7 +54,9 @@ def check_shape(shape: tuple[int, ...]) -> None:
 def sparse_from(parts: dict[str, NDArray[Any]], layout: str) -> Matrix:
     """Assemble the arrays that ``scipy.sparse.save_npz`` writes."""
     shape = tuple(map(int, parts["shape"]))
-    check_shape(shape)
+    # Nothing is allocated for the length of a sparse vector.
+    if len(shape) != 1 or layout != "csr":
+        check_shape(shape)
     if layout == "coo":
         places = tuple(parts["coords"]) if "coords" in parts else (parts["row"], parts["col"])
         return sp.csr_array((parts["data"], places), shape)
