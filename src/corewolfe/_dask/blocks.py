@@ -11,6 +11,7 @@ from typing import Any, Self
 import dask.array as da
 import numpy as np
 from dask import delayed
+from dask.layers import ArraySliceDep
 
 from corewolfe import _core
 from corewolfe._arrays import as_array, as_matrix, is_dask
@@ -104,23 +105,22 @@ class RowBlocks:
         )  # fmt: skip
 
     def _spans(self) -> Any:
-        """A block for each of the matrix's, which holds the range of its rows."""
-        ends = np.cumsum(self.matrix.chunks[0])
-        spans = np.empty(len(ends), object)
-        for k, (end, size) in enumerate(zip(ends.tolist(), self.matrix.chunks[0], strict=True)):
-            spans[k] = range(end - size, end)
-        return da.from_array(spans, 1, name=False)
+        """An argument for `blockwise` that gives each task the slice of its rows.
+
+        It is written into the tasks. Were it a task to wait for, workers would read blocks ahead
+        meanwhile, and spill them.
+        """
+        return ArraySliceDep(self.matrix.chunks[:1])
 
     def _apply(self, function: Callable[..., Any], matrix: Any = None) -> list[Any]:
-        # As a task of its own, the function and its request go to each worker once.
-        arguments = [delayed([function], traverse=False), None, self._spans(), "i"]
+        arguments = [self._spans(), "i"]
         if matrix is not None:
             arguments += [matrix, "ij"]
         for vector in self.vectors:
             arguments += [vector, None if vector is None else "i"]
         index = "i" if matrix is None else "ij"
         replies = da.blockwise(
-            _call, index, *arguments,
+            function, index, *arguments,
             name=f"corewolfe-{uuid.uuid4().hex}",
             align_arrays=False,
             meta=np.empty((0,) * len(index), object),
@@ -161,8 +161,8 @@ def _merged(parts: list[Any], merge: Callable[[list[Any]], Any], seconds: float)
 # The rest runs on the workers.
 
 
-def _call(boxed: list[Callable[..., Any]], spans: Any, *parts: Any) -> Any:
-    return boxed[0](spans[0], *parts)
+def _rows_of(spans: tuple[slice]) -> range:
+    return range(spans[0].start, spans[0].stop)
 
 
 def _in_whole(error: Exception, rows: range) -> Exception:
@@ -173,7 +173,8 @@ def _in_whole(error: Exception, rows: range) -> Exception:
     return error if text == str(error) else type(error)(text)
 
 
-def _catch(function: Callable[..., Any], rows: range, *parts: Any) -> Any:
+def _catch(function: Callable[..., Any], spans: tuple[slice], *parts: Any) -> Any:
+    rows = _rows_of(spans)
     try:
         return function(rows, *parts)
     except (ValueError, TypeError) as error:
@@ -210,10 +211,11 @@ def _on_vectors(function: Callable[..., Any], rows: range, *parts: Any) -> Any:
 def _values_of_rows(
     function: Callable[[Any], Any], dtype: Any, spans: Any, blocks: list[Any]
 ) -> Any:
+    rows = _rows_of(spans)
     try:
-        return function(as_matrix(blocks[0], "X")) if spans[0] else np.empty(0, dtype)
+        return function(as_matrix(blocks[0], "X")) if rows else np.empty(0, dtype)
     except ValueError as error:
-        raise _in_whole(error, spans[0]) from None
+        raise _in_whole(error, rows) from None
 
 
 def _merge_unless_failed(merge: Callable[[list[Any]], Any], *parts: Any) -> Any:
