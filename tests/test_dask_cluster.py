@@ -36,6 +36,7 @@ def wait_until(condition):
 
 
 @each_problem
+@pytest.mark.filterwarnings("ignore:Running on a single-machine scheduler")
 def test_a_cluster_gives_the_local_schedulers_bits(client, build):
     X, y = noisy(6000)
     blocks = in_blocks(X, (1000, 0, 3000, 2000))

@@ -28,15 +28,15 @@ def compute(task: Any, seconds: float = math.inf) -> Any:
     deadline = time.monotonic() + seconds
     client = current_client()
     future = client.compute(task) if client else _LocalFuture(task)
+    # A timeout on distributed's own `result` can race with the task's end.
+    ended = threading.Event()
     try:
-        while (left := deadline - time.monotonic()) > 0:
-            try:
-                return future.result(timeout=min(left, _POLL_SECONDS))
-            except TimeoutError:
-                # If it is done, then it has just finished, or the error is a task's own.
-                if future.done():
-                    return future.result()
-        return None
+        future.add_done_callback(lambda _: ended.set())
+        while not future.done():
+            if (left := deadline - time.monotonic()) <= 0:
+                return None
+            ended.wait(min(left, _POLL_SECONDS))
+        return future.result()
     finally:
         if not future.done():
             future.cancel()
