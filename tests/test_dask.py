@@ -194,6 +194,30 @@ def test_nan_names_its_first_row_in_the_whole(build, kind):
         build(in_blocks(kind(X), 1000), y)
 
 
+@each_problem
+def test_blocks_that_change_are_an_error(build):
+    X, y = noisy(6000)
+    generator = np.random.default_rng(0)
+    changing = in_blocks(X, 1000).map_blocks(lambda b: b + generator.random(b.shape), meta=X[:0])
+    with pytest.raises(ValueError, match="changed between one pass and the next"):
+        cw.solve(build(changing, y))
+
+
+@pytest.mark.parametrize(("scales", "C"), [([1e8, 1, 1, 1, 1, 1], 1), (1, 1e7), (1e8, 1)], ids=str)
+def test_large_sums_do_not_hold_the_bound_back(scales, C):
+    X, y = noisy(20_000)
+    problem = cw.L1SVM(in_blocks(X * scales, 5000), y, C=C)
+    result = cw.solve(problem, max_iter=20)
+    cw.verify(problem, result)
+    assert result.converged
+
+
+def test_an_unreachable_tolerance_stalls():
+    X, y = noisy(6000)
+    result = solve_quietly(cw.L1SVM(in_blocks(X, 1000), y, C=100), tol=0, max_iter=40)
+    assert result.status in ("stalled", "converged")
+
+
 def test_bad_vectors_name_their_row_in_the_whole():
     X, y = noisy(6000)
     blocks, late = in_blocks(X, 1000), np.arange(6000) == 4321

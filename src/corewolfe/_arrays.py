@@ -41,8 +41,8 @@ def is_dask(values: object) -> bool:
 def refuse_dask(values: object, name: str) -> None:
     if is_dask(values):
         raise TypeError(
-            f"{name} is a Dask collection, which would be loaded whole here. Only L1SVM and "
-            "GeometricMedian work on a Dask matrix in blocks; "
+            f"{name} is a Dask collection, which this call would have to load whole. Only solve, "
+            "verify and predict work in blocks, on the matrix of an L1SVM or a GeometricMedian; "
             f"if it fits in memory, pass {name}.compute()"
         )
 

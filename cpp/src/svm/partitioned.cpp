@@ -38,7 +38,9 @@ public:
     }
 
     StepReport step() override {
-        if (!next_) next_ = Summary(sample_, request_, inner_tol(), context_).predict().classifier;
+        if (!next_)
+            next_ =
+                Summary(sample_, request_, stretches_, inner_tol(), context_).predict().classifier;
         request_.kind = BlockRequest::Kind::survey;
         request_.classifier = std::move(*next_);
         const double gap_before = certificate_.gap();
@@ -47,10 +49,12 @@ public:
         const double seconds_per_pass = context_.seconds() - began;
         const double reached = offer_classifier(survey.loss);
 
-        bool stalled = false;
-        if (!certificate_.closed(driver_.tol())) {
-            const double values_per_row = partition::values_per_row(survey.members);
-            Summary summary(std::move(survey), request_, inner_tol(), context_);
+        const double values_per_row = partition::values_per_row(survey.members);
+        double promised = 0;
+        if (certificate_.closed(driver_.tol())) {
+            next_ = request_.classifier;  // In case the listing opens the gap again.
+        } else {
+            Summary summary(std::move(survey), request_, stretches_, inner_tol(), context_);
             const std::optional<Summary::Restriction> restricted = summary.restrict();
             if (restricted) offer_restricted(*restricted);
             auto [classifier, predicted] = summary.predict();
@@ -59,13 +63,14 @@ public:
             next_ = classifier.coef.nonzeros() == 0 && restricted && !hinge()
                         ? restricted->classifier
                         : std::move(classifier);
-            stalled = !keep_up_progress(gap_before, std::abs(reached - predicted), values_per_row);
+            promised = std::abs(reached - predicted);
         }
         // Listing takes a pass, so it waits for the end, but not until there is no time for it.
         constexpr double kPassesInHand = 3;
         if (certificate_.closed(driver_.tol()) ||
             context_.seconds_left() < kPassesInHand * seconds_per_pass)
             list();
+        const bool stalled = !keep_up_progress(gap_before, promised, values_per_row);
         return {support_, request_.classifier.coef.nonzeros(), stalled};
     }
 
@@ -137,7 +142,9 @@ private:
         std::vector<double> errors = listing.magnitudes.dense(request_.budget.data.cols);
         scale(errors, 2 * kEpsilon);
         if (hinge()) {
-            scale(x.values, 1 / std::max(1.0, cautious_norm(image, errors)));
+            const double shrinking = std::max(1.0, cautious_norm(image, errors));
+            scale(x.values, 1 / shrinking);
+            if (shrinking - 1 > inner_tol()) keep_clear_of(errors);
         } else if (is_only_rounding(image, errors)) {
             certificate_.set_rounding_level(norm_inf(image));
         }
@@ -146,18 +153,30 @@ private:
         support_ = listed_.x().vector.nonzeros();
     }
 
+    /// A group's mean hides how much its sum is rounded, which only a listing shows.
+    void keep_clear_of(std::span<const double> errors) {
+        constexpr double kClearance = 8;
+        stretches_.resize(errors.size());
+        std::ranges::transform(errors, stretches_.begin(), [](double error) {
+            return 1 / std::max(1 - kClearance * error, 0.5);
+        });
+    }
+
     /// Brings back more rows once steps stop paying. Returns false on giving up.
     bool keep_up_progress(double gap_before, double promised, double values_per_row) {
         // The restricted problem lags, so the gap can stand still while the classifier is
         // improving.
         constexpr double kGoodShrinking = 0.3;
         const double promised_before = std::exchange(promised_, promised);
+        least_promised_ = std::min(least_promised_, promised_before);
         const bool improving = promised_before > driver_.tol() * certificate_.objective() &&
                                promised < kGoodShrinking * promised_before;
         const bool closing = certificate_.gap() < kGoodShrinking * gap_before;
         constexpr Index kPatience = 4;
-        idle_steps_ =
-            improving || closing || request_.budget.grow(values_per_row) ? 0 : idle_steps_ + 1;
+        const bool grown = !improving && !closing && request_.budget.grow(values_per_row);
+        // Only a record counts, or promises that swing up and down would never end.
+        const bool record = improving && promised < least_promised_;
+        idle_steps_ = record || closing || grown ? 0 : idle_steps_ + 1;
         return idle_steps_ < kPatience;
     }
 
@@ -174,6 +193,8 @@ private:
     Certificate listed_;  // Holds the best x that is complete.
     Index support_ = 0;
     double promised_ = kInfinity;
+    double least_promised_ = kInfinity;
+    std::vector<double> stretches_;
     Index idle_steps_ = 0;
 };
 

@@ -9,9 +9,21 @@
 
 namespace corewolfe::svm {
 
-Summary::Summary(BlockReply survey, const BlockRequest& request, double tol, Context& context)
-    : form_(request.form), tol_(tol), context_(context), members_{request.budget.data.rows} {
+Summary::Summary(BlockReply survey, const BlockRequest& request, std::span<const double> stretches,
+                 double tol, Context& context)
+    : form_(request.form),
+      stretches_(stretches),
+      tol_(tol),
+      context_(context),
+      members_{request.budget.data.rows} {
     const Index cols = request.budget.data.cols;
+    const auto stretch = [&](Row& row) {
+        for (std::size_t k = 0; k < row.values.size() && !stretches.empty(); ++k)
+            row.values[k] *= stretches[row.column(k)];
+    };
+    for (Member& member : survey.members) stretch(member.row);
+    for (Group& group : survey.groups) stretch(group.sum);
+
     std::vector<const Row*> rows;
     const auto add = [&](const Row& row, int sign, Index count, double true_weight,
                          double model_weight) {
@@ -80,7 +92,10 @@ bool Summary::weigh(const std::vector<double>& weights) {
 Classifier Summary::solve(Certificate& certificate) {
     constexpr Index kMostSteps = 1000;
     solve_within(examples_, tol_, kMostSteps, context_, certificate);
-    return classifier_of(form_, certificate);
+    Classifier found = classifier_of(form_, certificate);
+    for (Index k = 0; k < found.coef.nonzeros() && !stretches_.empty(); ++k)
+        found.coef.values[k] *= stretches_[found.coef.indices[k]];
+    return found;
 }
 
 Summary::Prediction Summary::predict() {

@@ -12,7 +12,10 @@ namespace corewolfe::svm {
 /// members have been made to stand for a part of it. The two SVMs weigh those rows differently.
 class Summary {
 public:
-    Summary(BlockReply survey, const BlockRequest& request, double tol, Context& context);
+    /// Each feature is multiplied by its stretch, if there are any, which keeps the image that much
+    /// clear of its limit.
+    Summary(BlockReply survey, const BlockRequest& request, std::span<const double> stretches,
+            double tol, Context& context);
 
     struct Prediction {
         Classifier classifier;
@@ -42,6 +45,7 @@ private:
     Classifier solve(Certificate& certificate);
 
     SvmForm form_;
+    std::span<const double> stretches_;
     double tol_;
     Context& context_;
     Examples examples_;
