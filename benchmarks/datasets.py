@@ -59,6 +59,18 @@ def planted(rows: int, columns: int, dtype: Any = np.float64) -> tuple[Any, Any]
     return X, y
 
 
+def categorical(rows: int, attributes: int) -> tuple[Any, Any]:
+    """One-hot attributes of ten values each, some of them rare, with noisy labels."""
+    generator = np.random.default_rng(0)
+    values = np.minimum(generator.geometric(0.45, (rows, attributes)) - 1, 9)
+    columns = (values + 10 * np.arange(attributes)).astype(np.int32).ravel()
+    starts = np.arange(0, len(columns) + 1, attributes, dtype=np.int32)
+    X = sp.csr_matrix((np.ones(len(columns)), columns, starts), (rows, 10 * attributes))
+    scores = X @ (generator.standard_normal(X.shape[1]) * (generator.random(X.shape[1]) < 0.4))
+    noise = 0.6 * generator.logistic(size=rows)
+    return X, np.sign((scores - scores.mean()) / scores.std() - 0.8 + noise)
+
+
 @cache
 def _svm_file(name: str) -> tuple[Any, Any]:
     X, y = cw.io.read_svmlight(public(f"svm/{name}.bz2"))
@@ -66,10 +78,12 @@ def _svm_file(name: str) -> tuple[Any, Any]:
 
 
 def svm(name: str) -> tuple[Any, Any]:
-    """A public file, as an array if it is mostly nonzero, or ``planted-ROWSxCOLUMNS``."""
-    if name.startswith("planted-"):
-        rows, columns = name.removeprefix("planted-").split("x")
-        return planted(int(rows), int(columns))
+    """A public file, as an array if it is mostly nonzero, or generated data such as
+    ``planted-ROWSxCOLUMNS``.
+    """
+    kind, _, shape = name.partition("-")
+    if make := {"planted": planted, "categorical": categorical}.get(kind):
+        return make(*map(int, shape.split("x")))
     return _svm_file(name)
 
 

@@ -34,7 +34,7 @@ class _Suite:
 
 
 class SVM(_Suite):
-    params = (datasets.SVM_SUITE,)
+    params = ([*datasets.SVM_SUITE, "categorical-1000000x12 C=1"],)
 
     def setup(self, case: str) -> None:
         name, parameter = case.split()

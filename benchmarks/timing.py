@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-_SECONDS_OF_REPEATS = 0.5
+_SECONDS_OF_REPEATS = 2
 
 
 @dataclass(frozen=True)

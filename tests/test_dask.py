@@ -55,6 +55,13 @@ def test_blocks_may_hold_one_class(build):
     assert_as_in_memory(build, X[order], y[order], 1000)
 
 
+def test_rare_features_take_few_rounds(monkeypatch):
+    monkeypatch.setattr("corewolfe._dask.problems.SAMPLE_ROWS", 2000)
+    X, y = datasets.categorical(30_000, 5)
+    assert_as_in_memory(cw.L1SVM, X, y, 5000)
+    assert cw.solve(cw.L1SVM(in_blocks(X, 5000), y)).iterations <= 13
+
+
 @pytest.mark.parametrize("form", [{"C": 1}, {"R": 1250}], ids=str)
 @pytest.mark.usefixtures("public_data")
 def test_w8a(form):

@@ -158,3 +158,10 @@ def test_overlapping_hulls_converge_at_zero_with_a_warning(method):
     assert result.converged
     assert result.bound == 0 <= result.objective < 1e-13
     assert not result.coef.any()
+
+
+def test_tall_categorical_data_takes_few_steps_dense_or_sparse():
+    X, y = datasets.categorical(40_000, 8)
+    sparse, dense = (solve_quietly(cw.L1SVM(data, y, C=20)) for data in (X, X.toarray()))
+    assert_solved(dense, sparse.objective, sparse.gap + 1e-9 * sparse.objective)
+    assert max(sparse.iterations, dense.iterations) <= 25

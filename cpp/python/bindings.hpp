@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "corewolfe/settings.hpp"
+#include "corewolfe/svm.hpp"
 
 namespace corewolfe::python {
 
@@ -95,6 +96,10 @@ void bind_median(py::module_& module);
 void bind_composite(py::module_& module);
 void bind_cut(py::module_& module);
 void bind_pca(py::module_& module);
+inline SvmForm svm_form(bool reduced_hulls, double parameter) {
+    return reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
+}
+
 void bind_svm(py::module_& module);
 void bind_partitioned(py::module_& module);
 void bind_io(py::module_& module);

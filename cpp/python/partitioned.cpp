@@ -48,7 +48,7 @@ py::bytes merge_messages(const Message& request, const std::vector<Message>& rep
 svm::Partitioned open_svm(std::pair<Index, Index> shape, Index sample_rows, bool reduced_hulls,
                           double parameter, svm::PerClass class_weights,
                           std::optional<double> least_weight, const py::object& run) {
-    const SvmForm form = reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
+    const SvmForm form = svm_form(reduced_hulls, parameter);
     return without_gil([&] {
         return svm::Partitioned(budget_for(shape, sample_rows), form, class_weights, least_weight,
                                 pass_through(run));

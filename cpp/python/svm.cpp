@@ -13,10 +13,15 @@ public:
           signs_(std::move(signs)),
           weights_(std::move(weights)),
           problem_(without_gil([&] {
-              const SvmForm form =
-                  reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
-              return L1SVM(examples_.view, span_of(signs_), form, span_of(weights_));
+              return L1SVM(examples_.view, span_of(signs_), svm_form(reduced_hulls, parameter),
+                           span_of(weights_));
           })) {}
+
+    [[nodiscard]] Svm with_form(bool reduced_hulls, double parameter) const {
+        Svm other = *this;
+        other.problem_ = problem_.with_form(svm_form(reduced_hulls, parameter));
+        return other;
+    }
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
         const auto result = solve_requested<SvmResult>(
@@ -44,6 +49,7 @@ void bind_svm(py::module_& module) {
     py::class_<Svm>(module, "Svm")
         .def(py::init<const py::object&, Array<std::int8_t>, bool, double,
                       std::optional<Array<double>>>())
+        .def("with_form", &Svm::with_form)
         .def("solve", &Svm::solve);
 }
 

@@ -161,7 +161,10 @@ class L1SVM(Problem[SVMResult]):
         if name not in ("C", "R"):
             super()._set_penalty(name, value)
         self._reduced_hulls, self._parameter = name == "R", value
-        self._compile()
+        if self._blocks is None:
+            self._compiled = self._compiled.with_form(self._reduced_hulls, value)
+        else:
+            self._compile()
 
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         return fields | {"classes": self._classes.copy()}

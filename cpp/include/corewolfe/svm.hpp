@@ -42,6 +42,9 @@ public:
     L1SVM(const MatrixView& examples, std::span<const std::int8_t> signs, SvmForm form = {},
           std::span<const double> sample_weight = {});
 
+    /// The same data with another C or R. The examples are not checked again.
+    [[nodiscard]] L1SVM with_form(SvmForm form) const;
+
 private:
     friend SvmResult solve(const L1SVM&, const Method&, const Settings&, const SvmResult*);
     std::shared_ptr<const svm::Examples> examples_;

@@ -22,7 +22,7 @@ public:
 
     [[nodiscard]] bool holds(Index item) const { return states_[item].held; }
     void add(Index item) { states_[item].held = true; }
-    void clear() { states_.assign(states_.size(), {}); }
+    void clear() { states_ = std::vector<State>(states_.size()); }
 
     /// Moves from `members` to `wanted`, which may repeat items.
     Change update(std::span<const Index> members, std::span<const Index> wanted) {
@@ -47,10 +47,11 @@ public:
     }
 
 private:
+    // Without initialisers of its own, a long vector of these is zeroed in one sweep.
     struct State {
-        bool held : 1 = false;
-        bool wanted : 1 = false;
-        std::uint8_t drops : 2 = 0;
+        bool held : 1;
+        bool wanted : 1;
+        std::uint8_t drops : 6;
     };
 
     std::vector<State> states_;

@@ -80,7 +80,7 @@ private:
 };
 
 struct CheckedMatrix {
-    std::unique_ptr<const Matrix> matrix;
+    std::shared_ptr<const Matrix> matrix;
     double magnitude = 0;  ///< The largest absolute value.
 };
 

@@ -100,13 +100,9 @@ StepReport CorrectiveIteration::step() {
 }
 
 void CorrectiveIteration::offer_multipliers() {
-    // Rounding errors are measured, at the cost of a slow pass, when they could be this much of the
-    // level.
-    constexpr double kNoticeable = 1e-10;
     const std::vector<double>& image = working_set_.image();
     const double mass = working_set_.mass();
-    const bool delicate =
-        kEpsilon * examples_.data.magnitude * mass > kNoticeable * working_set_.program().level();
+    const bool delicate = examples_.rounding_matters(mass, working_set_.program().level());
     if (delicate || effort_ > 0) working_set_.measure_rounding();
     const std::span<const double> rounding = working_set_.rounding();
 

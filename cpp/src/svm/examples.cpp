@@ -84,11 +84,19 @@ Examples check_examples(const MatrixView& view, std::span<const std::int8_t> sig
         check_non_negative(weights, "sample_weight");
     }
     examples.class_weights = weigh_classes(examples);
+    return examples.with_form(form);
+}
+
+Examples Examples::with_form(SvmForm other) const {
     std::optional<double> least_weight;
-    for (const double weight : weights)
-        least_weight = std::min(least_weight.value_or(1), weight > 0 ? weight : 1);
-    examples.form = check_form(form, examples.class_weights, least_weight);
-    return examples;
+    for (const double value : weights)
+        least_weight = std::min(least_weight.value_or(1), value > 0 ? value : 1);
+    return {data, signs, weights, check_form(other, class_weights, least_weight), class_weights};
+}
+
+bool Examples::rounding_matters(double mass, double level) const {
+    constexpr double kNoticeable = 1e-10;
+    return kEpsilon * data.magnitude * mass > kNoticeable * level;
 }
 
 SparseVector Examples::signed_copy(SparseVector x) const {

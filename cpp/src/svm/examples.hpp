@@ -41,6 +41,11 @@ struct Examples {
     }
     [[nodiscard]] double cap(Index i) const { return mass_of(weight(i)); }
 
+    /// A view of these examples under another form, which is checked.
+    [[nodiscard]] Examples with_form(SvmForm other) const;
+    /// Whether the errors in the image of this much mass are worth a slow pass to measure.
+    [[nodiscard]] bool rounding_matters(double mass, double level) const;
+
     /// Each multiplier times its example's sign.
     [[nodiscard]] SparseVector signed_copy(SparseVector x) const;
     /// X' (signs * x)

@@ -39,6 +39,12 @@ L1SVM::L1SVM(const MatrixView& examples, std::span<const std::int8_t> signs, Svm
     : examples_(
           std::make_shared<Examples>(svm::check_examples(examples, signs, form, sample_weight))) {}
 
+L1SVM L1SVM::with_form(SvmForm form) const {
+    L1SVM other = *this;
+    other.examples_ = std::make_shared<Examples>(examples_->with_form(form));
+    return other;
+}
+
 SvmResult solve(const L1SVM& problem, const Method& method, const Settings& settings,
                 const SvmResult* warm_start) {
     const Examples& examples = *problem.examples_;

@@ -41,7 +41,8 @@ void offer_warm_start(const Examples& examples, const SvmResult& earlier, Contex
     const std::vector<double> image = examples.image_of(earlier.x, context);
     if (examples.hinge()) {
         std::vector<double> errors(examples.features());
-        examples.matrix().add_row_magnitudes(earlier.x, errors);
+        if (examples.rounding_matters(norm_1(earlier.x.values), 1))
+            examples.matrix().add_row_magnitudes(earlier.x, errors);
         scale(errors, 2 * kEpsilon);
         SparseVector x = earlier.x;
         scale(x.values, 1 / std::max(1.0, cautious_norm(image, errors)));
