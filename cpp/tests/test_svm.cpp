@@ -47,6 +47,7 @@ TEST(forms_layouts_and_methods_agree) {
         const L1SVM hinge(data.sparse_view(), data.signs,
                           SvmForm::with_c(1 / (r * first.objective)));
         CHECK(first.converged());
+        CHECK(near(solve(hinge.with_form(SvmForm::with_r(r))).objective, first.objective, 2e-6));
         CHECK(near(solve(hinge).objective, 2 / first.objective, 2e-6));
         CHECK(near(solve(hinge, Corrective{}, {}, &first).objective, 2 / first.objective, 2e-6));
         CHECK(near(solve(hulls, FrankWolfe{Step::line_search, Subproblem::affine}).objective,

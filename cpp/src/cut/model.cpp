@@ -179,7 +179,7 @@ private:
                 flows.push(label, flows_[at++]);
             flows.close();
         }
-        search_.offer_flows(std::move(flows));
+        search_.offer_flows(flows);
     }
 
     Search& search_;

@@ -22,6 +22,20 @@ Pull summed(Index rows, Index cols, Index row_cost, Context& context, const Pull
     return std::move(parts[0]);
 }
 
+/// Contiguously, with padding after the last.
+template <class Value>
+void copy_rows(const DenseView<Value>& matrix, Index first, Index count,
+               std::vector<Value>& copied) {
+    const bool row_major = matrix.layout == Layout::row_major;
+    const Index row_step = row_major ? matrix.cols + matrix.gap : 1;
+    const Index column_step = row_major ? 1 : matrix.rows + matrix.gap;
+    copied.resize(count * matrix.cols + kernels::kPadding);
+    for (Index j = 0; j < matrix.cols; ++j) {
+        for (Index k = 0; k < count; ++k)
+            copied[k * matrix.cols + j] = matrix.values[(first + k) * row_step + j * column_step];
+    }
+}
+
 }  // namespace
 
 void Pull::add(const Pull& other) {
@@ -55,7 +69,6 @@ Pull dense_pull(const DenseView<Value>& matrix, const PullRequest& request, Cont
     const Index batch = std::clamp<Index>(round_up(2048 / cols, 4), 4, kLongestBatch);
     const auto& loops = context.kernels().on<Value>();
     const bool row_major = matrix.layout == Layout::row_major;
-    const Index stride = (row_major ? cols : matrix.rows) + matrix.gap;
     std::vector<double> point(round_up(cols, kernels::kPadding));
     std::ranges::copy(request.point, point.begin());
 
@@ -67,15 +80,11 @@ Pull dense_pull(const DenseView<Value>& matrix, const PullRequest& request, Cont
         std::array<double, kLongestBatch> factors{};
         for (Index first = begin; first < end; first += batch) {
             const Index count = std::min(batch, end - first);
-            const Value* rows = matrix.values.data() + (row_major ? first * stride : first);
+            const Value* rows = matrix.values.data() + first * cols;
             // The kernels read whole vectors, which at the end of the data would run past it.
             if (!row_major || matrix.gap != 0 ||
                 (first + count) * cols + kernels::kPadding > std::ssize(matrix.values)) {
-                copied.resize(count * cols + kernels::kPadding);
-                for (Index j = 0; j < cols; ++j) {
-                    for (Index k = 0; k < count; ++k)
-                        copied[k * cols + j] = rows[row_major ? k * stride + j : j * stride + k];
-                }
+                copy_rows(matrix, first, count, copied);
                 rows = copied.data();
             }
             if (!request.weights.empty()) {

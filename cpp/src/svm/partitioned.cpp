@@ -58,11 +58,10 @@ public:
             const std::optional<Summary::Restriction> restricted = summary.restrict();
             if (restricted) offer_restricted(*restricted);
             auto [classifier, predicted] = summary.predict();
-            // Where the model's hulls overlap, only the restricted problem has a direction to
-            // offer.
-            next_ = classifier.coef.nonzeros() == 0 && restricted && !hinge()
-                        ? restricted->classifier
-                        : std::move(classifier);
+            next_ = std::move(classifier);
+            // Where the model's hulls overlap, only the restricted problem has a direction.
+            if (next_->coef.nonzeros() == 0 && restricted && !hinge())
+                next_ = restricted->classifier;
             promised = std::abs(reached - predicted);
         }
         // Listing takes a pass, so it waits for the end, but not until there is no time for it.

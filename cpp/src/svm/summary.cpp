@@ -42,6 +42,7 @@ Summary::Summary(BlockReply survey, const BlockRequest& request, std::span<const
         if (survey.groups[g].count > 0) groups_.push_back(g);
     }
     std::vector<Group> remainders;
+    remainders.reserve(groups_.size());
     for (const int g : groups_)
         remainders.push_back(remainder_of(g, survey.groups[g], survey.members, cols));
     for (const bool whole : {true, false}) {
