@@ -127,6 +127,49 @@ def test_weights_from_a_billionth_to_a_billion(spread):
         assert result.cut == pytest.approx(best_cut(*case), rel=1e-4, abs=0)
 
 
+def heavily_tied(seed, heavy):
+    """Edges that no good labelling cuts, beside light costs. The last node has no edge."""
+    generator = np.random.default_rng(seed)
+    graph = graph_of(generator.integers(5, size=(6, 2)), 6, heavy * generator.uniform(1, 9, 6))
+    unary = generator.uniform(0, 9, (6, 3))
+    unary[:, 2] += heavy * generator.integers(2, size=6)
+    return graph, np.r_[1, np.full(5, -1)], unary
+
+
+@pytest.mark.parametrize("heavy", [1e6, 1e17, 1e60])
+def test_heavy_edges_do_not_swallow_light_unary_costs(heavy):
+    for seed in range(15):
+        graph, seeds, unary = case = heavily_tied(seed, heavy)
+        best = best_cut(*case)
+        # The second seed forces a heavy cut, whose flows the warm start inherits.
+        forced = solve_quietly(problem_of(graph, np.r_[1, 0, seeds[2:]], unary))
+        for warm_start in (None, forced):
+            result = solve_quietly(problem_of(*case), warm_start=warm_start)
+            assert_solved(result, best, 1e-12 * best, 1e-4)
+            assert result.bound <= result.cut == pytest.approx(best, rel=1e-4)
+        paper = solve_quietly(problem_of(*case), cw.FrankWolfe(), max_iter=5)
+        assert paper.bound <= best * (1 + 1e-12)
+
+
+def test_a_heavy_flow_does_not_let_a_forged_bound_through():
+    problem = problem_of(graph_of(np.array([[0, 1]]), 3, 1e15), [1, -1, -1], [[0, 1]] * 3)
+    result = dataclasses.replace(cw.solve(problem), dual=sp.csr_array([[0, 1e15]]))
+    cw.verify(problem, result)
+    with pytest.raises(cw.VerificationError, match="proves only 2"):
+        cw.verify(problem, dataclasses.replace(result, bound=2 + 1e-9))
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.uint8, bool])
+@pytest.mark.parametrize("layout", ["coo", "csr"])
+def test_repeated_entries_of_a_small_type_do_not_overflow(layout, dtype):
+    weights, columns = np.full(6, 100).astype(dtype), np.repeat([1, 0], 3)
+    if layout == "coo":
+        graph = sp.coo_array((weights, (1 - columns, columns)))
+    else:
+        graph = sp.csr_array((weights, columns, [0, 3, 6]))
+    assert cw.solve(problem_of(graph, [0, 1])).cut == 3 * int(weights[0])
+
+
 def test_heavy_cycles_do_not_slow_the_steps():
     generator = np.random.default_rng(0)
     edges = datasets.grid_edges(30)
@@ -213,10 +256,11 @@ PATH = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0.0]])
         ({"graph": -PATH}, "negative weight, -1, at row 0, column 1"),
         ({"graph": np.where(PATH, np.inf, 0)}, "graph contains infinity at row 0"),
         ({"graph": PATH[:, :2]}, "graph must be square"),
+        ({"graph": PATH[:2]}, "graph must be square, but it is 2 x 3"),
         ({"graph": np.triu(PATH)}, r"not symmetric.*graph \+ graph.T"),
         ({"graph": np.tril(PATH)}, "not symmetric: row 1, column 0"),
         ({"seeds": [0, 1]}, "seeds must have an entry for each of the 3 nodes"),
-        ({"seeds": [0, 0.5, 1]}, "seeds must hold whole numbers, but row 1"),
+        ({"seeds": [0, 0.5, 1]}, "seeds must hold whole numbers .*, but row 1"),
         ({"seeds": [0, -2, 1]}, "seeds must be .* row 1 is -2"),
         ({"seeds": [-1, -1, -1]}, "neither seeds nor unary"),
         ({"seeds": None}, "neither seeds nor unary"),

@@ -104,6 +104,9 @@ def _is_slice(matrix: NDArray[Any]) -> bool:
 def _as_csr(matrix: Matrix, name: str) -> Matrix:
     if matrix.format != "csr":
         check_structure(matrix, name)
+        if matrix.format == "coo":
+            # The conversion sums repeated entries, which would overflow a small integer type.
+            matrix = sp.coo_array((_as_floats(matrix.data, name), matrix.coords), matrix.shape)
         matrix = matrix.tocsr()
     if len(matrix.indptr) != matrix.shape[0] + 1 or len(matrix.indices) != len(matrix.data):
         raise ValueError(f"{name} is a malformed sparse matrix: its arrays' lengths do not match")

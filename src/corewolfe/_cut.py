@@ -82,6 +82,8 @@ class MultiwayCut(Problem[CutResult]):
         self, graph: Matrix, seeds: ArrayLike | None = None, *, unary: Matrix | None = None
     ) -> None:
         graph = as_matrix(graph, "graph")
+        if graph.shape[0] != graph.shape[1]:
+            raise ValueError("graph must be square, but it is {} x {}".format(*graph.shape))
         self._graph = graph if sp.issparse(graph) else sp.csr_array(graph)
         self._seeds = _as_seeds(seeds, graph.shape[0])
         self._unary = None if unary is None else as_matrix(unary, "unary")
@@ -130,6 +132,7 @@ def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:
         whole = given.astype(np.int64)
     if (wrong := (whole != given) | ((whole < 0) != (given < 0))).any():
         raise ValueError(
-            f"seeds must hold whole numbers, but row {wrong.argmax()} is {given[wrong.argmax()]}"
+            "seeds must hold whole numbers under 2**63, "
+            f"but row {wrong.argmax()} is {given[wrong.argmax()]}"
         )
     return whole

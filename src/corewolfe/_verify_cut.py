@@ -68,7 +68,8 @@ def verify_cut(problem: "MultiwayCut", result: "CutResult") -> None:
     labels = np.asarray(result.labels)
     require(labels.shape == seeds.shape and np.isin(labels, classes).all(), "labels are not labels")
     require(np.array_equal(labels[seeded], seeds[seeded]), "labels moves a seed")
-    chosen = sp.csr_array((np.ones(len(nodes)), (nodes, np.searchsorted(classes, labels))), x.shape)
+    columns = np.searchsorted(classes, labels)
+    chosen = sp.csr_array((np.ones(len(nodes)), (nodes, columns)), x.shape)
     require_equal(result.cut, *value_of(chosen), "cut")
     require_coreset(result.coreset, np.unique(labels[seeds < 0]))
 
@@ -77,18 +78,25 @@ def verify_cut(problem: "MultiwayCut", result: "CutResult") -> None:
         np.all(_extreme(flows, 1) - _extreme(flows, -1) <= weights * (1 + SLACK)),
         "a row of dual spans more than its edge's weight",
     )
+    # The bound is the labelling's cost under the flows, less what each free node would save by
+    # moving. Written so, the flows on uncut edges cancel exactly, however heavy they are.
+    crossing = (incidence @ chosen).multiply(flows).data
+    own_costs = np.zeros(0) if unary is None else unary[nodes, columns].astype(np.float64)
     costs = sp.csr_array(incidence.T @ flows)
+    held = costs.multiply(chosen).sum(axis=1) + (0 if unary is None else own_costs)
+    errors = ROUNDING * (abs(incidence).T @ abs(flows).sum(axis=1) + abs(held))
+    savings = np.maximum(held - _least_costs(costs, unary) - errors, 0)
+    terms = np.r_[crossing, own_costs, -savings[seeds < 0]]
+    require_lower_bound(result.bound, terms.sum(), ROUNDING * abs(terms).sum())
+
+
+def _least_costs(costs: Matrix, unary: Matrix | None) -> Vector:
     if unary is None:
-        least = _extreme(costs, -1)
-    else:
-        step = max(1, 2**20 // len(classes))
-        least = np.concatenate(
-            [
-                (unary[v : v + step] + costs[v : v + step].toarray()).min(axis=1)
-                for v in nodes[::step]
-            ]
-        )
-    least[seeded] = at_seeds(costs) + (0 if unary is None else unary[seeded, seed_columns])
-    require_lower_bound(
-        result.bound, least.sum(), ROUNDING * (abs(least).sum() + abs(flows.data).sum())
+        return _extreme(costs, -1)
+    step = max(1, 2**20 // unary.shape[1])
+    return np.concatenate(
+        [
+            (unary[v : v + step] + costs[v : v + step].toarray()).min(axis=1)
+            for v in range(0, len(unary), step)
+        ]
     )

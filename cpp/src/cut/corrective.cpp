@@ -142,7 +142,26 @@ private:
     void pack() {
         stepper_.reset();
         was_double_ = in_double();
-        stepper_ = Stepper::create(graph_, state_, typical_flow(), was_double_, context_);
+        const double typical = typical_flow();
+        if (!routes()) cut_back_flows(typical);
+        stepper_ = Stepper::create(graph_, state_, typical, was_double_, context_);
+    }
+
+    /// A step moves a flow by about a typical one at most. Far larger ones, left from a heavier
+    /// cut or a warm start, would take too long to undo.
+    void cut_back_flows(double typical) {
+        constexpr double kFarLarger = 20;
+        const double limit = kFarLarger * typical;
+        if (flow_scale_ <= limit) {
+            flow_scale_ = std::max(flow_scale_, typical);
+            return;
+        }
+        flow_scale_ = typical;
+        for (Index e = 0; e < state_.flows.size(); ++e) {
+            if (!graph_.is_free(graph_.edges[e].tail)) continue;
+            for (Entry& entry : state_.flows[e])
+                entry.value = std::clamp(entry.value, -limit, limit);
+        }
     }
 
     void run() {
@@ -241,6 +260,7 @@ private:
     Label background_ = kFree;
     Schedule schedule_ = kAmongNeighbours;
     double bound_without_flows_ = 0;
+    double flow_scale_ = kInfinity;  // The largest typical flow since the flows were cut back.
     Index idle_steps_ = 0;
     bool was_double_ = false;
     bool growing_ = true;

@@ -41,34 +41,6 @@ double Graph::value(const Lists& x) const {
     return total.value();
 }
 
-void Graph::add_flows(Node v, const Lists& flows, Tally& tally) const {
-    for (const Arc& arc : arcs(v)) tally.add(flows[arc.edge], arc.to > v ? 1 : -1);
-}
-
-double Graph::least_cost(Node v, const Tally& flows) const {
-    if (!is_free(v)) return cost(v, fixed[v]) + flows[fixed[v]];
-    double least = kInfinity;
-    if (unary.present()) {
-        for (Label label = 0; label < labels; ++label)
-            least = std::min(least, cost(v, label) + flows[label]);
-        return least;
-    }
-    for (const Label label : flows.labels()) least = std::min(least, flows[label]);
-    return std::ssize(flows.labels()) < labels ? std::min(least, 0.0) : least;
-}
-
-double Graph::bound(const Lists& flows) const {
-    AccurateSum total;
-    total.add(constant);
-    Tally tally(labels);
-    for (Node v = 0; v < nodes(); ++v) {
-        add_flows(v, flows, tally);
-        total.add(least_cost(v, tally));
-        tally.clear();
-    }
-    return total.value();
-}
-
 Lists indicator(const Labelling& labelling) {
     Lists x;
     for (const Label label : labelling) {

@@ -70,10 +70,7 @@ struct Graph {
 
     [[nodiscard]] double value(const Labelling& labelling) const;
     [[nodiscard]] double value(const Lists& x) const;
-    /// Adds the flows at a node to the tally.
-    void add_flows(Node v, const Lists& flows, Tally& tally) const;
-    /// The least that a node can cost, given the tally of its flows.
-    [[nodiscard]] double least_cost(Node v, const Tally& flows) const;
+    /// What the flows prove. However much they cancel, only the last digit can be too high.
     [[nodiscard]] double bound(const Lists& flows) const;
 };
 

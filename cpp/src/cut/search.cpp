@@ -123,18 +123,28 @@ void Search::finish() {
     for (const Node image : images_) lifted.add(x[image]);
     // The bound is worked out again on the original, so that it never rests on the contraction.
     const Lists flows = contraction_.lift(std::move(flows_));
-    certificate_.replace({certificate_.objective(), lifted.flattened(labels)},
-                         {problem_.graph.bound(flows), flows.flattened(labels)});
+    // Merged weights were rounded, which must leave neither value above the labelling's own.
+    const double cut = problem_.graph.value(lifted_labelling());
+    const double objective =
+        certificate_.objective() == cut_ ? std::min(cut_, cut) : certificate_.objective();
+    certificate_.replace({objective, lifted.flattened(labels)},
+                         {std::min(problem_.graph.bound(flows), cut), flows.flattened(labels)});
+}
+
+Labelling Search::lifted_labelling() const {
+    Labelling labelling(images_.size());
+    std::ranges::transform(images_, labelling.begin(),
+                           [&](Node image) { return labelling_[image]; });
+    return labelling;
 }
 
 CutResult Search::complete(Result result) const {
     CutResult full{std::move(result), {}, 0, problem_.classes};
-    Labelling labelling;
+    const Labelling labelling = lifted_labelling();
     std::vector<bool> used(graph().labels);
     for (Node v = 0; v < problem_.graph.nodes(); ++v) {
-        labelling.push_back(labelling_[images_[v]]);
-        full.labels.push_back(problem_.classes[labelling.back()]);
-        if (problem_.graph.is_free(v)) used[labelling.back()] = true;
+        full.labels.push_back(problem_.classes[labelling[v]]);
+        if (problem_.graph.is_free(v)) used[labelling[v]] = true;
     }
     full.cut = problem_.graph.value(labelling);
     full.coreset.clear();

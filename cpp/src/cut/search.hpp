@@ -43,6 +43,8 @@ public:
     [[nodiscard]] CutResult complete(Result result) const;
 
 private:
+    [[nodiscard]] Labelling lifted_labelling() const;
+
     const Problem& problem_;
     Context& context_;
     Certificate& certificate_;

@@ -1,61 +1,14 @@
 #include "cut/stepper.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <limits>
 #include <utility>
 
+#include "cut/groups.hpp"
+
 namespace corewolfe::cut {
 namespace {
-
-using kernels::kGroup;
-
-/// Items sorted by the lengths of their lists, in groups of one length.
-struct Groups {
-    struct Group {
-        Index length;
-        Index first;  ///< Of its entries.
-    };
-    std::vector<Group> groups;
-    std::vector<Index>
-        slots;  ///< For each item, `group * kGroup + member`, or -1 if its length is 0.
-    Index entries = 0;
-    Index longest = 0;
-
-    /// Long lists are rare, so they share lengths, or each would leave a group almost empty.
-    static Index padded(Index length) {
-        const auto octave = static_cast<Index>(std::bit_floor(static_cast<std::size_t>(length)));
-        return round_up(length, std::max<Index>(1, octave / 4));
-    }
-
-    /// Each group keeps `extra` more rows of entries than its length.
-    Groups(std::span<const Index> lengths, Index extra) : slots(lengths.size(), -1) {
-        for (const Index length : lengths) longest = std::max(longest, padded(length));
-        // Groups open in the items' own order, which keeps neighbours near each other in memory.
-        std::vector<Index> next(longest + 1);
-        for (std::size_t item = 0; item < lengths.size(); ++item) {
-            const Index length = padded(lengths[item]);
-            if (length == 0) continue;
-            if (next[length] % kGroup == 0) {
-                next[length] = std::ssize(groups) * kGroup;
-                groups.push_back({length, entries});
-                entries += (length + extra) * kGroup;
-            }
-            slots[item] = next[length]++;
-        }
-    }
-
-    /// Where an item's entries start, when each item's are kept together.
-    [[nodiscard]] Index start(Index item) const {
-        const Group& group = groups[slots[item] / kGroup];
-        return group.first + slots[item] % kGroup * group.length;
-    }
-    /// Where an item's entry j is.
-    [[nodiscard]] Index place(Index item, Index j) const {
-        return groups[slots[item] / kGroup].first + j * kGroup + slots[item] % kGroup;
-    }
-};
 
 std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.nodes());
@@ -121,6 +74,7 @@ public:
 
     double bound() override {
         totals_ = exact_costs_;
+        double magnitude = terminal_flows_.value();
         for (Index g = 0; const auto& [length, first] : edges_.groups) {
             for (Index member = 0; member < kGroup; ++member) {
                 const double half = halves_[g * kGroup + member];
@@ -129,17 +83,22 @@ public:
                     const double flow = exact_flow(flows_[at], half) - common;
                     totals_[tails_[at]] += flow;
                     totals_[heads_[at]] -= flow;
+                    magnitude += std::abs(flow);
                 }
             }
             ++g;
         }
-        AccurateSum total = constant_;
+        AccurateSum total = terminal_flows_;
+        total.add(graph_.constant);
         for (const auto& [length, first] : nodes_.groups) {
             for (Index member = 0; member < kGroup; ++member)
                 total.add(
                     std::ranges::min(std::span(totals_).subspan(first + member * length, length)));
         }
-        return total.value();
+        // These plain sums serve unless the flows dwarf what they prove.
+        constexpr double kHarmless = 1e-13;
+        return kEpsilon * magnitude <= kHarmless * std::abs(total.value()) ? total.value()
+                                                                           : graph_.bound(flows());
     }
 
 private:
@@ -148,7 +107,7 @@ private:
         flows.reserve(std::ssize(graph_.edges), std::ssize(graph_.edges) + edges_.entries);
         for (Index e = 0; const auto& [tail, head, weight] : graph_.edges) {
             if (!graph_.is_free(tail)) {
-                flows.push(graph_.fixed[tail], weight);
+                flows.push(graph_.fixed[tail], terminal_flow(weight));
             } else if (edges_.slots[e] >= 0) {
                 const Index length = edges_.groups[edges_.slots[e] / kGroup].length;
                 const Index first = edges_.place(e, 0);
@@ -179,6 +138,12 @@ private:
     [[nodiscard]] double exact_flow(Real flow, double half) const {
         return std::min(std::max(unit_ * flow, -half), half);
     }
+    /// Heavy edges are not contracted when there are unary costs. A flow many times the whole cut
+    /// holds a node as firmly as their full weight would, and leaves the costs their digits.
+    [[nodiscard]] double terminal_flow(double weight) const {
+        constexpr double kHeavy = 100;
+        return graph_.unary.present() ? std::min(weight, kHeavy * graph_.nodes() * unit_) : weight;
+    }
     [[nodiscard]] double edge_step(double weight) const { return std::min(weight / unit_, 1.0); }
 
     void pack_nodes(const Relaxed& state) {
@@ -193,7 +158,8 @@ private:
         Tally pulls(graph_.labels);
         for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
             for (const Arc& arc : graph_.arcs(v)) {
-                if (!graph_.is_free(arc.to)) pulls.add(graph_.fixed[arc.to], arc.weight);
+                if (!graph_.is_free(arc.to))
+                    pulls.add(graph_.fixed[arc.to], terminal_flow(arc.weight));
             }
             const auto cost_of = [&](Label label) { return graph_.cost(v, label) - pulls[label]; };
             double least = kInfinity;
@@ -228,14 +194,13 @@ private:
         limits_.resize(edges_.groups.size() * kGroup);
         edge_steps_.resize(limits_.size());
         halves_.resize(limits_.size());
-        constant_.add(graph_.constant);
         std::vector<double> couplings(x_.size());
         for (Index e = 0; e < std::ssize(graph_.edges); ++e) {
             const Edge& edge = graph_.edges[e];
             const Node tail = edge.tail;
             const Node head = edge.head;
             const double weight = edge.weight;
-            if (!graph_.is_free(tail)) constant_.add(weight);
+            if (!graph_.is_free(tail)) terminal_flows_.add(terminal_flow(weight));
             if (edges_.slots[e] < 0) continue;
             halves_[edges_.slots[e]] = weight / 2;
             limits_[edges_.slots[e]] = scaled(weight / 2);
@@ -344,7 +309,7 @@ private:
     std::vector<Label> labels_;
     std::vector<double> exact_costs_;
     std::vector<double> totals_;
-    AccurateSum constant_;
+    AccurateSum terminal_flows_;
 
     std::vector<Real> flows_;
     std::vector<Real> flow_anchor_;

@@ -16,7 +16,8 @@ public:
     Stepper& operator=(const Stepper&) = delete;
     virtual ~Stepper() = default;
 
-    /// Lays the state out for the kernels. Flows are expected to be about `typical_flow` at most.
+    /// Lays the state out for the kernels. Flows are expected to be about `typical_flow` at most,
+    /// which is no less than a node's share of the cut.
     static std::unique_ptr<Stepper> create(const Graph& graph, const Relaxed& state,
                                            double typical_flow, bool in_double, Context& context);
 

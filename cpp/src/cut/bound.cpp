@@ -1,0 +1,105 @@
+// What flows prove. A heavy edge's flow is a cost at one end and a gain at the other, and in plain
+// sums would swallow the light costs beside it.
+#include <cmath>
+#include <compare>
+
+#include "cut/graph.hpp"
+#include "kernels/numeric.hpp"
+
+namespace corewolfe::cut {
+namespace {
+
+/// A number in twice double precision. `low` is within the rounding of `high`.
+struct Wide {
+    double high = 0;
+    double low = 0;
+
+    /// Exact.
+    static Wide sum(double a, double b) {
+        const double high = a + b;
+        const double taken = high - a;
+        return {high, (a - (high - taken)) + (b - taken)};
+    }
+    auto operator<=>(const Wide&) const = default;
+};
+
+/// A wide sum that knows how much even it has lost.
+class WideSum {
+public:
+    explicit WideSum(double first = 0) : high_(first) {}
+
+    void add(double term) {
+        const Wide upper = Wide::sum(high_, term);
+        const Wide lower = Wide::sum(low_, upper.low);
+        high_ = upper.high;
+        low_ = lower.high;
+        lost_ += std::abs(lower.low);
+    }
+    /// Never above the true sum.
+    [[nodiscard]] Wide floor() const {
+        return Wide::sum(high_, lost_ == 0 ? low_ : std::nextafter(low_ - 2 * lost_, -kInfinity));
+    }
+
+private:
+    double high_;
+    double low_ = 0;
+    double lost_ = 0;
+};
+
+/// The costs of one node's labels, flows included.
+class NodeCosts {
+public:
+    explicit NodeCosts(const Graph& graph)
+        : graph_(graph), sums_(graph.labels), owners_(graph.labels, -1) {}
+
+    Wide least(Node v, const Lists& flows) {
+        carried_.clear();
+        for (const Arc& arc : graph_.arcs(v)) {
+            const double sign = arc.to > v ? 1 : -1;
+            for (const auto& [label, flow] : flows[arc.edge]) sum_of(v, label).add(sign * flow);
+        }
+        if (!graph_.is_free(v)) return sum_of(v, graph_.fixed[v]).floor();
+        Wide least{least_without_flow(v)};
+        for (const Label label : carried_) least = std::min(least, sums_[label].floor());
+        return least;
+    }
+
+private:
+    WideSum& sum_of(Node v, Label label) {
+        if (owners_[label] != v) {
+            owners_[label] = v;
+            sums_[label] = WideSum(graph_.cost(v, label));
+            carried_.push_back(label);
+        }
+        return sums_[label];
+    }
+
+    [[nodiscard]] double least_without_flow(Node v) const {
+        if (!graph_.unary.present()) return std::ssize(carried_) < graph_.labels ? 0 : kInfinity;
+        double least = kInfinity;
+        for (Label label = 0; label < graph_.labels; ++label) {
+            if (owners_[label] != v) least = std::min(least, graph_.cost(v, label));
+        }
+        return least;
+    }
+
+    const Graph& graph_;
+    std::vector<WideSum> sums_;
+    std::vector<Node> owners_;  // The node that each sum is for.
+    std::vector<Label> carried_;
+};
+
+}  // namespace
+
+double Graph::bound(const Lists& flows) const {
+    WideSum total(constant);
+    NodeCosts costs(*this);
+    for (Node v = 0; v < nodes(); ++v) {
+        const Wide least = costs.least(v, flows);
+        total.add(least.high);
+        if (least.low != 0) total.add(least.low);
+    }
+    return total.floor().high;
+}
+
+}  // namespace corewolfe::cut
