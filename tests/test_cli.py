@@ -97,6 +97,9 @@ def test_balance_names_the_products_and_keeps_them_text(run):
     ("edges", "seeds", "labels"),
     [
         ("weight,u,v\n3,a,b\n1,b,c\n", "label,node\nx,a\ny,c\n", {"a": "x", "b": "x", "c": "y"}),
+        ("0 3 0\n3 0 1\n0 1 0\n", "0 7\n2 9\n", {"0": 7, "1": 7, "2": 9}),
+        ("0,1,0,0\n1,0,2,0\n0,2,0,2\n0,0,2,0\n", "0 7\n3 9\n", {"0": 7, "1": 9, "2": 9, "3": 9}),
+        ("0 1 1\n1 2 3\n2 3 3\n", "0 7\n3 9\n", {"0": 7, "1": 9, "2": 9, "3": 9}),
         ("0 1 3\n1 4000000000 1\n", "0 7\n4000000000 9\n", {"0": 7, "1": 7, "4000000000": 9}),
         (
             "From,To\nAnn Lee,Bo\nBo,Ann Lee\nBo,Cy\n",
@@ -135,6 +138,9 @@ def test_pca_and_median_report_by_name_and_plot(run):
             {"e": "1 2 1\n2 3 -1\n", "s": "1 5\n"},
             "e: line 2, column 3: the weight is negative",
         ),
+        ("cut e s", {"e": "a b 1O\nc d 1\nd e 2\n", "s": "c x\n"}, "e: line 1, column 3: '1O'"),
+        ("cut e s", {"e": "a b ten\nb c 1\nc d 2\n", "s": "c x\n"}, "e: line 1, column 3: 'ten'"),
+        ("median a", {"a": "1O\n2\n3\n"}, "a: line 1, column 1: '1O'"),
         (
             "balance a b --price cost",
             {"a": FOODS.replace(",3", ",0"), "b": NEEDS},

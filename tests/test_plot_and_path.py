@@ -65,3 +65,10 @@ def test_a_path_matches_cold_solves(build, name, values):
 def test_a_bad_path_is_refused(values, message):
     with pytest.raises(ValueError, match=message):
         cw.path(cw.L1SVM(X, y), **values)
+
+
+def test_a_warning_on_a_path_names_its_value_and_the_caller():
+    with pytest.warns(cw.ConvergenceWarning) as caught:
+        cw.path(cw.L1SVM(X, y), C=[0.5, 2], max_iter=0)
+    assert [str(warning.message).split(",")[0] for warning in caught] == ["at C=0.5", "at C=2"]
+    assert {warning.filename for warning in caught} == {__file__}

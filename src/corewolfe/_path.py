@@ -41,6 +41,7 @@ def path(
     variants = [copy.copy(problem) for _ in as_vector(values, name)]
     for variant, value in zip(variants, as_vector(values, name), strict=True):
         variant._set_penalty(name, float(value))
+        variant._place_on_path = f"{name}={value:g}"
     results: list[ResultT] = []
     earlier = settings.pop("warm_start", None)
     for variant in variants:

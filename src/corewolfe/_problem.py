@@ -36,6 +36,8 @@ class Problem(ABC, Generic[ResultT]):
 
     _result_type: type[ResultT]
     _compiled: Any
+    #: Set on the copies that `path` solves, for their warnings.
+    _place_on_path = ""
 
     @abstractmethod
     def _compile(self) -> None:

@@ -92,7 +92,7 @@ def solve(
     result = problem._solve(request._replace(callback=report) if log or callback else request)
     if log:
         log.finish(result)
-    _warn_about(result)
+    _warn_about(result, problem._place_on_path)
     return result
 
 
@@ -127,16 +127,18 @@ def name_of(method: Method) -> str:
     raise TypeError(f"method must be one of {choices}; got {method!r}")
 
 
-def _warn_about(result: Result) -> None:
+def _warn_about(result: Result, place_on_path: str) -> None:
+    prefix, level = (f"at {place_on_path}, ", 4) if place_on_path else ("", 3)
     if result.status in _ADVICE:
         event, advice = _ADVICE[result.status]
         if result.status == Status.stalled:
             advice = result._remedy() or advice
         relative = relative_gap(result.objective, result.bound)
         warnings.warn(
-            f"the solve {event} at a gap of {result.gap:.3g} (relative {relative:.2g}); {advice}",
+            f"{prefix}the solve {event} at a gap of {result.gap:.3g} "
+            f"(relative {relative:.2g}); {advice}",
             ConvergenceWarning,
-            stacklevel=3,
+            stacklevel=level,
         )
     elif result.converged and (caveat := result._caveat()):
-        warnings.warn(caveat, UserWarning, stacklevel=3)
+        warnings.warn(prefix + caveat, UserWarning, stacklevel=level)

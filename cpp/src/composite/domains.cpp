@@ -92,7 +92,7 @@ private:
 
 double checked_radius(double radius) {
     if (!(radius >= 0 && radius <= kLargestValue))
-        reject("radius must be finite and not negative, got ", radius);
+        reject("radius must be finite and not negative, up to 1e150, got ", radius);
     return radius;
 }
 

@@ -14,7 +14,7 @@ Covariance::Covariance(const MatrixView& view, Source source, const PcaPenalty& 
     for (const auto& [name, value] :
          {std::pair{"rho", penalty.rho}, std::pair{"eta", penalty.eta}}) {
         if (!(value >= 0 && value <= kLargestValue))
-            reject(name, " must be finite and not negative, got ", value);
+            reject(name, " must be finite and not negative, up to 1e150, got ", value);
     }
     if (!penalty.failure.empty())
         check_length(std::ssize(penalty.failure), std::ssize(risks_), "failure", "features");

@@ -70,11 +70,24 @@ def _read_seeds(file: str, reading: Reading) -> dict[Name, Name]:
     return seeds
 
 
+def _square_matrix(data: Dataset) -> Matrix | None:
+    if data.table is None:
+        return data.matrix if data.matrix.shape[0] == data.width else None
+    if data.header or len(data.table.rows) != data.width or data.width < 3:
+        return None
+    if any(map(data.table.is_text, range(data.width))):
+        return None
+    matrix = data.table.numbers(range(data.width))
+    # Three lines of three numbers are weighted edges, unless they mirror about a diagonal of zeros.
+    mirrored = np.array_equal(matrix, matrix.T) and not matrix.diagonal().any()
+    return matrix if data.width > 3 or mirrored else None
+
+
 def read_seeded_graph(edges_file: str, seeds_file: str, reading: Reading) -> SeededGraph:
     data, known = read_dataset(edges_file, reading), _read_seeds(seeds_file, reading)
     with blaming(edges_file):
-        if data.table is None and data.matrix.shape[0] == data.width:
-            graph, nodes = data.matrix, list[Name](range(data.width))
+        if (graph := _square_matrix(data)) is not None:
+            nodes = list[Name](range(data.width))
             if strangers := known.keys() - set(nodes):
                 raise ValueError(
                     f"its nodes are 0 to {data.width - 1}, but "

@@ -18,6 +18,7 @@ _HEADINGS = re.compile(
 )
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "inf", "-inf"}
+_STARTS_AS_NUMBER = re.compile(r"[-+]?\.?\d")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -166,13 +167,15 @@ def _has_header(rows: list[Row], expected: set[str]) -> bool:
     numeric = [cell for column, cell in enumerate(first) if not body.is_text(column)]
     words = [cell for cell in numeric if _is_word(cell)]
     counting = [str(k) for k in range(len(first))]
-    if (words and not any(map(_is_number, numeric))) or any(
+    seen = {cell for row in rows[1:] for cell in row.cells}
+    # Among names, one mistyped number would pass for the only heading that a row needs.
+    mistyped = len(words) == 1 and (not seen.isdisjoint(first) or _STARTS_AS_NUMBER.match(words[0]))
+    if (words and not mistyped and not any(map(_is_number, numeric))) or any(
         same_name(cell) in expected for cell in words
     ):
         return True
     if len(first) > 1 and first == ["", *counting[:-1]]:
         return True
-    seen = {cell for row in rows[1:] for cell in row.cells}
     headings = [
         cell
         for cell in first
