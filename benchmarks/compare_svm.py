@@ -63,7 +63,15 @@ def reader(options: Namespace) -> None:
 
 
 def scaling(options: Namespace) -> None:
-    table("planted data", "ms", "times `X @ v`", "extra MB", "data MB", "gain from two threads")
+    table(
+        "planted data",
+        "ms",
+        "times `X @ v`",
+        "extra MB",
+        "data MB",
+        "gain from two threads",
+        "in `solve` alone",
+    )
     for shape, dtype, R in (
         ((100_000, 50), "float64", 100),
         ((1_000_000, 50), "float64", 1000),
@@ -74,6 +82,8 @@ def scaling(options: Namespace) -> None:
     ):
         X, y = datasets.planted(*shape, dtype)
         one, two = (ours(X, y, threads, R=R) for threads in (1, 2))
+        problem = cw.L1SVM(X, y, R=R)
+        alone = [best_time(partial(cw.solve, problem, threads=threads)) for threads in (1, 2)]
         product = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
         memory = extra_memory(lambda X=X, y=y, R=R: cw.solve(cw.L1SVM(X, y, R=R), threads=1))
         row(
@@ -83,6 +93,7 @@ def scaling(options: Namespace) -> None:
             memory,
             X.nbytes >> 20,
             one.over(two),
+            alone[0].over(alone[1]),
         )
 
 
