@@ -260,7 +260,7 @@ PATH = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0.0]])
         ({"graph": np.triu(PATH)}, r"not symmetric.*graph \+ graph.T"),
         ({"graph": np.tril(PATH)}, "not symmetric: row 1, column 0"),
         ({"seeds": [0, 1]}, "seeds must have an entry for each of the 3 nodes"),
-        ({"seeds": [0, 0.5, 1]}, "seeds must hold whole numbers .*, but row 1"),
+        ({"seeds": [0, 0.5, 1]}, r"seeds must hold whole numbers under 2\*\*63, but row 1"),
         ({"seeds": [0, -2, 1]}, "seeds must be .* row 1 is -2"),
         ({"seeds": [-1, -1, -1]}, "neither seeds nor unary"),
         ({"seeds": None}, "neither seeds nor unary"),

@@ -81,9 +81,9 @@ def verify_cut(problem: "MultiwayCut", result: "CutResult") -> None:
     # The bound is the labelling's cost under the flows, less what each free node would save by
     # moving. Written so, the flows on uncut edges cancel exactly, however heavy they are.
     crossing = (incidence @ chosen).multiply(flows).data
-    own_costs = np.zeros(0) if unary is None else unary[nodes, columns].astype(np.float64)
+    own_costs = np.zeros(len(nodes)) if unary is None else unary[nodes, columns].astype(np.float64)
     costs = sp.csr_array(incidence.T @ flows)
-    held = costs.multiply(chosen).sum(axis=1) + (0 if unary is None else own_costs)
+    held = costs.multiply(chosen).sum(axis=1) + own_costs
     errors = ROUNDING * (abs(incidence).T @ abs(flows).sum(axis=1) + abs(held))
     savings = np.maximum(held - _least_costs(costs, unary) - errors, 0)
     terms = np.r_[crossing, own_costs, -savings[seeds < 0]]

@@ -1,27 +1,12 @@
 // What flows prove. A heavy edge's flow is a cost at one end and a gain at the other, and in plain
 // sums would swallow the light costs beside it.
 #include <cmath>
-#include <compare>
 
 #include "cut/graph.hpp"
 #include "kernels/numeric.hpp"
 
 namespace corewolfe::cut {
 namespace {
-
-/// A number in twice double precision. `low` is within the rounding of `high`.
-struct Wide {
-    double high = 0;
-    double low = 0;
-
-    /// Exact.
-    static Wide sum(double a, double b) {
-        const double high = a + b;
-        const double taken = high - a;
-        return {high, (a - (high - taken)) + (b - taken)};
-    }
-    auto operator<=>(const Wide&) const = default;
-};
 
 /// A wide sum that knows how much even it has lost.
 class WideSum {

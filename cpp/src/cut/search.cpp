@@ -123,30 +123,23 @@ void Search::finish() {
     for (const Node image : images_) lifted.add(x[image]);
     // The bound is worked out again on the original, so that it never rests on the contraction.
     const Lists flows = contraction_.lift(std::move(flows_));
+    for (const Node image : images_) lifted_labelling_.push_back(labelling_[image]);
+    lifted_cut_ = problem_.graph.value(lifted_labelling_);
     // Merged weights were rounded, which must leave neither value above the labelling's own.
-    const double cut = problem_.graph.value(lifted_labelling());
     const double objective =
-        certificate_.objective() == cut_ ? std::min(cut_, cut) : certificate_.objective();
-    certificate_.replace({objective, lifted.flattened(labels)},
-                         {std::min(problem_.graph.bound(flows), cut), flows.flattened(labels)});
-}
-
-Labelling Search::lifted_labelling() const {
-    Labelling labelling(images_.size());
-    std::ranges::transform(images_, labelling.begin(),
-                           [&](Node image) { return labelling_[image]; });
-    return labelling;
+        certificate_.objective() == cut_ ? std::min(cut_, lifted_cut_) : certificate_.objective();
+    certificate_.replace(
+        {objective, lifted.flattened(labels)},
+        {std::min(problem_.graph.bound(flows), lifted_cut_), flows.flattened(labels)});
 }
 
 CutResult Search::complete(Result result) const {
-    CutResult full{std::move(result), {}, 0, problem_.classes};
-    const Labelling labelling = lifted_labelling();
+    CutResult full{std::move(result), {}, lifted_cut_, problem_.classes};
     std::vector<bool> used(graph().labels);
     for (Node v = 0; v < problem_.graph.nodes(); ++v) {
-        full.labels.push_back(problem_.classes[labelling[v]]);
-        if (problem_.graph.is_free(v)) used[labelling[v]] = true;
+        full.labels.push_back(problem_.classes[lifted_labelling_[v]]);
+        if (problem_.graph.is_free(v)) used[lifted_labelling_[v]] = true;
     }
-    full.cut = problem_.graph.value(labelling);
     full.coreset.clear();
     for (Index label = 0; label < graph().labels; ++label) {
         if (used[label]) full.coreset.push_back(problem_.classes[label]);

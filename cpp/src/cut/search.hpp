@@ -43,8 +43,6 @@ public:
     [[nodiscard]] CutResult complete(Result result) const;
 
 private:
-    [[nodiscard]] Labelling lifted_labelling() const;
-
     const Problem& problem_;
     Context& context_;
     Certificate& certificate_;
@@ -54,6 +52,10 @@ private:
     Labelling labelling_;
     double cut_ = kInfinity;
     Lists flows_;  // Behind the certificate's bound.
+
+    // On the original graph, from finish().
+    Labelling lifted_labelling_;
+    double lifted_cut_ = kInfinity;
 };
 
 Result solve_correctively(Search& search, const CutResult* warm_start, Driver& driver);

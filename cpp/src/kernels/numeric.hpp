@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <compare>
 #include <cstdint>
 #include <limits>
 #include <numeric>
@@ -30,14 +31,27 @@ inline double scrambled_fraction(std::uint64_t key) {
     return static_cast<double>(static_cast<std::int64_t>(scramble(key) >> 11U)) * 0x1p-53;
 }
 
+/// A number in twice double precision. `low` is within the rounding of `high`.
+struct Wide {
+    double high = 0;
+    double low = 0;
+
+    /// Exact.
+    static Wide sum(double a, double b) {
+        const double high = a + b;
+        const double taken = high - a;
+        return {high, (a - (high - taken)) + (b - taken)};
+    }
+    auto operator<=>(const Wide&) const = default;
+};
+
 /// A sum whose error does not grow with the number of terms.
 class AccurateSum {
 public:
     void add(double term) {
-        const double next = sum_ + term;
-        const double taken = next - sum_;
-        error_ += (sum_ - (next - taken)) + (term - taken);
-        sum_ = next;
+        const Wide next = Wide::sum(sum_, term);
+        sum_ = next.high;
+        error_ += next.low;
     }
     [[nodiscard]] double value() const { return sum_ + error_; }
 

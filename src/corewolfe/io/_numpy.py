@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from corewolfe import _core
-from corewolfe._arrays import Matrix, as_matrix, check_structure
+from corewolfe._arrays import Matrix, check_structure
 from corewolfe.io._source import FREELY_EXPANDED_BYTES, LARGEST_EXPANSION
 
 
@@ -59,7 +59,7 @@ def sparse_from(parts: dict[str, NDArray[Any]], layout: str) -> Matrix:
         check_shape(shape)
     if layout == "coo":
         places = tuple(parts["coords"]) if "coords" in parts else (parts["row"], parts["col"])
-        return as_matrix(sp.coo_array((parts["data"], places), shape), "its array")
+        return sp.coo_array((parts["data"], places), shape)
     if layout not in ("csr", "csc"):
         raise ValueError(f"its sparse layout is {layout}; save it as CSR")
     kind = sp.csr_array if layout == "csr" else sp.csc_array
