@@ -5,17 +5,17 @@ import importlib
 import warnings
 
 TABLES = {
-    "svm": "compare_svm.against_peers",
-    "svm-scaling": "compare_svm.scaling",
-    "svm-path": "compare_svm.paths",
-    "accuracy": "compare_svm.accuracy",
-    "reader": "compare_svm.reader",
-    "median": "compare_median.median",
-    "balance": "compare_median.balance",
-    "cut": "compare_cut.against_gco",
-    "cut-growth": "compare_cut.growth",
-    "dask": "compare_dask.out_of_memory",
-    "pca": "compare_pca.against_peers",
+    "svm": "svm.compare.against_peers",
+    "svm-scaling": "svm.compare.scaling",
+    "svm-path": "svm.compare.paths",
+    "accuracy": "svm.compare.accuracy",
+    "reader": "svm.compare.reader",
+    "median": "median.compare.median",
+    "balance": "balance.compare.balance",
+    "cut": "cut.compare.against_gco",
+    "cut-growth": "cut.compare.growth",
+    "dask": "out_of_memory.out_of_memory",
+    "pca": "pca.compare.against_peers",
 }
 
 
@@ -31,7 +31,7 @@ def main() -> None:
         parser.error(f"no table is called {unknown.pop()}")
     warnings.filterwarnings("ignore", module="sklearn")
     for name in options.tables or TABLES:
-        module, function = TABLES[name].split(".")
+        module, function = TABLES[name].rsplit(".", 1)
         run = getattr(importlib.import_module(f"{__package__}.{module}"), function)
         try:
             with threadpool_limits(1):

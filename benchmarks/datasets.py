@@ -20,10 +20,16 @@ def root() -> Path | None:
 
 def public(name: str) -> Path:
     folder = root()
-    if folder is None:
+    if folder is None or not (folder / name).exists():
         # asv takes this exception as a reason to skip.
-        raise NotImplementedError("COREWOLFE_DATA does not name the folder of public data")
+        raise NotImplementedError(f"COREWOLFE_DATA does not name a folder that holds {name}")
     return folder / name
+
+
+def complete() -> bool:
+    """Whether the folder has the reference optima, and so more than `fetch` brings."""
+    folder = root()
+    return folder is not None and (folder / "optima.csv").exists()
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from benchmarks import datasets
@@ -5,9 +7,24 @@ from corewolfe import _core
 from corewolfe.cli import main
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "public_data" in item.fixturenames:
+            item.add_marker("slow")
+
+
+@pytest.fixture
+def ctrl_c():
+    """Make SIGINT raise KeyboardInterrupt. A background job starts with it ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.fixture
 def public_data():
-    if datasets.root() is None:
+    if not datasets.complete():
         pytest.skip("COREWOLFE_DATA does not name the folder of public data")
     return datasets.root()
 
@@ -22,7 +39,7 @@ def kernels(request, monkeypatch):
 @pytest.fixture
 def few_rows(monkeypatch):
     """A pass brings back so few rows that small data is treated as large data is."""
-    monkeypatch.setattr("corewolfe._dask.problems.SAMPLE_ROWS", 300)
+    monkeypatch.setattr("corewolfe._dask.passes.SAMPLE_ROWS", 300)
 
 
 @pytest.fixture

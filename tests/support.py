@@ -37,6 +37,6 @@ def assert_solved(result, optimum, error, tol=1e-6):
 
 def reference_optima(problem):
     """Parametrise a test by the rows of the public data's optima.csv."""
-    rows = datasets.optima(problem) if datasets.root() else [None]
+    rows = datasets.optima(problem) if datasets.complete() else [None]
     name = lambda row: row and f"{row.data} {row.parameters}"  # noqa: E731
     return pytest.mark.parametrize("reference", rows, ids=name)

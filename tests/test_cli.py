@@ -9,6 +9,7 @@ import pytest
 TRAIN = "1 1:2 3:0.3\n1 1:1 3:-0.2\n-1 1:-1 3:0.1\n-1 1:-3\n"
 
 
+@pytest.mark.slow
 def test_the_demo_finds_the_planted_features():
     command = [sys.executable, "-m", "corewolfe", "demo", "--json"]
     answer = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
@@ -168,6 +169,7 @@ def test_a_terminal_gets_a_progress_bar(run, monkeypatch):
     assert "%|" in run("svm a.svm", a_svm=TRAIN)[2]
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_is_quiet(run, monkeypatch):
     monkeypatch.setattr(
         "corewolfe.cli._solving.solve", lambda *_, **__: signal.raise_signal(signal.SIGINT)

@@ -34,6 +34,7 @@ def test_the_classifier_reaches_the_certified_objective():
     assert model.support_.tolist() == expected.coreset.tolist()
 
 
+@pytest.mark.slow
 def test_pipelines_searches_selection_and_pickle():
     frame = pd.DataFrame(X, columns=[f"f{j}" for j in range(12)])
     search = GridSearchCV(

@@ -1,35 +1,42 @@
 """Certified solvers with coresets for nonsmooth convex problems."""
 
 import importlib
+import sys
 from types import ModuleType
 
 from corewolfe import io
+from corewolfe._api import homes as _homes
+from corewolfe._api.embedding import get_cmake_dir, get_include
+from corewolfe._api.guarantee import Guarantee, guarantee
+from corewolfe._api.load import load
+from corewolfe._api.path import path
+from corewolfe._api.solve import ConvergenceWarning, solve
+from corewolfe._api.verify import verify
 from corewolfe._balance import BalancedDevelopment, BalanceResult
-from corewolfe._composite import Composite, CompositeResult
-from corewolfe._core import version as __version__
-from corewolfe._cut import CutResult, MultiwayCut
-from corewolfe._domains import (
+from corewolfe._base.methods import Corrective, FrankWolfe, Smoothing
+from corewolfe._base.proof import VerificationError
+from corewolfe._base.result import History, Progress, Result, Status
+from corewolfe._composite import (
     Box,
     CappedSimplex,
+    Composite,
+    CompositeResult,
     ConvexHull,
     L1Ball,
+    L1Norm,
     L2Ball,
     LinearOracle,
+    LInfNorm,
+    MaxAffine,
+    Oracle,
     Product,
     Simplex,
 )
-from corewolfe._extras import get_cmake_dir, get_include
-from corewolfe._guarantee import Guarantee, guarantee
+from corewolfe._core import version as __version__
+from corewolfe._cut import CutResult, MultiwayCut
 from corewolfe._median import GeometricMedian, MedianResult
-from corewolfe._methods import Corrective, FrankWolfe, Smoothing
-from corewolfe._objectives import L1Norm, LInfNorm, MaxAffine, Oracle
-from corewolfe._path import path
 from corewolfe._pca import PCAResult, SparsePCA
-from corewolfe._result import History, Progress, Result, Status
-from corewolfe._solve import ConvergenceWarning, solve
-from corewolfe._storage import load
 from corewolfe._svm import L1SVM, SVMResult
-from corewolfe._verify import VerificationError, verify
 
 __all__ = [
     "L1SVM",
@@ -76,6 +83,9 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+_homes.make_home(sys.modules[__name__])
+_homes.answer_for_former_modules(sys.modules[__name__])
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -4,8 +4,11 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from corewolfe._arrays import Matrix, Vector
-from corewolfe._problem import Request
+Matrix: TypeAlias = Any
+Vector: TypeAlias = NDArray[np.float64]
+
+#: As `_base.problem.Request` has it.
+Request: TypeAlias = Any
 
 version: str
 most_features: int

@@ -10,11 +10,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._arrays import refuse_dask
-from corewolfe._extras import needing
-from corewolfe._guarantee import Guarantee
+from corewolfe._api.guarantee import Guarantee
+from corewolfe._base.result import Result
+from corewolfe._data.arrays import refuse_dask
+from corewolfe._data.extras import needing
 from corewolfe._median import GeometricMedian, MedianResult
-from corewolfe._result import Result
 from corewolfe._svm import L1SVM, SVMResult
 
 with needing("plot"):

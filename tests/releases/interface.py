@@ -75,7 +75,9 @@ def declarations_in(header):
     scopes = [{"name": "", "public": True, "fields": 0}]
     for token in re.findall(r"\w+|::|\S", text):
         scope = scopes[-1]
-        opening = re.search(r"\b(namespace|struct|class) (\w+)[^()]*$", " ".join(statement))
+        opening = re.fullmatch(
+            r"(?:template .*> )?(namespace|struct|class) (\w+).*", " ".join(statement)
+        )
         is_enum = statement[:1] == ["enum"]
         if token == "{" and opening and not depth and not is_enum:
             found.append(f"{scope['name']}: {' '.join(statement)}")

@@ -1,9 +1,4 @@
-"""Problems on Dask arrays. Dask schedules, transports and retries; the core does the arithmetic."""
+"""Passes over Dask arrays. Dask schedules, transports and retries; the core does the arithmetic.
 
-from corewolfe._extras import needing
-
-with needing("dask"):
-    from corewolfe._dask.blocks import RowBlocks
-    from corewolfe._dask.problems import BlockedMedian, BlockedSvm, labelled_blocks, weighted_blocks
-
-__all__ = ["BlockedMedian", "BlockedSvm", "RowBlocks", "labelled_blocks", "weighted_blocks"]
+Dask is an extra, so it is imported only once a caller has passed one of its arrays.
+"""

@@ -8,14 +8,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
-import dask.array as da
 import numpy as np
-from dask import delayed
-from dask.layers import ArraySliceDep
 
 from corewolfe import _core
-from corewolfe._arrays import as_array, as_matrix, is_dask
 from corewolfe._dask.running import compute, current_client
+from corewolfe._data.arrays import as_array, as_matrix, is_dask
+from corewolfe._data.extras import needing
 
 # Replies are merged this many at a time, in order, so that sums do not depend on the workers.
 _MERGED_AT_ONCE = 16
@@ -42,6 +40,8 @@ class RowBlocks:
 
     def aligned(self, values: Any, name: str, counted: str) -> Any:
         """A Dask or in-memory vector, in blocks like the matrix's. None stays None."""
+        import dask.array as da
+
         if values is None:
             return None
         if is_dask(values):
@@ -95,6 +95,8 @@ class RowBlocks:
 
     def lazy_vector(self, function: Callable[[Any], Any], dtype: Any) -> Any:
         """The Dask array of a function that gives a value for each row of an in-memory matrix."""
+        import dask.array as da
+
         return da.blockwise(
             partial(_values_of_rows, function, dtype), "i",
             self._spans(), "i",
@@ -110,9 +112,13 @@ class RowBlocks:
         It is written into the tasks. Were it a task to wait for, workers would read blocks ahead
         meanwhile, and spill them.
         """
+        from dask.layers import ArraySliceDep
+
         return ArraySliceDep(self.matrix.chunks[:1])
 
     def _apply(self, function: Callable[..., Any], matrix: Any = None) -> list[Any]:
+        import dask.array as da
+
         arguments = [self._spans(), "i"]
         if matrix is not None:
             arguments += [matrix, "ij"]
@@ -130,6 +136,9 @@ class RowBlocks:
 
 
 def _check_array(array: Any, name: str) -> None:
+    with needing("dask"):
+        import dask.array as da
+
     if not isinstance(array, da.Array):
         raise TypeError(
             f"{name} must be a dask.array, not a {type(array).__name__}; "
@@ -145,6 +154,8 @@ def _is_literal(vector: Any) -> bool:
 
 
 def _merged(parts: list[Any], merge: Callable[[list[Any]], Any], seconds: float) -> Any:
+    from dask import delayed
+
     merging = delayed(partial(_merge_unless_failed, merge), name=f"merge-{uuid.uuid4().hex}")
     while True:
         parts = [

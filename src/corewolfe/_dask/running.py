@@ -7,15 +7,14 @@ import time
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from dask.base import get_scheduler
-from dask.callbacks import Callback
-
 # Waiting in spells this short lets Ctrl-C through on every platform.
 _POLL_SECONDS = 0.05
 
 
 def current_client() -> Any:
     """The `distributed.Client` that `compute` would use, or None."""
+    from dask.base import get_scheduler
+
     owner = getattr(get_scheduler(), "__self__", None)
     return owner if hasattr(owner, "cancel") else None
 
@@ -52,6 +51,8 @@ class _LocalFuture(Future[Any]):
         threading.Thread(target=context.run, args=(self._run, task), daemon=True).start()
 
     def _run(self, task: Any) -> None:
+        from dask.callbacks import Callback
+
         callbacks = [*Callback.active, (None, None, self._before_task, None, None)]
         try:
             self.set_result(task.compute(callbacks=callbacks))

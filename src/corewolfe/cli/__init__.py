@@ -5,23 +5,22 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
 from typing import NoReturn
 
-from corewolfe import __version__
-from corewolfe.cli import _balance, _cut, _demo, _median, _pca, _predict, _svm
+from corewolfe import _core
+from corewolfe._api.problems import PROBLEMS
 from corewolfe.cli._output import complain
 from corewolfe.cli._solving import check_outputs
 
 __all__ = ["main"]
 
+# A command is the module of its name in this package. Not every problem has one.
 _COMMANDS = {
-    "demo": _demo,
-    "svm": _svm,
-    "predict": _predict,
-    "median": _median,
-    "balance": _balance,
-    "cut": _cut,
-    "pca": _pca,
+    name: import_module(f"{__name__}._{name}")
+    for name in ("demo", *PROBLEMS, "predict")
+    if find_spec(f"{__name__}._{name}")
 }
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -41,7 +40,7 @@ def _build_parser() -> argparse.ArgumentParser:
         epilog="Example: corewolfe demo. The exit status is 0 when converged, 1 at a limit, "
         "and 2 for bad input.",
     )
-    parser.add_argument("--version", action="version", version=f"corewolfe {__version__}")
+    parser.add_argument("--version", action="version", version=f"corewolfe {_core.version}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():
         command = commands.add_parser(

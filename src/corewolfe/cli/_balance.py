@@ -5,8 +5,9 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
-from corewolfe._arrays import Vector
 from corewolfe._balance import BalancedDevelopment
+from corewolfe._data.arrays import Vector
+from corewolfe._data.source import blaming
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._solving import (
     Answer,
@@ -17,7 +18,6 @@ from corewolfe.cli._solving import (
     run_solver,
 )
 from corewolfe.io._dataset import Dataset, read_dataset
-from corewolfe.io._source import blaming
 
 EXAMPLE = "corewolfe balance foods.csv needs.csv --price dollars"
 

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections import Counter
 
 from corewolfe._cut import MultiwayCut
+from corewolfe._data.source import blaming
 from corewolfe.cli._output import listing
 from corewolfe.cli._solving import (
     Answer,
@@ -14,7 +15,6 @@ from corewolfe.cli._solving import (
     run_solver,
 )
 from corewolfe.io._graph import read_seeded_graph
-from corewolfe.io._source import blaming
 
 EXAMPLE = "corewolfe cut citations.edges known.seeds --output labels.csv"
 

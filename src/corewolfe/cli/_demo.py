@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
+from corewolfe._api.verify import verify
 from corewolfe._svm import L1SVM
-from corewolfe._verify import verify
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
 

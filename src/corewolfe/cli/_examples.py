@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from corewolfe._arrays import Matrix
+from corewolfe._data.arrays import Matrix
+from corewolfe._data.source import blaming
 from corewolfe.io._dataset import Dataset, Reading, read_dataset
-from corewolfe.io._source import blaming
 
 _LABEL_HEADINGS = ("label", "class", "target", "y")
 

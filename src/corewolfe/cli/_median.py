@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from corewolfe._data.source import blaming
 from corewolfe._median import GeometricMedian
 from corewolfe.cli._output import listing
 from corewolfe.cli._solving import (
@@ -13,7 +14,6 @@ from corewolfe.cli._solving import (
     run_solver,
 )
 from corewolfe.io._dataset import read_dataset
-from corewolfe.io._source import blaming
 
 EXAMPLE = "corewolfe median towns.csv --weights population"
 

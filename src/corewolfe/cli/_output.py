@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
-from corewolfe.io._atomic import replacing
+from corewolfe._data.atomic import replacing
 
 _LONGEST_LISTING = 20
 

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
+from corewolfe._data.source import blaming
 from corewolfe._pca import SparsePCA
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._solving import (
@@ -15,7 +16,6 @@ from corewolfe.cli._solving import (
     run_solver,
 )
 from corewolfe.io._dataset import read_dataset
-from corewolfe.io._source import blaming
 
 EXAMPLE = "corewolfe pca pitprops.csv --covariance --rho 0.5"
 

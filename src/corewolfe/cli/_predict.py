@@ -5,12 +5,12 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from corewolfe._storage import load_with_notes
+from corewolfe._api.load import load_with_notes
+from corewolfe._data.source import blaming
 from corewolfe._svm import SVMResult
 from corewolfe.cli._examples import accuracy, read_for_model
 from corewolfe.cli._output import complain, say, write_csv
 from corewolfe.cli._solving import add_reading_arguments, reading_of
-from corewolfe.io._source import blaming
 
 EXAMPLE = "corewolfe predict leu.model leu.t.bz2"
 

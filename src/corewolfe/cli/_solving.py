@@ -10,13 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from corewolfe._methods import Corrective, FrankWolfe, Method, Smoothing
-from corewolfe._problem import Problem, ResultT
-from corewolfe._result import Progress, Result, relative_gap
-from corewolfe._solve import solve
-from corewolfe._storage import save
+from corewolfe._api.solve import solve
+from corewolfe._base.methods import Corrective, FrankWolfe, Method, Smoothing
+from corewolfe._base.problem import Problem, ResultT
+from corewolfe._base.result import Progress, Result, relative_gap
+from corewolfe._data.atomic import replacing
 from corewolfe.cli._output import say, write_csv
-from corewolfe.io._atomic import replacing
 from corewolfe.io._dataset import Reading
 
 _METHODS: dict[str, Method] = {
@@ -129,7 +128,7 @@ def report(result: Result, answer: Answer, arguments: Namespace) -> int:
     if arguments.output and arguments.output.lower().endswith(".csv"):
         write_csv(arguments.output, answer.headings, answer.rows)
     elif arguments.output:
-        save(result, arguments.output, answer.notes)
+        result._save(arguments.output, answer.notes)
     if arguments.coreset:
         columns = {"index": coreset} | ({"name": names} if names else {})
         write_csv(arguments.coreset, list(columns), zip(*columns.values(), strict=True))

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
+from corewolfe._data.source import blaming
 from corewolfe._svm import L1SVM
 from corewolfe.cli._examples import accuracy, feature_name, read_for_model, read_training
 from corewolfe.cli._output import by_magnitude, listing
@@ -15,7 +16,6 @@ from corewolfe.cli._solving import (
     report,
     run_solver,
 )
-from corewolfe.io._source import blaming
 
 EXAMPLE = "corewolfe svm leu.bz2 --R 1 --test leu.t.bz2 --output leu.model"
 

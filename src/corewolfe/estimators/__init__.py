@@ -1,9 +1,14 @@
 """Estimators for scikit-learn."""
 
-from corewolfe._extras import needing
+import sys
+
+from corewolfe._api.homes import make_home
+from corewolfe._data.extras import needing
 
 with needing("sklearn"):
     from corewolfe.estimators._components import SparseComponents
     from corewolfe.estimators._svc import L1SVC
 
 __all__ = ["L1SVC", "SparseComponents"]
+
+make_home(sys.modules[__name__])

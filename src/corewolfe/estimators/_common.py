@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import validate_data
 
-from corewolfe._arrays import refuse_dask
-from corewolfe._methods import Corrective
-from corewolfe._problem import Problem, ResultT
-from corewolfe._solve import make_request
+from corewolfe._api.solve import make_request
+from corewolfe._base.methods import Corrective
+from corewolfe._base.problem import Problem, ResultT
+from corewolfe._data.arrays import refuse_dask
 
 
 def validated(estimator: Any, *data: Any, **options: Any) -> Any:

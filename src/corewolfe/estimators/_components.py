@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from corewolfe._arrays import Matrix, Vector, as_integer
+from corewolfe._data.arrays import Matrix, Vector, as_integer
 from corewolfe._pca import PCAResult, SparsePCA
 from corewolfe.estimators._common import fit_problem, validated
 

@@ -9,7 +9,7 @@ from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
-from corewolfe._arrays import Matrix, Vector, as_vector
+from corewolfe._data.arrays import Matrix, Vector, as_vector
 from corewolfe._svm import L1SVM, SVMResult
 from corewolfe.estimators._common import fit_problem, validated
 

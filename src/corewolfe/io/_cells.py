@@ -8,7 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from corewolfe import _core
-from corewolfe.io._source import FilePath, read_narrow_text
+from corewolfe._data.source import FilePath, read_narrow_text
 
 #: A number with a decimal point or a decimal comma.
 NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)

@@ -13,10 +13,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from corewolfe._arrays import Matrix, as_matrix
+from corewolfe._data.arrays import Matrix, as_matrix
+from corewolfe._data.numpy_files import check_shape, parse_npy, parse_npz, sparse_from
+from corewolfe._data.source import blaming, read_bytes, read_narrow_text
 from corewolfe.io._cells import read_text
-from corewolfe.io._numpy import check_shape, parse_npy, parse_npz, sparse_from
-from corewolfe.io._source import blaming, read_bytes, read_narrow_text
 from corewolfe.io._svmlight import read_svmlight
 from corewolfe.io._table import Table, parse_table, same_name
 

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._arrays import Indices, Matrix
+from corewolfe._data.arrays import Indices, Matrix
+from corewolfe._data.source import blaming
 from corewolfe.io._dataset import Dataset, Reading, read_dataset
-from corewolfe.io._source import blaming
 from corewolfe.io._table import Table
 
 Name: TypeAlias = int | str

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._arrays import Matrix, Vector
-from corewolfe._extras import needing
-from corewolfe.io._source import FilePath
+from corewolfe._data.arrays import Matrix, Vector
+from corewolfe._data.extras import needing
+from corewolfe._data.source import FilePath
 from corewolfe.io._svmlight import parse_svmlight
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from corewolfe import _core
-from corewolfe._arrays import Matrix, Vector, as_integer
-from corewolfe.io._source import FilePath, blaming, read_narrow_text
+from corewolfe._data.arrays import Matrix, Vector, as_integer
+from corewolfe._data.source import FilePath, blaming, read_narrow_text
 
 
 def read_svmlight(

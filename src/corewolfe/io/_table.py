@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corewolfe._arrays import Vector
+from corewolfe._data.arrays import Vector
 from corewolfe.io._cells import NUMBER, Row, split, usual_width
 
 # Words that head a column of names, or the columns of an edge or a seed list.

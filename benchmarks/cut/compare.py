@@ -1,0 +1,87 @@
+"""The multiway cut beside gco's alpha-expansion, and as it grows."""
+
+import re
+from argparse import Namespace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+import corewolfe as cw
+
+from .. import datasets
+from ..timing import best_time, extra_memory, limited_time, row, table
+
+
+def expansion(graph: Any, seeds: Any, unary: Any) -> Any:
+    """Return a call that runs gco to convergence and gives the labels.
+
+    The seeds are folded into the costs beforehand, which leaves gco a smaller graph, untimed.
+    """
+    import gco
+
+    free = np.arange(graph.shape[0]) if seeds is None else np.flatnonzero(seeds < 0)
+    if unary is None:
+        classes = np.unique(seeds[seeds >= 0])
+        pull = graph[free] @ sp.csr_array(seeds[:, None] == classes).astype(float)
+        unary = pull.sum(axis=1)[:, None] - pull.toarray()
+    upper = sp.triu(graph[free][:, free], 1).tocoo()
+    potts = 1 - np.eye(unary.shape[1])
+    arrays = [
+        np.ascontiguousarray(a, np.int32)
+        for a in (np.c_[upper.row, upper.col], upper.data, unary, potts)
+    ]
+
+    def run() -> Any:
+        found = gco.cut_general_graph(
+            *arrays, n_iter=-1, algorithm="expansion", down_weight_factor=1
+        )
+        if seeds is None:
+            return found
+        labels = seeds.copy()
+        labels[free] = classes[found]
+        return labels
+
+    return run
+
+
+def energy(graph: Any, unary: Any, labels: Any) -> float:
+    edges = graph.tocoo()
+    costs = 0 if unary is None else unary[np.arange(len(labels)), labels].sum()
+    return float(edges.data[labels[edges.row] != labels[edges.col]].sum() / 2 + costs)
+
+
+def _ours(graph: Any, seeds: Any, unary: Any, threads: int = 1) -> Any:
+    return cw.solve(cw.MultiwayCut(graph, seeds, unary=unary), threads=threads)
+
+
+def against_gco(options: Namespace) -> None:
+    table("graph", "ms", "extra MB", "cut", "bound", "gco's cut", "x gco", "gain from two threads")
+    for name in filter(partial(re.search, options.only), datasets.CUT_SUITE):
+        graph, _, unary = case = datasets.cut(name)
+        us, both = (best_time(partial(_ours, *case, threads)) for threads in (1, 2))
+        assert us.value.converged
+        peer = limited_time(expansion(*case), options.limit)
+        theirs = f"{energy(graph, unary, peer.value):.0f}" if peer.finished else ""
+        memory = extra_memory(partial(_ours, *case))
+        row(
+            name,
+            us,
+            memory,
+            f"{us.value.cut:.0f}",
+            f"{us.value.bound:.2f}",
+            theirs,
+            peer.over(us),
+            us.over(both),
+        )
+
+
+def growth(options: Namespace) -> None:
+    table("graph", "edges", "labels", "node-label pairs in use", "ms", "extra MB")
+    for name in datasets.CUT_GROWTH:
+        case = datasets.cut(name)
+        us = best_time(partial(_ours, *case))
+        assert us.value.converged
+        sizes = case[0].nnz // 2, len(us.value.classes), us.value.history.active[-1]
+        row(name, *(f"{size:,}" for size in sizes), us, extra_memory(partial(_ours, *case)))

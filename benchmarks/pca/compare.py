@@ -1,0 +1,96 @@
+"""Sparse PCA beside a general SDP solver, a plain eigendecomposition and scikit-learn."""
+
+from argparse import Namespace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+import corewolfe as cw
+
+from .. import datasets
+from ..timing import Timing, best_time, extra_memory, limited_time, row, table
+
+
+def relaxation(S: Any, penalties: Any) -> Any:
+    """The semidefinite program, in CVXPY."""
+    import cvxpy as cp
+
+    U = cp.Variable(S.shape, PSD=True)
+    value = cp.sum(cp.multiply(S, U)) - cp.sum(cp.multiply(penalties, cp.abs(U)))
+    return cp.Problem(cp.Maximize(value), [cp.trace(U) == 1])
+
+
+def _by_scs(S: Any, rho: float, tol: float) -> Timing:
+    """Only SCS's own time counts, not CVXPY's."""
+    program = relaxation(S, rho)
+    program.solve("SCS", eps_abs=tol, eps_rel=tol)
+    return Timing(program.solver_stats.solve_time + program.solver_stats.setup_time)
+
+
+def _by_scikit_learn(X: Any, nonzeros: int, limit: float) -> Timing:
+    """Search for the alpha that gives about this many nonzeros, and time one fit at it."""
+    from sklearn.decomposition import SparsePCA
+
+    def fit(alpha: float) -> Any:
+        return SparsePCA(1, alpha=alpha, random_state=0).fit(X).components_[0]
+
+    low, high, tried = 0.0, np.linalg.norm(X - X.mean(axis=0), axis=0).max(), {}
+    for _ in range(12):
+        alpha = (low + high) / 2
+        count = np.count_nonzero(fit(alpha))
+        tried[alpha] = abs(count - nonzeros)
+        if count == nonzeros:
+            break
+        low, high = (alpha, high) if count > nonzeros else (low, alpha)
+    return limited_time(partial(fit, min(tried, key=tried.__getitem__)), limit)
+
+
+def against_peers(options: Namespace) -> None:
+    table(
+        "data",
+        "ms",
+        "peer",
+        "x peer",
+        "nonzeros",
+        "variance",
+        "x scikit-learn",
+        "its nonzeros",
+        "its variance",
+    )
+    for name, rho in (("20news_w100", 0.002), ("colon-cancer", 0.7)):
+        S, X = datasets.covariance(name), datasets.observations(name)
+        us = best_time(lambda S=S, rho=rho: cw.solve(cw.SparsePCA(S, rho), threads=1))
+        assert us.value.converged
+        if len(S) < 1000:
+            peer = (
+                "SCS at 1e-4, at 1e-6",
+                ", ".join(_by_scs(S, rho, tol).over(us) for tol in (1e-4, 1e-6)),
+            )
+        else:
+            peer = "eigh", best_time(partial(np.linalg.eigh, S)).over(us)
+        nonzeros = np.count_nonzero(us.value.component)
+        theirs = _by_scikit_learn(X.toarray() if sp.issparse(X) else X, nonzeros, options.limit)
+        v = theirs.value
+        found = (np.count_nonzero(v), f"{v @ S @ v:.4g}") if theirs.finished else ("", "")
+        row(
+            f"{name} rho={rho}",
+            us,
+            *peer,
+            nonzeros,
+            f"{us.value.variance:.4g}",
+            theirs.over(us),
+            *found,
+        )
+
+    X = datasets.observations("farm-ads")
+
+    def from_data() -> cw.Result:
+        return cw.solve(cw.SparsePCA.from_data(X, 0.05), threads=1)
+
+    us = best_time(from_data)
+    print(
+        f"\nfarm-ads rho=0.05, from data: {us.value.status} "
+        f"in {us} ms and {extra_memory(from_data)} MB"
+    )

@@ -1,0 +1,131 @@
+"""The SVM and its file reader beside their peers."""
+
+import bz2
+import re
+import statistics
+import tempfile
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import corewolfe as cw
+
+from .. import datasets
+from ..timing import Timing, best_time, extra_memory, fastest, figure, limited_time, row, table
+from .peers import by_lazy_highs, by_linprog
+
+
+def ours(X: Any, y: Any, threads: int = 1, **form: float) -> Timing:
+    timing = best_time(lambda: cw.solve(cw.L1SVM(X, y, **form), threads=threads))
+    assert timing.value.converged
+    return timing
+
+
+def against_peers(options: Namespace) -> None:
+    from sklearn.svm import LinearSVC
+
+    table("data", "ms", "features", "coreset", "x LinearSVC", "x linprog", "x lazy HiGHS")
+    ratios = []
+    for case in filter(partial(re.search, options.only), datasets.SVM_SUITE):
+        name, parameter = case.split()
+        try:
+            (X, y), form = datasets.svm(name), datasets.parse_parameters(parameter)
+        except NotImplementedError:
+            row(case, "no data")
+            continue
+        us = ours(X, y, **form)
+        result = us.value
+        C = form.get("C") or 1 / (form["R"] * result.objective)
+        svc = limited_time(partial(LinearSVC(penalty="l1", C=C).fit, X, y), options.limit)
+        lazy = limited_time(partial(by_lazy_highs, X, y, **form), options.limit)
+        # The second method need not run for longer than the first took.
+        simplex = limited_time(partial(by_linprog, X, y, method="highs-ds", **form), options.limit)
+        limit = min(options.limit, 1.2 * simplex.seconds + 0.1)
+        interior = limited_time(partial(by_linprog, X, y, method="highs-ipm", **form), limit)
+        highs = fastest(simplex, interior), fastest(lazy)
+        for peer in highs:
+            assert peer.value is None or abs(peer.value / result.objective - 1) < 1e-4
+        sizes = (result.coef != 0).sum(), len(result.coreset)
+        row(case, us, *sizes, *(peer.over(us) for peer in (svc, *highs)))
+        ratios.append(svc.seconds / us.seconds)
+    print(f"\nGeometric mean against LinearSVC: {figure(statistics.geometric_mean(ratios))}")
+
+
+def reader(options: Namespace) -> None:
+    from sklearn.datasets import load_svmlight_file
+
+    table("file", "ms", "x scikit-learn")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("w8a", "leu"):
+            file = Path(folder, name)
+            file.write_bytes(bz2.decompress(datasets.public(f"svm/{name}.bz2").read_bytes()))
+            us = best_time(partial(cw.io.read_svmlight, file))
+            row(f"{name}, uncompressed", us, best_time(partial(load_svmlight_file, file)).over(us))
+
+
+def scaling(options: Namespace) -> None:
+    table(
+        "planted data",
+        "ms",
+        "times `X @ v`",
+        "extra MB",
+        "data MB",
+        "gain from two threads",
+        "in `solve` alone",
+    )
+    for shape, dtype, R in (
+        ((100_000, 50), "float64", 100),
+        ((1_000_000, 50), "float64", 1000),
+        ((1_000_000, 50), "float32", 1000),
+        ((200, 10_000), "float64", 1),
+        ((200, 100_000), "float64", 1),
+        ((200, 100_000), "float32", 1),
+    ):
+        X, y = datasets.planted(*shape, dtype)
+        one, two = (ours(X, y, threads, R=R) for threads in (1, 2))
+        problem = cw.L1SVM(X, y, R=R)
+        alone = [best_time(partial(cw.solve, problem, threads=threads)) for threads in (1, 2)]
+        product = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
+        memory = extra_memory(lambda X=X, y=y, R=R: cw.solve(cw.L1SVM(X, y, R=R), threads=1))
+        row(
+            "{:,} x {:,}, {}".format(*shape, dtype),
+            one,
+            one.over(product),
+            memory,
+            X.nbytes >> 20,
+            one.over(two),
+            alone[0].over(alone[1]),
+        )
+
+
+def paths(options: Namespace) -> None:
+    table("20 values of C from 0.01 to 1", "ms", "share of 20 cold solves")
+    values = np.geomspace(0.01, 1, 20)
+    for name in ("colon-cancer", "BASEHOCK"):
+        X, y = datasets.svm(name)
+        warm = best_time(partial(cw.path, cw.L1SVM(X, y), C=values, threads=1))
+        cold = best_time(
+            lambda X=X, y=y: [cw.solve(cw.L1SVM(X, y, C=C), threads=1) for C in values]
+        )
+        row(name, warm, warm.over(cold))
+
+
+def accuracy(options: Namespace) -> None:
+    from sklearn.svm import LinearSVC
+
+    table("data, C=1", "held-out accuracy", "nonzeros", "LinearSVC's accuracy", "its nonzeros")
+    for name in ("leu", "w8a", "a9a", "dna.scale"):
+        X, y = cw.io.read_svmlight(datasets.public(f"svm/{name}.bz2"))
+        test = cw.io.read_svmlight(datasets.public(f"svm/{name}.t.bz2"), X.shape[1])
+        models = cw.estimators.L1SVC().fit(X, y), LinearSVC(penalty="l1", random_state=0).fit(X, y)
+        row(
+            name,
+            *(
+                cell
+                for m in models
+                for cell in (f"{m.score(*test):.2%}", np.count_nonzero(m.coef_))
+            ),
+        )

@@ -1,0 +1,49 @@
+"""Solving along a sequence of penalties."""
+
+import copy
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from corewolfe._api.solve import solve
+from corewolfe._base.problem import Problem, ResultT, check_problem
+from corewolfe._data.arrays import as_vector
+
+
+def path(
+    problem: Problem[ResultT],
+    *,
+    C: ArrayLike | None = None,
+    R: ArrayLike | None = None,
+    rho: ArrayLike | None = None,
+    **settings: Any,
+) -> list[ResultT]:
+    """Solve for each of the values given, in order, each from the last result.
+
+    `C` and `R` are for an `L1SVM`, and `rho` for a `SparsePCA`. They replace the problem's own
+    value. Other keywords go to `solve`.
+
+    Examples
+    --------
+    >>> import corewolfe as cw
+    >>> problem = cw.L1SVM([[2.0], [1.0], [-1.0], [-2.0]], [1, 1, 0, 0])
+    >>> [round(result.objective, 6) for result in cw.path(problem, C=[0.1, 1])]
+    [0.4, 1.0]
+    """
+    check_problem(problem)
+    given = {
+        name: values for name, values in {"C": C, "R": R, "rho": rho}.items() if values is not None
+    }
+    if len(given) != 1:
+        raise ValueError("give exactly one of C, R and rho")
+    ((name, values),) = given.items()
+    # Every value is checked before any is solved.
+    variants = [copy.copy(problem) for _ in as_vector(values, name)]
+    for variant, value in zip(variants, as_vector(values, name), strict=True):
+        variant._set_penalty(name, float(value))
+        variant._place_on_path = f"{name}={value:g}"
+    results: list[ResultT] = []
+    earlier = settings.pop("warm_start", None)
+    for variant in variants:
+        results.append(solve(variant, warm_start=results[-1] if results else earlier, **settings))
+    return results

@@ -1,0 +1,1 @@
+"""What every problem builds on. Nothing here knows any one problem."""

@@ -1,0 +1,82 @@
+"""What `solve` and `verify` need from a problem."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, Self, TypeVar
+
+from corewolfe._base.methods import Method
+from corewolfe._base.result import History, Result, Status
+
+ResultT = TypeVar("ResultT", bound=Result)
+
+
+class Request(NamedTuple):
+    """The arguments of `solve`, in the form that the core reads."""
+
+    method: Method
+    method_name: str
+    tol: float | None = None
+    max_iter: int | None = None
+    time_limit: float | None = None
+    threads: int | None = None
+    warm_start: Any = None
+    callback: Callable[..., bool] | None = None
+
+
+class Constants(NamedTuple):
+    """What the paper's theorem needs to know of a problem."""
+
+    lipschitz: float
+    curvature: float
+    coreset_after: Callable[[int], int]
+
+
+class Problem(ABC, Generic[ResultT]):
+    """A problem views the caller's arrays, which must not change while it is in use."""
+
+    _result_type: type[ResultT]
+    _compiled: Any
+    #: Set on the copies that `path` solves, for their warnings.
+    _place_on_path = ""
+
+    @abstractmethod
+    def _compile(self) -> None:
+        """Set `_compiled` to the core's checked problem."""
+
+    @abstractmethod
+    def _verify(self, result: ResultT) -> None:
+        """Raise VerificationError unless the certificate holds."""
+
+    @abstractmethod
+    def _constants(self) -> Constants: ...
+
+    def _set_penalty(self, name: str, value: float) -> None:
+        """For `path`, which calls it on a copy."""
+        raise ValueError(f"{type(self).__name__} has no parameter {name}")
+
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """Complete the core's fields to those of the result."""
+        return fields
+
+    def _solve(self, request: Request) -> ResultT:
+        fields = self._compiled.solve(request)
+        del fields["radius"]
+        fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
+        return self._result_type(**self._shape(fields))
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_compiled"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._compile()
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a problem such as L1SVM, got {type(problem).__name__}")

@@ -1,0 +1,152 @@
+"""What a solve returns."""
+
+import os
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from typing import Any, ClassVar, Self
+
+from corewolfe._base.archive import Archive, write_archive
+from corewolfe._data.arrays import Indices, Vector
+
+
+class Status(StrEnum):
+    """Why a solve ended. The bound is valid in every case."""
+
+    converged = "converged"
+    iteration_limit = "iteration_limit"
+    time_limit = "time_limit"
+    stalled = "stalled"
+    stopped = "stopped"
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    size = max(abs(objective), abs(bound))
+    return abs(objective - bound) / size if size else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state after one step, as a callback sees it. The fields are those of `History`."""
+
+    iteration: int
+    objective: float
+    bound: float
+    coreset_size: int
+    active: int
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return abs(self.objective - self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Arrays whose entry ``k`` follows step ``k + 1``.
+
+    Attributes
+    ----------
+    objective, bound
+        The best of each so far.
+    coreset_size
+        The size of the coreset of that step's iterate.
+    active
+        How many pieces of the objective the step worked with.
+    seconds
+        The time since the solve began.
+    """
+
+    objective: Vector
+    bound: Vector
+    coreset_size: Indices
+    active: Indices
+    seconds: Vector
+
+    @property
+    def gap(self) -> Vector:
+        return abs(self.objective - self.bound)
+
+    def __len__(self) -> int:
+        return len(self.objective)
+
+    def __repr__(self) -> str:
+        return f"History({len(self)} steps of {', '.join(f.name for f in fields(self))})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A solution with its certificate: the optimum lies between `bound` and `objective`.
+
+    Attributes
+    ----------
+    x, dual
+        The feasible point and the dual vector from which `verify` recomputes both numbers.
+    objective, bound
+        The value reached, and a proven limit on any other.
+    coreset
+        Sorted indices of the items of the data that determine the solution.
+    seconds, status, history
+        How long the solve took, why it ended, and what each step reached.
+    """
+
+    #: The name of the problem.
+    _kind: ClassVar[str]
+
+    x: Any
+    dual: Any
+    objective: float
+    bound: float
+    coreset: Indices
+    seconds: float
+    status: Status
+    history: History
+
+    @property
+    def gap(self) -> float:
+        """The distance between `objective` and `bound`."""
+        return abs(self.objective - self.bound)
+
+    @property
+    def iterations(self) -> int:
+        return len(self.history)
+
+    @property
+    def converged(self) -> bool:
+        return self.status == Status.converged
+
+    def save(self, file: str | os.PathLike[str]) -> None:
+        """Write the result for `corewolfe.load`. The file is replaced atomically."""
+        self._save(file, {})
+
+    def _save(self, file: str | os.PathLike[str], notes: dict[str, Any]) -> None:
+        entries = {field.name: getattr(self, field.name) for field in fields(self)}
+        entries["status"] = str(self.status)
+        entries |= {f"history.{name}": v for name, v in vars(entries.pop("history")).items()}
+        write_archive(Archive(self._kind, entries, notes), file)
+
+    @classmethod
+    def _from_entries(cls, entries: dict[str, Any]) -> Self:
+        history = History(**{f.name: entries[f"history.{f.name}"] for f in fields(History)})
+        entries = entries | {"history": history, "status": Status(entries["status"])}
+        return cls(**{field.name: entries[field.name] for field in fields(cls)})
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "objective": f"{self.objective:.10g}",
+            "bound": f"{self.bound:.10g}",
+            "gap": f"{self.gap:.2g}",
+            "coreset": str(len(self.coreset)),
+        }
+
+    def _caveat(self) -> str | None:
+        """What `solve` should warn of, in a result that converged."""
+        return None
+
+    def _remedy(self) -> str | None:
+        """Advice after a stall, where the problem has better than to raise the tolerance."""
+        return None
+
+    def __repr__(self) -> str:
+        steps = f"{self.iterations} iteration{'' if self.iterations == 1 else 's'}"
+        head = f"{type(self).__name__}: {self.status} after {steps}, {self.seconds:.3g} s"
+        return "\n".join([head, *(f"  {k:<10} {v}" for k, v in self._summary().items())])

@@ -1,0 +1,240 @@
+"""The feasible sets of a `Composite` problem.
+
+The core has its own linear oracles. Those here serve `verify` and `guarantee`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corewolfe import _core
+from corewolfe._base.proof import SLACK
+from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vector
+
+
+class Domain(ABC):
+    """A compact convex set with `n` coordinates."""
+
+    n: int
+
+    @abstractmethod
+    def _compile(self) -> _core.Domain: ...
+
+    @abstractmethod
+    def _minimisers(self, directions: Vector) -> Vector:
+        """For each row, a point that minimises the product with it."""
+
+    def _contains(self, x: Vector) -> bool | None:
+        """Whether the set holds `x`, up to rounding. None if that could not be settled."""
+        return _contains_by_oracle(self, x)
+
+    def _lowest(self, directions: Vector) -> Vector:
+        return np.asarray(np.sum(directions * self._minimisers(directions), axis=1))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.n})"
+
+
+def _size(n: int) -> int:
+    if as_integer(n, "n") < 1:
+        raise ValueError(f"n must be at least 1, got {n}")
+    return int(n)
+
+
+class CappedSimplex(Domain):
+    """``0 <= x <= 1 / R`` with ``sum(x) == 1``, for any `R` from 1 to `n`."""
+
+    def __init__(self, n: int, R: float) -> None:
+        self.n, self._R = _size(n), as_real(R, "R")
+        self._compile()
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.capped_simplex(self.n, self._R)
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        points = np.empty_like(directions)
+        shares = np.clip(self._R - np.arange(self.n), 0, 1) / self._R
+        np.put_along_axis(points, directions.argsort(axis=1), shares[None], axis=1)
+        return points
+
+    def _contains(self, x: Vector) -> bool:
+        return bool(x.min() >= 0 and x.max() * self._R <= 1 + SLACK and abs(x.sum() - 1) <= SLACK)
+
+
+class Simplex(CappedSimplex):
+    """``x >= 0`` with ``sum(x) == 1``."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, 1)
+
+
+class Box(Domain):
+    """``lower <= x <= upper``, both finite. One of them may be a single number."""
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        lower, upper = as_array(lower, "lower"), as_array(upper, "upper")
+        if lower.ndim == 0 or upper.ndim == 0:
+            lower, upper = np.broadcast_arrays(lower, upper)
+        self._lower = as_vector(lower, "lower").copy()
+        self.n = len(self._lower)
+        self._upper = as_vector(upper, "upper", self.n, "in lower").copy()
+        self._compile()
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.box(self._lower, self._upper)
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        return np.where(directions > 0, self._lower, self._upper)
+
+    def _contains(self, x: Vector) -> bool:
+        slack = SLACK * np.maximum(abs(self._lower), abs(self._upper))
+        return bool(np.all((x >= self._lower - slack) & (x <= self._upper + slack)))
+
+
+class _Ball(Domain):
+    _order: int
+
+    def __init__(self, n: int, radius: float) -> None:
+        self.n, self._radius = _size(n), as_real(radius, "radius")
+        self._compile()
+
+    def _contains(self, x: Vector) -> bool:
+        return bool(np.linalg.norm(x, self._order) <= self._radius * (1 + SLACK))
+
+
+class L1Ball(_Ball):
+    """``sum(abs(x)) <= radius``."""
+
+    _order = 1
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.l1_ball(self.n, self._radius)
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        largest = np.arange(self.n) == abs(directions).argmax(axis=1, keepdims=True)
+        return np.asarray(-self._radius * np.sign(directions) * largest)
+
+
+class L2Ball(_Ball):
+    """``sqrt(sum(x**2)) <= radius``."""
+
+    _order = 2
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.l2_ball(self.n, self._radius)
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        lengths = np.linalg.norm(directions, axis=1, keepdims=True)
+        return np.asarray(-self._radius * directions / np.where(lengths > 0, lengths, 1))
+
+
+def checked_parts(domains: tuple[Any, ...]) -> tuple[Domain, ...]:
+    if not domains:
+        raise ValueError("at least one domain is needed")
+    for domain in domains:
+        if not isinstance(domain, Domain):
+            raise TypeError(f"domain must be a domain such as Simplex, got {type(domain).__name__}")
+    return domains
+
+
+class Product(Domain):
+    """The points whose consecutive runs of coordinates lie in each of the domains in turn."""
+
+    def __init__(self, *domains: Domain) -> None:
+        self._factors = checked_parts(domains)
+        self.n = sum(factor.n for factor in domains)
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.product([factor._compile() for factor in self._factors])
+
+    def _split(self, array: Vector) -> list[tuple[Domain, Vector]]:
+        ends = np.cumsum([factor.n for factor in self._factors])
+        return list(zip(self._factors, np.split(array, ends[:-1], axis=-1), strict=True))
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        return np.hstack([factor._minimisers(part) for factor, part in self._split(directions)])
+
+    def _contains(self, x: Vector) -> bool | None:
+        verdicts = [factor._contains(part) for factor, part in self._split(x)]
+        return False if False in verdicts else None if None in verdicts else True
+
+
+class ConvexHull(Domain):
+    """The convex hull of the union of domains of one size."""
+
+    def __init__(self, *domains: Domain) -> None:
+        self._members = checked_parts(domains)
+        self.n = domains[0].n
+        self._compile()
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.convex_hull([member._compile() for member in self._members])
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        points = np.array([member._minimisers(directions) for member in self._members])
+        best = np.sum(points * directions, axis=2).argmin(axis=0)
+        return np.asarray(points[best, np.arange(len(best))])
+
+
+class _CheckedMinimize:
+    def __init__(self, n: int, minimize: Callable[[Vector], ArrayLike]) -> None:
+        self._n, self._minimize = n, minimize
+
+    def __call__(self, direction: Vector) -> Vector:
+        name = "the point that minimize returned"
+        point = as_vector(self._minimize(direction), name, self._n, "coordinates")
+        if not np.isfinite(point).all():
+            raise ValueError(
+                f"{name} contains NaN or infinity at row {np.isfinite(point).argmin()}"
+            )
+        return point
+
+
+class LinearOracle(Domain):
+    """Any compact convex set, given by ``minimize(g)``: a point of it that minimises ``g @ x``.
+
+    Every bound rests on that being exact. When ``g`` is zero, any point will do.
+    """
+
+    def __init__(self, n: int, minimize: Callable[[Vector], ArrayLike]) -> None:
+        if not callable(minimize):
+            raise TypeError(f"minimize must be callable, got {minimize!r}")
+        self.n = _size(n)
+        self._minimize = _CheckedMinimize(self.n, minimize)
+
+    def _compile(self) -> _core.Domain:
+        return _core.Domain.oracle(self.n, self._minimize)
+
+    def _minimisers(self, directions: Vector) -> Vector:
+        return np.array([self._minimize(direction.copy()).copy() for direction in directions])
+
+
+def _contains_by_oracle(domain: Domain, x: Vector) -> bool | None:
+    """Walk towards `x` within the set, until it is reached or a plane separates it."""
+    from scipy.optimize import nnls
+
+    most_steps, reached, separated = 500, 1e-12, 1e-9
+    offsets = domain._minimisers(-x[None]) - x
+    nearest = offsets[0]
+    size = np.linalg.norm(x) + np.linalg.norm(nearest)
+    for _ in range(most_steps):
+        distance = np.linalg.norm(nearest)
+        if distance <= reached * size:
+            return True
+        offset = domain._minimisers(nearest[None])[0] - x
+        size = max(size, np.linalg.norm(offset))
+        if offset @ nearest > separated * size * distance:
+            return False
+        offsets = np.vstack([offsets, offset])
+        system = np.vstack([offsets.T / size, np.ones(len(offsets))])
+        try:
+            weights = nnls(system, np.eye(1, len(system), len(x))[0])[0]
+        except RuntimeError:
+            break
+        nearest, offsets = weights @ offsets / weights.sum(), offsets[weights > 0]
+        if np.linalg.norm(nearest) >= distance:
+            break
+    return None

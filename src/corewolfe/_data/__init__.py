@@ -1,0 +1,1 @@
+"""Arrays, labels, whole passes and files. Nothing here knows of solving."""

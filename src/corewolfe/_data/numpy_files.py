@@ -1,0 +1,68 @@
+"""NumPy's formats, read without pickle and without trusting the sizes that they claim."""
+
+import io
+import math
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from corewolfe import _core
+from corewolfe._data.arrays import Matrix, check_structure
+from corewolfe._data.source import FREELY_EXPANDED_BYTES, LARGEST_EXPANSION
+
+
+def parse_npy(content: bytes) -> NDArray[Any]:
+    stream = io.BytesIO(content)
+    old = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+    if dtype.hasobject:
+        raise ValueError("it holds pickled objects, which are never read")
+    if math.prod(shape) * dtype.itemsize > len(content) - stream.tell():
+        raise ValueError(f"it is truncated: there is too little data for its shape {shape}")
+    stream.seek(0)
+    return np.asarray(npy.read_array(stream))
+
+
+def parse_npz(content: bytes) -> dict[str, NDArray[Any]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            if size > max(FREELY_EXPANDED_BYTES, LARGEST_EXPANSION * len(content)):
+                raise ValueError(f"it expands past the limit of {LARGEST_EXPANSION} times its size")
+            if not all(name.endswith(".npy") for name in archive.namelist()):
+                raise ValueError("it is a zip archive or a workbook; unpack it, or save it as CSV")
+            return {
+                name.removesuffix(".npy"): parse_npy(archive.read(name))
+                for name in archive.namelist()
+            }
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+        raise ValueError(f"it is truncated or damaged: {error}") from None
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if max(shape) > _core.most_features:
+        raise ValueError(
+            f"its shape {shape} is past the limit of {_core.most_features} rows or columns"
+        )
+
+
+def sparse_from(parts: dict[str, NDArray[Any]], layout: str) -> Matrix:
+    """Assemble the arrays that ``scipy.sparse.save_npz`` writes."""
+    shape = tuple(map(int, parts["shape"]))
+    # Nothing is allocated for the length of a sparse vector.
+    if len(shape) != 1 or layout != "csr":
+        check_shape(shape)
+    if layout == "coo":
+        places = tuple(parts["coords"]) if "coords" in parts else (parts["row"], parts["col"])
+        return sp.coo_array((parts["data"], places), shape)
+    if layout not in ("csr", "csc"):
+        raise ValueError(f"its sparse layout is {layout}; save it as CSR")
+    kind = sp.csr_array if layout == "csr" else sp.csc_array
+    matrix = kind((parts["data"], parts["indices"], parts["indptr"]), shape)
+    check_structure(matrix, "it")
+    return matrix.tocsr()

@@ -1,0 +1,61 @@
+"""The covariance and the penalties, a block at a time, for the verifier."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from corewolfe._data.arrays import Indices, Matrix, Vector
+from corewolfe._data.passes import row_slices, transposed_times
+
+VALUES_PER_PANEL = 1 << 21
+
+
+def as_dense(matrix: Matrix) -> Vector:
+    return np.asarray(matrix.toarray() if sp.issparse(matrix) else matrix, dtype=np.float64)
+
+
+class Covariance:
+    def __init__(self, matrix: Matrix, from_data: bool, rho: float, risks: Vector) -> None:
+        self._matrix, self.from_data = matrix, from_data
+        self.rho, self._risks = rho, risks
+        if not self.from_data:
+            self.variances = np.asarray(self._matrix.diagonal(), dtype=np.float64)
+            return
+        n, size = self._matrix.shape
+        self._means = transposed_times(self._matrix, np.ones(n))[0] / n
+        squares = np.zeros(size)
+        for _, rows in row_slices(self._matrix):
+            if sp.issparse(rows):
+                zeros = rows.shape[0] - np.bincount(rows.indices, minlength=size)
+                offsets = rows.data - self._means[rows.indices]
+                squares += np.bincount(rows.indices, offsets**2, size) + zeros * self._means**2
+            else:
+                squares += np.sum((rows - self._means) ** 2, axis=0)
+        self.variances = squares / (n - 1)
+
+    def block(self, left: Indices, right: Indices) -> Vector:
+        if not self.from_data:
+            return (
+                as_dense(self._matrix[np.ix_(left, right)])
+                + as_dense(self._matrix[np.ix_(right, left)]).T
+            ) / 2
+        n, both = self._matrix.shape[0], np.r_[left, right]
+        if sp.issparse(self._matrix) and np.all(
+            self._means[both] ** 2 <= 100 * self.variances[both]
+        ):
+            products = as_dense(
+                self._matrix[:, left].astype(float).T @ self._matrix[:, right].astype(float)
+            )
+            return np.asarray(
+                (products - n * np.outer(self._means[left], self._means[right])) / (n - 1)
+            )
+        products = np.zeros((len(left), len(right)))
+        step = max(1, VALUES_PER_PANEL // len(both))
+        for start in range(0, n, step):
+            centred = as_dense(self._matrix[start : start + step][:, both]) - self._means[both]
+            products += centred[:, : len(left)].T @ centred[:, len(left) :]
+        return np.asarray(products / (n - 1))
+
+    def penalties(self, left: Indices, right: Indices) -> Vector:
+        return np.asarray(
+            self.rho + (self._risks[left, None] + self._risks[right]) * (left[:, None] != right)
+        )

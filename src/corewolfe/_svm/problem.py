@@ -1,0 +1,159 @@
+"""The arguments of `L1SVM`, checked and handed to the core."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from corewolfe import _core
+from corewolfe._base.problem import Constants, Problem
+from corewolfe._dask.blocks import RowBlocks
+from corewolfe._data.arrays import (
+    Matrix,
+    as_matrix,
+    as_real,
+    as_vector,
+    build_on,
+    is_dask,
+    refuse_dask,
+)
+from corewolfe._data.labels import as_labels, signs_of, two_classes
+from corewolfe._data.passes import column_ranges
+from corewolfe._svm.blocks import compile_in_blocks, labelled_blocks
+from corewolfe._svm.result import SVMResult
+from corewolfe._svm.verify import SVMData, verify_svm
+
+
+class L1SVM(Problem[SVMResult]):
+    """A linear classifier that uses few features.
+
+    The ``C`` form, with labels ``y`` as +1 and -1 and weights ``s``, minimises::
+
+        |coef|_1 + C * sum(s * max(0, 1 - y * (X @ coef + intercept)))
+
+    The ``R`` form minimises ``|X.T @ (y * x)|_inf`` over ``0 <= x <= s / R`` summing to 1 on each
+    class: the distance ``t`` between the classes' reduced hulls. Its classifier is that of
+    ``C = 1 / (R * t)``.
+
+    Parameters
+    ----------
+    X : array, sparse matrix or Dask array of shape (examples, features)
+        With a Dask array, `y` and `sample_weight` may be ones too, and a result's `x` is sparse.
+    y : array of shape (examples,)
+        Any two labels.
+    C : float, optional
+        The price of errors. It is 1 if neither `C` nor `R` is given.
+    R : float, optional
+        Any number from 1 to the size, or total weight, of the smaller class.
+    sample_weight : array of shape (examples,), optional
+        An example of weight 2 counts as two copies.
+
+    Examples
+    --------
+    >>> import corewolfe as cw
+    >>> X = [[2.0, 0.3], [1.0, -0.2], [-1.0, 0.1], [-3.0, 0.0]]
+    >>> result = cw.solve(cw.L1SVM(X, ["yes", "yes", "no", "no"], C=10))
+    >>> result.coef.round(6).tolist(), result.predict([[0.5, 9.0]]).tolist()
+    ([1.0, 0.0], ['yes'])
+    """
+
+    _result_type = SVMResult
+    _blocks: RowBlocks | None = None
+
+    def __init__(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        *,
+        C: float | None = None,
+        R: float | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> None:
+        if C is not None and R is not None:
+            raise ValueError("give either C or R, not both")
+        self._reduced_hulls = R is not None
+        self._parameter = as_real(1 if C is None else C, "C") if R is None else as_real(R, "R")
+        if is_dask(X):
+            self._blocks, self._classes, *self._weighing = labelled_blocks(X, y, sample_weight)
+            self._X = self._blocks.matrix
+            self._compile()
+            return
+        self._X = as_matrix(X, "X")
+        rows = self._X.shape[0]
+        if 0 in self._X.shape:
+            raise ValueError(f"X is empty: its shape is {self._X.shape}")
+        labels = as_labels(y, rows)
+        self._classes = two_classes(labels)
+        self._signs = signs_of(labels, self._classes)
+        self._weights = None
+        if sample_weight is not None:
+            self._weights = as_vector(sample_weight, "sample_weight", rows, "rows in X").copy()
+        self._compile()
+
+    def _each_block(self, function: Callable[..., Any]) -> list[Any]:
+        """Call ``function(first_row, X, signs, weights)`` on each block. Data in memory is one."""
+        if self._blocks is None:
+            return [function(0, self._X, self._signs, self._weights)]
+        return self._blocks.each(partial(_with_signs, function, self._classes))
+
+    def _compile(self) -> None:
+        if self._blocks is not None:
+            form = self._reduced_hulls, self._parameter
+            self._compiled = compile_in_blocks(self._blocks, self._classes, *form, *self._weighing)
+            return
+        arguments = self._signs, self._reduced_hulls, self._parameter, self._weights
+        self._X, self._compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
+
+    def _set_penalty(self, name: str, value: float) -> None:
+        if name not in ("C", "R"):
+            super()._set_penalty(name, value)
+        self._reduced_hulls, self._parameter = name == "R", value
+        if self._blocks is None:
+            self._compiled = self._compiled.with_form(self._reduced_hulls, value)
+        else:
+            self._compile()
+
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        return fields | {"classes": self._classes.copy()}
+
+    def _verify(self, result: SVMResult) -> None:
+        form = self._reduced_hulls, self._parameter
+        data = SVMData(self._X.shape, self._classes, *form, self._blocks is None, self._each_block)
+        verify_svm(data, result)
+
+    def _constants(self) -> Constants:
+        refuse_dask(self._X, "X")
+        if not self._reduced_hulls:
+            raise ValueError("guarantee needs the R form of the SVM; give R")
+        weights = np.ones(len(self._signs)) if self._weights is None else self._weights
+        classes = [(self._signs == sign) & (weights > 0) for sign in (1, -1)]
+        # The reduced hulls lie within the full ones, whose diameters take only a pass.
+        diameter = sum(column_ranges(self._X, members).max() for members in classes)
+        # A subproblem's answer has the examples that fill each class's caps, and one more for each
+        # binding feature after the first.
+        box = sum(
+            int(np.searchsorted(np.sort(weights[m]).cumsum(), self._parameter)) + 1 for m in classes
+        )
+        most, features = int(np.count_nonzero(weights)), self._X.shape[1]
+        return Constants(
+            1, 2 * diameter**2, lambda steps: min(most, box + steps * (box + features - 1))
+        )
+
+    def __repr__(self) -> str:
+        rows, columns = self._X.shape
+        return (
+            f"L1SVM({rows} x {columns}, {'R' if self._reduced_hulls else 'C'}={self._parameter:g})"
+        )
+
+
+def _with_signs(
+    function: Callable[..., Any],
+    classes: NDArray[Any],
+    first: int,
+    X: Matrix,
+    labels: Any,
+    weights: Any,
+) -> Any:
+    return function(first, X, signs_of(labels, classes), weights)
