@@ -23,8 +23,10 @@ function(corewolfe_configure target)
     CXX_SCAN_FOR_MODULES OFF)
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp)
-list(FILTER sources EXCLUDE REGEX "kernels/table\\.cpp$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+set(loop_sources ${sources})
+list(FILTER loop_sources INCLUDE REGEX "/loops\\.cpp$")
+list(REMOVE_ITEM sources ${loop_sources})
 add_library(corewolfe STATIC ${sources})
 add_library(corewolfe::corewolfe ALIAS corewolfe)
 corewolfe_configure(corewolfe)
@@ -33,7 +35,7 @@ target_include_directories(corewolfe INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURC
 # CMAKE_UNITY_BUILD, each folder is also compiled as one unit.
 set_target_properties(corewolfe PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
-  string(REGEX REPLACE ".*/([a-z]+)/[^/]+$" "\\1" folder ${source})
+  string(REGEX REPLACE ".*/cpp/src/([a-z]+)/.*" "\\1" folder ${source})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 target_precompile_headers(corewolfe PRIVATE

@@ -1,10 +1,10 @@
-# The kernels are compiled once for each instruction set. Nothing else gets these flags, so the
+# Each loops.cpp is compiled once for each instruction set. Nothing else gets these flags, so the
 # library runs on any processor of its architecture.
 function(corewolfe_add_kernels isa)
-  add_library(corewolfe_${isa} OBJECT cpp/src/kernels/table.cpp)
+  add_library(corewolfe_${isa} OBJECT ${loop_sources})
   corewolfe_configure(corewolfe_${isa})
   target_compile_definitions(corewolfe_${isa} PRIVATE
-    COREWOLFE_ISA=${isa} COREWOLFE_ISA_NAME="${isa}" COREWOLFE_LOOPS=${isa}_loops)
+    COREWOLFE_ISA=${isa} COREWOLFE_LOOPS=${isa}_loops)
   target_compile_options(corewolfe_${isa} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
   target_sources(corewolfe PRIVATE $<TARGET_OBJECTS:corewolfe_${isa}>)
 endfunction()
@@ -17,5 +17,4 @@ check_cxx_symbol_exists(__x86_64__ "" COREWOLFE_TARGETS_X86)
 if(COREWOLFE_TARGETS_X86)
   corewolfe_add_kernels(avx2 -mavx2 -mfma)
   corewolfe_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
-  target_compile_definitions(corewolfe PRIVATE COREWOLFE_X86_KERNELS)
 endif()

@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "corewolfe/settings.hpp"
-#include "corewolfe/svm.hpp"
 
 namespace corewolfe::python {
 
@@ -44,7 +43,7 @@ py::array_t<double> to_dense(const SparseVector& vector);
 /// The nonzeros of a dense or sparse vector that is an attribute of a Python result.
 SparseVector vector_attribute(const py::handle& result, const char* name);
 
-/// A view of a matrix as `_arrays.as_matrix` leaves it. It keeps the arrays alive.
+/// A view of a matrix as `_data.arrays.as_matrix` leaves it. It keeps the arrays alive.
 struct HeldMatrix {
     explicit HeldMatrix(const py::object& matrix);
 
@@ -52,7 +51,7 @@ struct HeldMatrix {
     py::object arrays;
 };
 
-/// The method and the settings of a solve, from a `_problem.Request`.
+/// The method and the settings of a solve, from a `_base.problem.Request`.
 struct Request {
     explicit Request(const py::object& request);
 
@@ -93,13 +92,10 @@ Outcome solve_requested(const Problem& problem, const py::object& arguments, con
 }
 
 void bind_median(py::module_& module);
+void bind_balance(py::module_& module);
 void bind_composite(py::module_& module);
 void bind_cut(py::module_& module);
 void bind_pca(py::module_& module);
-inline SvmForm svm_form(bool reduced_hulls, double parameter) {
-    return reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
-}
-
 void bind_svm(py::module_& module);
 void bind_partitioned(py::module_& module);
 void bind_io(py::module_& module);

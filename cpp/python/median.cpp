@@ -1,7 +1,8 @@
 #include "corewolfe/median.hpp"
 
-#include "bindings.hpp"
 #include "median/coreset.hpp"
+#include "median/partitioned.hpp"
+#include "partitioned.hpp"
 
 namespace corewolfe::python {
 namespace {
@@ -31,6 +32,37 @@ private:
     GeometricMedian problem_;
 };
 
+median::Partitioned open_median(std::pair<Index, Index> shape, Index sample_rows,
+                                double total_weight, const py::object& run) {
+    return without_gil([&] {
+        return median::Partitioned(budget_for(shape, sample_rows), total_weight, pass_through(run));
+    });
+}
+
+py::dict solve_median(const median::Partitioned& problem, const py::object& arguments,
+                      const py::object& run) {
+    const Request request(arguments);
+    const bool warm = !request.warm_start.is_none();
+    const median::Place earlier =
+        warm ? vector_attribute(request.warm_start, "median").dense() : median::Place{};
+    MedianResult result = without_gil([&] {
+        return problem.solve(pass_through(run), request.settings, warm ? &earlier : nullptr);
+    });
+    py::dict fields = partitioned_fields(result);
+    fields["median"] = to_array(std::move(result.median));
+    fields["coreset_weights"] = to_array(std::move(result.coreset_weights));
+    return fields;
+}
+
+py::bytes answer_median(const Message& request, Index first, const py::object& block,
+                        const std::optional<Array<double>>& weights) {
+    const HeldMatrix held(block);
+    return without_gil([&] {
+        return pack(median::answer(unpack<median::BlockRequest>(request), held.view,
+                                   span_of(weights), first));
+    });
+}
+
 }  // namespace
 
 void bind_median(py::module_& module) {
@@ -38,6 +70,12 @@ void bind_median(py::module_& module) {
     py::class_<Median>(module, "Median")
         .def(py::init<const py::object&, std::optional<Array<double>>>())
         .def("solve", &Median::solve);
+
+    py::class_<median::Partitioned>(module, "PartitionedMedian")
+        .def(py::init(&open_median))
+        .def("solve", &solve_median);
+    module.def("answer_median", &answer_median);
+    module.def("merge_median", &merge_messages<median::BlockRequest, median::BlockReply>);
 }
 
 }  // namespace corewolfe::python

@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "kernels/kernels.hpp"
+#include "kernels/isa.hpp"
 #include "matrix/checks.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -10,13 +10,14 @@ PYBIND11_MODULE(_core, module) {
     py::register_exception<UnsortedColumns>(module, "UnsortedColumnsError", PyExc_ValueError);
     module.def("available_kernels", [] {
         std::vector<std::string> names;
-        for (const kernels::Kernels* table : kernels::available()) names.emplace_back(table->name);
+        for (const kernels::Isa isa : kernels::available()) names.emplace_back(name_of(isa));
         return names;
     });
-    module.def("selected_kernels", [] { return kernels::select().name; });
+    module.def("selected_kernels", [] { return name_of(kernels::select()); });
 
     bind_svm(module);
     bind_median(module);
+    bind_balance(module);
     bind_composite(module);
     bind_cut(module);
     bind_pca(module);

@@ -1,9 +1,14 @@
 #include "corewolfe/svm.hpp"
 
-#include "bindings.hpp"
+#include "partitioned.hpp"
+#include "svm/partitioned.hpp"
 
 namespace corewolfe::python {
 namespace {
+
+SvmForm svm_form(bool reduced_hulls, double parameter) {
+    return reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
+}
 
 class Svm {
 public:
@@ -43,6 +48,42 @@ private:
     L1SVM problem_;
 };
 
+svm::Partitioned open_svm(std::pair<Index, Index> shape, Index sample_rows, bool reduced_hulls,
+                          double parameter, svm::PerClass class_weights,
+                          std::optional<double> least_weight, const py::object& run) {
+    const SvmForm form = svm_form(reduced_hulls, parameter);
+    return without_gil([&] {
+        return svm::Partitioned(budget_for(shape, sample_rows), form, class_weights, least_weight,
+                                pass_through(run));
+    });
+}
+
+py::dict solve_svm(const svm::Partitioned& problem, const py::object& arguments,
+                   const py::object& run) {
+    const Request request(arguments);
+    const bool warm = !request.warm_start.is_none();
+    svm::Classifier earlier;
+    if (warm)
+        earlier = {vector_attribute(request.warm_start, "coef"),
+                   request.warm_start.attr("intercept").cast<double>()};
+    const SvmResult result = without_gil([&] {
+        return problem.solve(pass_through(run), request.settings, warm ? &earlier : nullptr);
+    });
+    py::dict fields = partitioned_fields(result);
+    fields["coef"] = to_dense(result.coef);
+    fields["intercept"] = result.intercept;
+    return fields;
+}
+
+py::bytes answer_svm(const Message& request, Index first, const py::object& block,
+                     const Array<std::int8_t>& signs, const std::optional<Array<double>>& weights) {
+    const HeldMatrix held(block);
+    return without_gil([&] {
+        return pack(svm::answer(unpack<svm::BlockRequest>(request), held.view, span_of(signs),
+                                span_of(weights), first));
+    });
+}
+
 }  // namespace
 
 void bind_svm(py::module_& module) {
@@ -51,6 +92,12 @@ void bind_svm(py::module_& module) {
                       std::optional<Array<double>>>())
         .def("with_form", &Svm::with_form)
         .def("solve", &Svm::solve);
+
+    py::class_<svm::Partitioned>(module, "PartitionedSvm")
+        .def(py::init(&open_svm))
+        .def("solve", &solve_svm);
+    module.def("answer_svm", &answer_svm);
+    module.def("merge_svm", &merge_messages<svm::BlockRequest, svm::BlockReply>);
 }
 
 }  // namespace corewolfe::python

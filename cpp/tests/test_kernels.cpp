@@ -37,11 +37,12 @@ void check_row_kernels(const kernels::RowKernels<Value>& loops, Index rows, Inde
 }
 
 TEST(row_kernels_match_plain_loops) {
-    for (const kernels::Kernels* table : kernels::available()) {
+    for (const kernels::Isa isa : kernels::available()) {
+        const auto& table = kernels::table_for<kernels::Kernels>(isa);
         for (const Index rows : {1, 4, 7, 27}) {
             for (const Index width : {1, 7, 8, 35}) {
-                check_row_kernels(table->doubles, rows, width);
-                check_row_kernels(table->floats, rows, width);
+                check_row_kernels(table.doubles, rows, width);
+                check_row_kernels(table.floats, rows, width);
             }
         }
     }
@@ -49,7 +50,8 @@ TEST(row_kernels_match_plain_loops) {
 
 TEST(the_tiled_product_matches_plain_loops) {
     std::mt19937_64 generator(1);
-    for (const kernels::Kernels* table : kernels::available()) {
+    for (const kernels::Isa isa : kernels::available()) {
+        const auto& table = kernels::table_for<kernels::Kernels>(isa);
         for (const Index cols : {1, 9, 59, 801}) {
             const Index rows = 13;
             const Index depth = 70;
@@ -58,8 +60,8 @@ TEST(the_tiled_product_matches_plain_loops) {
             for (Index k = 0; k < depth; ++k)
                 std::ranges::copy(normals(cols, generator), right.row(k).begin());
             Block target(rows, cols);
-            table->subtract_product({rows, cols, depth, left.data(), depth, 1, right.data(),
-                                     right.stride(), target.data(), target.stride()});
+            table.subtract_product({rows, cols, depth, left.data(), depth, 1, right.data(),
+                                    right.stride(), target.data(), target.stride()});
             for (Index i = 0; i < rows; ++i) {
                 for (Index j = 0; j < cols; ++j) {
                     for (Index k = 0; k < depth; ++k)

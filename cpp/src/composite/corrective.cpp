@@ -1,7 +1,7 @@
 // The fully corrective method for composite problems: the master, grown on both sides.
 #include <algorithm>
 
-#include "composite/search.hpp"
+#include "composite/vertex_search.hpp"
 #include "matrix/sparse_vector.hpp"
 
 namespace corewolfe::composite {
@@ -82,7 +82,7 @@ private:
         return false;
     }
 
-    Search search_;
+    VertexSearch search_;
     Certificate& certificate_;
     const Result* warm_start_;
     bool from_oracle_;

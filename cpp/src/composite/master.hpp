@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "composite/groups.hpp"
 #include "composite/pieces.hpp"
 #include "lp/simplex.hpp"
 
@@ -48,12 +49,10 @@ private:
         Index idle = 0;  ///< Solves since it last had weight.
     };
 
-    [[nodiscard]] Index groups() const { return std::ssize(group_starts_) - 1; }
     [[nodiscard]] Index sum_rows() const { return source_.is_maximum() ? 1 : 0; }
-    [[nodiscard]] SparseVector part_of(const SparseVector& point, Index group) const;
+
+    // master_program.cpp
     [[nodiscard]] std::vector<SparseVector> moves_to(std::span<const Point> points) const;
-    [[nodiscard]] Block products(std::span<const Piece> pieces,
-                                 std::span<const SparseVector> vectors) const;
     void rebuild();
     void append_pieces(std::span<const Piece> pieces);
     void append_points(std::span<const Point> points);
@@ -61,9 +60,9 @@ private:
 
     Pieces& source_;
     Context& context_;
-    lp::Simplex
-        simplex_;  // Columns: the groups' gains, then the pieces. Rows: the sum, then the points.
-    std::vector<Index> group_starts_;
+    // Columns: the groups' gains, then the pieces. Rows: the sum, then the points.
+    lp::Simplex simplex_;
+    Groups groups_;
     SparseVector base_;
     std::vector<Piece> pieces_;
     std::vector<Index> piece_idle_;

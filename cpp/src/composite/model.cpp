@@ -1,7 +1,7 @@
 // Composite problems, as Algorithm 1 sees them. The subproblem is solved through the linear oracle.
 #include <algorithm>
 
-#include "composite/search.hpp"
+#include "composite/vertex_search.hpp"
 
 namespace corewolfe::composite {
 namespace {
@@ -58,7 +58,7 @@ public:
     }
 
 private:
-    Search search_;
+    VertexSearch search_;
     Pieces& pieces_ = search_.pieces();
     Context& context_;
     Certificate& certificate_;

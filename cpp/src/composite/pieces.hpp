@@ -58,6 +58,9 @@ public:
     /// Entry (k, l) is coordinate cols[k] of the row of pieces[l].
     [[nodiscard]] virtual Block gather(std::span<const Piece> pieces,
                                        std::span<const Index> cols) const = 0;
+    /// Entry (v, l) is the slope of pieces[l] times vectors[v].
+    [[nodiscard]] Block products(std::span<const Piece> pieces,
+                                 std::span<const SparseVector> vectors, Context& context) const;
     /// Ignores the pieces' own constants, which a subproblem may have changed.
     [[nodiscard]] virtual Combination combine(std::span<const Piece> pieces,
                                               std::span<const double> multipliers) const = 0;

@@ -1,7 +1,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "composite/search.hpp"
+#include "composite/vertex_search.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe {

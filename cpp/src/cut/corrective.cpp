@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "cut/labelling.hpp"
+#include "cut/labelling_search.hpp"
 #include "cut/routing.hpp"
-#include "cut/search.hpp"
 #include "cut/stepper.hpp"
 
 namespace corewolfe::cut {
@@ -45,7 +45,7 @@ Label commonest(const Labelling& labelling, Index labels) {
 
 class CorrectiveIteration final : public Iteration {
 public:
-    CorrectiveIteration(Search& search, const CutResult* warm_start, Driver& driver)
+    CorrectiveIteration(LabellingSearch& search, const CutResult* warm_start, Driver& driver)
         : search_(search),
           graph_(search.graph()),
           warm_start_(warm_start),
@@ -249,7 +249,7 @@ private:
         search_.offer_labelling();
     }
 
-    Search& search_;
+    LabellingSearch& search_;
     const Graph& graph_;
     const CutResult* warm_start_;
     Driver& driver_;
@@ -268,7 +268,7 @@ private:
 
 }  // namespace
 
-Result solve_correctively(Search& search, const CutResult* warm_start, Driver& driver) {
+Result solve_correctively(LabellingSearch& search, const CutResult* warm_start, Driver& driver) {
     CorrectiveIteration iteration(search, warm_start, driver);
     return driver.run(iteration);
 }

@@ -6,12 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "kernels/cut_groups.hpp"
+#include "cut/loops.hpp"
 #include "kernels/numeric.hpp"
 
 namespace corewolfe::cut {
-
-using kernels::kGroup;
 
 /// Items sorted by the lengths of their lists, in groups of one length.
 struct Groups {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "cut/labelling.hpp"
-#include "cut/search.hpp"
+#include "cut/labelling_search.hpp"
 #include "engine/frank_wolfe.hpp"
 #include "engine/line_search.hpp"
 #include "matrix/checks.hpp"
@@ -16,7 +16,7 @@ namespace {
 /// x.
 class Model final : public FrankWolfeModel, ImageFunction {
 public:
-    Model(Search& search, Driver& driver)
+    Model(LabellingSearch& search, Driver& driver)
         : search_(search),
           graph_(search.graph()),
           k_(graph_.labels),
@@ -182,7 +182,7 @@ private:
         search_.offer_flows(flows);
     }
 
-    Search& search_;
+    LabellingSearch& search_;
     const Graph& graph_;
     Index k_;
     Context& context_;
@@ -197,7 +197,7 @@ private:
 
 }  // namespace
 
-Result solve_on_model(Search& search, const Method& method, const CutResult* warm_start,
+Result solve_on_model(LabellingSearch& search, const Method& method, const CutResult* warm_start,
                       Driver& driver) {
     Model model(search, driver);
     std::optional<Resume> resume;

@@ -1,4 +1,4 @@
-#include "cut/search.hpp"
+#include "cut/labelling_search.hpp"
 #include "engine/frank_wolfe.hpp"
 #include "matrix/checks.hpp"
 
@@ -21,7 +21,7 @@ CutResult solve(const MultiwayCut& problem, const Method& method, const Settings
     }
     Driver driver(settings, Certificate::Sense::minimise, kFirstOrderTol);
     const bool corrective = std::holds_alternative<Corrective>(method);
-    cut::Search search(*problem.problem_, corrective, driver);
+    cut::LabellingSearch search(*problem.problem_, corrective, driver);
     return search.complete(corrective ? cut::solve_correctively(search, warm_start, driver)
                                       : cut::solve_on_model(search, method, warm_start, driver));
 }

@@ -57,8 +57,8 @@ public:
             // Reflect, and lean on the anchor less each time. The last step is plain, and so
             // feasible.
             const auto share = static_cast<Real>(k) / static_cast<Real>(k + 1);
-            const auto blend = k < steps ? kernels::Blend<Real>{2 * share, -share, 1 - share}
-                                         : kernels::Blend<Real>{1, 0, 0};
+            const auto blend =
+                k < steps ? Blend<Real>{2 * share, -share, 1 - share} : Blend<Real>{1, 0, 0};
             step_edges(blend);
             step_nodes(blend);
         }
@@ -267,8 +267,8 @@ private:
         });
     }
 
-    void step_edges(kernels::Blend<Real> blend) {
-        const auto step = context_.kernels().template on<Real>().cut.step_edges;
+    void step_edges(Blend<Real> blend) {
+        const auto step = std::get<Steps<Real>>(context_.loops<Loops>().steps).step_edges;
         for_each_group(edges_, [&](Index part, Index g, Groups::Group group, Real* scratch) {
             step({group.length, &tails_[group.first], &heads_[group.first], &limits_[g * kGroup],
                   &edge_steps_[g * kGroup],
@@ -279,8 +279,8 @@ private:
         });
     }
 
-    void step_nodes(kernels::Blend<Real> blend) {
-        const auto step = context_.kernels().template on<Real>().cut.step_nodes;
+    void step_nodes(Blend<Real> blend) {
+        const auto step = std::get<Steps<Real>>(context_.loops<Loops>().steps).step_nodes;
         for_each_group(nodes_, [&](Index, Index g, Groups::Group group, Real* scratch) {
             step({group.length, &costs_[group.first], &node_steps_[g * kGroup],
                   &pressures_[group.first], parts_, std::ssize(x_), &x_[group.first],

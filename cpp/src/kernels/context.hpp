@@ -38,9 +38,13 @@ struct Chunks {
 class Context {
 public:
     explicit Context(int threads = 1, std::function<void()> poll = nullptr)
-        : kernels_(kernels::select()), workers_(threads), poll_(std::move(poll)) {}
+        : isa_(kernels::select()), workers_(threads), poll_(std::move(poll)) {}
 
-    [[nodiscard]] const kernels::Kernels& kernels() const { return kernels_; }
+    template <class Table>
+    [[nodiscard]] const Table& loops() const {
+        return kernels::table_for<Table>(isa_);
+    }
+    [[nodiscard]] const kernels::Kernels& kernels() const { return loops<kernels::Kernels>(); }
 
     [[nodiscard]] double seconds() const {
         return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
@@ -78,7 +82,7 @@ public:
     }
 
 private:
-    const kernels::Kernels& kernels_;
+    kernels::Isa isa_;
     kernels::Workers workers_;
     std::function<void()> poll_;
     std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();

@@ -1,13 +1,11 @@
-// The hot loops, as a table of functions built once for each instruction set.
+// The hot loops that are of general use.
 #pragma once
 
 #include <cstdint>
-#include <string_view>
 #include <type_traits>
-#include <vector>
 
 #include "corewolfe/views.hpp"
-#include "kernels/cut_groups.hpp"
+#include "kernels/isa.hpp"
 
 namespace corewolfe::kernels {
 
@@ -29,17 +27,8 @@ struct RowKernels {
     /// out[k] = the sum of weights[p] * (row k)[columns[p]] over `used` columns.
     void (*gathered_dots)(const Value* data, Index stride, Index count, const Index* columns,
                           const double* weights, Index used, double* out);
-    // These two take contiguous rows, and read a padding past the last. `point` and `out` are
-    // padded.
-    /// out[k] = |row k - point|
-    void (*distances)(const Value* data, Index count, Index width, const double* point,
-                      double* out);
-    /// out += sum of factors[k] * (row k - point)
-    void (*add_differences)(const Value* data, Index count, Index width, const double* point,
-                            const double* factors, double* out);
     /// The largest absolute value, which is not finite if any value is not.
     double (*largest_magnitude)(const Value* data, Index count);
-    CutKernels<Value> cut;
 };
 
 /// target -= left * right, where `target` and `right` have padded rows.
@@ -56,19 +45,9 @@ struct Product {
     Index target_stride;
 };
 
-struct PullSums {
-    double distance;   ///< The weighted sum.
-    double stiffness;  ///< The sum of the factors.
-    double nearest;    ///< The least distance that has weight.
-};
-
-struct Excess {
-    float total;  ///< The sum of scales[j] * |shrink(sums[j])|.
-    float slope;  ///< How fast that falls as the level rises.
-};
-
 struct Kernels {
-    const char* name;
+    static const Kernels baseline, avx2, avx512;
+
     RowKernels<double> doubles;
     RowKernels<float> floats;
     void (*subtract_product)(const Product& product);
@@ -81,21 +60,6 @@ struct Kernels {
                           double direction, double min_rate, double* steps);
     /// Writes each j with low < values[j] <= high to `found`, and returns how many there are.
     Index (*find_between)(const double* values, Index count, double low, double high, Index* found);
-    /// Likewise for signs[j] * values[j] <= the first limit if the sign is positive, else the
-    /// second.
-    Index (*find_below)(const double* values, const std::int8_t* signs, Index count,
-                        double positive_limit, double negative_limit, Index* found);
-    /// factors = weights / distances beyond `radius`, and 0 within. `count` is padded.
-    PullSums (*pull_factors)(const double* distances, const double* weights, Index count,
-                             double radius, double* factors);
-
-    // In single precision. To shrink is to move towards zero by `level`. Counts are padded.
-    /// The sum of values[j] * scales[j] * shrink(sums[j]).
-    float (*shrunk_dot)(const float* values, const float* scales, Index count, const float* sums,
-                        float level);
-    /// sums += factor * row
-    void (*add_row)(const float* values, Index count, float factor, float* sums);
-    Excess (*excess_over)(const float* sums, const float* scales, Index count, float level);
 
     template <class Value>
     [[nodiscard]] const RowKernels<Value>& on() const {
@@ -106,11 +70,5 @@ struct Kernels {
         }
     }
 };
-
-/// The tables that this processor can run, slowest first.
-std::vector<const Kernels*> available();
-
-/// The fastest table, or the one that the environment variable COREWOLFE_KERNELS names.
-const Kernels& select();
 
 }  // namespace corewolfe::kernels

@@ -128,6 +128,14 @@ inline std::vector<Index> all_indices(Index count) {
     return indices;
 }
 
+/// For each of `count` items, a position where `chosen` lists it, or -1.
+inline std::vector<std::int32_t> positions_in(std::span<const Index> chosen, Index count) {
+    std::vector<std::int32_t> positions(count, -1);
+    for (Index k = 0; k < std::ssize(chosen); ++k)
+        positions[chosen[k]] = static_cast<std::int32_t>(k);
+    return positions;
+}
+
 /// The first `fixed` positions, and then `kept` as counted from there.
 inline std::vector<Index> after_first(Index fixed, std::span<const Index> kept) {
     std::vector<Index> positions = all_indices(fixed);

@@ -1,8 +1,8 @@
 // A vector of doubles as wide as the instruction set being compiled for.
 //
-// The loop headers are compiled several times with different flags. They keep everything in a
-// namespace named for the instruction set and call nothing from the standard library, because the
-// linker could otherwise hand an AVX-512 copy of an inline function to the rest of the program.
+// Loops are compiled several times with different flags. They keep everything in a namespace that
+// is unnamed or named for the instruction set, and call nothing from the standard library, because
+// the linker could otherwise hand an AVX-512 copy of an inline function to the rest of the program.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -52,6 +52,19 @@ inline double sum(Vec value) {
         for (int lane = 0; lane < half; ++lane) lanes[lane] += lanes[lane + half];
     }
     return lanes[0];
+}
+
+/// One bit for each lane with low < value <= high.
+inline unsigned lanes_between(Vec values, Vec low, Vec high) {
+#if defined(__AVX512F__)
+    return _mm512_mask_cmp_pd_mask(_mm512_cmp_pd_mask(values, low, _CMP_GT_OQ), values, high,
+                                   _CMP_LE_OQ);
+#elif defined(__AVX2__)
+    return _mm256_movemask_pd(__builtin_bit_cast(Vec, (values > low) & (values <= high)));
+#else
+    const auto inside = (values > low) & (values <= high);
+    return static_cast<unsigned>((inside[0] & 1) | (inside[1] & 2));
+#endif
 }
 
 inline Index smaller(Index a, Index b) { return a < b ? a : b; }

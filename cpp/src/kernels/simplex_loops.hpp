@@ -47,19 +47,6 @@ inline double breakpoints(const double* row, const double* costs, const double* 
     return shortest;
 }
 
-/// One bit for each lane with low < value <= high.
-inline unsigned lanes_between(Vec values, Vec low, Vec high) {
-#if defined(__AVX512F__)
-    return _mm512_mask_cmp_pd_mask(_mm512_cmp_pd_mask(values, low, _CMP_GT_OQ), values, high,
-                                   _CMP_LE_OQ);
-#elif defined(__AVX2__)
-    return _mm256_movemask_pd(__builtin_bit_cast(Vec, (values > low) & (values <= high)));
-#else
-    const auto inside = (values > low) & (values <= high);
-    return static_cast<unsigned>((inside[0] & 1) | (inside[1] & 2));
-#endif
-}
-
 inline Index find_between(const double* values, Index count, double low, double high,
                           Index* found) {
     Index total = 0;
@@ -70,35 +57,6 @@ inline Index find_between(const double* values, Index count, double low, double 
     }
     for (; j < count; ++j) {
         if (values[j] > low && values[j] <= high) found[total++] = j;
-    }
-    return total;
-}
-
-inline unsigned negative_lanes(const std::int8_t* signs) {
-#if defined(__AVX2__)
-    std::int64_t bytes = 0;
-    __builtin_memcpy(&bytes, signs, kLanes);
-    return _mm_movemask_epi8(_mm_cvtsi64_si128(bytes));
-#else
-    return (signs[0] < 0 ? 1U : 0U) | (signs[1] < 0 ? 2U : 0U);
-#endif
-}
-
-inline Index find_below(const double* values, const std::int8_t* signs, Index count,
-                        double positive_limit, double negative_limit, Index* found) {
-    const Vec lowest = broadcast(-kInfinity);
-    Index total = 0;
-    Index j = 0;
-    for (; j + kLanes <= count; j += kLanes) {
-        const unsigned negative = negative_lanes(signs + j);
-        const Vec value = load(values + j);
-        unsigned lanes = (lanes_between(value, lowest, broadcast(positive_limit)) & ~negative) |
-                         (lanes_between(-value, lowest, broadcast(negative_limit)) & negative);
-        for (; lanes != 0; lanes &= lanes - 1) found[total++] = j + __builtin_ctz(lanes);
-    }
-    for (; j < count; ++j) {
-        if (signs[j] < 0 ? -values[j] <= negative_limit : values[j] <= positive_limit)
-            found[total++] = j;
     }
     return total;
 }

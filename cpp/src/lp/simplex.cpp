@@ -47,7 +47,7 @@ bool Simplex::pivot_until_feasible() {
     for (Index count = 1; count <= most_pivots; ++count) {
         const Index leaving = choose_leaving(hopeless);
         if (leaving == RatioTest::kNone) return hopeless.empty();
-        if (improve_along(leaving)) {
+        if (step_on_row(leaving)) {
             hopeless.clear();
         } else {
             hopeless.push_back(leaving);
@@ -74,41 +74,50 @@ Index Simplex::choose_leaving(std::span<const Index> excluded) const {
     return best;
 }
 
-bool Simplex::improve_along(Index leaving) {
+bool Simplex::step_on_row(Index leaving) {
     Basic& basic = basics_[leaving];
     const double shortfall = basic.shortfall();
-    const double due = basic.value + shortfall;
     const double direction = shortfall > 0 ? 1 : -1;
-    const bool unloading = direction * basic.held < 0 && basic.variable.range() > 0;
+    const double due = basic.value + shortfall;
     const bool due_at_upper = basic.held != 0 ? basic.held < 0 : direction < 0;
+    // A step that shrinks the variable's held cost may stop where that is zero, with no pivot.
+    const bool shrinks_held = direction * basic.held < 0 && basic.variable.range() > 0;
+
     tableau_.read_row(leaving, pivot_row_);
     const auto [entering, step] =
         ratio_test_.search({.row = pivot_row_,
                             .direction = direction,
                             .slope = std::abs(shortfall),
                             .flat_slope = feasibility_ * value_scale_ / 2,
-                            .longest_step = unloading ? std::abs(basic.held) : kInfinity},
+                            .longest_step = shrinks_held ? std::abs(basic.held) : kInfinity},
                            nonbasics_, context_);
     if (std::isinf(step)) return false;
 
-    const double change = direction * step;
-    context_.kernels().doubles.combine(pivot_row_.data(), 0, nullptr, &change, 1, nonbasics_.size(),
-                                       nonbasics_.costs.data());
+    update_costs(direction * step);
     flip(ratio_test_.flips());
     if (entering == RatioTest::kNone) {
         basic.held = 0;
-        return true;
+    } else {
+        basic.held += direction * step;
+        update_basis(leaving, entering, due, due_at_upper);
     }
-    basic.held += change;
+    return true;
+}
 
+void Simplex::update_costs(double step) {
+    context_.kernels().doubles.combine(pivot_row_.data(), 0, nullptr, &step, 1, nonbasics_.size(),
+                                       nonbasics_.costs.data());
+}
+
+/// Moves the entering variable until the leaving one is at `due`, and swaps the two.
+void Simplex::update_basis(Index leaving, Index entering, double due, bool due_at_upper) {
     tableau_.read_column(entering, pivot_column_);
-    const double move = (basic.value - due) / pivot_row_[entering];
+    const double move = (basics_[leaving].value - due) / pivot_row_[entering];
     for (Index i = 0; i < std::ssize(basics_); ++i) basics_[i].value -= move * pivot_column_[i];
     edge_lengths_.pivot(leaving, pivot_column_, context_);
     nonbasics_.costs[entering] = 0;
     exchange(leaving, entering, due_at_upper);
-    basic.value += move;
-    return true;
+    basics_[leaving].value += move;
 }
 
 void Simplex::flip(std::span<const Index> columns) {

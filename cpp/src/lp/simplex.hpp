@@ -59,7 +59,10 @@ private:
     // simplex.cpp: the pivots.
     bool pivot_until_feasible();
     [[nodiscard]] Index choose_leaving(std::span<const Index> excluded) const;
-    bool improve_along(Index leaving);
+    /// The ratio test and its updates. Returns false if the dual is unbounded along this row.
+    bool step_on_row(Index leaving);
+    void update_costs(double step);
+    void update_basis(Index leaving, Index entering, double due, bool due_at_upper);
     void flip(std::span<const Index> columns);
     void exchange(Index i, Index j, bool leaves_at_upper);
     void perturb(double size);

@@ -16,7 +16,9 @@ void check_shape(Index rows, Index cols, std::string_view name) {
 
 template <class Value>
 double magnitude_of(std::span<const Value> values) {
-    return kernels::select().on<Value>().largest_magnitude(values.data(), std::ssize(values));
+    return kernels::table_for<kernels::Kernels>(kernels::select())
+        .on<Value>()
+        .largest_magnitude(values.data(), std::ssize(values));
 }
 
 void check_entry(double value, Index row, Index col, std::string_view name) {
@@ -38,7 +40,8 @@ CheckedMatrix check(const DenseView<Value>& view, std::string_view name) {
     }
     const Index stride = length + view.gap;
     double magnitude = view.gap == 0 ? magnitude_of(view.values) : 0;
-    const auto largest = kernels::select().on<Value>().largest_magnitude;
+    const auto largest =
+        kernels::table_for<kernels::Kernels>(kernels::select()).on<Value>().largest_magnitude;
     for (Index l = 0; view.gap != 0 && l < lines && !std::isnan(magnitude); ++l)
         magnitude = std::max(largest(&view.values[l * stride], length), magnitude);
     if (!defect_of(magnitude).empty()) {

@@ -33,6 +33,13 @@ public:
 
     [[nodiscard]] bool dense() const override { return false; }
 
+    [[nodiscard]] MatrixView view() const override {
+        return CsrView<Value, Position>{{values_, values_ + stored()},
+                                        {columns_, columns_ + stored()},
+                                        {starts_, starts_ + rows() + 1},
+                                        cols()};
+    }
+
     [[nodiscard]] Row row(Index i) const override {
         return {{values_ + starts_[i], values_ + starts_[i + 1]},
                 {columns_ + starts_[i], columns_ + starts_[i + 1]}};
@@ -74,55 +81,9 @@ public:
         }
     }
 
-    [[nodiscard]] std::vector<double> column_squares(
-        std::span<const double> centres) const override {
-        std::vector<double> squares(cols());
-        std::vector<Index> zeros(cols(), rows());
-        for (Index p = 0; p < stored(); ++p) {
-            const double offset = values_[p] - centres[columns_[p]];
-            squares[columns_[p]] += offset * offset;
-            --zeros[columns_[p]];
-        }
-        for (Index j = 0; j < cols(); ++j)
-            squares[j] += static_cast<double>(zeros[j]) * centres[j] * centres[j];
-        return squares;
-    }
-
-    [[nodiscard]] std::optional<Block> sparse_products(std::span<const Index> left,
-                                                       std::span<const Index> right,
-                                                       Context& context) const override {
-        constexpr Index kRowsBetweenCheckpoints = 256;
-        const std::vector<std::int32_t> left_slots = slots_of(left);
-        const std::vector<std::int32_t> right_slots = slots_of(right);
-        Block products(std::ssize(left), std::ssize(right));
-        std::vector<std::pair<Index, double>> found;
-        for (Index i = 0; i < rows(); ++i) {
-            if (i % kRowsBetweenCheckpoints == 0) context.checkpoint();
-            found.clear();
-            for (Index p = starts_[i]; p < starts_[i + 1]; ++p) {
-                if (right_slots[columns_[p]] >= 0)
-                    found.emplace_back(right_slots[columns_[p]], values_[p]);
-            }
-            for (Index p = starts_[i]; p < starts_[i + 1]; ++p) {
-                const Index k = left_slots[columns_[p]];
-                if (k < 0) continue;
-                for (const auto& [l, value] : found) products(k, l) += values_[p] * value;
-            }
-        }
-        return products;
-    }
-
-    [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
-        const CsrView<Value, Position> view{{values_, values_ + stored()},
-                                            {columns_, columns_ + stored()},
-                                            {starts_, starts_ + rows() + 1},
-                                            cols()};
-        return sparse_pull(view, request, context);
-    }
-
     [[nodiscard]] Block gather(std::span<const Index> rows, std::span<const Index> cols,
                                Context& context) const override {
-        const std::vector<std::int32_t> slots = slots_of(cols);
+        const std::vector<std::int32_t> slots = positions_in(cols, this->cols());
         Block block(std::ssize(cols), std::ssize(rows));
         context.for_each(row_chunks(std::ssize(rows)), [&](Index, Index begin, Index end) {
             for (Index l = begin; l < end; ++l) {
@@ -171,7 +132,7 @@ private:
     void extract(std::span<const Index> rows, std::span<const Index> cols, double factor,
                  std::vector<NewValue>& values, std::vector<Column>& columns,
                  std::vector<Start>& starts, Context& context) const {
-        const std::vector<std::int32_t> slots = slots_of(cols);
+        const std::vector<std::int32_t> slots = positions_in(cols, this->cols());
         // Room for whole rows is only reserved: what is never written takes no memory.
         Index most = 0;
         for (const Index i : rows) most += starts_[i + 1] - starts_[i];
@@ -204,14 +165,6 @@ private:
 
     [[nodiscard]] Chunks row_chunks(Index count) const {
         return Chunks::of(count, 1 + stored() / rows());
-    }
-
-    /// For each column, a position where `chosen` lists it, or -1.
-    [[nodiscard]] std::vector<std::int32_t> slots_of(std::span<const Index> chosen) const {
-        std::vector<std::int32_t> slots(cols(), -1);
-        for (Index k = 0; k < std::ssize(chosen); ++k)
-            slots[chosen[k]] = static_cast<std::int32_t>(k);
-        return slots;
     }
 
     Arrays owned_;

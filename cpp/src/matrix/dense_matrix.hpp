@@ -27,6 +27,14 @@ public:
 
     [[nodiscard]] bool dense() const override { return true; }
 
+    [[nodiscard]] MatrixView view() const override {
+        return DenseView<Value>{{data_, data_ + (lines() - 1) * stride_ + length()},
+                                rows(),
+                                cols(),
+                                row_major_ ? Layout::row_major : Layout::column_major,
+                                stride_ - length()};
+    }
+
     [[nodiscard]] Row row(Index i) const override {
         std::vector<double> entries(cols());
         for (Index j = 0; j < cols(); ++j) entries[j] = at(i, j);
@@ -50,29 +58,6 @@ public:
                 out[j] += std::abs(weights.values[k] * at(weights.indices[k], j));
             }
         }
-    }
-
-    [[nodiscard]] std::vector<double> column_squares(
-        std::span<const double> centres) const override {
-        std::vector<double> squares(cols());
-        for (Index l = 0; l < lines(); ++l) {
-            for (Index p = 0; p < length(); ++p) {
-                const Index j = row_major_ ? p : l;
-                const double offset = data_[l * stride_ + p] - centres[j];
-                squares[j] += offset * offset;
-            }
-        }
-        return squares;
-    }
-
-    [[nodiscard]] Pull pull(const PullRequest& request, Context& context) const override {
-        const Layout layout = row_major_ ? Layout::row_major : Layout::column_major;
-        return dense_pull(DenseView<Value>{{data_, data_ + (lines() - 1) * stride_ + length()},
-                                           rows(),
-                                           cols(),
-                                           layout,
-                                           stride_ - length()},
-                          request, context);
     }
 
     [[nodiscard]] Block gather(std::span<const Index> rows, std::span<const Index> cols,

@@ -2,14 +2,12 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <span>
 #include <string_view>
 
 #include "corewolfe/views.hpp"
 #include "kernels/context.hpp"
 #include "matrix/block.hpp"
-#include "matrix/pull.hpp"
 #include "matrix/row.hpp"
 
 namespace corewolfe {
@@ -41,6 +39,8 @@ public:
         return static_cast<double>(stored_) / static_cast<double>(rows_);
     }
     [[nodiscard]] virtual bool dense() const = 0;
+    /// For a pass that only one problem needs, and that is written in its folder.
+    [[nodiscard]] virtual MatrixView view() const = 0;
     [[nodiscard]] virtual Row row(Index i) const = 0;
 
     /// out = A * vector
@@ -51,17 +51,6 @@ public:
                           Context& context) const = 0;
     /// out += |A|' * |weights|, which measures the rounding error of add_rows.
     virtual void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const = 0;
-    /// For each column, the sum of squared differences from its centre.
-    [[nodiscard]] virtual std::vector<double> column_squares(
-        std::span<const double> centres) const = 0;
-    /// Entry (k, l) is column left[k] times column right[l], if sparsity makes that cheap. Neither
-    /// list may repeat a column.
-    [[nodiscard]] virtual std::optional<Block> sparse_products(std::span<const Index> /*left*/,
-                                                               std::span<const Index> /*right*/,
-                                                               Context& /*context*/) const {
-        return std::nullopt;
-    }
-    [[nodiscard]] virtual Pull pull(const PullRequest& request, Context& context) const = 0;
     /// The transposed submatrix: entry (k, l) is A(rows[l], cols[k]). Columns may repeat.
     [[nodiscard]] virtual Block gather(std::span<const Index> rows, std::span<const Index> cols,
                                        Context& context) const = 0;

@@ -14,7 +14,7 @@ namespace {
 /// Seeks weights under which the unit vectors from a place to some points cancel. A vertex of that
 /// linear program has at most d + 1 of them, and dividing by the distances turns them into x.
 ///
-/// Columns: what is left of each coordinate, at a price, and then the pooled points.
+/// Columns: what is left of each coordinate, at a price, and then the working set of points.
 class Balancer {
 public:
     Balancer(const Points& points, const Place& place, Context& context)
@@ -24,17 +24,17 @@ public:
           simplex_(context),
           coordinates_(all_indices(points.dimension())) {}
 
-    Balance run(std::vector<Index> first_pool) {
+    Balance run(std::vector<Index> first_points) {
         constexpr int kMostRounds = 30;
-        std::vector<Index> more = std::move(first_pool);
+        std::vector<Index> more = std::move(first_points);
         for (int round = 0; round < kMostRounds && !more.empty(); ++round) {
             add(more);
             if (coinciding_ >= 0) return {SparseVector{points_.count(), {coinciding_}, {1}}, {}};
             simplex_.solve();
             if (std::optional<SparseVector> x = solution()) return {std::move(x), {}};
             more.clear();
-            for (const Lowest::Item& item :
-                 cheapest_points(points_, place_, prices(), points_to_add(d()), pool_, context_))
+            for (const Lowest::Item& item : cheapest_points(
+                     points_, place_, prices(), points_to_add(d()), working_set_, context_))
                 more.push_back(item.index);
         }
         return {std::nullopt, prices()};
@@ -91,12 +91,12 @@ private:
     void add(std::span<const Index> rows) {
         Block units = unit_vectors(rows);
         if (coinciding_ >= 0) return;
-        if (pool_.empty()) set_up(units);
+        if (working_set_.empty()) set_up(units);
         for (Index j = 0; j < d(); ++j) scale(units.row(j), row_scales_[j]);
         units.resize(d() + 1, units.cols());
         std::ranges::fill(units.row(d()), 1);
         simplex_.add_columns(std::vector<lp::Column>(rows.size(), {.upper = 1}), units);
-        pool_.insert(pool_.end(), rows.begin(), rows.end());
+        working_set_.insert(working_set_.end(), rows.begin(), rows.end());
     }
 
     /// The combination, if it gives the place to within rounding.
@@ -105,9 +105,9 @@ private:
         // What the simplex may leave, as a fraction of the distances.
         constexpr double kResidual = 1e-12;
         SparseVector x{points_.count()};
-        for (Index l = 0; l < std::ssize(pool_); ++l) {
+        for (Index l = 0; l < std::ssize(working_set_); ++l) {
             const double value = simplex_.columns()[d() + l].value;
-            if (value > kZero) x.push(pool_[l], value * inverse_lengths_[l]);
+            if (value > kZero) x.push(working_set_[l], value * inverse_lengths_[l]);
         }
         const double stiffness = norm_1(x.values);
         scale(x.values, 1 / stiffness);
@@ -130,7 +130,7 @@ private:
     Context& context_;
     lp::Simplex simplex_;
     std::vector<Index> coordinates_;
-    std::vector<Index> pool_;
+    std::vector<Index> working_set_;
     std::vector<double> inverse_lengths_;
     std::vector<double> row_scales_;
     Index coinciding_ = -1;
@@ -140,7 +140,7 @@ private:
 /// of all the points.
 void take_weiszfeld_step(const Points& points, Context& context, Certificate& certificate) {
     std::vector<double> x(points.count());
-    static_cast<void>(points.pull(certificate.x().extras, 0, context, x));
+    static_cast<void>(points.sums_at(certificate.x().extras, 0, context, x));
     for (Index i = 0; i < points.count(); ++i)
         x[i] = points.weight(i) > 0 ? points.weight(i) / x[i] : 0;
     scale(x, 1 / norm_1(x));
@@ -152,13 +152,13 @@ void take_weiszfeld_step(const Points& points, Context& context, Certificate& ce
 }
 
 /// Twice the dimension is where random points begin to surround their centre.
-Index pool_size(const Points& points) { return 5 * points.dimension() / 2 + 32; }
+Index working_set_size(const Points& points) { return 5 * points.dimension() / 2 + 32; }
 
 bool reduce(const Points& points, Context& context, Certificate& certificate) {
     const Witness best = certificate.x();
-    const bool has_small_pool = best.vector.nonzeros() <= 4 * pool_size(points);
+    const bool has_few_points = best.vector.nonzeros() <= 4 * working_set_size(points);
     std::optional<SparseVector> x =
-        balance(points, best.extras, has_small_pool ? best.vector.indices : std::vector<Index>{},
+        balance(points, best.extras, has_few_points ? best.vector.indices : std::vector<Index>{},
                 context)
             .x;
     if (x) certificate.offer_x({best.value, std::move(*x), best.extras});
@@ -167,17 +167,18 @@ bool reduce(const Points& points, Context& context, Certificate& certificate) {
 
 }  // namespace
 
-Balance balance(const Points& points, const Place& place, std::vector<Index> first_pool,
+Balance balance(const Points& points, const Place& place, std::vector<Index> first_points,
                 Context& context) {
     return Balancer(points, place, context)
-        .run(first_pool.empty() ? points.spread(pool_size(points)) : std::move(first_pool));
+        .run(first_points.empty() ? points.spread(working_set_size(points))
+                                  : std::move(first_points));
 }
 
 std::vector<Lowest::Item> cheapest_points(const Points& points, const Place& place,
                                           const Prices& prices, Index most,
                                           std::span<const Index> excluded, Context& context) {
     std::vector<double> distances(points.count());
-    static_cast<void>(points.pull(place, 0, context, distances));
+    static_cast<void>(points.sums_at(place, 0, context, distances));
     std::vector<double> scores(points.count());
     points.matrix().multiply(prices.direction, scores, context);
     for (const Index i : excluded) scores[i] = kInfinity;
@@ -216,8 +217,9 @@ std::vector<double> coreset_weights(const Points& points, const SparseVector& x,
     constexpr Index kSmallPart = 8;
     const bool copied = x.nonzeros() * kSmallPart < points.count();
     std::vector<double> distances(copied ? x.nonzeros() : points.count());
-    static_cast<void>(copied ? points.subset(x.indices, context).pull(median, 0, context, distances)
-                             : points.pull(median, 0, context, distances));
+    static_cast<void>(copied
+                          ? points.subset(x.indices, context).sums_at(median, 0, context, distances)
+                          : points.sums_at(median, 0, context, distances));
     if (!copied) keep_positions(distances, x.indices);
     return weights_at_distances(x, std::move(distances));
 }

@@ -22,8 +22,8 @@ struct Balance {
     Prices prices;  ///< If there is no x, points of negative cost would help.
 };
 
-/// Writes the place as a convex combination of at most d + 1 points, trying `first_pool` first.
-Balance balance(const Points& points, const Place& place, std::vector<Index> first_pool,
+/// Writes the place as a convex combination of at most d + 1 points, trying `first_points` first.
+Balance balance(const Points& points, const Place& place, std::vector<Index> first_points,
                 Context& context);
 
 inline Index points_to_add(Index dimension) { return dimension + 8; }

@@ -17,7 +17,7 @@ constexpr double kValueNoise = 64 * kEpsilon;
 Probe Descent::probe(Place place) {
     Probe found = points_.probe(std::move(place), context_);
     offer(points_, found, certificate_);
-    if (found.on_a_point()) tested_.insert(found.pull.nearest);
+    if (found.on_a_point()) tested_.insert(found.sums.nearest);
     return found;
 }
 
@@ -62,7 +62,7 @@ std::vector<double> Descent::direction() const {
     // The Hessian's trace is (d - 1) * stiffness, so this is right on average where Weiszfeld's
     // 1 / stiffness is merely safe.
     const auto d = static_cast<double>(points_.dimension());
-    scale(direction, (memory_.empty() ? 1 : d / std::max(1.0, d - 1)) / here_.pull.stiffness);
+    scale(direction, (memory_.empty() ? 1 : d / std::max(1.0, d - 1)) / here_.sums.stiffness);
     for (const Secant& secant : memory_) {
         add_scaled(direction,
                    shares.back() - dot(secant.gradient_change, direction) / secant.curvature,
@@ -79,7 +79,7 @@ void Descent::move_to(Probe next) {
     add_scaled(secant.gradient_change, -1, here_.gradient);
     secant.curvature = dot(secant.move, secant.gradient_change);
     // Curvature from far away, or across a kink, would mislead.
-    const double stiffening = next.pull.stiffness / here_.pull.stiffness;
+    const double stiffening = next.sums.stiffness / here_.sums.stiffness;
     if (next.on_a_point() || here_.on_a_point() || !(stiffening < 4 && stiffening > 0.25)) {
         memory_.clear();
     } else if (secant.curvature > 0) {
@@ -114,7 +114,7 @@ int Descent::search_along(std::span<const double> direction) {
         }
         // A search that keeps crossing a kink is closing in on a data point.
         if (count % 3 == 0 && high < kInfinity) {
-            if (auto point = test_point(trial.pull.nearest); point && point->value < here_.value) {
+            if (auto point = test_point(trial.sums.nearest); point && point->value < here_.value) {
                 move_to(std::move(*point));
                 return count;
             }
@@ -144,9 +144,9 @@ bool Descent::step() {
         probes = search_along(direction());
     }
     // The objective has a kink at every point, which steps only approach.
-    const Pull& pull = here_.pull;
-    if (probes != 1 || pull.near_weight > 0 || nearest_dominates(pull)) {
-        if (auto point = test_point(pull.nearest); point && point->value <= here_.value) {
+    const WeiszfeldSums& sums = here_.sums;
+    if (probes != 1 || sums.near_weight > 0 || nearest_dominates(sums)) {
+        if (auto point = test_point(sums.nearest); point && point->value <= here_.value) {
             move_to(std::move(*point));
             return true;
         }

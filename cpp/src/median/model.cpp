@@ -9,7 +9,7 @@
 namespace corewolfe::median {
 
 double Model::value(std::span<const double> image) const {
-    return points_.pull(image, 0, context_).distance;
+    return points_.sums_at(image, 0, context_).distance;
 }
 
 double Model::line_search(std::span<const double> from, std::span<const double> to) const {
@@ -18,8 +18,8 @@ double Model::line_search(std::span<const double> from, std::span<const double> 
     return find_flat_step([&](double step) {
         Place place(from.begin(), from.end());
         add_scaled(place, step, move);
-        const Pull pull = points_.pull(place, 0, context_);
-        return pull.near_weight * norm_2(move) - dot(pull.force, move);
+        const WeiszfeldSums sums = points_.sums_at(place, 0, context_);
+        return sums.near_weight * norm_2(move) - dot(sums.force, move);
     });
 }
 
@@ -29,7 +29,7 @@ Model::Start Model::start() {
     offer_bound(probe, certificate_);
     // The harmonic mean of the distances is a scale that outliers leave alone.
     const double spread =
-        probe.pull.stiffness > 0 ? (1 - probe.pull.near_weight) / probe.pull.stiffness : 0;
+        probe.sums.stiffness > 0 ? (1 - probe.sums.near_weight) / probe.sums.stiffness : 0;
     return {{x, probe.place}, kRadiusPerGap * spread};
 }
 
@@ -39,7 +39,7 @@ void Model::offer(std::span<const double> x, std::span<const double> image,
     offer_bound(probe, certificate);
     if (certificate.accepts_x(probe.value))
         certificate.offer_x({probe.value, SparseVector::from_dense(x), probe.place});
-    if (nearest_dominates(probe.pull)) tester_.test_point(probe.pull.nearest);
+    if (nearest_dominates(probe.sums)) tester_.test_point(probe.sums.nearest);
 }
 
 Atom Model::farthest_along(std::span<const double> direction) {
@@ -86,8 +86,8 @@ Atom Model::against_ball(std::span<const double> force, double ball, const Place
 Model::Direction Model::solve_subproblem(std::span<const double> image, double eps,
                                          Subproblem kind) {
     scratch_.resize(points_.count());
-    const Pull pull = points_.pull(image, eps, context_, scratch_);
-    if (pull.near_weight == 0) return {farthest_along(pull.force), 0};
+    const WeiszfeldSums sums = points_.sums_at(image, eps, context_, scratch_);
+    if (sums.near_weight == 0) return {farthest_along(sums.force), 0};
 
     // Each near point contributes a ball of subgradients. The linear subproblem centres them on the
     // iterate, and the affine one on those points' mean.
@@ -99,13 +99,13 @@ Model::Direction Model::solve_subproblem(std::span<const double> image, double e
     const Index active = near.nonzeros();
     const Place centre =
         kind == Subproblem::linear ? Place(image.begin(), image.end()) : image_of(near);
-    if (norm_2(pull.force) > pull.near_weight) {
+    if (norm_2(sums.force) > sums.near_weight) {
         constexpr double kAccuracy = 0.1;
-        return {against_ball(pull.force, pull.near_weight, centre, kAccuracy * eps), active};
+        return {against_ball(sums.force, sums.near_weight, centre, kAccuracy * eps), active};
     }
     // The near points hold the iterate, so one of them may be the median, which steps only
     // approach.
-    tester_.test_point(pull.nearest);
+    tester_.test_point(sums.nearest);
     if (kind == Subproblem::linear) return {std::nullopt, active};
     return {Atom{std::move(near), centre}, active};
 }

@@ -79,9 +79,9 @@ private:
     /// The place may lie just outside the points' hull. This step lands inside, and is never worse.
     void take_weiszfeld_step(int most_passes) {
         const Place place = certificate_.x().extras;
-        const Pull pull = points_.pull(place, 0, context_);
+        const WeiszfeldSums sums = points_.sums_at(place, 0, context_);
         Place next = place;
-        add_scaled(next, 1 / pull.stiffness, pull.force);
+        add_scaled(next, 1 / sums.stiffness, sums.force);
         const Probe probe = points_.probe(next, context_);
         offer_bound(probe, certificate_);
         const double value = std::min(probe.value, certificate_.objective());

@@ -18,24 +18,24 @@ double bound_from(double value, double slope, double loss) {
 
 /// The direction to a very close point is at the mercy of rounding. Letting that point oppose the
 /// others' force directly costs only a second-order loss.
-double bound_freeing_nearest(const Cloud& points, const Place& place, const Pull& pull,
+double bound_freeing_nearest(const Cloud& points, const Place& place, const WeiszfeldSums& sums,
                              Context& context) {
-    const double weight = points.share(pull.nearest);
-    Place offset = points.point(pull.nearest, context);
+    const double weight = points.share(sums.nearest);
+    Place offset = points.point(sums.nearest, context);
     add_scaled(offset, -1, place);
-    std::vector<double> others = pull.force;
-    add_scaled(others, -weight / pull.nearest_distance, offset);
+    std::vector<double> others = sums.force;
+    add_scaled(others, -weight / sums.nearest_distance, offset);
     const double force = norm_2(others);
     const double loss =
-        weight * (pull.nearest_distance + dot(others, offset) / std::max(force, weight));
-    return bound_from(pull.distance, std::max(0.0, force - weight), loss);
+        weight * (sums.nearest_distance + dot(others, offset) / std::max(force, weight));
+    return bound_from(sums.distance, std::max(0.0, force - weight), loss);
 }
 
 }  // namespace
 
-bool nearest_dominates(const Pull& pull) {
+bool nearest_dominates(const WeiszfeldSums& sums) {
     constexpr double kShare = 0.3;
-    return pull.nearest_weight > kShare * pull.stiffness * pull.nearest_distance;
+    return sums.nearest_weight > kShare * sums.stiffness * sums.nearest_distance;
 }
 
 Points::Points(CheckedMatrix matrix, std::span<const double> point_weights)
@@ -82,23 +82,24 @@ Place Points::combine(const SparseVector& x, Context& context) const {
 
 Index Points::heaviest() const { return std::ranges::max_element(weights) - weights.begin(); }
 
-Pull Points::pull(std::span<const double> place, double radius, Context& context,
-                  std::span<double> distances) const {
-    return normalised(matrix().pull({place, weights, radius, distances}, context), total_weight);
+WeiszfeldSums Points::sums_at(std::span<const double> place, double radius, Context& context,
+                              std::span<double> distances) const {
+    return normalised(weiszfeld_sums(matrix(), {place, weights, radius, distances}, context),
+                      total_weight);
 }
 
-Pull normalised(Pull pull, double total_weight) {
-    scale(pull.force, 1 / total_weight);
-    for (double* sum : {&pull.stiffness, &pull.distance, &pull.near_weight, &pull.near_distance,
-                        &pull.nearest_weight})
+WeiszfeldSums normalised(WeiszfeldSums sums, double total_weight) {
+    scale(sums.force, 1 / total_weight);
+    for (double* sum : {&sums.stiffness, &sums.distance, &sums.near_weight, &sums.near_distance,
+                        &sums.nearest_weight})
         *sum /= total_weight;
-    return pull;
+    return sums;
 }
 
 double resolution_at(std::span<const double> place) { return 8 * kEpsilon * norm_2(place); }
 
 Probe Cloud::probe(Place place, Context& context) const {
-    Pull at = pull(place, resolution_at(place), context);
+    WeiszfeldSums at = sums_at(place, resolution_at(place), context);
     // The near points resist the far ones' force with up to their whole weight.
     const double force = norm_2(at.force);
     const double slope = std::max(0.0, force - at.near_weight);
@@ -148,7 +149,7 @@ void offer(const Cloud& points, const Probe& probe, Certificate& certificate) {
     const bool clearly_lower = probe.value < certificate.objective() * (1 - kSameValue);
     if (!clearly_lower && !(same_value && probe.bound >= certificate.dual().value)) return;
     SparseVector x{points.count()};
-    if (probe.on_a_point()) x.push(probe.pull.nearest, 1);
+    if (probe.on_a_point()) x.push(probe.sums.nearest, 1);
     certificate.offer_x(
         {std::min(probe.value, certificate.objective()), std::move(x), probe.place});
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/certificate.hpp"
-#include "matrix/matrix.hpp"
+#include "median/weiszfeld.hpp"
 
 namespace corewolfe::median {
 
@@ -14,12 +14,12 @@ using Place = std::vector<double>;
 /// The objective at one place. Weights are normalised to sum to 1.
 struct Probe {
     Place place;
-    Pull pull;
+    WeiszfeldSums sums;
     std::vector<double> gradient;  ///< The shortest subgradient.
     double value = 0;
     double bound = 0;
 
-    [[nodiscard]] bool on_a_point() const { return pull.nearest_distance == 0; }
+    [[nodiscard]] bool on_a_point() const { return sums.nearest_distance == 0; }
 };
 
 /// What descent needs of the points, wherever they are.
@@ -28,9 +28,9 @@ public:
     [[nodiscard]] virtual Index count() const = 0;
     [[nodiscard]] virtual Index dimension() const = 0;
     /// With the weights normalised.
-    [[nodiscard]] virtual Pull pull(std::span<const double> place, double radius,
-                                    Context& context) const = 0;
-    /// These two need work only for a point that a pull has found nearest.
+    [[nodiscard]] virtual WeiszfeldSums sums_at(std::span<const double> place, double radius,
+                                                Context& context) const = 0;
+    /// These two need work only for a point that a pass has found nearest.
     [[nodiscard]] virtual Place point(Index i, Context& context) const = 0;
     [[nodiscard]] virtual double share(Index i) const = 0;
 
@@ -63,12 +63,12 @@ struct Points final : Cloud {
     }
     [[nodiscard]] Index heaviest() const;
 
-    [[nodiscard]] Pull pull(std::span<const double> place, double radius,
-                            Context& context) const override {
-        return pull(place, radius, context, {});
+    [[nodiscard]] WeiszfeldSums sums_at(std::span<const double> place, double radius,
+                                        Context& context) const override {
+        return sums_at(place, radius, context, {});
     }
-    [[nodiscard]] Pull pull(std::span<const double> place, double radius, Context& context,
-                            std::span<double> distances) const;
+    [[nodiscard]] WeiszfeldSums sums_at(std::span<const double> place, double radius,
+                                        Context& context, std::span<double> distances) const;
     /// About `size` of the points that have weight, spread over all, in increasing order.
     [[nodiscard]] std::vector<Index> spread(Index size) const;
     [[nodiscard]] Points subset(std::span<const Index> rows, Context& context) const;
@@ -78,10 +78,10 @@ Points check_points(const MatrixView& view, std::span<const double> weights);
 void check_scales(double magnitude, double total_weight);
 void check_warm_start(const Place& median, Index dimension);
 
-Pull normalised(Pull pull, double total_weight);
+WeiszfeldSums normalised(WeiszfeldSums sums, double total_weight);
 
 /// Whether the nearest point supplies much of the stiffness, so that the median may be on or by it.
-bool nearest_dominates(const Pull& pull);
+bool nearest_dominates(const WeiszfeldSums& sums);
 
 /// Points this close to a place cannot be told from it.
 double resolution_at(std::span<const double> place);

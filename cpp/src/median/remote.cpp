@@ -21,10 +21,11 @@ BlockReply RemotePoints::ask(const BlockRequest& request, Context& context) cons
     return reply;
 }
 
-Pull RemotePoints::pull(std::span<const double> place, double radius, Context& context) const {
-    BlockRequest pulling = request(BlockRequest::Kind::pull, place);
-    pulling.radius = radius;
-    return normalised(ask(pulling, context).pull, total_weight_);
+WeiszfeldSums RemotePoints::sums_at(std::span<const double> place, double radius,
+                                    Context& context) const {
+    BlockRequest asking = request(BlockRequest::Kind::sums, place);
+    asking.radius = radius;
+    return normalised(ask(asking, context).sums, total_weight_);
 }
 
 Points RemotePoints::held(bool as_sample) const {

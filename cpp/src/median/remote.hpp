@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "median/survey.hpp"
+#include "median/block_pass.hpp"
 
 namespace corewolfe::median {
 
@@ -23,8 +23,8 @@ public:
     [[nodiscard]] Place point(Index i, Context& /*context*/) const override {
         return held_.at(i).row.dense(dimension());
     }
-    [[nodiscard]] Pull pull(std::span<const double> place, double radius,
-                            Context& context) const override;
+    [[nodiscard]] WeiszfeldSums sums_at(std::span<const double> place, double radius,
+                                        Context& context) const override;
 
     [[nodiscard]] BlockRequest request(BlockRequest::Kind kind,
                                        std::span<const double> place) const;

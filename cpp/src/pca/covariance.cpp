@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "matrix/checks.hpp"
+#include "pca/moments.hpp"
 
 namespace corewolfe::pca {
 
@@ -78,7 +79,7 @@ void Covariance::measure_data() {
     matrix.add_rows({matrix.rows(), all_indices(matrix.rows()), std::vector(matrix.rows(), 1.0)},
                     means_, context);
     for (double& mean : means_) mean /= n;
-    variances_ = matrix.column_squares(means_);
+    variances_ = column_squares(matrix, means_);
     for (double& variance : variances_) variance /= n - 1;
 }
 
@@ -90,7 +91,7 @@ Block Covariance::centred_products(Features rows, Features cols, Context& contex
         return means_[j] * means_[j] > 100 * variances_[j] && variances_[j] > 0;
     };
     if (std::ranges::none_of(rows, offset) && std::ranges::none_of(cols, offset)) {
-        if (std::optional<Block> products = matrix.sparse_products(rows, cols, context)) {
+        if (std::optional<Block> products = sparse_products(matrix, rows, cols, context)) {
             const auto n = static_cast<double>(matrix.rows());
             for (Index k = 0; k < products->rows(); ++k) {
                 for (Index l = 0; l < products->cols(); ++l) {

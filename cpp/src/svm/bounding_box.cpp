@@ -22,7 +22,7 @@ void BoundingBox::cover(std::span<const Piece> pieces) {
         for (Index k = 0; k < columns.rows(); ++k) {
             context_.checkpoint();
             scale(columns.row(k), group[k].sign);
-            Response side = respond(examples_, columns.row(k), context_);
+            Vertex side = linear_oracle(examples_, columns.row(k), context_);
             side.x = canonical(side.x);
             sides_.emplace(group[k].id(), std::move(side));
         }

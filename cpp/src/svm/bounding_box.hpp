@@ -4,8 +4,8 @@
 #include <span>
 #include <unordered_map>
 
+#include "svm/linear_oracle.hpp"
 #include "svm/program.hpp"
-#include "svm/response.hpp"
 
 namespace corewolfe::svm {
 
@@ -19,12 +19,12 @@ public:
     /// Builds the sides that are missing, reading their features together.
     void cover(std::span<const Piece> pieces);
     /// The minimiser of a covered piece. Its `separation` is the minimum, without the offset.
-    [[nodiscard]] const Response& side(const Piece& piece) const { return sides_.at(piece.id()); }
+    [[nodiscard]] const Vertex& side(const Piece& piece) const { return sides_.at(piece.id()); }
 
 private:
     const Examples& examples_;
     Context& context_;
-    std::unordered_map<Index, Response> sides_;
+    std::unordered_map<Index, Vertex> sides_;
 };
 
 }  // namespace corewolfe::svm

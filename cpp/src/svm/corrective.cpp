@@ -27,7 +27,7 @@ CorrectiveIteration::CorrectiveIteration(const Examples& examples, Context& cont
       context_(context),
       certificate_(certificate),
       warm_start_(warm_start),
-      working_set_(examples, context) {}
+      simplex_(examples, context) {}
 
 void CorrectiveIteration::start() {
     offer_trivial(examples_, context_, certificate_);
@@ -62,14 +62,14 @@ void CorrectiveIteration::open() {
         rough = estimate(examples_, nullptr, context_);
     }
     if (rough) {
-        working_set_.open({.w = rough->w, .estimate = &*rough});
+        simplex_.open({.w = rough->w, .estimate = &*rough});
         return;
     }
     if (w.nonzeros() == 0 && !examples_.hinge()) {
         const Piece piece = most_separating_piece(examples_, context_);
         w.push(piece.feature, piece.sign);
     }
-    working_set_.open({w});
+    simplex_.open({w});
 }
 
 StepReport CorrectiveIteration::step() {
@@ -77,7 +77,7 @@ StepReport CorrectiveIteration::step() {
     if (!opened_) {
         open();
         opened_ = true;
-    } else if (!working_set_.exchange()) {
+    } else if (!simplex_.exchange()) {
         stalled = !work_harder();
     }
     if (!stalled) {
@@ -85,38 +85,38 @@ StepReport CorrectiveIteration::step() {
         constexpr Index kSmallPart = 8;
         const bool cheap_image =
             examples_.count() >
-            kSmallPart * (working_set_.support() + std::ssize(working_set_.program().pool()));
-        while (working_set_.solve()) {
-            working_set_.compute_image();
+            kSmallPart * (simplex_.support() + std::ssize(simplex_.program().held()));
+        while (simplex_.solve()) {
+            simplex_.compute_image();
             offer_multipliers();
-            if (!cheap_image || !working_set_.exchange()) break;
+            if (!cheap_image || !simplex_.exchange()) break;
             context_.checkpoint();
         }
-        working_set_.compute_scores();
-        offer_weights(examples_, working_set_.w(), working_set_.scores(),
-                      working_set_.program().thresholds(), context_, certificate_);
+        simplex_.compute_scores();
+        offer_weights(examples_, simplex_.w(), simplex_.scores(), simplex_.program().thresholds(),
+                      context_, certificate_);
     }
-    return {working_set_.support(), working_set_.program().binding_count(), stalled};
+    return {simplex_.support(), simplex_.program().binding_count(), stalled};
 }
 
 void CorrectiveIteration::offer_multipliers() {
-    const std::vector<double>& image = working_set_.image();
-    const double mass = working_set_.mass();
-    const bool delicate = examples_.rounding_matters(mass, working_set_.program().level());
-    if (delicate || effort_ > 0) working_set_.measure_rounding();
-    const std::span<const double> rounding = working_set_.rounding();
+    const std::vector<double>& image = simplex_.image();
+    const double mass = simplex_.mass();
+    const bool delicate = examples_.rounding_matters(mass, simplex_.program().level());
+    if (delicate || effort_ > 0) simplex_.measure_rounding();
+    const std::span<const double> rounding = simplex_.rounding();
 
     if (examples_.hinge()) {
         const double shrinking =
             std::max(1.0, delicate ? cautious_norm(image, rounding) : norm_inf(image));
         if (!certificate_.accepts_x(mass / shrinking)) return;
-        SparseVector x = working_set_.x();
+        SparseVector x = simplex_.x();
         scale(x.values, 1 / shrinking);
         certificate_.offer_x({mass / shrinking, std::move(x)});
         return;
     }
     const double distance = norm_inf(image);
-    if (certificate_.accepts_x(distance)) certificate_.offer_x({distance, working_set_.x()});
+    if (certificate_.accepts_x(distance)) certificate_.offer_x({distance, simplex_.x()});
     if (delicate && is_only_rounding(image, rounding)) certificate_.set_rounding_level(distance);
 }
 
@@ -125,10 +125,10 @@ void CorrectiveIteration::offer_multipliers() {
 bool CorrectiveIteration::work_harder() {
     constexpr int kMostEffort = 3;
     constexpr double kClearanceGrowth = 4;
-    working_set_.measure_rounding();
+    simplex_.measure_rounding();
     if (++effort_ <= kMostEffort) {
-        if (effort_ > 1) working_set_.tighten();
-        working_set_.keep_clear_by(std::pow(kClearanceGrowth, effort_));
+        if (effort_ > 1) simplex_.tighten();
+        simplex_.keep_clear_by(std::pow(kClearanceGrowth, effort_));
         return true;
     }
     // What remains counts as closed only if rounding accounts for it.
@@ -137,7 +137,7 @@ bool CorrectiveIteration::work_harder() {
     if (!examples_.hinge()) {
         const SparseVector& w = certificate_.dual().vector;
         for (Index k = 0; k < w.nonzeros(); ++k)
-            error += std::abs(w.values[k]) * working_set_.rounding()[w.indices[k]];
+            error += std::abs(w.values[k]) * simplex_.rounding()[w.indices[k]];
         const double in_zero = 4 * kEpsilon * examples_.data.magnitude;
         if (certificate_.bound() <= in_zero) error = in_zero;
     }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/driver.hpp"
-#include "svm/working_set.hpp"
+#include "svm/working_set_simplex.hpp"
 
 namespace corewolfe::svm {
 
@@ -25,7 +25,7 @@ private:
     Context& context_;
     Certificate& certificate_;
     const SvmResult* warm_start_;
-    WorkingSet working_set_;
+    WorkingSetSimplex simplex_;
     bool opened_ = false;
     int effort_ = 0;
 };

@@ -7,7 +7,7 @@
 
 #include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
-#include "svm/sweeps.hpp"
+#include "svm/dual_ascent.hpp"
 
 namespace corewolfe::svm {
 namespace {
@@ -23,7 +23,7 @@ constexpr double kPivotsPerRound = 0.2;
 // What a cold start costs beyond a perfect one, in the same terms.
 constexpr double kPivotsSaved = 6;
 constexpr double kPassesSaved = 5;
-// Tall data must also find its examples, a pool at a time.
+// Tall data must also find its examples, a working set at a time.
 constexpr double kPassesSavedIfTall = 16;
 // Nanoseconds of a round that do not depend on the data's size.
 constexpr double kRoundOverhead = 150'000;
@@ -105,7 +105,7 @@ std::optional<Estimate> estimate(const Examples& examples, const Estimate* earli
     Estimate rough{{examples.features()}, {}, {}, examples.mean_difference(context)};
     const double unit = norm_inf(rough.image);
     if (!(unit > 0)) return std::nullopt;
-    Sweeps sweeps(examples, unit, context);
+    DualAscent ascent(examples, unit, context);
     const double newcomers = batch_of_features(examples);
     Index first_round = 1;
     if (earlier != nullptr) {
@@ -113,11 +113,11 @@ std::optional<Estimate> estimate(const Examples& examples, const Estimate* earli
         constexpr Index kRoundsSkipped = 2;
         constexpr double kNearLevel = 0.9;
         rough = *earlier;
-        sweeps.focus_on(features_in_play(rough, {}, kNearLevel * norm_inf(rough.image), newcomers));
-        sweeps.resume_from(rough);
+        ascent.focus_on(features_in_play(rough, {}, kNearLevel * norm_inf(rough.image), newcomers));
+        ascent.resume_from(rough);
         first_round = kRoundsSkipped + 1;
     } else {
-        sweeps.focus_on(features_in_play(rough, {}, 0, newcomers));
+        ascent.focus_on(features_in_play(rough, {}, 0, newcomers));
     }
 
     const double pass = examples.pass_cost();
@@ -126,12 +126,12 @@ std::optional<Estimate> estimate(const Examples& examples, const Estimate* earli
     for (Index round = first_round; round <= kMostRounds; ++round) {
         const double budget =
             kPassesPerRound * pass + kPivotsPerRound * pivots_cost(rough.w.nonzeros());
-        const double spent = sweeps.run(budget, kMoreSweepsEachRound * round);
-        const SparseVector before = std::exchange(rough.w, sweeps.weights());
+        const double spent = ascent.run(budget, kMoreSweepsEachRound * round);
+        const SparseVector before = std::exchange(rough.w, ascent.weights());
         if (!std::isfinite(norm_1(rough.w.values)) || rough.w.nonzeros() == 0) return std::nullopt;
-        rough.x = sweeps.multipliers();
+        rough.x = ascent.multipliers();
         rough.image = balanced_image(examples, rough.x, context);
-        const double missing = overshoot(rough.image, sweeps.features(), sweeps.level());
+        const double missing = overshoot(rough.image, ascent.features(), ascent.level());
 
         // Go on while a round is cheaper than the pivots and passes that it is likely to save.
         const double error = std::min(1.0, relative_change(before, rough.w) + missing);
@@ -139,9 +139,9 @@ std::optional<Estimate> estimate(const Examples& examples, const Estimate* earli
             error * (kPivotsSaved * pivots_cost(rough.w.nonzeros()) + passes_saved * pass);
         if (saving < spent + pass + kRoundOverhead) break;
         if (missing > kWorthRefocusing)
-            sweeps.focus_on(features_in_play(rough, sweeps.features(), sweeps.level(), newcomers));
+            ascent.focus_on(features_in_play(rough, ascent.features(), ascent.level(), newcomers));
     }
-    rough.thresholds = sweeps.thresholds();
+    rough.thresholds = ascent.thresholds();
     if (!std::isfinite(norm_1(rough.x) + norm_1(rough.thresholds))) return std::nullopt;
     if (!examples.hinge()) {
         const double norm = norm_1(rough.w.values);
@@ -168,7 +168,7 @@ std::optional<Estimate> estimate_from(const SvmResult& earlier, const Examples& 
     return rough;
 }
 
-Response round_to_bounds(const Examples& examples, const Estimate& estimate) {
+Vertex round_to_bounds(const Examples& examples, const Estimate& estimate) {
     const double weight = examples.hinge()
                               ? std::min(norm_1(estimate.x) / 2 / examples.form.parameter,
                                          std::ranges::min(examples.class_weights))
@@ -180,12 +180,12 @@ Response round_to_bounds(const Examples& examples, const Estimate& estimate) {
         if (fraction > 0 && fraction < 1) rank = scrambled_fraction(i) / fraction;
         chosen[examples.label(i)].offer(std::min(rank, 1 / kEpsilon), i, examples.weight(i));
     }
-    Response response{{examples.count()}, estimate.thresholds};
+    Vertex vertex{{examples.count()}, estimate.thresholds};
     for (Lowest& members : chosen) {
         for (const Lowest::Item& item : members.take())
-            response.x.push(item.index, examples.mass_of(item.weight));
+            vertex.x.push(item.index, examples.mass_of(item.weight));
     }
-    return response;
+    return vertex;
 }
 
 }  // namespace corewolfe::svm

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "svm/response.hpp"
+#include "svm/linear_oracle.hpp"
 
 namespace corewolfe::svm {
 
@@ -27,6 +27,6 @@ std::optional<Estimate> estimate_from(const SvmResult& earlier, const Examples& 
 
 /// Feasible multipliers at their bounds, where each is at its cap about as often as the estimate's
 /// fraction says. When thousands of examples tie, this keeps the image near the estimate's.
-Response round_to_bounds(const Examples& examples, const Estimate& estimate);
+Vertex round_to_bounds(const Examples& examples, const Estimate& estimate);
 
 }  // namespace corewolfe::svm

@@ -9,6 +9,7 @@
 
 #include "corewolfe/svm.hpp"
 #include "matrix/matrix.hpp"
+#include "svm/loops.hpp"
 
 namespace corewolfe::svm {
 
@@ -68,9 +69,9 @@ struct Examples {
         std::array<Index, kRun> found;  // NOLINT(*-member-init): written before it is read
         for (Index begin = 0; begin < count(); begin += kRun) {
             const PerClass limit = limits();
-            const Index hits = context.kernels().find_below(&scores[begin], &signs[begin],
-                                                            std::min(kRun, count() - begin),
-                                                            limit[0], limit[1], found.data());
+            const Index hits = context.loops<Loops>().find_below(&scores[begin], &signs[begin],
+                                                                 std::min(kRun, count() - begin),
+                                                                 limit[0], limit[1], found.data());
             for (Index k = 0; k < hits; ++k) visit(begin + found[k]);
         }
     }

@@ -11,7 +11,7 @@ Model::Model(const Examples& examples, Context& context, Certificate& certificat
       context_(context),
       certificate_(certificate),
       box_(examples, context),
-      working_set_(examples, context) {}
+      simplex_(examples, context) {}
 
 Model::Start Model::start() {
     // The running image gathers about this many rounding errors between refreshes.
@@ -54,19 +54,20 @@ Model::Direction Model::smoothed_direction(std::span<const double> image, double
     std::vector<double> scores(examples_.count());
     examples_.matrix().multiply(w, scores, context_);
     offer_weights(examples_, w, scores, {}, context_, certificate_);
-    const SparseVector x = respond(examples_, scores, context_).x;
+    const SparseVector x = linear_oracle(examples_, scores, context_).x;
     return {Atom{x, image_of(x)}, w.nonzeros()};
 }
 
 Atom Model::box_step(const Piece& piece) {
-    const Response& side = box_.side(piece);
+    const Vertex& side = box_.side(piece);
     certificate_.offer_dual({side.separation,
                              {examples_.features(), {piece.feature}, {piece.sign}},
                              {side.thresholds[0], side.thresholds[1]}});
     return {side.x, image_of(side.x)};
 }
 
-/// With several pieces the box's examples need not hold the answer, so they only open the pool.
+/// With several pieces the box's examples need not hold the answer, so they only open the working
+/// set.
 Atom Model::priced_step(const Piece& hardest, double tolerance) {
     std::vector<bool> in_box(examples_.count());
     std::vector<Index> candidates;
@@ -78,7 +79,7 @@ Atom Model::priced_step(const Piece& hardest, double tolerance) {
     }
     // The last subproblem's weights are a good start, as far as their pieces are still near.
     SparseVector w{examples_.features()};
-    const SparseVector& last = working_set_.w();
+    const SparseVector& last = simplex_.w();
     for (Index k = 0; k < last.nonzeros(); ++k) {
         const Piece piece{last.indices[k], std::copysign(1.0, last.values[k])};
         if (std::ranges::binary_search(near_active_, piece.id(), {}, &Piece::id))
@@ -89,17 +90,17 @@ Atom Model::priced_step(const Piece& hardest, double tolerance) {
 
     // No point gets the hardest piece under its side of the box.
     const double lowest_level = box_.side(hardest).separation + hardest.offset;
-    working_set_.open({std::move(w), near_active_, lowest_level, candidates, tolerance});
+    simplex_.open({std::move(w), near_active_, lowest_level, candidates, tolerance});
     bool feasible = false;
     do {
         context_.checkpoint();
-        feasible = working_set_.solve();
-        if (feasible) working_set_.compute_image();
-        working_set_.compute_scores();
-    } while (working_set_.exchange());
+        feasible = simplex_.solve();
+        if (feasible) simplex_.compute_image();
+        simplex_.compute_scores();
+    } while (simplex_.exchange());
     Atom fallback = box_step(hardest);
-    offer_weights(examples_, working_set_.w(), working_set_.scores(), {}, context_, certificate_);
-    return feasible ? Atom{working_set_.x(), working_set_.image()} : std::move(fallback);
+    offer_weights(examples_, simplex_.w(), simplex_.scores(), {}, context_, certificate_);
+    return feasible ? Atom{simplex_.x(), simplex_.image()} : std::move(fallback);
 }
 
 }  // namespace corewolfe::svm

@@ -3,7 +3,7 @@
 
 #include "engine/frank_wolfe.hpp"
 #include "svm/bounding_box.hpp"
-#include "svm/working_set.hpp"
+#include "svm/working_set_simplex.hpp"
 
 namespace corewolfe::svm {
 
@@ -29,7 +29,7 @@ private:
     Certificate& certificate_;
     MaximumFunction norm_{MaximumFunction::Of::magnitudes};
     BoundingBox box_;
-    WorkingSet working_set_;
+    WorkingSetSimplex simplex_;
     std::vector<Piece> near_active_;  // In the order of their ids.
 };
 

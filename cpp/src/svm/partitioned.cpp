@@ -7,14 +7,14 @@
 #include "engine/driver.hpp"
 #include "matrix/checks.hpp"
 #include "matrix/sparse_vector.hpp"
+#include "svm/aggregated_program.hpp"
 #include "svm/start.hpp"
-#include "svm/summary.hpp"
 
 namespace corewolfe::svm {
 namespace {
 
-/// A step surveys the data with a classifier, which proves one side of the certificate. The summary
-/// of that survey proves the other side, and predicts a better classifier.
+/// A step makes a pass with a classifier, which proves one side of the certificate. The aggregated
+/// program of that pass proves the other side, and predicts a better classifier.
 class PartitionedIteration final : public Iteration {
 public:
     PartitionedIteration(const BlockRequest& opening, PerClass class_weights,
@@ -39,25 +39,27 @@ public:
 
     StepReport step() override {
         if (!next_)
-            next_ =
-                Summary(sample_, request_, stretches_, inner_tol(), context_).predict().classifier;
-        request_.kind = BlockRequest::Kind::survey;
+            next_ = AggregatedProgram(sample_, request_, stretches_, inner_tol(), context_)
+                        .predict()
+                        .classifier;
+        request_.kind = BlockRequest::Kind::aggregate;
         request_.classifier = std::move(*next_);
         const double gap_before = certificate_.gap();
         const double began = context_.seconds();
-        auto survey = partition::ask<BlockReply>(pass_, request_, context_);
+        auto reply = partition::ask<BlockReply>(pass_, request_, context_);
         const double seconds_per_pass = context_.seconds() - began;
-        const double reached = offer_classifier(survey.loss);
+        const double reached = offer_classifier(reply.loss);
 
-        const double values_per_row = partition::values_per_row(survey.members);
+        const double values_per_row = partition::values_per_row(reply.members);
         double promised = 0;
         if (certificate_.closed(driver_.tol())) {
             next_ = request_.classifier;  // In case the listing opens the gap again.
         } else {
-            Summary summary(std::move(survey), request_, stretches_, inner_tol(), context_);
-            const std::optional<Summary::Restriction> restricted = summary.restrict();
+            AggregatedProgram program(std::move(reply), request_, stretches_, inner_tol(),
+                                      context_);
+            const std::optional<AggregatedProgram::Restriction> restricted = program.restrict();
             if (restricted) offer_restricted(*restricted);
-            auto [classifier, predicted] = summary.predict();
+            auto [classifier, predicted] = program.predict();
             next_ = std::move(classifier);
             // Where the model's hulls overlap, only the restricted problem has a direction.
             if (next_->coef.nonzeros() == 0 && restricted && !hinge())
@@ -88,7 +90,7 @@ private:
     /// The small problems' gaps should add nothing to speak of.
     [[nodiscard]] double inner_tol() const { return driver_.tol() / 100; }
 
-    /// Returns the value that the surveyed classifier proves.
+    /// Returns the value that the pass's classifier proves.
     double offer_classifier(double loss) {
         auto [w, intercept] = request_.classifier;
         const double norm = norm_1(w.values);
@@ -103,7 +105,7 @@ private:
         return value;
     }
 
-    void offer_restricted(const Summary::Restriction& found) {
+    void offer_restricted(const AggregatedProgram::Restriction& found) {
         if (!certificate_.accepts_x(found.value)) return;
         support_ = found.support;
         certificate_.set_rounding_level(found.rounding_level);
@@ -125,7 +127,8 @@ private:
         unlisted_.reset();
     }
 
-    /// The value is worked out again from the multipliers, so that it never rests on a summary.
+    /// The value is worked out again from the multipliers, so that it never rests on an aggregated
+    /// program.
     void offer_listing(const BlockReply& listing) {
         SparseVector x = listing.x;
         std::array<AccurateSum, 2> sums;

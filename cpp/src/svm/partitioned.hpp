@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "svm/survey.hpp"
+#include "svm/block_pass.hpp"
 
 namespace corewolfe::svm {
 

@@ -78,12 +78,12 @@ void Program::write_class_entries(std::span<const Index> indices, Index first_co
 }
 
 void Program::load(const Start& start, const Matrix& matrix) {
-    const Block values = values_of(start.pieces, start.pool, matrix);
+    const Block values = values_of(start.pieces, start.held, matrix);
     const std::vector<Scaling> scalings = scalings_of(values);
     simplex_.clear();
     pieces_.clear();
     scalings_.clear();
-    pool_.clear();
+    held_.clear();
     lowest_level_ = examples_.hinge() ? 1 : start.lowest_level;
     level_unit_ = scalings.empty() ? 1 : std::ranges::min(scalings, {}, &Scaling::scale).scale;
 
@@ -92,7 +92,7 @@ void Program::load(const Start& start, const Matrix& matrix) {
     const double price = 2 * std::max(loss_at_zero, norm_1(start.multipliers));
     const lp::Column level{.cost = examples_.hinge() ? price * level_unit_ : 1};
     simplex_.add_columns({&level, 1}, Block(0, 1));
-    append_pool(start.pool, start.x, Block(0, std::ssize(start.pool)));
+    append_examples(start.held, start.x, Block(0, std::ssize(start.held)));
 
     PerClass thresholds = start.thresholds;
     for (Index p = 0; p < std::ssize(scalings); ++p) {
@@ -106,22 +106,22 @@ void Program::load(const Start& start, const Matrix& matrix) {
         for (int c = 0; c < 2; ++c)
             rows[c].multiplier = -sign_of_class(c) * thresholds[c] / score_unit();
     }
-    Block entries(class_rows(), 1 + std::ssize(pool_));
-    write_class_entries(pool_, 1, entries);
+    Block entries(class_rows(), 1 + std::ssize(held_));
+    write_class_entries(held_, 1, entries);
     simplex_.add_rows(rows, entries);
     append_pieces(start.pieces, scalings, start.multipliers, values);
 }
 
 Program::Start Program::snapshot() const {
-    Start start{pieces_, {}, thresholds(), pool_, {}, lowest_level_};
+    Start start{pieces_, {}, thresholds(), held_, {}, lowest_level_};
     for (Index p = 0; p < std::ssize(pieces_); ++p) start.multipliers.push_back(multiplier(p));
-    for (Index l = 0; l < std::ssize(pool_); ++l) start.x.push_back(column(l).value);
+    for (Index l = 0; l < std::ssize(held_); ++l) start.x.push_back(column(l).value);
     return start;
 }
 
 void Program::add_pieces(std::span<const Piece> pieces, const Matrix& matrix) {
     if (pieces.empty()) return;
-    const Block values = values_of(pieces, pool_, matrix);
+    const Block values = values_of(pieces, held_, matrix);
     const std::vector<Scaling> scalings = scalings_of(values);
     // The level is no larger than the finest feature that binds, so that feature sets its unit.
     constexpr double kMuchFiner = 1024;
@@ -139,13 +139,13 @@ void Program::add_pieces(std::span<const Piece> pieces, const Matrix& matrix) {
 void Program::append_pieces(std::span<const Piece> pieces, std::span<const Scaling> scalings,
                             std::span<const double> multipliers, const Block& values) {
     std::vector<lp::Row> rows;
-    Block entries(std::ssize(pieces), 1 + std::ssize(pool_));
+    Block entries(std::ssize(pieces), 1 + std::ssize(held_));
     for (Index p = 0; p < std::ssize(pieces); ++p) {
         pieces_.push_back(pieces[p]);
         scalings_.push_back(scalings[p]);
         rows.push_back({.multiplier = multipliers[p] * scalings[p].scale / score_unit()});
         entries(p, 0) = -level_unit_ / scalings[p].scale;
-        write_entries(std::ssize(pieces_) - 1, values.row(p), pool_, entries.row(p).subspan(1));
+        write_entries(std::ssize(pieces_) - 1, values.row(p), held_, entries.row(p).subspan(1));
     }
     simplex_.add_rows(rows, entries);
 }
@@ -158,17 +158,17 @@ void Program::add_examples(std::span<const Index> indices, std::span<const doubl
     write_class_entries(indices, 0, entries);
     for (Index p = 0; p < values.rows(); ++p)
         write_entries(p, values.row(p), indices, entries.row(class_rows() + p));
-    append_pool(indices, x, entries);
+    append_examples(indices, x, entries);
 }
 
-void Program::append_pool(std::span<const Index> indices, std::span<const double> x,
-                          const Block& entries) {
+void Program::append_examples(std::span<const Index> indices, std::span<const double> x,
+                              const Block& entries) {
     std::vector<lp::Column> columns;
     for (Index l = 0; l < std::ssize(indices); ++l) {
         columns.push_back({.cost = examples_.hinge() ? -1.0 : 0.0,
                            .upper = examples_.cap(indices[l]),
                            .value = x[l]});
-        pool_.push_back(indices[l]);
+        held_.push_back(indices[l]);
     }
     simplex_.add_columns(columns, entries);
 }
@@ -181,7 +181,7 @@ void Program::keep_pieces(std::span<const Index> kept) {
 
 void Program::keep_examples(std::span<const Index> kept) {
     simplex_.keep_columns(after_first(1, kept));
-    keep_positions(pool_, kept);
+    keep_positions(held_, kept);
 }
 
 bool Program::solve(const Outside& outside, std::span<const double> margins) {

@@ -39,8 +39,8 @@ public:
         std::vector<Piece> pieces;
         std::vector<double> multipliers;  ///< Of the pieces.
         PerClass thresholds{};
-        std::vector<Index> pool;
-        std::vector<double> x;  ///< Of the pool.
+        std::vector<Index> held;
+        std::vector<double> x;  ///< Of the working set.
         double lowest_level = 0;
     };
 
@@ -52,7 +52,7 @@ public:
     void add_pieces(std::span<const Piece> pieces, const Matrix& matrix);
     void add_examples(std::span<const Index> indices, std::span<const double> x,
                       const Matrix& matrix);
-    /// These take increasing positions in pieces() and pool().
+    /// These take increasing positions in pieces() and held().
     void keep_pieces(std::span<const Index> kept);
     void keep_examples(std::span<const Index> kept);
 
@@ -61,12 +61,12 @@ public:
     void tighten() { simplex_.tighten(); }
 
     [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
-    [[nodiscard]] const std::vector<Index>& pool() const { return pool_; }
+    [[nodiscard]] const std::vector<Index>& held() const { return held_; }
     [[nodiscard]] bool binding(Index piece) const {
         return simplex_.rows()[class_rows() + piece].binding;
     }
-    [[nodiscard]] const lp::Column& column(Index pooled) const {
-        return simplex_.columns()[1 + pooled];
+    [[nodiscard]] const lp::Column& column(Index position) const {
+        return simplex_.columns()[1 + position];
     }
     [[nodiscard]] Index binding_count() const;
     [[nodiscard]] double level() const;
@@ -94,17 +94,18 @@ private:
                        std::span<double> entries) const;
     void write_class_entries(std::span<const Index> indices, Index first_column,
                              Block& entries) const;
-    void append_pool(std::span<const Index> indices, std::span<const double> x,
-                     const Block& entries);
+    void append_examples(std::span<const Index> indices, std::span<const double> x,
+                         const Block& entries);
     void append_pieces(std::span<const Piece> pieces, std::span<const Scaling> scalings,
                        std::span<const double> multipliers, const Block& values);
 
     const Examples& examples_;
     Context& context_;
-    lp::Simplex simplex_;  // Rows: the classes, then the pieces. Columns: the level, then the pool.
+    lp::Simplex
+        simplex_;  // Rows: the classes, then the pieces. Columns: the level, then the working set.
     std::vector<Piece> pieces_;
     std::vector<Scaling> scalings_;
-    std::vector<Index> pool_;
+    std::vector<Index> held_;
     double lowest_level_ = 0;
     double level_unit_ = 1;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "svm/response.hpp"
+#include "svm/linear_oracle.hpp"
 
 namespace corewolfe::svm {
 

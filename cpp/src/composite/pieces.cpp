@@ -1,0 +1,38 @@
+#include "composite/pieces.hpp"
+
+#include <algorithm>
+
+namespace corewolfe::composite {
+
+Block Pieces::products(std::span<const Piece> pieces, std::span<const SparseVector> vectors,
+                       Context& context) const {
+    std::vector<Index> cols;
+    for (const SparseVector& vector : vectors)
+        cols.insert(cols.end(), vector.indices.begin(), vector.indices.end());
+    std::ranges::sort(cols);
+    cols.erase(std::ranges::unique(cols).begin(), cols.end());
+
+    // Slopes are read in batches of at most 32 MB.
+    const Index batch =
+        std::max<Index>(1, (Index{1} << 22) / std::max<Index>(1, std::ssize(pieces)));
+    Block result(std::ssize(vectors), std::ssize(pieces));
+    for (Index first = 0; first < std::ssize(cols); first += batch) {
+        const auto some = std::span(cols).subspan(first, std::min(batch, std::ssize(cols) - first));
+        Block negated(std::ssize(vectors), std::ssize(some));
+        for (Index v = 0; v < negated.rows(); ++v) {
+            for (Index k = 0; k < vectors[v].nonzeros(); ++k) {
+                const Index j = vectors[v].indices[k];
+                if (j >= some.front() && j <= some.back())
+                    negated(v, std::ranges::lower_bound(some, j) - some.begin()) -=
+                        vectors[v].values[k];
+            }
+        }
+        result.subtract_product(negated, gather(pieces, some), context);
+    }
+    for (Index v = 0; v < result.rows(); ++v) {
+        for (Index l = 0; l < result.cols(); ++l) result(v, l) *= pieces[l].factor;
+    }
+    return result;
+}
+
+}  // namespace corewolfe::composite

@@ -1,0 +1,150 @@
+#include "cut/labelling_search.hpp"
+
+#include <utility>
+
+#include "cut/labelling.hpp"
+
+namespace corewolfe::cut {
+
+LabellingSearch::LabellingSearch(const Problem& problem, bool simplify, Driver& driver)
+    : problem_(problem),
+      context_(driver.context()),
+      certificate_(driver.certificate()),
+      contraction_(problem.graph) {
+    simplify = simplify && !graph().unary.present();
+    // Cutting even a small fraction of an edge this many times a known cut could not pay.
+    constexpr double kHeavy = 100;
+    while (true) {
+        if (simplify) contraction_.merge_dominant();
+        labelling_ = first_labelling(graph());
+        cut_ = graph().value(labelling_);
+        if (!simplify || !contraction_.merge_heavier_than(kHeavy * cut_)) break;
+    }
+    if (simplify && driver.within_time_limit([&] { contraction_.merge_isolated(context_); })) {
+        contraction_.merge_dominant();
+        labelling_ = first_labelling(graph());
+        cut_ = graph().value(labelling_);
+    }
+    images_ = contraction_.images();
+    has_free_node_.resize(graph().nodes());
+    for (Node v = 0; v < problem.graph.nodes(); ++v) {
+        if (problem.graph.is_free(v)) has_free_node_[images_[v]] = true;
+    }
+    if (graph().unary.present()) {
+        // Costs of both signs can cancel to an optimum of zero.
+        double size = std::abs(graph().constant);
+        for (Node v = 0; v < graph().nodes(); ++v) size += std::abs(graph().cost(v, labelling_[v]));
+        certificate_.set_zero_level(64 * kEpsilon * size);
+    }
+}
+
+void LabellingSearch::consider(Labelling labelling) {
+    const double value = graph().value(labelling);
+    if (value >= cut_) return;
+    labelling_ = std::move(labelling);
+    cut_ = value;
+}
+
+void LabellingSearch::offer_labelling() {
+    if (certificate_.accepts_x(cut_))
+        certificate_.offer_x({cut_, indicator(labelling_).flattened(graph().labels)});
+}
+
+void LabellingSearch::offer(const Lists& x) {
+    // A labelling that is as good but for rounding is the better answer.
+    const double value = graph().value(x);
+    if (value + 8 * kEpsilon * std::abs(value) < certificate_.objective())
+        certificate_.offer_x({value, x.flattened(graph().labels)});
+}
+
+void LabellingSearch::offer_flows(const Lists& flows) {
+    const double bound = graph().bound(flows);
+    if (!certificate_.accepts_dual(bound)) return;
+    certificate_.offer_dual({bound});
+    flows_ = flows;
+}
+
+LabellingSearch::Earlier LabellingSearch::adopt(const CutResult& earlier) {
+    const Index labels = graph().labels;
+    const auto label_of = [&](Index value) {
+        const auto found = std::ranges::lower_bound(problem_.classes, value);
+        return found != problem_.classes.end() && *found == value
+                   ? static_cast<Label>(found - problem_.classes.begin())
+                   : kFree;
+    };
+    const bool same_classes = earlier.classes == problem_.classes;
+    const Lists old_x =
+        same_classes ? Lists::from_flat(earlier.x, labels) : Lists::empty(std::ssize(images_));
+    Labelling labelling = labelling_;
+    std::vector<Index> sources(graph().nodes(), -1);
+    for (Index v = 0; v < std::ssize(images_); ++v) {
+        const Label label = label_of(earlier.labels[v]);
+        if (label == kFree || !graph().is_free(images_[v])) continue;
+        labelling[images_[v]] = label;
+        sources[images_[v]] = v;
+    }
+    Earlier moved{{}, no_flows()};
+    for (Node v = 0; v < graph().nodes(); ++v) {
+        const auto shares = sources[v] >= 0 ? old_x[sources[v]] : std::span<const Entry>{};
+        double total = 0;
+        for (const Entry& entry : shares) total += entry.value;
+        for (const Entry& entry : shares) moved.x.push(entry.label, entry.value / total);
+        if (shares.empty()) moved.x.push(labelling[v], 1);
+        moved.x.close();
+    }
+    consider(std::move(labelling));
+    offer(moved.x);
+    if (same_classes && earlier.dual.size == std::ssize(problem_.graph.edges) * labels) {
+        moved.flows = contraction_.lower(Lists::from_flat(earlier.dual, labels));
+        offer_flows(moved.flows);
+    }
+    return moved;
+}
+
+Index LabellingSearch::labels_in_use(const Lists& x) const {
+    std::vector<bool> used(graph().labels);
+    for (Node v = 0; v < graph().nodes(); ++v) {
+        if (!has_free_node_[v]) continue;
+        for (const Entry& entry : x[v]) used[entry.label] = true;
+    }
+    return std::ranges::count(used, true);
+}
+
+void LabellingSearch::finish() {
+    context_.clear_deadline();
+    const Index labels = graph().labels;
+    const Lists x = Lists::from_flat(certificate_.x().vector, labels);
+    if (cut_ > certificate_.objective()) {
+        Labelling rounded = round_with_guarantee(graph(), x, context_);
+        improve_by_nodes(graph(), rounded);
+        consider(std::move(rounded));
+    }
+    Lists lifted;
+    for (const Node image : images_) lifted.add(x[image]);
+    // The bound is worked out again on the original, so that it never rests on the contraction.
+    const Lists flows = contraction_.lift(std::move(flows_));
+    for (const Node image : images_) lifted_labelling_.push_back(labelling_[image]);
+    lifted_cut_ = problem_.graph.value(lifted_labelling_);
+    // Merged weights were rounded, which must leave neither value above the labelling's own.
+    const double objective =
+        certificate_.objective() == cut_ ? std::min(cut_, lifted_cut_) : certificate_.objective();
+    certificate_.replace(
+        {objective, lifted.flattened(labels)},
+        {std::min(problem_.graph.bound(flows), lifted_cut_), flows.flattened(labels)});
+}
+
+CutResult LabellingSearch::complete(Result result) const {
+    CutResult full{std::move(result), {}, lifted_cut_, problem_.classes};
+    std::vector<bool> used(graph().labels);
+    for (Node v = 0; v < problem_.graph.nodes(); ++v) {
+        full.labels.push_back(problem_.classes[lifted_labelling_[v]]);
+        if (problem_.graph.is_free(v)) used[lifted_labelling_[v]] = true;
+    }
+    full.coreset.clear();
+    for (Index label = 0; label < graph().labels; ++label) {
+        if (used[label]) full.coreset.push_back(problem_.classes[label]);
+    }
+    return full;
+}
+
+}  // namespace corewolfe::cut

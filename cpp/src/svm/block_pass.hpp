@@ -1,0 +1,90 @@
+// The SVM's passes over data that is in blocks: what is asked of a block, and what it replies.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "partition/thinning.hpp"
+#include "svm/classifier.hpp"
+#include "svm/examples.hpp"
+
+namespace corewolfe::svm {
+
+// An example's room is its sign times its score, less 1. If the classifier is optimal, those with
+// negative room are capped, those with positive room at zero, and the tied anywhere between.
+
+/// The capped examples of a class are one group. The tied are many, by their values on the
+/// classifier's features, since an optimum may treat each pattern differently.
+inline constexpr int kPatterns = 64;
+inline constexpr int kGroups = 2 * (1 + kPatterns);
+/// Of the examples with positive room.
+inline constexpr int kNoGroup = -1;
+
+/// An example that is brought back whole.
+struct Member {
+    Index index = 0;
+    std::int8_t sign = 1;
+    std::int16_t group = kNoGroup;
+    std::uint16_t stratum = 0;
+    double room = 0;
+    double weight = 1;
+    double stands_for = 1;  ///< The weight of the examples like it, when it is one of a sample.
+    Row row;
+
+    void fields(const auto& visit) {
+        visit(index, sign, group, stratum, room, weight, stands_for, row);
+    }
+};
+
+/// The examples of a group that are not members, as one weighted sum.
+struct Group {
+    Index count = 0;
+    double weight = 0;
+    Row sum;
+
+    void fields(const auto& visit) { visit(count, weight, sum); }
+};
+
+inline int label_of_group(int group) { return group % 2; }
+
+struct BlockRequest {
+    enum class Kind : std::uint8_t {
+        open,       ///< Sample the classes evenly, and list the first `leading` share of each.
+        aggregate,  ///< Sample by room, and sum the groups and the losses.
+        list,       ///< Write out multipliers that were found for a pass's members and groups.
+    };
+
+    Kind kind = Kind::aggregate;
+    SvmForm form;
+    partition::Budget budget;
+    Classifier classifier = {};
+    PerClass leading = {};
+    SparseVector members = {};           ///< All of them, with their multipliers.
+    std::vector<double> fractions = {};  ///< Of their caps, for the examples of each group.
+
+    void fields(const auto& visit) {
+        visit(kind, form, budget, classifier, leading, members, fractions);
+    }
+};
+
+struct BlockReply {
+    double loss = 0;  ///< The weighted sum of hinge losses.
+    std::vector<Member> members;
+    std::vector<Group> groups = std::vector<Group>(kGroups);
+
+    // Of the multipliers that were listed.
+    SparseVector x;  ///< Times their signs.
+    Row image;
+    Row magnitudes;  ///< The image's sum of absolute terms.
+
+    void fields(const auto& visit) { visit(loss, members, groups, x, image, magnitudes); }
+};
+
+/// The block starts at row `first` of the whole. Its checks count rows from its own start.
+BlockReply answer(const BlockRequest& request, const MatrixView& block,
+                  std::span<const std::int8_t> signs, std::span<const double> weights, Index first);
+
+/// The reply of consecutive blocks together.
+BlockReply merge(const BlockRequest& request, std::vector<BlockReply> replies);
+
+}  // namespace corewolfe::svm
