@@ -12,13 +12,15 @@ import pytest
 import corewolfe
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(corewolfe.__path__, "corewolfe.")]
-    outcomes = [doctest.testmod(importlib.import_module(n)) for n in names if "__main__" not in n]
-    assert sum(outcome.attempted for outcome in outcomes) > 0
+    modules = [importlib.import_module(n) for n in ["corewolfe", *names] if "__main__" not in n]
+    outcomes = [doctest.testmod(module) for module in modules]
+    written = sum(file.read_text().count(">>> ") for file in ROOT.glob("src/**/*.py"))
+    assert sum(outcome.attempted for outcome in outcomes) == written
     assert sum(outcome.failed for outcome in outcomes) == 0
 
 
