@@ -17,7 +17,8 @@ endif()
 function(corewolfe_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/include ${PROJECT_SOURCE_DIR}/cpp/src)
-  target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${COREWOLFE_WERROR}>:-Werror>)
+  # Fusing a product into a sum would spoil the exact sums of the proofs.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -Wall -Wextra $<$<BOOL:${COREWOLFE_WERROR}>:-Werror>)
   set_target_properties(${target} PROPERTIES
     POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
     CXX_SCAN_FOR_MODULES OFF)

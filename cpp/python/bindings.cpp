@@ -183,7 +183,8 @@ py::dict common_fields(const Result& result) {
     return py::dict(
         "objective"_a = result.objective, "bound"_a = result.bound,
         "coreset"_a = to_array(result.coreset), "seconds"_a = result.seconds,
-        "radius"_a = result.radius, "status"_a = to_string(result.status),
+        "radius"_a = result.radius, "tol"_a = result.tol, "stall_cause"_a = result.stall_cause,
+        "status"_a = to_string(result.status),
         "history"_a = py::dict("objective"_a = column_of(history, &Progress::objective),
                                "bound"_a = column_of(history, &Progress::bound),
                                "coreset_size"_a = column_of(history, &Progress::coreset_size),

@@ -71,7 +71,10 @@ public:
         : problem_(python_oracle(value, minorants), domain.domain) {}
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
-        return dense_fields(solve_requested<Result>(problem_, arguments, read_warm_start));
+        const auto result = solve_requested<Result>(problem_, arguments, read_warm_start);
+        py::dict fields = dense_fields(result);
+        fields["evidence"] = to_array(result.evidence);
+        return fields;
     }
 
 private:

@@ -95,6 +95,7 @@ cdef extern from "corewolfe/corewolfe.hpp" namespace "corewolfe" nogil:
         Index iterations
         double seconds
         Status status
+        double tol
         bool converged()
 
     cdef cppclass SvmForm:

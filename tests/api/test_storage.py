@@ -9,13 +9,16 @@ import pytest
 
 import corewolfe as cw
 
-#: The problems behind the files in tests/saved, which must open in every later release.
+#: The problems behind the files in saved/, which must open in every later release.
 SAVED = {
     "svm": lambda: cw.L1SVM([[2, 0.3], [1, -0.2], [-1, 0.1]], ["yes", "yes", "no"], C=10),
     "median": lambda: cw.GeometricMedian([[0, 0], [4, 0], [1, 3], [2, 2]]),
     "svm-dask": lambda: cw.L1SVM(da.from_array([[2, 0.3], [1, -0.2], [-1, 0.1]], 2), [1, 1, 0]),
     "balance": lambda: cw.BalancedDevelopment([[2, 0, 1], [0, 2, 1]], [4, 2], [1, 1, 3]),
     "composite": lambda: cw.Composite(cw.MaxAffine([[3, 0], [0, 1]]), cw.Simplex(2)),
+    "oracle": lambda: cw.Composite(
+        cw.Oracle(lambda x: abs(x[0] - 1), lambda x, eps: ([[1], [-1]], [-1, 1])), cw.Box([-3], 0.5)
+    ),
     "cut": lambda: cw.MultiwayCut([[0, 3, 0], [3, 0, 1], [0, 1, 0]], [7, -1, 9]),
     "pca": lambda: cw.SparsePCA([[2, 1, 0.1], [1, 2, 0.1], [0.1, 0.1, 1]], 0.3),
 }
@@ -38,9 +41,13 @@ def test_a_result_comes_back_whole(name, tmp_path):
     assert pickle.loads(pickle.dumps(loaded)).objective == result.objective
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", SAVED)
-def test_files_of_version_1_open_and_verify(name):
-    result = cw.load(Path(__file__).parent / "saved" / f"v1-{name}.npz")
+def test_files_of_every_version_open_and_verify(name, version, tmp_path):
+    result = cw.load(Path(__file__).parent / "saved" / f"v{version}-{name}.npz")
+    result.save(tmp_path / "again")
+    for opened in (result, cw.load(tmp_path / "again")):
+        assert (opened.tol is None) == (opened.parameters is None) == (version == 1)
     cw.verify(SAVED[name](), result)
     assert cw.solve(SAVED[name](), warm_start=result).converged
 
@@ -54,9 +61,9 @@ def test_a_truncated_or_newer_file_is_refused(tmp_path):
         with pytest.raises(ValueError, match=r"result\.npz: .*truncated"):
             cw.load(file)
     np.savez(
-        file, **arrays | {"header": json.dumps(json.loads(str(arrays["header"])) | {"version": 2})}
+        file, **arrays | {"header": json.dumps(json.loads(str(arrays["header"])) | {"version": 3})}
     )
-    with pytest.raises(ValueError, match=r"version, 2, is newer.*upgrade"):
+    with pytest.raises(ValueError, match=r"version, 3, is newer.*upgrade"):
         cw.load(file)
 
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -37,6 +38,13 @@ struct Result {
     std::vector<Progress> history;
     Status status = Status::stalled;
     double radius = 0;  ///< The one that `FrankWolfe` used.
+    /// `converged` means that the relative gap is within this, or that the objective is zero up to
+    /// the rounding of evaluating it at the solution.
+    double tol = 0;
+    std::string stall_cause = {};  ///< After a stall, what was in the way, if that is known.
+    /// For an `Oracle`, the minorants whose mean is `dual`. Each has its weight, its place among
+    /// those that `minorants` returned, and that call's `eps` and `x`.
+    std::vector<double> evidence = {};
 
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

@@ -10,7 +10,7 @@
 
 namespace corewolfe {
 
-/// Fully corrective Frank-Wolfe: solves over all the pieces and atoms that it holds. The fast path.
+/// The fast path: whichever method suits the problem best, under the same certificate.
 struct Corrective {};
 
 enum class Step : std::uint8_t { open_loop, line_search };

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "matrix/matrix.hpp"
+#include "matrix/accurate.hpp"
 
 namespace corewolfe::composite {
 
@@ -23,6 +23,7 @@ public:
     }
     [[nodiscard]] double offset(Index i) const { return offsets_.empty() ? 0 : offsets_[i]; }
     [[nodiscard]] double row_scale(Index i) const { return transposed() ? row_scales_[i] : 1; }
+    [[nodiscard]] const Matrix& matrix() const { return *data_.matrix; }
     /// No term of Ax + b is larger, when |x|_1 is at most `reach`.
     [[nodiscard]] double magnitude(double reach) const {
         return data_.magnitude * reach + largest_offset_;
@@ -30,6 +31,10 @@ public:
 
     /// Ax + b
     [[nodiscard]] std::vector<double> apply(SparseVector x, Context& context) const;
+    /// Never under Ax + b by more than their own errors.
+    [[nodiscard]] std::vector<WideSum> accurate_apply(SparseVector x) const;
+    /// Never over A'y by more than their own errors.
+    [[nodiscard]] std::vector<WideSum> accurate_apply_transposed(SparseVector y) const;
     /// A'y
     [[nodiscard]] std::vector<double> apply_transposed(SparseVector y, Context& context) const;
     /// Entry (k, l) is A(rows[l], cols[k]).

@@ -1,4 +1,4 @@
-// The fully corrective method for composite problems: the master, grown on both sides.
+// The fast path for composite problems: the master, grown on both sides.
 #include <algorithm>
 
 #include "composite/vertex_search.hpp"
@@ -29,21 +29,36 @@ public:
 
     StepReport step() override {
         Master& master = search_.master();
-        const double gap_before = certificate_.gap();
-        master.solve();
+        const double objective_before = certificate_.objective();
+        const double bound_before = certificate_.bound();
+        solved_ = master.solve();
         const Atom atom = search_.evaluate(master.x());
-        const StepReport report{.coreset_size = atom.x.nonzeros(), .active = master.active()};
+        StepReport report{.coreset_size = atom.x.nonzeros(), .active = master.active()};
 
         // Anything nearer than this to the master's own value would change nothing.
         constexpr double kNegligibleShare = 1e-3;
-        const double tolerance = kNegligibleShare * std::min(certificate_.gap(), gap_before);
+        const double tolerance = kNegligibleShare * std::min(at_stake(), sharpness_);
         std::vector<Piece> pieces = missing_pieces(atom, tolerance);
         bool grew = search_.add_points(tolerance);
         grew = master.add_pieces(std::move(pieces)) || grew;
+
+        const bool improved =
+            certificate_.objective() < objective_before || certificate_.bound() > bound_before;
+        idle_steps_ = improved ? 0 : idle_steps_ + 1;
         // Dropping without progress could cycle.
-        if (certificate_.gap() < gap_before) master.drop_idle();
-        return {report.coreset_size, report.active,
-                !grew && !(certificate_.gap() < gap_before) && !sharpen()};
+        if (improved) master.drop_idle();
+        // On a curved set each dimension takes some steps before any of them pays.
+        const Index patience = 200 + 10 * atom.x.size;
+        const bool stuck = (!grew && !improved) || idle_steps_ > patience;
+        report.stalled = !refocus() && stuck && !sharpen();
+        return report;
+    }
+
+    void finish() override { search_.finish(); }
+
+    [[nodiscard]] std::string stall_cause() const override {
+        const std::string cause = search_.stall_cause();
+        return cause.empty() && !solved_ ? std::string(kSimplexFailed) : cause;
     }
 
     [[nodiscard]] Index default_max_iter() const override { return 20'000; }
@@ -71,22 +86,54 @@ private:
         return pieces;
     }
 
+    /// How much the objective may still gain. The gap alone would grow with the domain's width.
+    [[nodiscard]] double at_stake() {
+        const double terms =
+            search_.pieces().is_norm()
+                ? certificate_.objective()
+                : search_.pieces().magnitude(norm_1(certificate_.x().vector.values));
+        return terms > 0 ? std::min(certificate_.gap(), terms) : certificate_.gap();
+    }
+
+    /// Keeps the master's unit in proportion to what is at stake. Returns whether it changed.
+    bool refocus() {
+        // The simplex resolves twelve digits of its unit, and about half are kept in hand.
+        constexpr double kMostRatio = 1e7;
+        constexpr Index kMostWidenings = 40;
+        Master& master = search_.master();
+        const bool too_fine = master.confined() && ++widenings_ <= kMostWidenings;
+        if (!too_fine && !(at_stake() * kMostRatio < std::min(master.unit(), focused_at_)))
+            return false;
+        if (!too_fine) focused_at_ = at_stake();
+        master.focus(certificate_.x().vector,
+                     too_fine ? master.unit() * std::sqrt(kMostRatio) : at_stake());
+        return true;
+    }
+
     /// Nothing is missing and yet the gap is open. Returns false on giving up.
     bool sharpen() {
         constexpr int kMostSharpenings = 3;
-        constexpr double kErrorsInGap = 64;
-        search_.master().sharpen();
-        if (++sharpenings_ <= kMostSharpenings) return true;
-        certificate_.set_rounding_level(
-            kErrorsInGap * (search_.rounding() + kEpsilon * std::abs(certificate_.objective())));
-        return false;
+        constexpr double kSharper = 1e-3;
+        if (++sharpenings_ > kMostSharpenings) return false;
+        const double objective = std::abs(certificate_.objective());
+        sharpness_ =
+            std::min({kSharper * sharpness_, at_stake(), objective > 0 ? objective : kInfinity});
+        search_.master().focus(certificate_.x().vector, sharpness_);
+        search_.master().tighten();
+        idle_steps_ = 0;
+        return true;
     }
 
     VertexSearch search_;
     Certificate& certificate_;
     const Result* warm_start_;
     bool from_oracle_;
+    bool solved_ = true;
+    double sharpness_ = kInfinity;
+    double focused_at_ = kInfinity;
     int sharpenings_ = 0;
+    Index widenings_ = 0;
+    Index idle_steps_ = 0;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "composite/pieces.hpp"
 #include "matrix/checks.hpp"
 #include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
@@ -13,7 +14,12 @@ namespace {
 
 using Direction = std::span<const double>;
 
-class Sized : public Domain {
+class BuiltIn : public Domain {
+public:
+    [[nodiscard]] virtual std::span<const DomainPtr> parts() const { return {}; }
+};
+
+class Sized : public BuiltIn {
 public:
     explicit Sized(Index size) : size_(size) {
         if (size < 1) reject("a domain needs at least one coordinate, got ", size);
@@ -141,7 +147,7 @@ std::span<const DomainPtr> checked_parts(std::span<const DomainPtr> parts) {
     return parts;
 }
 
-class Product final : public Domain {
+class Product final : public BuiltIn {
 public:
     explicit Product(std::vector<DomainPtr> factors) : factors_(std::move(factors)) {
         for (const DomainPtr& factor : checked_parts(factors_)) size_ += factor->size();
@@ -164,6 +170,8 @@ public:
             std::ranges::copy(factor->factor_sizes(), std::back_inserter(sizes));
         return sizes;
     }
+
+    [[nodiscard]] std::span<const DomainPtr> parts() const override { return factors_; }
 
 private:
     std::vector<DomainPtr> factors_;
@@ -189,6 +197,8 @@ public:
                                 [&](const SparseVector& point) { return dot(point, direction); });
     }
 
+    [[nodiscard]] std::span<const DomainPtr> parts() const override { return members_; }
+
 private:
     std::vector<DomainPtr> members_;
 };
@@ -208,3 +218,10 @@ DomainPtr convex_hull(std::vector<DomainPtr> members) {
 }
 
 }  // namespace corewolfe::domains
+
+bool corewolfe::composite::is_built_in(const Domain& domain) {
+    const auto* ours = dynamic_cast<const domains::BuiltIn*>(&domain);
+    return ours != nullptr && std::ranges::all_of(ours->parts(), [](const DomainPtr& part) {
+               return is_built_in(*part);
+           });
+}

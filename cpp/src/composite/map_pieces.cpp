@@ -45,7 +45,18 @@ public:
         return minorant_of(function().mean_subgradient(image, radius, samples, random));
     }
 
+    [[nodiscard]] std::vector<WideSum> accurate_minorant(
+        const Combination& combination) const final {
+        const SparseVector& y = combination.dual;
+        std::vector<WideSum> sums = map_.accurate_apply_transposed(y);
+        sums.emplace_back();
+        for (Index k = 0; k < y.nonzeros(); ++k)
+            sums.back().add_product(y.values[k], map_.offset(y.indices[k]));
+        return sums;
+    }
+
 protected:
+    [[nodiscard]] const AffineMap& map() const { return map_; }
     [[nodiscard]] Index rows() const { return map_.rows(); }
     [[nodiscard]] Piece piece(Index row, double factor) const {
         return {row, factor, factor * map_.offset(row)};
@@ -71,6 +82,21 @@ public:
           maximum_(absolute ? MaximumFunction::Of::magnitudes : MaximumFunction::Of::entries) {}
 
     [[nodiscard]] const PolyhedralFunction& function() const override { return maximum_; }
+    [[nodiscard]] bool is_norm() const override { return absolute_; }
+
+    /// Each row is judged by its own terms, so that a large one does not hide a small one.
+    [[nodiscard]] AccurateValue accurate_value(const SparseVector& x) override {
+        double top = -kInfinity;
+        bool any_above = false;
+        bool any_at_zero = false;
+        for (const WideSum& row : map().accurate_apply(x)) {
+            const double height = (absolute_ ? std::abs(row.value()) : row.value()) + row.error();
+            top = std::max(top, height);
+            any_above = any_above || height > kZeroValue * row.size();
+            any_at_zero = any_at_zero || height >= -kZeroValue * row.size();
+        }
+        return {top, any_at_zero && !any_above};
+    }
 
     std::vector<Piece> highest(std::span<const double> image, double level, Index count) override {
         Lowest top(static_cast<double>(count));
@@ -118,6 +144,19 @@ public:
     [[nodiscard]] const PolyhedralFunction& function() const override { return norm_; }
     [[nodiscard]] bool is_maximum() const override { return false; }
     [[nodiscard]] double lipschitz() const override { return total_weight_; }
+    [[nodiscard]] bool is_norm() const override { return true; }
+
+    [[nodiscard]] AccurateValue accurate_value(const SparseVector& x) override {
+        AccurateSum total;
+        bool is_zero = true;
+        for (Index i = 0; const WideSum& row : map().accurate_apply(x)) {
+            const double weight = norm_.weight(i++);
+            const double height = std::abs(row.value()) + row.error();
+            total.add(weight * height);
+            is_zero = is_zero && (weight == 0 || height <= kZeroValue * row.size());
+        }
+        return {total.value(), is_zero};
+    }
 
     /// A sum needs all its pieces from the start, and has none to add later.
     std::vector<Piece> highest(std::span<const double> image, double level,

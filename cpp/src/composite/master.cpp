@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "matrix/checks.hpp"
 #include "matrix/sparse_vector.hpp"
 
 namespace corewolfe::composite {
@@ -15,16 +16,18 @@ Master::Master(Pieces& pieces, const Domain& domain, Context& context)
 void Master::load(SparseVector base, std::vector<Piece> pieces) {
     base_ = std::move(base);
     pieces_ = std::move(pieces);
+    piece_idle_.assign(pieces_.size(), 0);
+    multipliers_.clear();
     source_.keep_only(pieces_);
     std::erase_if(points_, [](const Point& point) { return point.weight == 0; });
     x_ = base_;
     built_ = false;
 }
 
-void Master::sharpen() {
-    constexpr double kSharper = 1e-3;
-    sharpness_ *= kSharper;
-    simplex_.tighten();
+void Master::focus(SparseVector base, double scale) {
+    base_ = std::move(base);
+    for (Point& point : points_) point.weight = 0;
+    focus_ = std::max(scale, 1 / kLargestValue / kLargestValue);
     built_ = false;
 }
 
@@ -33,12 +36,7 @@ bool Master::add_pieces(std::vector<Piece> pieces) {
     std::unordered_set<Index> held;
     for (const Piece& piece : pieces_) held.insert(piece.id());
     std::erase_if(pieces, [&](const Piece& piece) { return !held.insert(piece.id()).second; });
-    if (provisional_) built_ = false;
-    if (built_) {
-        append_pieces(pieces);
-    } else {
-        pieces_.insert(pieces_.end(), pieces.begin(), pieces.end());
-    }
+    if (!pieces.empty()) append_pieces(pieces);
     return !pieces.empty();
 }
 
@@ -64,12 +62,7 @@ bool Master::add_points(std::span<const SparseVector> points, std::span<const do
         }
     }
     if (better.empty()) return false;
-    if (provisional_) built_ = false;
-    if (built_) {
-        append_points(better);
-    } else {
-        points_.insert(points_.end(), better.begin(), better.end());
-    }
+    append_points(better);
     return true;
 }
 
@@ -84,19 +77,23 @@ void Master::drop_idle() {
     simplex_.keep_rows(after_first(sum_rows(), kept));
     keep_positions(points_, kept);
     kept.clear();
+    multipliers_.resize(pieces_.size());
     for (Index l = 0; l < std::ssize(pieces_); ++l) {
         if (piece_idle_[l] < kPatience) kept.push_back(l);
     }
     simplex_.keep_columns(after_first(groups_.count(), kept));
     keep_positions(pieces_, kept);
     keep_positions(piece_idle_, kept);
+    keep_positions(piece_scales_, kept);
+    keep_positions(multipliers_, kept);
     source_.keep_only(pieces_);
 }
 
-void Master::solve() {
+bool Master::solve() {
     if (!built_) rebuild();
-    simplex_.solve();
+    built_ = simplex_.solve();
     read_solution();
+    return built_;
 }
 
 Index Master::points_in_use() const {

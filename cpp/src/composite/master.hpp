@@ -15,6 +15,9 @@ namespace corewolfe::composite {
 ///
 /// A domain that is a product is split into groups of coordinates that mix their points
 /// independently, so that a box does not need one point for each of its corners.
+///
+/// Each row and column has a scale of its own, so that neither the units of the data nor the width
+/// of the domain reach the simplex.
 class Master {
 public:
     Master(Pieces& pieces, const Domain& domain, Context& context);
@@ -28,11 +31,19 @@ public:
     bool add_points(std::span<const SparseVector> points, std::span<const double> slope,
                     double tolerance);
     void drop_idle();
-    /// Makes later solves see smaller differences in the objective.
-    void sharpen();
+    /// Moves the base to this point of the domain, and resolves differences in the objective that
+    /// are far smaller than `scale`.
+    void focus(SparseVector base, double scale);
+    void tighten() { simplex_.tighten(); }
 
-    void solve();
+    /// Returns whether the simplex reached an optimum. If not, the results are feasible and poor,
+    /// and the next solve starts from a new basis.
+    [[nodiscard]] bool solve();
 
+    /// The difference in the objective that the simplex sees as 1.
+    [[nodiscard]] double unit() const { return unit_; }
+    /// Whether the last solve would have gone further from the base, had the unit been larger.
+    [[nodiscard]] bool confined() const { return confined_; }
     [[nodiscard]] const SparseVector& x() const { return x_; }
     [[nodiscard]] const SparseVector& base() const { return base_; }
     [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
@@ -46,16 +57,22 @@ private:
         SparseVector part;  ///< The coordinates of one group.
         Index group = 0;
         double weight = 0;
-        Index idle = 0;  ///< Solves since it last had weight.
+        double scale = 1;  ///< Of its row: the largest change that its move makes in a piece.
+        Index idle = 0;    ///< Solves since it last had weight.
     };
 
     [[nodiscard]] Index sum_rows() const { return source_.is_maximum() ? 1 : 0; }
 
     // master_program.cpp
     [[nodiscard]] std::vector<SparseVector> moves_to(std::span<const Point> points) const;
+    [[nodiscard]] double largest_of(std::span<const double> changes) const;
+    [[nodiscard]] double length_of(const Point& point) const;
+    void choose_scales(const Block& at_base, const Block& changes);
     void rebuild();
     void append_pieces(std::span<const Piece> pieces);
     void append_points(std::span<const Point> points);
+    void write_pieces(Index first, std::span<const double> at_base, const Block& changes);
+    void write_points(Index first, const Block& changes);
     void read_solution();
 
     Pieces& source_;
@@ -66,10 +83,13 @@ private:
     SparseVector base_;
     std::vector<Piece> pieces_;
     std::vector<Index> piece_idle_;
+    std::vector<double> piece_scales_;
     std::vector<Point> points_;
+    std::vector<double> group_scales_;
     double unit_ = 1;
     double centre_ = 0;
-    double sharpness_ = 1;
+    double focus_ = kInfinity;
+    bool confined_ = false;
     bool built_ = false;
     bool provisional_ = false;  // No move had changed any piece, so the unit is a guess.
 

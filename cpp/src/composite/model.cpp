@@ -45,7 +45,8 @@ public:
         Index rounds = 0;
         do {
             context_.checkpoint();
-            master.solve();
+            // A step towards any feasible point is safe, and the next one starts afresh.
+            if (!master.solve()) break;
         } while (search_.add_points(tolerance) && ++rounds < kMostRounds);
         return {Atom{master.x(), image_of(master.x())}, active};
     }
@@ -56,6 +57,20 @@ public:
         SparseVector point = search_.minimise(mean).point;
         return {Atom{point, image_of(point)}, from_oracle_ ? samples : mean.dual.nonzeros()};
     }
+
+    void offer(std::span<const double> x, std::span<const double> image,
+               Certificate& certificate) override {
+        // The running image has been through up to this many steps since it was last computed.
+        constexpr Index kSteps = 64;
+        const double value = function().value(image);
+        if (value == 0 || search_.drifts(value, kSteps)) {
+            search_.evaluate(SparseVector::from_dense(x));
+        } else if (certificate.accepts_x(value)) {
+            certificate.offer_x({value, SparseVector::from_dense(x)});
+        }
+    }
+
+    void finish() override { search_.finish(); }
 
 private:
     VertexSearch search_;

@@ -9,6 +9,8 @@
 namespace corewolfe::composite {
 namespace {
 
+using SourcePtr = std::shared_ptr<const Source>;
+
 class OraclePieces final : public Pieces, ImageFunction {
 public:
     OraclePieces(const Problem& problem, Context& context)
@@ -29,6 +31,31 @@ public:
         return result;
     }
 
+    [[nodiscard]] AccurateValue accurate_value(const SparseVector& x) override {
+        const std::vector<double> point = x.dense();
+        // The terms of the minorants there stand for those of the user's own sum.
+        double size = 0;
+        for (const SourcePtr& source : ask(point, 0)) {
+            double terms = std::abs(source->minorant.offset);
+            for (Index j = 0; j < size_; ++j)
+                terms += std::abs(source->minorant.slope[j] * point[j]);
+            size = std::max(size, terms);
+        }
+        const double found = value(point);
+        return {found, std::abs(found) <= kZeroValue * size};
+    }
+
+    [[nodiscard]] std::vector<WideSum> accurate_minorant(
+        const Combination& combination) const override {
+        std::vector<WideSum> sums(size_ + 1);
+        for (const auto& [source, weight] : combination.sources) {
+            for (Index j = 0; j < size_; ++j)
+                sums[j].add_product(weight, source->minorant.slope[j]);
+            sums.back().add_product(weight, source->minorant.offset);
+        }
+        return sums;
+    }
+
     std::vector<Piece> highest(std::span<const double> x, double level, Index /*count*/) override {
         std::vector<Piece> pieces = near(x, 0);
         std::erase_if(pieces, [&](const Piece& piece) { return value_of(piece, x) <= level; });
@@ -37,19 +64,19 @@ public:
 
     std::vector<Piece> near(std::span<const double> x, double eps) override {
         std::vector<Piece> pieces;
-        for (Minorant& minorant : ask(x, eps)) {
-            pieces.push_back({.row = next_row_++, .constant = minorant.offset});
-            known_.emplace(pieces.back().row, std::move(minorant));
+        for (const SourcePtr& source : ask(x, eps)) {
+            pieces.push_back({.row = source->id, .constant = source->minorant.offset});
+            known_.emplace(source->id, source);
         }
         return pieces;
     }
 
     [[nodiscard]] double value_of(const Piece& piece, std::span<const double> x) const override {
-        return at(known_.at(piece.row), x);
+        return at(known_.at(piece.row)->minorant, x);
     }
 
     void keep_only(std::span<const Piece> pieces) override {
-        std::map<Index, Minorant> kept;
+        std::map<Index, SourcePtr> kept;
         for (const Piece& piece : pieces) kept.insert(known_.extract(piece.row));
         known_ = std::move(kept);
     }
@@ -58,7 +85,7 @@ public:
                                std::span<const Index> cols) const override {
         Block block(std::ssize(cols), std::ssize(pieces));
         for (Index l = 0; l < block.cols(); ++l) {
-            const std::vector<double>& slope = known_.at(pieces[l].row).slope;
+            const std::vector<double>& slope = known_.at(pieces[l].row)->minorant.slope;
             for (Index k = 0; k < block.rows(); ++k) block(k, l) = slope[cols[k]];
         }
         return block;
@@ -66,26 +93,27 @@ public:
 
     [[nodiscard]] Combination combine(std::span<const Piece> pieces,
                                       std::span<const double> multipliers) const override {
-        Minorant total{std::vector<double>(size_)};
+        Combination mean;
         for (std::size_t p = 0; p < pieces.size(); ++p) {
-            if (multipliers[p] != 0) add(known_.at(pieces[p].row), multipliers[p], total);
+            if (multipliers[p] != 0)
+                mean.sources.emplace_back(known_.at(pieces[p].row), multipliers[p]);
         }
-        return with_dual(std::move(total));
+        return summed(std::move(mean));
     }
 
     Combination smoothed(std::span<const double> x, double radius, Index samples,
                          Random& random) override {
-        Minorant total{std::vector<double>(size_)};
+        Combination mean;
         std::vector<double> nearby(size_);
         for (Index sample = 0; sample < samples; ++sample) {
             context_.checkpoint();
             for (Index j = 0; j < size_; ++j) nearby[j] = x[j] + radius * random.symmetric();
-            const std::vector<Minorant> found = ask(nearby, 0);
+            const std::vector<SourcePtr> found = ask(nearby, 0);
             const auto tightest = std::ranges::max_element(
-                found, {}, [&](const Minorant& m) { return at(m, nearby); });
-            add(*tightest, 1 / static_cast<double>(samples), total);
+                found, {}, [&](const SourcePtr& source) { return at(source->minorant, nearby); });
+            mean.sources.emplace_back(*tightest, 1 / static_cast<double>(samples));
         }
-        return with_dual(std::move(total));
+        return summed(std::move(mean));
     }
 
 private:
@@ -93,40 +121,43 @@ private:
         return dot(minorant.slope, x) + minorant.offset;
     }
 
-    static void add(const Minorant& term, double weight, Minorant& total) {
-        for (std::size_t j = 0; j < term.slope.size(); ++j)
-            total.slope[j] += weight * term.slope[j];
-        total.offset += weight * term.offset;
+    /// Completes a combination that has only its sources.
+    [[nodiscard]] Combination summed(Combination mean) const {
+        std::ranges::sort(mean.sources, {}, [](const auto& entry) { return entry.first->id; });
+        mean.minorant = {std::vector<double>(size_)};
+        for (const auto& [source, weight] : mean.sources) {
+            add_scaled(mean.minorant.slope, weight, source->minorant.slope);
+            mean.minorant.offset += weight * source->minorant.offset;
+        }
+        mean.dual = SparseVector::from_dense(mean.minorant.slope);
+        mean.dual.push(mean.dual.size++, mean.minorant.offset);
+        return mean;
     }
 
-    static Combination with_dual(Minorant minorant) {
-        SparseVector dual = SparseVector::from_dense(minorant.slope);
-        dual.push(dual.size++, minorant.offset);
-        return {std::move(minorant), std::move(dual)};
-    }
-
-    std::vector<Minorant> ask(std::span<const double> x, double eps) {
+    std::vector<SourcePtr> ask(std::span<const double> x, double eps) {
         std::vector<Minorant> found = oracle_.minorants(x, eps);
         if (found.empty()) reject("the objective's minorants function returned none");
-        for (const Minorant& minorant : found) {
+        const auto point = std::make_shared<std::vector<double>>(x.begin(), x.end());
+        std::vector<SourcePtr> sources;
+        for (Minorant& minorant : found) {
             check_length(std::ssize(minorant.slope), size_, "a slope from minorants",
                          "coordinates");
             check_finite(minorant.slope, "a slope from minorants");
             if (!defect_of(minorant.offset).empty())
                 reject("an offset from minorants is ", defect_of(minorant.offset));
-            if (next_row_ > 0) continue;
             largest_slope_ = std::max(largest_slope_, norm_inf(minorant.slope));
             largest_offset_ = std::max(largest_offset_, std::abs(minorant.offset));
+            sources.push_back(std::make_shared<Source>(
+                Source{std::move(minorant), point, eps, std::ssize(sources), next_id_++}));
         }
-        return found;
+        return sources;
     }
 
     const Oracle& oracle_;
     Index size_;
     Context& context_;
-    std::map<Index, Minorant> known_;
-    Index next_row_ = 0;
-    // From the first point only: slopes far from the solution can be of any size.
+    std::map<Index, SourcePtr> known_;
+    Index next_id_ = 0;
     double largest_slope_ = 0;
     double largest_offset_ = 0;
 };

@@ -2,7 +2,42 @@
 
 #include <algorithm>
 
+#include "matrix/sparse_vector.hpp"
+
 namespace corewolfe::composite {
+
+Combination Combination::towards(const Combination& other, double share) const {
+    Combination mean{minorant, {dual.size}};
+    scale(mean.minorant.slope, 1 - share);
+    add_scaled(mean.minorant.slope, share, other.minorant.slope);
+    mean.minorant.offset = (1 - share) * minorant.offset + share * other.minorant.offset;
+    append(mean.dual, 1 - share, dual);
+    append(mean.dual, share, other.dual);
+    mean.dual = canonical(mean.dual);
+
+    auto theirs = other.sources.begin();
+    const auto take_theirs_before = [&](Index id) {
+        for (; theirs != other.sources.end() && theirs->first->id < id; ++theirs)
+            mean.sources.emplace_back(theirs->first, share * theirs->second);
+    };
+    for (const auto& [source, weight] : sources) {
+        take_theirs_before(source->id);
+        const bool shared = theirs != other.sources.end() && theirs->first == source;
+        mean.sources.emplace_back(source,
+                                  (1 - share) * weight + (shared ? share * (theirs++)->second : 0));
+    }
+    take_theirs_before(std::numeric_limits<Index>::max());
+    return mean;
+}
+
+std::vector<double> Combination::evidence() const {
+    std::vector<double> rows;
+    for (const auto& [source, weight] : sources) {
+        rows.insert(rows.end(), {weight, static_cast<double>(source->place), source->eps});
+        rows.insert(rows.end(), source->x->begin(), source->x->end());
+    }
+    return rows;
+}
 
 Block Pieces::products(std::span<const Piece> pieces, std::span<const SparseVector> vectors,
                        Context& context) const {

@@ -23,10 +23,35 @@ struct Piece {
     [[nodiscard]] Index id() const { return 2 * row + (factor < 0 ? 1 : 0); }
 };
 
+/// A minorant that a user's objective returned, with the call that it came from.
+struct Source {
+    Minorant minorant;
+    std::shared_ptr<const std::vector<double>> x;
+    double eps = 0;
+    Index place = 0;  ///< Among those that the call returned.
+    Index id = 0;
+};
+
 /// A minorant of the objective, with the dual vector that shows it to be one.
 struct Combination {
     Minorant minorant;
     SparseVector dual;
+    /// For a user's objective, what it is a mean of, with the weights, in the order of their ids.
+    std::vector<std::pair<std::shared_ptr<const Source>, double>> sources = {};
+
+    /// The point this share of the way from here to `other`.
+    [[nodiscard]] Combination towards(const Combination& other, double share) const;
+    /// The sources, in the form of Result::evidence.
+    [[nodiscard]] std::vector<double> evidence() const;
+};
+
+/// A value within this fraction of the size of its terms is zero. `verify` allows twice as much.
+inline constexpr double kZeroValue = 16 * kEpsilon;
+
+/// The objective at a point, with nothing lost to rounding.
+struct AccurateValue {
+    double value = 0;
+    bool is_zero = false;
 };
 
 class Pieces {
@@ -44,6 +69,13 @@ public:
     [[nodiscard]] virtual double lipschitz() const { return 1; }
     /// The size of the terms that are summed for a value at an x with |x|_1 <= reach.
     [[nodiscard]] virtual double magnitude(double reach) const = 0;
+
+    /// Whether zero is a minorant, which a dual of zeros shows.
+    [[nodiscard]] virtual bool is_norm() const { return false; }
+    [[nodiscard]] virtual AccurateValue accurate_value(const SparseVector& x) = 0;
+    /// The slope, and then the offset.
+    [[nodiscard]] virtual std::vector<WideSum> accurate_minorant(
+        const Combination& combination) const = 0;
 
     /// About `count` pieces that are highest at the image, among those above `level`.
     virtual std::vector<Piece> highest(std::span<const double> image, double level,
@@ -86,6 +118,9 @@ struct Problem {
 
 std::unique_ptr<Pieces> pieces_of_map(const Problem& problem, Context& context);
 std::unique_ptr<Pieces> pieces_of_oracle(const Problem& problem, Context& context);
+
+/// Whether the domain is made of the library's own, whose oracles are exact.
+bool is_built_in(const Domain& domain);
 
 Result solve(const Problem& problem, const Method& method, const Settings& settings,
              const Result* warm_start);

@@ -65,9 +65,11 @@ Result composite::solve(const Problem& problem, const Method& method, const Sett
         check_sparse_vector(warm_start->dual, warm_start->dual.size, "warm_start.dual");
     }
     Driver driver(settings);
-    return std::holds_alternative<Corrective>(method)
-               ? solve_correctively(problem, warm_start, driver)
-               : solve_on_model(problem, method, warm_start, driver);
+    Result result = std::holds_alternative<Corrective>(method)
+                        ? solve_correctively(problem, warm_start, driver)
+                        : solve_on_model(problem, method, warm_start, driver);
+    result.evidence = driver.certificate().dual().extras;
+    return result;
 }
 
 Result solve(const Composite& problem, const Method& method, const Settings& settings,

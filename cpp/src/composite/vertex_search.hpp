@@ -25,22 +25,33 @@ public:
     /// Calls the oracle for the master's multipliers. Returns whether it found a better point.
     bool add_points(double tolerance);
 
-    /// The size of the rounding errors in a value.
-    [[nodiscard]] double rounding() const { return kEpsilon * pieces_->magnitude(reach_); }
+    /// Offers the bound of zero, if the objective is a norm.
+    void finish();
+    /// Whether a value that has been through this many sums could be misstated by their rounding.
+    [[nodiscard]] bool drifts(double value, Index sums) const {
+        return rounding_shows(pieces_->magnitude(reach_), sums * sums, value);
+    }
+    /// As Iteration::stall_cause.
+    [[nodiscard]] std::string stall_cause() const;
+
     [[nodiscard]] Pieces& pieces() { return *pieces_; }
     [[nodiscard]] Master& master() { return master_; }
-    [[nodiscard]] double last_value() const { return last_value_; }
 
 private:
     [[nodiscard]] SparseVector checked(SparseVector point);
+    [[nodiscard]] double accurate_bound(std::span<const WideSum> minorant);
+    [[nodiscard]] bool proves_zero(std::span<const WideSum> minorant);
+    void blame_oracles_for_overshoot(double bound);
 
+    const Problem& problem_;
     const Domain& domain_;
     Certificate& certificate_;
     std::unique_ptr<Pieces> pieces_;
     Master master_;
     Combination best_;
-    double reach_ = 0;  // The largest |x|_1 met.
-    double last_value_ = 0;
+    double best_bound_ = -kInfinity;
+    double reach_ = 0;      // The largest |x|_1 met.
+    bool at_zero_ = false;  // Whether the objective at the best point is zero but for rounding.
 };
 
 Result solve_correctively(const Problem& problem, const Result* warm_start, Driver& driver);

@@ -3,33 +3,10 @@
 #include <cmath>
 
 #include "cut/graph.hpp"
-#include "kernels/numeric.hpp"
+#include "kernels/wide_sum.hpp"
 
 namespace corewolfe::cut {
 namespace {
-
-/// A wide sum that knows how much even it has lost.
-class WideSum {
-public:
-    explicit WideSum(double first = 0) : high_(first) {}
-
-    void add(double term) {
-        const Wide upper = Wide::sum(high_, term);
-        const Wide lower = Wide::sum(low_, upper.low);
-        high_ = upper.high;
-        low_ = lower.high;
-        lost_ += std::abs(lower.low);
-    }
-    /// Never above the true sum.
-    [[nodiscard]] Wide floor() const {
-        return Wide::sum(high_, lost_ == 0 ? low_ : std::nextafter(low_ - 2 * lost_, -kInfinity));
-    }
-
-private:
-    double high_;
-    double low_ = 0;
-    double lost_ = 0;
-};
 
 /// The costs of one node's labels, flows included.
 class NodeCosts {

@@ -30,12 +30,18 @@ LabellingSearch::LabellingSearch(const Problem& problem, bool simplify, Driver& 
     for (Node v = 0; v < problem.graph.nodes(); ++v) {
         if (problem.graph.is_free(v)) has_free_node_[images_[v]] = true;
     }
-    if (graph().unary.present()) {
-        // Costs of both signs can cancel to an optimum of zero.
-        double size = std::abs(graph().constant);
-        for (Node v = 0; v < graph().nodes(); ++v) size += std::abs(graph().cost(v, labelling_[v]));
-        certificate_.set_zero_level(64 * kEpsilon * size);
+    // Costs of both signs can cancel to an optimum of zero. Any labelling near it has terms of at
+    // least this size.
+    double gains = 0;
+    for (Node v = 0; v < problem.graph.nodes() && problem.graph.unary.present(); ++v) {
+        double least = 0;
+        for (Label label = 0; label < problem.graph.labels; ++label) {
+            if (problem.graph.is_free(v) || label == problem.graph.fixed[v])
+                least = std::min(least, problem.graph.cost(v, label));
+        }
+        gains -= least;
     }
+    certificate_.set_zero_level(16 * kEpsilon * gains);
 }
 
 void LabellingSearch::consider(Labelling labelling) {
@@ -113,24 +119,24 @@ Index LabellingSearch::labels_in_use(const Lists& x) const {
 void LabellingSearch::finish() {
     context_.clear_deadline();
     const Index labels = graph().labels;
-    const Lists x = Lists::from_flat(certificate_.x().vector, labels);
+    const auto best_point = [&] { return Lists::from_flat(certificate_.x().vector, labels); };
     if (cut_ > certificate_.objective()) {
-        Labelling rounded = round_with_guarantee(graph(), x, context_);
+        Labelling rounded = round_with_guarantee(graph(), best_point(), context_);
         improve_by_nodes(graph(), rounded);
         consider(std::move(rounded));
     }
+    const Lists x = best_point();
     Lists lifted;
     for (const Node image : images_) lifted.add(x[image]);
     // The bound is worked out again on the original, so that it never rests on the contraction.
     const Lists flows = contraction_.lift(std::move(flows_));
     for (const Node image : images_) lifted_labelling_.push_back(labelling_[image]);
     lifted_cut_ = problem_.graph.value(lifted_labelling_);
-    // Merged weights were rounded, which must leave neither value above the labelling's own.
+    // Merged weights were rounded, so a labelling's value is taken on the original too.
     const double objective =
-        certificate_.objective() == cut_ ? std::min(cut_, lifted_cut_) : certificate_.objective();
-    certificate_.replace(
-        {objective, lifted.flattened(labels)},
-        {std::min(problem_.graph.bound(flows), lifted_cut_), flows.flattened(labels)});
+        certificate_.objective() == cut_ ? lifted_cut_ : certificate_.objective();
+    certificate_.replace({objective, lifted.flattened(labels)},
+                         {problem_.graph.bound(flows), flows.flattened(labels)});
 }
 
 CutResult LabellingSearch::complete(Result result) const {

@@ -48,12 +48,15 @@ public:
         dual_ = std::move(dual);
     }
 
-    /// Declares that a gap this small is the rounding error of evaluating the problem.
-    void set_rounding_level(double level) { rounding_level_ = level; }
-    /// Declares that an optimum this small is zero but for rounding.
+    /// Declares the rounding of evaluating the objective at its witness. An objective and a bound
+    /// that are both this small are zero, and no relative gap is asked of them.
     void set_zero_level(double level) { zero_level_ = level; }
-    [[nodiscard]] double rounding_level() const { return rounding_level_; }
+    /// Declares how far the rounding of the witnesses themselves can carry the bound past the
+    /// objective, beyond a small fraction of the two.
+    void allow_overshoot(double level) { allowed_overshoot_ = level; }
 
+    [[nodiscard]] double zero_level() const { return zero_level_; }
+    [[nodiscard]] bool maximises() const { return sense_ == Sense::maximise; }
     [[nodiscard]] const Witness& x() const { return x_; }
     [[nodiscard]] const Witness& dual() const { return dual_; }
 
@@ -61,19 +64,24 @@ public:
         return sense_ == Sense::minimise_dual ? dual_.value : x_.value;
     }
 
-    /// Rounding can carry the bound a little past the objective, where it is not reported.
+    /// It is never reported past the objective. check() tells rounding there from a fault.
     [[nodiscard]] double bound() const {
-        return sense_ == Sense::maximise ? std::max(x_.value, dual_.value)
-                                         : std::min(x_.value, dual_.value);
+        return maximises() ? std::max(x_.value, dual_.value) : std::min(x_.value, dual_.value);
     }
 
     [[nodiscard]] double gap() const { return std::abs(objective() - bound()); }
 
+    [[nodiscard]] bool is_zero() const {
+        return std::max(std::abs(objective()), std::abs(bound())) <= zero_level_;
+    }
+
     [[nodiscard]] bool closed(double tol) const {
         const double size = std::min(std::abs(objective()), std::abs(bound()));
-        if (size + gap() <= zero_level_) return true;
-        return std::isfinite(gap()) && gap() <= std::max(tol * size, rounding_level_);
+        return is_zero() || (std::isfinite(gap()) && gap() <= tol * size);
     }
+
+    /// Throws std::logic_error if the bound is past the objective by more than rounding.
+    void check() const;
 
 private:
     [[nodiscard]] double x_sign() const { return sense_ == Sense::minimise ? 1 : -1; }
@@ -81,7 +89,7 @@ private:
     Sense sense_;
     Witness x_;
     Witness dual_;
-    double rounding_level_ = 0;
+    double allowed_overshoot_ = 0;
     double zero_level_ = 0;
 };
 

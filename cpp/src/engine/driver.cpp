@@ -31,6 +31,15 @@ int threads_for(const Settings& settings) {
                             : std::min(kernels::Workers::processors(), kMostDefaultThreads);
 }
 
+/// An audit may have taken back what an earlier step seemed to reach.
+void withdraw_overclaims(std::vector<Progress>& history, const Certificate& certificate) {
+    const double sign = certificate.maximises() ? -1 : 1;
+    for (Progress& step : history) {
+        step.objective = sign * std::max(sign * step.objective, sign * certificate.objective());
+        step.bound = sign * std::min(sign * step.bound, sign * certificate.bound());
+    }
+}
+
 }  // namespace
 
 std::string_view to_string(Status status) {
@@ -78,11 +87,15 @@ Result Driver::run(Iteration& iteration) {
     context_.set_deadline(settings_.time_limit.value_or(kInfinity));
     iteration.finish();
     context_.clear_deadline();
+    if (!result.converged()) iteration.audit();
+    certificate_.check();
     if (certificate_.closed(tol_)) {
         result.status = Status::converged;
     } else if (result.converged()) {
         result.status = Status::stalled;
     }
+    if (result.status == Status::stalled) result.stall_cause = iteration.stall_cause();
+    withdraw_overclaims(result.history, certificate_);
 
     result.x = certificate_.x().vector;
     result.dual = certificate_.dual().vector;
@@ -91,20 +104,30 @@ Result Driver::run(Iteration& iteration) {
     result.gap = certificate_.gap();
     result.coreset = result.x.indices;
     result.iterations = std::ssize(result.history);
+    result.tol = tol_;
     result.seconds = context_.seconds();
     return result;
+}
+
+bool Driver::closed(Iteration& iteration) {
+    if (!certificate_.closed(tol_)) return false;
+    iteration.audit();
+    certificate_.check();
+    return certificate_.closed(tol_);
 }
 
 Status Driver::iterate(Iteration& iteration, std::vector<Progress>& history) {
     const Index max_iter = settings_.max_iter.value_or(iteration.default_max_iter());
     bool stop_asked = false;
     bool stalled = false;
-    while (!certificate_.closed(tol_)) {
+    bool done = closed(iteration);
+    while (!done) {
         if (stop_asked) return Status::stopped;
         if (stalled) return Status::stalled;
         if (std::ssize(history) >= max_iter) return Status::iteration_limit;
         context_.checkpoint();
         const StepReport report = iteration.step();
+        done = closed(iteration);
         history.push_back({.iteration = std::ssize(history) + 1,
                            .objective = certificate_.objective(),
                            .bound = certificate_.bound(),

@@ -28,8 +28,19 @@ public:
     virtual StepReport step() = 0;
     /// Completes the witnesses, once, whatever the status. It must not let OutOfTime escape.
     virtual void finish() {}
+    /// Restates the witnesses' values, and the zero level, wherever plain sums may have misstated
+    /// them. It is called whenever the gap seems closed, and at the end. Steps go on if it opens
+    /// the gap again.
+    virtual void audit() {}
+    /// After a stall, what is in the way and what the caller can do, if the method knows.
+    [[nodiscard]] virtual std::string stall_cause() const { return {}; }
     [[nodiscard]] virtual Index default_max_iter() const = 0;
 };
+
+/// For Iteration::stall_cause.
+inline constexpr std::string_view kSimplexFailed =
+    "the simplex could not solve a subproblem, whose data is too ill-conditioned; remove nearly "
+    "dependent columns or outliers";
 
 /// The relative gap that problems ask for unless they have a reason to differ.
 inline constexpr double kDefaultTol = 1e-6;
@@ -54,6 +65,8 @@ public:
     Result run(Iteration& iteration);
 
 private:
+    /// Whether the gap is closed, once the iteration has audited it.
+    bool closed(Iteration& iteration);
     Status iterate(Iteration& iteration, std::vector<Progress>& history);
 
     const Settings& settings_;

@@ -55,6 +55,7 @@ public:
     }
 
     void finish() override { model_.finish(); }
+    void audit() override { model_.audit(); }
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
     [[nodiscard]] double radius() const { return radius_; }
 

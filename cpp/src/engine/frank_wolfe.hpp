@@ -57,8 +57,9 @@ public:
         const double value = function().value(image);
         if (certificate.accepts_x(value)) certificate.offer_x({value, SparseVector::from_dense(x)});
     }
-    /// As Iteration::finish.
+    /// These two are as in Iteration.
     virtual void finish() {}
+    virtual void audit() {}
     [[nodiscard]] virtual Index coreset_size(std::span<const double> x) const {
         return std::ssize(x) - std::ranges::count(x, 0.0);
     }

@@ -50,7 +50,7 @@ public:
     void tighten();
 
     /// Returns whether it reached an optimum. If not, x may violate rows and bounds.
-    bool solve();
+    [[nodiscard]] bool solve();
 
     [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }

@@ -41,6 +41,8 @@ public:
     [[nodiscard]] virtual bool dense() const = 0;
     /// For a pass that only one problem needs, and that is written in its folder.
     [[nodiscard]] virtual MatrixView view() const = 0;
+    /// What the other passes subtract from the columns of view(). See centred.hpp.
+    [[nodiscard]] virtual SparseVector centres() const { return {cols_}; }
     [[nodiscard]] virtual Row row(Index i) const = 0;
 
     /// out = A * vector

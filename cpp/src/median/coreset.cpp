@@ -30,8 +30,10 @@ public:
         for (int round = 0; round < kMostRounds && !more.empty(); ++round) {
             add(more);
             if (coinciding_ >= 0) return {SparseVector{points_.count(), {coinciding_}, {1}}, {}};
-            simplex_.solve();
+            const bool optimal = simplex_.solve();
             if (std::optional<SparseVector> x = solution()) return {std::move(x), {}};
+            // The prices then mean nothing. Callers have a larger coreset to fall back on.
+            if (!optimal) break;
             more.clear();
             for (const Lowest::Item& item : cheapest_points(
                      points_, place_, prices(), points_to_add(d()), working_set_, context_))
@@ -136,8 +138,8 @@ private:
     Index coinciding_ = -1;
 };
 
-/// Moves the solution by Weiszfeld's step, which never makes it worse and lands on a combination
-/// of all the points.
+/// Moves the solution by Weiszfeld's step, which only rounding can make worse, and which lands on a
+/// combination of all the points.
 void take_weiszfeld_step(const Points& points, Context& context, Certificate& certificate) {
     std::vector<double> x(points.count());
     static_cast<void>(points.sums_at(certificate.x().extras, 0, context, x));
@@ -147,8 +149,7 @@ void take_weiszfeld_step(const Points& points, Context& context, Certificate& ce
     SparseVector combination = SparseVector::from_dense(x);
     const Probe probe = points.probe(points.combine(combination, context), context);
     offer_bound(probe, certificate);
-    certificate.offer_x(
-        {std::min(probe.value, certificate.objective()), std::move(combination), probe.place});
+    certificate.replace({probe.value, std::move(combination), probe.place}, certificate.dual());
 }
 
 /// Twice the dimension is where random points begin to surround their centre.

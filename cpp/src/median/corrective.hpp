@@ -33,6 +33,15 @@ public:
         if (!std::exchange(finished_, true)) settle();
     }
 
+    [[nodiscard]] std::string stall_cause() const override {
+        // An offset matters once its rounding is far above that of the distances themselves.
+        constexpr double kHugeOffset = 1e4;
+        const Certificate& certificate = driver_.certificate();
+        if (norm_2(certificate.x().extras) < kHugeOffset * certificate.objective()) return {};
+        return "the points have a huge offset, which leaves too few digits for the median; "
+               "subtract one point from them all";
+    }
+
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
 
 protected:

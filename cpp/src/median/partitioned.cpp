@@ -64,7 +64,7 @@ private:
             auto [x, prices] = balance(points_.held(false), solution.extras, {}, context_);
             if (x) {
                 solution.vector = points_.renumbered(std::move(*x));
-                certificate_.offer_x(std::move(solution));
+                certificate_.replace(std::move(solution), certificate_.dual());
                 return true;
             }
             if (passes == most_passes) return false;
@@ -76,7 +76,8 @@ private:
         }
     }
 
-    /// The place may lie just outside the points' hull. This step lands inside, and is never worse.
+    /// The place may lie just outside the points' hull. This step lands inside, and only rounding
+    /// can make it worse.
     void take_weiszfeld_step(int most_passes) {
         const Place place = certificate_.x().extras;
         const WeiszfeldSums sums = points_.sums_at(place, 0, context_);
@@ -84,14 +85,14 @@ private:
         add_scaled(next, 1 / sums.stiffness, sums.force);
         const Probe probe = points_.probe(next, context_);
         offer_bound(probe, certificate_);
-        const double value = std::min(probe.value, certificate_.objective());
+        const double value = probe.value;
         if (reduce({value, {}, next}, most_passes)) return;
         BlockRequest request = points_.request(BlockRequest::Kind::list, place);
         request.next = next;
         BlockReply listing = points_.ask(request, context_);
         scale(listing.x.values, 1 / norm_1(listing.x.values));
         distances_ = std::move(listing.distances);
-        certificate_.offer_x({value, std::move(listing.x), next});
+        certificate_.replace({value, std::move(listing.x), next}, certificate_.dual());
     }
 
     const RemotePoints& points_;

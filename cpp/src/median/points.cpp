@@ -13,7 +13,9 @@ namespace {
 /// the median is within 2 f of the place. Dividing by 1 + slope would be tighter, but then a far
 /// outlier could close the gap from a place that is nowhere near the median.
 double bound_from(double value, double slope, double loss) {
-    return std::max(0.0, value * (1 - 2 * slope) - loss);
+    // Far from the median the two terms cancel, and their rounding must not count as proof.
+    constexpr double kPadded = 1 + 1e-6;
+    return std::max(0.0, value - kPadded * (2 * slope * value + std::max(0.0, loss)));
 }
 
 /// The direction to a very close point is at the mercy of rounding. Letting that point oppose the
@@ -138,7 +140,6 @@ Points Points::subset(std::span<const Index> rows, Context& context) const {
 void offer_bound(const Probe& probe, Certificate& certificate) {
     if (!certificate.accepts_dual(probe.bound)) return;
     certificate.offer_dual({probe.bound, SparseVector::from_dense(probe.place)});
-    certificate.set_rounding_level(4 * resolution_at(probe.place));
 }
 
 void offer(const Cloud& points, const Probe& probe, Certificate& certificate) {

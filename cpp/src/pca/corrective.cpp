@@ -47,6 +47,13 @@ public:
         return {used, active, idle_steps_ > kPatience || std::ranges::none_of(solvers_, is_open)};
     }
 
+    [[nodiscard]] std::string stall_cause() const override {
+        if (screening_.complete && std::ranges::none_of(solvers_, &ClusterSolver::outgrown))
+            return {};
+        return "a rho this small needs more than the limit of 2000 features at once; raise rho or "
+               "tol";
+    }
+
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
 
 private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "matrix/accurate.hpp"
 #include "matrix/checks.hpp"
 #include "pca/moments.hpp"
 
@@ -76,10 +77,21 @@ void Covariance::measure_data() {
     const auto n = static_cast<double>(matrix.rows());
     Context context;
     means_.resize(matrix.cols());
-    matrix.add_rows({matrix.rows(), all_indices(matrix.rows()), std::vector(matrix.rows(), 1.0)},
-                    means_, context);
+    const SparseVector ones{matrix.rows(), all_indices(matrix.rows()),
+                            std::vector(matrix.rows(), 1.0)};
+    matrix.add_rows(ones, means_, context);
     for (double& mean : means_) mean /= n;
     variances_ = column_squares(matrix, means_);
+    // An error in a mean enters the covariances squared, which shows only under a huge offset.
+    const auto huge_offset = [&](Index j) {
+        return rounding_shows(std::abs(means_[j]), matrix.rows(),
+                              1e4 * std::sqrt(variances_[j] / n));
+    };
+    if (std::ranges::any_of(all_indices(matrix.cols()), huge_offset)) {
+        std::ranges::transform(accurate_add_rows(matrix, ones), means_.begin(),
+                               [&](const WideSum& sum) { return sum.value() / n; });
+        variances_ = column_squares(matrix, means_);
+    }
     for (double& variance : variances_) variance /= n - 1;
 }
 

@@ -37,7 +37,7 @@ void offer_best_alone(const Covariance& covariance, Certificate& certificate) {
         std::ranges::max_element(covariance.variances()) - covariance.variances().begin();
     certificate.offer_x({covariance.alone(best), {size * size, {best * size + best}, {1}}});
     // The optimum is zero where rho just cancels the variance.
-    constexpr double kErrorsInZero = 4096;
+    constexpr double kErrorsInZero = 2048;
     certificate.set_zero_level(kErrorsInZero * kEpsilon *
                                (std::abs(covariance.variances()[best]) + covariance.rho()));
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/centred.hpp"
 #include "svm/corrective.hpp"
 #include "svm/start.hpp"
 
@@ -55,7 +56,7 @@ AggregatedProgram::AggregatedProgram(BlockReply reply, const BlockRequest& reque
         }
     }
     examples_.signs = examples_.owned_signs;
-    examples_.data = stack(rows, cols);
+    examples_.data = centred(stack(rows, cols));
 }
 
 /// Members nearest the margin take on the weight that they stand for, up to half of the group's.
@@ -94,7 +95,9 @@ bool AggregatedProgram::weigh(const std::vector<double>& weights) {
 Classifier AggregatedProgram::solve(Certificate& certificate) {
     constexpr Index kMostSteps = 1000;
     solve_within(examples_, tol_, kMostSteps, context_, certificate);
-    Classifier found = classifier_of(form_, certificate);
+    Classifier found = hulls_overlap(form_, certificate)
+                           ? Classifier{{examples_.features()}}
+                           : classifier_of(examples_, certificate.dual());
     for (Index k = 0; k < found.coef.nonzeros() && !stretches_.empty(); ++k)
         found.coef.values[k] *= stretches_[found.coef.indices[k]];
     return found;
@@ -110,7 +113,7 @@ std::optional<AggregatedProgram::Restriction> AggregatedProgram::restrict() {
     if (!weigh(true_weights_)) return std::nullopt;
     Certificate certificate(sense_of(form_));
     Restriction found{
-        solve(certificate), certificate.x().value,       certificate.rounding_level(), 0,
+        solve(certificate), certificate.x().value,       hulls_overlap(form_, certificate), 0,
         members_,           std::vector<double>(kGroups)};
     const SparseVector& x = certificate.x().vector;
     for (Index k = 0; k < x.nonzeros(); ++k) {

@@ -28,7 +28,7 @@ public:
     struct Restriction {
         Classifier classifier;
         double value = 0;
-        double rounding_level = 0;
+        bool is_zero = false;
         Index support = 0;
         SparseVector members;  ///< As a request to list them needs these two.
         std::vector<double> fractions;

@@ -49,14 +49,11 @@ private:
         const auto exponent = [](double value) {
             return static_cast<int>(std::bit_cast<std::uint64_t>(value) >> 52U);
         };
-        examples_.matrix().multiply(request_.classifier.coef, rooms_, context_);
-        AccurateSum loss;
+        rooms_ = rooms_of(examples_, request_.classifier, context_);
         std::vector<Index> tied;
         for (Index i = 0; i < examples_.count(); ++i) {
-            const double room = rooms_[i] =
-                examples_.signs[i] * (rooms_[i] + request_.classifier.intercept) - 1;
+            const double room = rooms_[i];
             const int label = examples_.label(i);
-            if (room < 0) loss.add(-room * examples_.weight(i));
             if (std::abs(room) <= tie) {
                 strata_[i] = label;
                 tied.push_back(i);
@@ -66,7 +63,7 @@ private:
             strata_[i] = 2 + 4 * octave + (room < 0 ? 2 : 0) + label;
             groups_[i] = static_cast<std::int16_t>(room < 0 ? label : kNoGroup);
         }
-        reply_.loss = loss.value();
+        reply_.loss = hinge_loss(examples_, rooms_);
         group_by_pattern(tied);
     }
 
@@ -155,12 +152,8 @@ private:
     }
 
     void report(SparseVector x) {
-        reply_.image = Row::from_dense(examples_.image_of(x, context_));
-        std::vector<double> magnitudes(examples_.features());
-        examples_.matrix().add_row_magnitudes(x, magnitudes);
-        reply_.magnitudes = Row::from_dense(std::move(magnitudes));
-        // The signs go along, so that the classes' sums can be checked.
-        reply_.x = examples_.signed_copy(std::move(x));
+        if (x.nonzeros() > 0) reply_.image = ExactImage::of(examples_, x);
+        reply_.x = std::move(x);
         for (Index& i : reply_.x.indices) i += first_;
     }
 
@@ -208,17 +201,12 @@ BlockReply merge(const BlockRequest& request, std::vector<BlockReply> replies) {
     const Index cols = request.budget.data.cols;
     BlockReply merged;
     merged.x.size = request.budget.data.rows;
-    std::vector<double> image(cols);
-    std::vector<double> magnitudes(cols);
     for (BlockReply& reply : replies) {
         merged.loss += reply.loss;
         std::ranges::move(reply.members, std::back_inserter(merged.members));
         append(merged.x, 1, reply.x);
-        reply.image.add_to(image);
-        reply.magnitudes.add_to(magnitudes);
+        merged.image.add(reply.image);
     }
-    merged.image = Row::from_dense(std::move(image));
-    merged.magnitudes = Row::from_dense(std::move(magnitudes));
 
     const std::vector<Member> dropped = thin_members(request.budget, merged);
     for (int g = 0; g < kGroups; ++g) {

@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "partition/thinning.hpp"
-#include "svm/classifier.hpp"
-#include "svm/examples.hpp"
+#include "svm/proof.hpp"
 
 namespace corewolfe::svm {
 
@@ -73,11 +72,10 @@ struct BlockReply {
     std::vector<Group> groups = std::vector<Group>(kGroups);
 
     // Of the multipliers that were listed.
-    SparseVector x;  ///< Times their signs.
-    Row image;
-    Row magnitudes;  ///< The image's sum of absolute terms.
+    SparseVector x;
+    ExactImage image;
 
-    void fields(const auto& visit) { visit(loss, members, groups, x, image, magnitudes); }
+    void fields(const auto& visit) { visit(loss, members, groups, x, image); }
 };
 
 /// The block starts at row `first` of the whole. Its checks count rows from its own start.

@@ -5,36 +5,28 @@
 #include "matrix/checks.hpp"
 
 namespace corewolfe::svm {
-namespace {
 
-/// Then whatever separation the weights show is rounding.
-bool hulls_overlap(SvmForm form, const Certificate& certificate) {
-    return form.kind != SvmForm::Kind::hinge &&
-           certificate.objective() <= certificate.rounding_level();
-}
-
-}  // namespace
-
-Classifier classifier_of(SvmForm form, const Certificate& certificate) {
+Classifier classifier_of(const Examples& examples, const Witness& weights) {
     // It takes the values 1 and -1 at the two classes' thresholds.
-    const Witness& dual = certificate.dual();
-    const double high = dual.extras[0];
-    const double low = dual.extras[1];
-    if (hulls_overlap(form, certificate) || !(high > low)) return {{dual.vector.size}};
-    const double slope = form.kind == SvmForm::Kind::hinge ? 1 : 2 / (high - low);
-    Classifier classifier{dual.vector, -slope * (high + low) / 2};
-    scale(classifier.coef.values, slope);
-    return classifier;
+    const double high = weights.extras[0];
+    const double low = weights.extras[1];
+    if (!examples.hinge() && !(high > low)) return {{weights.vector.size}};
+    const double slope = examples.hinge() ? 1 : 2 / (high - low);
+    SparseVector coef = weights.vector;
+    scale(coef.values, slope);
+    WideSum middle = examples.score_of_centres(coef);
+    middle.add(slope * (high + low) / 2);
+    return {std::move(coef), -middle.value()};
 }
 
-SvmResult with_classifier(Result result, SvmForm form, const Certificate& certificate) {
-    auto [coef, intercept] = classifier_of(form, certificate);
-    if (hulls_overlap(form, certificate)) {
-        result.dual = coef;
+SvmResult with_classifier(Result result, Classifier classifier, bool overlap) {
+    if (overlap) {
+        classifier = {{classifier.coef.size}};
+        result.dual = classifier.coef;
         result.bound = 0;
         result.gap = result.objective;
     }
-    return {std::move(result), std::move(coef), intercept};
+    return {std::move(result), std::move(classifier.coef), classifier.intercept};
 }
 
 void check_warm_start(const Classifier& earlier, Index features) {

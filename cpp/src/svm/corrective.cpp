@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "svm/proof.hpp"
 #include "svm/start.hpp"
 
 namespace corewolfe::svm {
@@ -100,24 +101,27 @@ StepReport CorrectiveIteration::step() {
 }
 
 void CorrectiveIteration::offer_multipliers() {
-    const std::vector<double>& image = simplex_.image();
     const double mass = simplex_.mass();
     const bool delicate = examples_.rounding_matters(mass, simplex_.program().level());
     if (delicate || effort_ > 0) simplex_.measure_rounding();
-    const std::span<const double> rounding = simplex_.rounding();
+    const auto [norm, is_zero] =
+        delicate ? ExactImage::of(examples_, simplex_.x()).norm(examples_.hinge())
+                 : ExactImage::Norm{norm_inf(simplex_.image()), false};
+    const double shrinking = examples_.hinge() ? std::max(1.0, norm) : 1;
+    const double value = examples_.hinge() ? mass / shrinking : norm;
+    if (!certificate_.accepts_x(value)) return;
+    SparseVector x = simplex_.x();
+    scale(x.values, 1 / shrinking);
+    certificate_.offer_x({value, std::move(x)});
+    if (!examples_.hinge() && is_zero) certificate_.set_zero_level(norm);
+}
 
-    if (examples_.hinge()) {
-        const double shrinking =
-            std::max(1.0, delicate ? cautious_norm(image, rounding) : norm_inf(image));
-        if (!certificate_.accepts_x(mass / shrinking)) return;
-        SparseVector x = simplex_.x();
-        scale(x.values, 1 / shrinking);
-        certificate_.offer_x({mass / shrinking, std::move(x)});
-        return;
-    }
-    const double distance = norm_inf(image);
-    if (certificate_.accepts_x(distance)) certificate_.offer_x({distance, simplex_.x()});
-    if (delicate && is_only_rounding(image, rounding)) certificate_.set_rounding_level(distance);
+void CorrectiveIteration::audit() { svm::audit(examples_, context_, certificate_); }
+
+std::string CorrectiveIteration::stall_cause() const {
+    if (simplex_.failed()) return std::string(kSimplexFailed);
+    return offset_at_fault(examples_.matrix().centres(),
+                           classifier_of(examples_, certificate_.dual()));
 }
 
 /// Nothing is missing and yet the gap is open, so rounding is in the way. Returns false on giving
@@ -125,24 +129,12 @@ void CorrectiveIteration::offer_multipliers() {
 bool CorrectiveIteration::work_harder() {
     constexpr int kMostEffort = 3;
     constexpr double kClearanceGrowth = 4;
+    if (++effort_ > kMostEffort) return false;
     simplex_.measure_rounding();
-    if (++effort_ <= kMostEffort) {
-        if (effort_ > 1) simplex_.tighten();
-        simplex_.keep_clear_by(std::pow(kClearanceGrowth, effort_));
-        return true;
-    }
-    // What remains counts as closed only if rounding accounts for it.
-    constexpr double kErrorsInGap = 256;
-    double error = kEpsilon * certificate_.objective();
-    if (!examples_.hinge()) {
-        const SparseVector& w = certificate_.dual().vector;
-        for (Index k = 0; k < w.nonzeros(); ++k)
-            error += std::abs(w.values[k]) * simplex_.rounding()[w.indices[k]];
-        const double in_zero = 4 * kEpsilon * examples_.data.magnitude;
-        if (certificate_.bound() <= in_zero) error = in_zero;
-    }
-    certificate_.set_rounding_level(kErrorsInGap * error);
-    return false;
+    if (simplex_.failed()) simplex_.reload();
+    if (effort_ > 1) simplex_.tighten();
+    simplex_.keep_clear_by(std::pow(kClearanceGrowth, effort_));
+    return true;
 }
 
 void solve_within(const Examples& examples, double tol, Index most_steps, Context& context,
@@ -153,6 +145,7 @@ void solve_within(const Examples& examples, double tol, Index most_steps, Contex
         context.checkpoint();
         if (iteration.step().stalled) break;
     }
+    iteration.audit();
 }
 
 }  // namespace corewolfe::svm

@@ -13,6 +13,8 @@ public:
 
     void start() override;
     StepReport step() override;
+    void audit() override;
+    [[nodiscard]] std::string stall_cause() const override;
     [[nodiscard]] Index default_max_iter() const override { return 10'000; }
 
 private:

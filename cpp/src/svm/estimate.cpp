@@ -155,8 +155,9 @@ std::optional<Estimate> estimate_from(const SvmResult& earlier, const Examples& 
                                       Context& context) {
     if (earlier.x.size != examples.count()) return std::nullopt;
     const double norm = examples.hinge() ? 1 : norm_1(earlier.coef.values);
+    const double intercept = examples.centred_intercept(earlier.coef, earlier.intercept);
     Estimate rough{earlier.coef,
-                   {(1 - earlier.intercept) / norm, (-1 - earlier.intercept) / norm},
+                   {(1 - intercept) / norm, (-1 - intercept) / norm},
                    earlier.x.dense(),
                    examples.image_of(earlier.x, context)};
     scale(rough.w.values, 1 / norm);

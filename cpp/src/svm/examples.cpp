@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/numeric.hpp"
+#include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe::svm {
@@ -73,7 +74,7 @@ SparseVector first_examples(const Examples& examples, PerClass weights) {
 
 Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
                         std::span<const double> weights) {
-    Examples examples{check_matrix(view, "X"), signs, weights, form};
+    Examples examples{centred(check_matrix(view, "X")), signs, weights, form};
     check_length(std::ssize(signs), examples.matrix().rows(), "y", "rows in X");
     if (const auto bad = std::ranges::find_if(signs, [](int sign) { return sign * sign != 1; });
         bad != signs.end()) {
@@ -97,6 +98,20 @@ Examples Examples::with_form(SvmForm other) const {
 bool Examples::rounding_matters(double mass, double level) const {
     constexpr double kNoticeable = 1e-10;
     return kEpsilon * data.magnitude * mass > kNoticeable * level;
+}
+
+WideSum Examples::score_of_centres(const SparseVector& w) const {
+    WideSum score;
+    if (matrix().centres().nonzeros() == 0) return score;
+    const std::vector<double> centres = matrix().centres().dense();
+    for (Index k = 0; k < w.nonzeros(); ++k) score.add_product(w.values[k], centres[w.indices[k]]);
+    return score;
+}
+
+double Examples::centred_intercept(const SparseVector& coef, double intercept) const {
+    WideSum sum = score_of_centres(coef);
+    sum.add(intercept);
+    return sum.value();
 }
 
 SparseVector Examples::signed_copy(SparseVector x) const {

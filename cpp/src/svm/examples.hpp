@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "corewolfe/svm.hpp"
+#include "kernels/wide_sum.hpp"
 #include "matrix/matrix.hpp"
 #include "svm/loops.hpp"
 
@@ -19,7 +20,7 @@ using PerClass = std::array<double, 2>;
 inline double sign_of_class(int label) { return label == 0 ? 1 : -1; }
 
 struct Examples {
-    CheckedMatrix data;
+    CheckedMatrix data;  ///< Centred, which changes nothing but the intercept.
     std::span<const std::int8_t> signs;
     std::span<const double> weights;  ///< Empty for all ones.
     SvmForm form;
@@ -46,6 +47,11 @@ struct Examples {
     [[nodiscard]] Examples with_form(SvmForm other) const;
     /// Whether the errors in the image of this much mass are worth a slow pass to measure.
     [[nodiscard]] bool rounding_matters(double mass, double level) const;
+
+    /// What centring the matrix takes from every score under these weights.
+    [[nodiscard]] WideSum score_of_centres(const SparseVector& w) const;
+    /// The intercept that gives a caller's classifier the same scores on the centred matrix.
+    [[nodiscard]] double centred_intercept(const SparseVector& coef, double intercept) const;
 
     /// Each multiplier times its example's sign.
     [[nodiscard]] SparseVector signed_copy(SparseVector x) const;

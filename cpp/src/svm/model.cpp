@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "svm/proof.hpp"
 #include "svm/start.hpp"
 
 namespace corewolfe::svm {
@@ -13,10 +14,22 @@ Model::Model(const Examples& examples, Context& context, Certificate& certificat
       box_(examples, context),
       simplex_(examples, context) {}
 
-Model::Start Model::start() {
+double Model::drift() const {
     // The running image gathers about this many rounding errors between refreshes.
-    constexpr double kErrorsInZero = 64;
-    certificate_.set_rounding_level(kErrorsInZero * kEpsilon * examples_.data.magnitude);
+    constexpr double kErrors = 64;
+    return kErrors * kEpsilon * examples_.data.magnitude;
+}
+
+void Model::offer(std::span<const double> x, std::span<const double> image,
+                  Certificate& certificate) {
+    FrankWolfeModel::offer(x, image, certificate);
+    // An image this small is worth an audit, which knows whether it is zero.
+    certificate.set_zero_level(drift());
+}
+
+void Model::audit() { svm::audit(examples_, context_, certificate_); }
+
+Model::Start Model::start() {
     certificate_.offer_dual({0, {examples_.features()}, {0, 0}});
     const Piece piece = most_separating_piece(examples_, context_);
     box_.cover({&piece, 1});
@@ -43,7 +56,7 @@ Model::Direction Model::solve_subproblem(std::span<const double> image, double e
     // In the linear subproblem every piece is zero at the iterate, so thousands can tie but for
     // rounding.
     constexpr double kTie = 1e-10;
-    const double tolerance = std::max(kTie * norm_.value(image), certificate_.rounding_level() / 2);
+    const double tolerance = std::max(kTie * norm_.value(image), drift() / 2);
     return {near_active_.size() == 1 ? box_step(hardest) : priced_step(hardest, tolerance),
             std::ssize(near_active_)};
 }

@@ -19,8 +19,12 @@ public:
     }
     Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
                                  Random& random) override;
+    void offer(std::span<const double> x, std::span<const double> image,
+               Certificate& certificate) override;
+    void audit() override;
 
 private:
+    [[nodiscard]] double drift() const;
     Atom box_step(const Piece& piece);
     Atom priced_step(const Piece& hardest, double tolerance);
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/driver.hpp"
+#include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 #include "matrix/sparse_vector.hpp"
 #include "svm/aggregated_program.hpp"
@@ -34,6 +35,8 @@ public:
     void start() override {
         certificate_.offer_dual(
             without_weights(request_.form, class_weights_, request_.budget.data.cols));
+        best_ = {{request_.budget.data.cols},
+                 -(certificate_.dual().extras[0] + certificate_.dual().extras[1]) / 2};
         offer_listing(sample_);
     }
 
@@ -79,10 +82,18 @@ public:
         try {
             list();
         } catch (const OutOfTime&) {
-            certificate_.replace(listed_.x(), certificate_.dual());
+            fall_back_on_listed();
         }
     }
 
+    [[nodiscard]] std::string stall_cause() const override {
+        std::vector<const Row*> rows(sample_.members.size());
+        std::ranges::transform(sample_.members, rows.begin(),
+                               [](const Member& member) { return &member.row; });
+        return offset_at_fault(find_offsets(*stack(rows, request_.budget.data.cols).matrix), best_);
+    }
+
+    [[nodiscard]] const Classifier& classifier() const { return best_; }
     [[nodiscard]] Index default_max_iter() const override { return 100; }
 
 private:
@@ -92,27 +103,31 @@ private:
 
     /// Returns the value that the pass's classifier proves.
     double offer_classifier(double loss) {
-        auto [w, intercept] = request_.classifier;
+        SparseVector w = request_.classifier.coef;
         const double norm = norm_1(w.values);
         const double parameter = request_.form.parameter;
         if (!hinge() && norm == 0) return 0;
+        // The difference below may cancel, and its rounding must not count as proof.
+        constexpr double kPadded = 1 + 32 * kEpsilon;
         // In the R form this is the bound that adds up over blocks, for any two thresholds.
-        const double value = hinge() ? norm + parameter * loss : (2 - loss / parameter) / norm;
+        const double value =
+            hinge() ? norm + parameter * loss : (2 - kPadded * loss / parameter) / norm;
         const double unit = hinge() ? 1 : norm;
         scale(w.values, 1 / unit);
-        certificate_.offer_dual(
-            {value, std::move(w), {(1 - intercept) / unit, (-1 - intercept) / unit}});
+        if (certificate_.accepts_dual(value)) best_ = request_.classifier;
+        certificate_.offer_dual({value, std::move(w)});
         return value;
     }
 
     void offer_restricted(const AggregatedProgram::Restriction& found) {
         if (!certificate_.accepts_x(found.value)) return;
         support_ = found.support;
-        certificate_.set_rounding_level(found.rounding_level);
+        certificate_.set_zero_level(found.is_zero ? found.value : 0);
         certificate_.offer_x({found.value, canonical(found.members)});
         unlisted_.reset();
-        if (norm_1(found.fractions) == 0) {
+        if (norm_1(found.fractions) == 0 && stretches_.empty()) {
             listed_.offer_x(certificate_.x());
+            listed_.set_zero_level(certificate_.zero_level());
             return;
         }
         unlisted_ = request_;
@@ -130,37 +145,35 @@ private:
     /// The value is worked out again from the multipliers, so that it never rests on an aggregated
     /// program.
     void offer_listing(const BlockReply& listing) {
-        SparseVector x = listing.x;
-        std::array<AccurateSum, 2> sums;
-        for (double& value : x.values) {
-            sums[value > 0 ? 0 : 1].add(std::abs(value));
-            value = std::abs(value);
-        }
+        const PerClass sums{listing.image.masses[0].value(), listing.image.masses[1].value()};
         constexpr double kDrift = 1e-12;
-        const double mass = hinge() ? sums[0].value() : 1;
-        if (!(std::abs(sums[0].value() - mass) + std::abs(sums[1].value() - mass) <= kDrift * mass))
+        const double mass = hinge() ? sums[0] : 1;
+        if (!(std::abs(sums[0] - mass) + std::abs(sums[1] - mass) <= kDrift * mass))
             reject("the blocks of X, y or sample_weight changed between one pass and the next");
-        const std::vector<double> image = listing.image.dense(request_.budget.data.cols);
-        std::vector<double> errors = listing.magnitudes.dense(request_.budget.data.cols);
-        scale(errors, 2 * kEpsilon);
-        if (hinge()) {
-            const double shrinking = std::max(1.0, cautious_norm(image, errors));
-            scale(x.values, 1 / shrinking);
-            if (shrinking - 1 > inner_tol()) keep_clear_of(errors);
-        } else if (is_only_rounding(image, errors)) {
-            certificate_.set_rounding_level(norm_inf(image));
-        }
-        listed_.offer_x({hinge() ? norm_1(x.values) : norm_inf(image), std::move(x)});
-        certificate_.replace(listed_.x(), certificate_.dual());
+        const auto [norm, is_zero] = listing.image.norm(hinge());
+        const double shrinking = hinge() ? std::max(1.0, norm) : 1;
+        if (shrinking - 1 > inner_tol()) keep_clear_of(listing.image);
+        SparseVector x = listing.x;
+        // A factor this near 1 would only round the multipliers again.
+        if (shrinking > 1 + kDrift) scale(x.values, 1 / shrinking);
+        const double value = hinge() ? (sums[0] + sums[1]) / shrinking : norm;
+        if (listed_.accepts_x(value)) listed_.set_zero_level(is_zero && !hinge() ? norm : 0);
+        listed_.offer_x({value, std::move(x)});
+        fall_back_on_listed();
         support_ = listed_.x().vector.nonzeros();
     }
 
+    void fall_back_on_listed() {
+        certificate_.replace(listed_.x(), certificate_.dual());
+        certificate_.set_zero_level(listed_.zero_level());
+    }
+
     /// A group's mean hides how much its sum is rounded, which only a listing shows.
-    void keep_clear_of(std::span<const double> errors) {
-        constexpr double kClearance = 8;
-        stretches_.resize(errors.size());
-        std::ranges::transform(errors, stretches_.begin(), [](double error) {
-            return 1 / std::max(1 - kClearance * error, 0.5);
+    void keep_clear_of(const ExactImage& image) {
+        constexpr double kClearance = 16;
+        stretches_.resize(image.features.size());
+        std::ranges::transform(image.features, stretches_.begin(), [](const auto& feature) {
+            return 1 / std::max(1 - kClearance * kEpsilon * feature.image.size(), 0.5);
         });
     }
 
@@ -190,6 +203,7 @@ private:
     Context& context_;
     Certificate& certificate_;
     std::optional<Classifier> next_;
+    Classifier best_;  // Behind the certificate's dual, to the bit.
     /// While this is set, the certificate's x lacks the examples of the groups.
     std::optional<BlockRequest> unlisted_;
     Certificate listed_;  // Holds the best x that is complete.
@@ -218,7 +232,8 @@ SvmResult Partitioned::solve(const partition::Pass& pass, const Settings& settin
     Driver driver(settings, sense_of(opening_.form));
     PartitionedIteration iteration(opening_, class_weights_, sample_, pass, warm_start, driver);
     Result result = driver.run(iteration);
-    return with_classifier(std::move(result), opening_.form, driver.certificate());
+    return with_classifier(std::move(result), iteration.classifier(),
+                           hulls_overlap(opening_.form, driver.certificate()));
 }
 
 }  // namespace corewolfe::svm

@@ -49,6 +49,7 @@ public:
 
     /// `matrix` is the examples' own, or one that agrees with it on the pieces' features.
     void load(const Start& start, const Matrix& matrix);
+    void reload(const Matrix& matrix) { load(snapshot(), matrix); }
     void add_pieces(std::span<const Piece> pieces, const Matrix& matrix);
     void add_examples(std::span<const Index> indices, std::span<const double> x,
                       const Matrix& matrix);
@@ -57,7 +58,7 @@ public:
     void keep_examples(std::span<const Index> kept);
 
     /// Piece p is kept `margins[its feature]` under the level. No margins means zeros.
-    bool solve(const Outside& outside, std::span<const double> margins);
+    [[nodiscard]] bool solve(const Outside& outside, std::span<const double> margins);
     void tighten() { simplex_.tighten(); }
 
     [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }

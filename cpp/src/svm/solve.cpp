@@ -54,7 +54,9 @@ SvmResult solve(const L1SVM& problem, const Method& method, const Settings& sett
     }
     Driver driver(settings, svm::sense_of(examples.form));
     Result result = run(examples, method, warm_start, driver);
-    return svm::with_classifier(std::move(result), examples.form, driver.certificate());
+    const Certificate& certificate = driver.certificate();
+    return svm::with_classifier(std::move(result), svm::classifier_of(examples, certificate.dual()),
+                                svm::hulls_overlap(examples.form, certificate));
 }
 
 }  // namespace corewolfe

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "svm/linear_oracle.hpp"
+#include "svm/proof.hpp"
 
 namespace corewolfe::svm {
 
@@ -40,12 +41,11 @@ void offer_warm_start(const Examples& examples, const SvmResult& earlier, Contex
     if (!examples.feasible(earlier.x)) return;
     const std::vector<double> image = examples.image_of(earlier.x, context);
     if (examples.hinge()) {
-        std::vector<double> errors(examples.features());
-        if (examples.rounding_matters(norm_1(earlier.x.values), 1))
-            examples.matrix().add_row_magnitudes(earlier.x, errors);
-        scale(errors, 2 * kEpsilon);
         SparseVector x = earlier.x;
-        scale(x.values, 1 / std::max(1.0, cautious_norm(image, errors)));
+        const bool delicate = examples.rounding_matters(norm_1(x.values), 1);
+        const double norm =
+            delicate ? ExactImage::of(examples, x).norm(true).value : norm_inf(image);
+        scale(x.values, 1 / std::max(1.0, norm));
         certificate.offer_x({norm_1(x.values), x});
     } else {
         certificate.offer_x({norm_inf(image), earlier.x});
@@ -53,8 +53,8 @@ void offer_warm_start(const Examples& examples, const SvmResult& earlier, Contex
     const SparseVector w = weights_of(earlier, examples);
     std::vector<double> scores(examples.count());
     examples.matrix().multiply(w, scores, context);
-    offer_weights(examples, w, scores, {1 - earlier.intercept, -1 - earlier.intercept}, context,
-                  certificate);
+    const double intercept = examples.centred_intercept(earlier.coef, earlier.intercept);
+    offer_weights(examples, w, scores, {1 - intercept, -1 - intercept}, context, certificate);
 }
 
 Piece most_separating_piece(const Examples& examples, Context& context) {
@@ -62,20 +62,6 @@ Piece most_separating_piece(const Examples& examples, Context& context) {
     const auto best =
         std::ranges::max_element(difference, {}, [](double value) { return std::abs(value); });
     return {best - difference.begin(), std::copysign(1.0, *best)};
-}
-
-double cautious_norm(std::span<const double> image, std::span<const double> errors) {
-    double largest = 0;
-    for (std::size_t j = 0; j < image.size(); ++j)
-        largest = std::max(largest, std::abs(image[j]) + errors[j]);
-    return largest;
-}
-
-bool is_only_rounding(std::span<const double> image, std::span<const double> errors) {
-    constexpr double kErrorsInZero = 256;
-    return std::ranges::equal(image, errors, [](double value, double error) {
-        return std::abs(value) <= kErrorsInZero * error;
-    });
 }
 
 }  // namespace corewolfe::svm

@@ -27,10 +27,4 @@ SparseVector weights_of(const SvmResult& earlier, const Examples& examples);
 /// The feature on which the classes' means are furthest apart, with the sign of their difference.
 Piece most_separating_piece(const Examples& examples, Context& context);
 
-/// The largest that the image's infinity norm could be, given its rounding errors.
-double cautious_norm(std::span<const double> image, std::span<const double> errors);
-
-/// Whether no feature of the image stands out from its own rounding errors.
-bool is_only_rounding(std::span<const double> image, std::span<const double> errors);
-
 }  // namespace corewolfe::svm

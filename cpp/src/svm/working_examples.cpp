@@ -213,6 +213,8 @@ std::optional<SparseVector> WorkingExamples::multipliers(const Program& program)
     const double mass = examples_.hinge() ? std::min(sums[0].value(), sums[1].value()) : 1;
     for (int c = 0; c < 2; ++c) {
         sums[c].add(-mass);
+        // Where empty rows hold the mass, moving a rounding of it would upset the image.
+        if (std::abs(sums[c].value()) <= 4 * kEpsilon * mass) continue;
         if (!(std::abs(shift_mass(examples_, c, -sums[c].value(), x)) <= 32 * kEpsilon * mass))
             return std::nullopt;
     }

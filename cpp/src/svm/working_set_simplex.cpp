@@ -57,7 +57,7 @@ void WorkingSetSimplex::sum_outside() {
 }
 
 bool WorkingSetSimplex::solve() {
-    program_.solve(outside_, margins_);
+    failed_ = !program_.solve(outside_, margins_);
     w_ = program_.weights();
     image_fresh_ = scores_fresh_ = false;
     std::optional<SparseVector> x = working_examples_.multipliers(program_);
@@ -91,15 +91,9 @@ void WorkingSetSimplex::measure_rounding() {
 void WorkingSetSimplex::keep_clear_by(double errors) {
     // The C form's level is 1, and pieces of both signs must fit under it.
     const double widest = examples_.hinge() ? 0.5 : kInfinity;
-    // Making the classes' sums equal moves a multiplier by a rounding of the whole mass. Where
-    // empty rows hold that mass, this dwarfs the features' own errors, so a second try allows for
-    // it.
-    const bool retrying = examples_.hinge() && !margins_.empty();
-    const double least = retrying ? kEpsilon * mass() * examples_.data.magnitude : 0;
     margins_.resize(rounding_.size());
     for (std::size_t j = 0; j < margins_.size(); ++j)
-        margins_[j] =
-            std::max(margins_[j], std::min(errors * std::max(rounding_[j], least), widest));
+        margins_[j] = std::max(margins_[j], std::min(errors * rounding_[j], widest));
 }
 
 std::vector<Piece> WorkingSetSimplex::price_pieces(double level, Index binding) const {

@@ -44,6 +44,9 @@ public:
     void measure_rounding();
     /// Later solves keep each piece at least this many of its rounding errors under the level.
     void keep_clear_by(double errors);
+    /// Whether the last solve ended short of its optimum. reload() gives the next a new basis.
+    [[nodiscard]] bool failed() const { return failed_; }
+    void reload() { program_.reload(examples_.matrix()); }
     void tighten() { program_.tighten(); }
 
     [[nodiscard]] const Program& program() const { return program_; }
@@ -77,6 +80,7 @@ private:
     std::vector<double> scores_;
     std::vector<double> rounding_;
     std::vector<double> margins_;
+    bool failed_ = false;
     bool image_fresh_ = false;
     bool scores_fresh_ = false;
 };

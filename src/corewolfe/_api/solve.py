@@ -15,7 +15,10 @@ _MOST_THREADS = 1024
 _ADVICE = {
     Status.iteration_limit: ("reached its iteration limit", "raise max_iter or tol"),
     Status.time_limit: ("reached its time limit", "raise time_limit or tol"),
-    Status.stalled: ("can make no more progress", "raise tol"),
+    Status.stalled: (
+        "can make no more progress",
+        "rounding hides the rest of the gap; centre and scale the data, or raise tol",
+    ),
 }
 
 
@@ -44,8 +47,8 @@ def solve(
     method : Corrective, FrankWolfe or Smoothing
     tol : float, optional
         The relative gap to reach, by default 1e-6, and 1e-4 for cuts and sparse PCA.
-        A gap that is only the data's rounding error
-        counts as closed, so an optimum of zero converges too.
+        An objective that is zero, up to the rounding of evaluating it at the returned point,
+        converges too.
     max_iter : int, optional
         The default is finite, and depends on the method.
     time_limit : float, optional
@@ -131,12 +134,10 @@ def _warn_about(result: Result, place_on_path: str) -> None:
     prefix, level = (f"at {place_on_path}, ", 4) if place_on_path else ("", 3)
     if result.status in _ADVICE:
         event, advice = _ADVICE[result.status]
-        if result.status == Status.stalled:
-            advice = result._remedy() or advice
         relative = relative_gap(result.objective, result.bound)
         warnings.warn(
             f"{prefix}the solve {event} at a gap of {result.gap:.3g} "
-            f"(relative {relative:.2g}); {advice}",
+            f"(relative {relative:.2g}); {result.stall_cause or advice}",
             ConvergenceWarning,
             stacklevel=level,
         )

@@ -47,8 +47,8 @@ class BalancedDevelopment(Problem[BalanceResult]):
             self._A, "A", lambda A: _core.Balance(A, self._requirements, self._prices)
         )
 
-    def _verify(self, result: BalanceResult) -> None:
-        verify_balance(self._A, self._requirements, self._prices, result)
+    def _verify(self, result: BalanceResult) -> bool:
+        return verify_balance(self._A, self._requirements, self._prices, result)
 
     def _constants(self) -> Constants:
         attributes, products = self._A.shape

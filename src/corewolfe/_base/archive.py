@@ -10,7 +10,7 @@ from corewolfe._data.atomic import replacing
 from corewolfe._data.numpy_files import parse_npz, sparse_from
 from corewolfe._data.source import FilePath, read_bytes
 
-_FORMAT, _VERSION = "corewolfe-result", 1
+_FORMAT, _VERSION = "corewolfe-result", 2
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape")
 
 

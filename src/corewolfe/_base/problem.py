@@ -44,11 +44,18 @@ class Problem(ABC, Generic[ResultT]):
         """Set `_compiled` to the core's checked problem."""
 
     @abstractmethod
-    def _verify(self, result: ResultT) -> None:
-        """Raise VerificationError unless the certificate holds."""
+    def _verify(self, result: ResultT) -> bool:
+        """Raise VerificationError unless the certificate holds.
+
+        Return whether it shows the optimum to be zero, up to the rounding at the solution.
+        """
 
     @abstractmethod
     def _constants(self) -> Constants: ...
+
+    def _parameters(self) -> dict[str, float]:
+        """The numbers that define the problem, besides its data."""
+        return {}
 
     def _set_penalty(self, name: str, value: float) -> None:
         """For `path`, which calls it on a copy."""
@@ -62,7 +69,7 @@ class Problem(ABC, Generic[ResultT]):
         fields = self._compiled.solve(request)
         del fields["radius"]
         fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
-        return self._result_type(**self._shape(fields))
+        return self._result_type(**self._shape(fields), parameters=self._parameters())
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))

@@ -1,4 +1,8 @@
-"""What the problems' verifiers share."""
+"""What the problems' verifiers share.
+
+An allowance for rounding never grows with anything that a certificate is free to choose. Sums that
+can cancel are taken exactly, and whatever doubt remains is subtracted from what is proven.
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -6,15 +10,18 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
+from corewolfe._base.result import Result
 from corewolfe._data.arrays import Indices, Matrix, Vector
+from corewolfe._data.exact import EPSILON
 
-#: A recomputed sum may differ by this fraction of the sum of its terms' magnitudes. That is 64
-#: roundings, which the errors of a long sum, partly cancelling, stay under.
-ROUNDING = 64 * float(np.finfo(np.float64).eps)
-#: Beyond that, numbers may differ by this fraction of their own size: far below any tolerance that
-#: a solve is asked for, and above the drift of a million steps.
-SLACK = 1e-11
-
+#: A claim may differ from its recomputed value by this fraction of that value.
+SLACK = 1e-10
+#: A witness may miss a constraint by this fraction of it: the drift of a million steps.
+DRIFT = 1e-11
+#: What evaluating a long sum may have lost, as a fraction of the size of its terms.
+ROUNDING = 64 * EPSILON
+#: A value under this fraction of the size of its terms is zero. The core asks for half as much.
+ZERO = 32 * EPSILON
 
 #: NumPy's annotations cannot tell that a product of two vectors is a float.
 Number: TypeAlias = Any
@@ -37,7 +44,12 @@ def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
 
 
 def finite_sparse(values: Any, shape: tuple[int, int], name: str) -> Matrix:
-    matrix = sp.csr_array(values, dtype=np.float64)
+    try:
+        matrix = sp.csr_array(values, dtype=np.float64, copy=True)
+        matrix.check_format(full_check=True)
+    except ValueError as error:
+        raise VerificationError(f"{name} is not a valid matrix: {error}") from None
+    matrix.sum_duplicates()
     require(
         matrix.shape == shape, f"{name} has shape {matrix.shape}, but the problem needs {shape}"
     )
@@ -83,21 +95,49 @@ def summed(parts: Iterable[tuple[Any, ...]]) -> list[Any]:
 def require_simplex(values: Any, size: int, name: str) -> Vector:
     array = finite_array(values, (size,), name)
     require(np.all(array >= 0), f"{name} is negative at row {array.argmin()}")
-    require_equal(array.sum(), 1, 0, f"the sum of {name}")
+    require_unit(array.sum(), f"the sum of {name}")
     return array
+
+
+def require_unit(value: Number, name: str) -> None:
+    require(abs(value - 1) <= DRIFT, f"{name} is {float(value)!r}, not 1")
 
 
 def require_equal(claimed: float, actual: Number, error: Number, name: str) -> None:
     require(
-        abs(claimed - actual) <= error + SLACK * abs(actual),
+        np.isfinite(actual) and abs(claimed - actual) <= error + SLACK * abs(actual),
         f"{name} is {claimed!r}, but the data gives {float(actual)!r}",
     )
 
 
-def require_lower_bound(claimed: float, proven: Number, error: Number) -> None:
+def require_reached(
+    claimed: float, actual: Number, rounding: Number, name: str = "objective", zero: bool = False
+) -> None:
+    """Rounding may have left a minimised value too high, but too low only where it is zero."""
+    require_equal(claimed, actual, rounding if zero or claimed > actual else 0, name)
+
+
+def require_lower_bound(claimed: float, proven: Number) -> None:
     require(
-        claimed <= proven + error + SLACK * abs(proven),
+        claimed == -np.inf or (np.isfinite(proven) and claimed <= proven + SLACK * abs(proven)),
         f"bound is {claimed!r}, but the certificate proves only {float(proven)!r}",
+    )
+
+
+def require_status(result: Result, is_zero: bool) -> None:
+    """`is_zero` says that the optimum is zero up to the rounding of evaluating the solution."""
+    if not result.converged or is_zero or result.gap == 0:
+        return
+    size = min(abs(result.objective), abs(result.bound))
+    if result.tol is None:
+        # The first release did not record its tolerance, but none makes these two close.
+        closed = size > 0 and (result.objective > 0) == (result.bound > 0)
+    else:
+        closed = result.gap <= result.tol * size
+    require(
+        closed and np.isfinite(result.gap),
+        f"status is converged, but objective {result.objective!r} and bound {result.bound!r} "
+        f"are not within {'any tolerance' if result.tol is None else f'tol={result.tol:g}'}",
     )
 
 

@@ -1,12 +1,14 @@
 """What a solve returns."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from enum import StrEnum
 from typing import Any, ClassVar, Self
 
 from corewolfe._base.archive import Archive, write_archive
 from corewolfe._data.arrays import Indices, Vector
+
+_PARAMETER = "parameters."
 
 
 class Status(StrEnum):
@@ -87,6 +89,11 @@ class Result:
         Sorted indices of the items of the data that determine the solution.
     seconds, status, history
         How long the solve took, why it ended, and what each step reached.
+    tol, parameters
+        The relative gap that was asked for, and the problem's parameters by name, such as ``C``.
+        Both are None in a result of the first release.
+    stall_cause
+        After a stall, what was in the way, if that is known.
     """
 
     #: The name of the problem.
@@ -100,6 +107,9 @@ class Result:
     seconds: float
     status: Status
     history: History
+    tol: float | None = None
+    parameters: dict[str, float] | None = None
+    stall_cause: str = ""
 
     @property
     def gap(self) -> float:
@@ -122,13 +132,23 @@ class Result:
         entries = {field.name: getattr(self, field.name) for field in fields(self)}
         entries["status"] = str(self.status)
         entries |= {f"history.{name}": v for name, v in vars(entries.pop("history")).items()}
-        write_archive(Archive(self._kind, entries, notes), file)
+        entries |= {_PARAMETER + name: v for name, v in (entries.pop("parameters") or {}).items()}
+        present = {name: value for name, value in entries.items() if value is not None}
+        write_archive(Archive(self._kind, present, notes), file)
 
     @classmethod
     def _from_entries(cls, entries: dict[str, Any]) -> Self:
         history = History(**{f.name: entries[f"history.{f.name}"] for f in fields(History)})
         entries = entries | {"history": history, "status": Status(entries["status"])}
-        return cls(**{field.name: entries[field.name] for field in fields(cls)})
+        if "tol" in entries:
+            entries["parameters"] = {
+                name.removeprefix(_PARAMETER): value
+                for name, value in entries.items()
+                if name.startswith(_PARAMETER)
+            }
+        # A field with a default came after the first version of the format.
+        names = [f.name for f in fields(cls) if f.default is MISSING or f.name in entries]
+        return cls(**{name: entries[name] for name in names})
 
     def _summary(self) -> dict[str, str]:
         return {
@@ -140,10 +160,6 @@ class Result:
 
     def _caveat(self) -> str | None:
         """What `solve` should warn of, in a result that converged."""
-        return None
-
-    def _remedy(self) -> str | None:
-        """Advice after a stall, where the problem has better than to raise the tolerance."""
         return None
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corewolfe import _core
-from corewolfe._base.proof import SLACK
+from corewolfe._base.proof import DRIFT
 from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vector
 
 
@@ -61,7 +61,7 @@ class CappedSimplex(Domain):
         return points
 
     def _contains(self, x: Vector) -> bool:
-        return bool(x.min() >= 0 and x.max() * self._R <= 1 + SLACK and abs(x.sum() - 1) <= SLACK)
+        return bool(x.min() >= 0 and x.max() * self._R <= 1 + DRIFT and abs(x.sum() - 1) <= DRIFT)
 
 
 class Simplex(CappedSimplex):
@@ -90,8 +90,9 @@ class Box(Domain):
         return np.where(directions > 0, self._lower, self._upper)
 
     def _contains(self, x: Vector) -> bool:
-        slack = SLACK * np.maximum(abs(self._lower), abs(self._upper))
-        return bool(np.all((x >= self._lower - slack) & (x <= self._upper + slack)))
+        # Each side by its own size, so that a far one does not loosen a near one.
+        lower, upper = self._lower, self._upper
+        return bool(np.all((x >= lower - DRIFT * abs(lower)) & (x <= upper + DRIFT * abs(upper))))
 
 
 class _Ball(Domain):
@@ -102,7 +103,7 @@ class _Ball(Domain):
         self._compile()
 
     def _contains(self, x: Vector) -> bool:
-        return bool(np.linalg.norm(x, self._order) <= self._radius * (1 + SLACK))
+        return bool(np.linalg.norm(x, self._order) <= self._radius * (1 + DRIFT))
 
 
 class L1Ball(_Ball):

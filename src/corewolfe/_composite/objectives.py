@@ -2,31 +2,57 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from corewolfe import _core
-from corewolfe._base.proof import ROUNDING, SLACK, finite_array, require, require_simplex
+from corewolfe._base.proof import (
+    DRIFT,
+    ROUNDING,
+    SLACK,
+    ZERO,
+    finite_array,
+    require,
+    require_simplex,
+)
 from corewolfe._composite.domains import Domain
 from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_vector, build_on
-from corewolfe._data.passes import times, transposed_times
+from corewolfe._data.exact import accurate_times, exact_dot, exact_transposed_times
+
+
+class Value(NamedTuple):
+    value: float
+    #: The size of the terms summed for it.
+    size: float
+    #: Whether nothing but rounding keeps it from zero, or from below zero.
+    is_zero: bool
+
+
+class Minorant(NamedTuple):
+    """A slope with the offset appended, and the size of the terms summed for each entry."""
+
+    entries: Vector
+    sizes: Vector
 
 
 class Objective(ABC):
     """A convex function."""
 
+    #: Whether zero is a minorant.
+    _is_norm = False
+
     @abstractmethod
     def _compile(self, domain: _core.Domain) -> _core.Composite: ...
 
     @abstractmethod
-    def _evaluate(self, x: Vector) -> tuple[float, float]:
-        """The value, and the size of the terms summed for it."""
+    def _evaluate(self, x: Vector) -> Value: ...
 
     @abstractmethod
-    def _minorant(self, dual: ArrayLike, x: Vector) -> tuple[Vector, Vector]:
-        """Check a dual. Return its slope with its offset appended, and the sizes of their terms."""
+    def _minorant(self, dual: ArrayLike, evidence: Vector | None, x: Vector) -> Minorant | None:
+        """Check a dual. Return the minorant that it stands for, or None if nothing shows one."""
 
     @abstractmethod
     def _constants(self, domain: Domain) -> tuple[float, float]:
@@ -56,15 +82,19 @@ class _OfAffineMap(Objective):
         )
         return compiled
 
-    def _evaluate(self, x: Vector) -> tuple[float, float]:
-        image, size = times(self._A, x)
-        return self._of_image(image + self._b), self._of_image(size + abs(self._b))
+    def _evaluate(self, x: Vector) -> Value:
+        image, sizes = accurate_times(self._A, x, self._b)
+        # Each row is judged by its own terms, so that a large one does not hide a small one.
+        beyond_rounding = np.where(abs(image) <= ZERO * sizes, 0, image)
+        is_zero = self._of_image(beyond_rounding) <= 0
+        return Value(self._of_image(image), self._of_image(sizes), is_zero)
 
-    def _minorant(self, dual: ArrayLike, x: Vector) -> tuple[Vector, Vector]:
+    def _minorant(self, dual: ArrayLike, evidence: Vector | None, x: Vector) -> Minorant:
         y = finite_array(dual, self._b.shape, "dual")
         self._check_dual(y)
-        slope, size = transposed_times(self._A, y)
-        return np.append(slope, y @ self._b), np.append(size, abs(y) @ abs(self._b))
+        slope, sizes = exact_transposed_times(self._A, y)
+        entries = np.append(slope.rounded(), exact_dot(y, self._b))
+        return Minorant(entries, np.append(sizes, abs(y) @ abs(self._b)))
 
     def _widths(self, domain: Domain) -> Vector:
         """How far each row of Ax varies over the domain."""
@@ -99,18 +129,20 @@ class LInfNorm(_OfAffineMap):
     """``max(abs(A @ x + b))``. A result's `dual` has an l1 norm of at most 1."""
 
     _kind = "LInfNorm"
+    _is_norm = True
 
     def _of_image(self, image: Vector) -> float:
         return float(abs(image).max())
 
     def _check_dual(self, y: Vector) -> None:
-        require(abs(y).sum() <= 1 + SLACK, "dual has an l1 norm above 1")
+        require(abs(y).sum() <= 1 + DRIFT, "dual has an l1 norm above 1")
 
 
 class L1Norm(_OfAffineMap):
     """``sum(weights * abs(A @ x + b))``. A result's `dual` has ``abs(dual) <= weights``."""
 
     _kind = "L1Norm"
+    _is_norm = True
     _weights: Vector
 
     def __init__(
@@ -128,7 +160,7 @@ class L1Norm(_OfAffineMap):
         return float(self._weights @ abs(image))
 
     def _check_dual(self, y: Vector) -> None:
-        require(np.all(abs(y) <= self._weights * (1 + SLACK)), "dual exceeds the weights")
+        require(np.all(abs(y) <= self._weights * (1 + DRIFT)), "dual exceeds the weights")
 
     def _constants(self, domain: Domain) -> tuple[float, float]:
         return self._weights.sum(), float(self._weights @ self._widths(domain) ** 2) / 2
@@ -187,8 +219,8 @@ class Oracle(Objective):
 
     Notes
     -----
-    A result's `dual` is a mean of those minorants: its slope, and then its offset. The bound, and
-    `verify`, take your word that they are minorants.
+    A result's `dual` is a mean of those minorants: its slope, and then its offset. `verify` asks
+    for them again, and takes your word that they are minorants.
     """
 
     def __init__(self, value: Callable[[Vector], float], minorants: Minorants) -> None:
@@ -200,16 +232,29 @@ class Oracle(Objective):
     def _compile(self, domain: _core.Domain) -> _core.Composite:
         return _core.Composite(self._value, self._minorants, domain)
 
-    def _evaluate(self, x: Vector) -> tuple[float, float]:
+    def _evaluate(self, x: Vector) -> Value:
         slopes, offsets = self._minorants(x.copy(), 0)
-        return self._value(x.copy()), float(np.max(abs(slopes) @ abs(x) + abs(offsets)))
+        value, size = self._value(x.copy()), float(np.max(abs(slopes) @ abs(x) + abs(offsets)))
+        return Value(value, size, value <= ZERO * size)
 
-    def _minorant(self, dual: ArrayLike, x: Vector) -> tuple[Vector, Vector]:
-        minorant = finite_array(dual, (len(x) + 1,), "dual")
-        value, size = self._evaluate(x)
+    def _minorant(self, dual: ArrayLike, evidence: Vector | None, x: Vector) -> Minorant | None:
+        claimed = finite_array(dual, (len(x) + 1,), "dual")
+        value, size, _ = self._evaluate(x)
         error = 4 * ROUNDING * size + SLACK * abs(value)
-        require(minorant @ np.append(x, 1) <= value + error, "dual is above the objective at x")
-        return minorant, abs(minorant)
+        require(claimed @ np.append(x, 1) <= value + error, "dual is above the objective at x")
+        if evidence is None:
+            return None
+        calls = finite_array(evidence, (len(evidence), len(x) + 3), "evidence")
+        weights = require_simplex(calls[:, 0], len(calls), "the weights in evidence")
+        rows = np.empty((len(calls), len(claimed)))
+        for row, (_, place, eps, *point) in zip(rows, calls, strict=True):
+            slopes, offsets = self._minorants(np.array(point), max(eps, 0))
+            if not 0 <= place < len(offsets):
+                return None
+            row[:] = np.append(slopes[int(place)], offsets[int(place)])
+        mean, sizes = exact_transposed_times(rows, weights)
+        matches = np.all(abs(mean.rounded() - claimed) <= SLACK * sizes)
+        return Minorant(mean.rounded(), sizes) if matches else None
 
     def _constants(self, domain: Domain) -> tuple[float, float]:
         raise ValueError(

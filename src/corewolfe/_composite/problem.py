@@ -1,9 +1,11 @@
 """The arguments of `Composite`, checked and handed to the core."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from corewolfe._base.methods import Corrective
 from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._composite.domains import Domain, checked_parts
 from corewolfe._composite.objectives import Objective
@@ -54,8 +56,18 @@ class Composite(Problem[CompositeResult]):
                 request = request._replace(warm_start=replace(earlier, x=np.zeros(0)))
         return super()._solve(request)
 
-    def _verify(self, result: CompositeResult) -> None:
-        verify_composite(self._objective, self._domain, result)
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        calls = fields["evidence"].reshape(-1, self._domain.n + 3)
+        return fields | {"evidence": calls if len(calls) else None}
+
+    def _verify(self, result: CompositeResult) -> bool:
+        return verify_composite(self._objective, self._domain, result, self._solve_up_to)
+
+    def _solve_up_to(self, bound: float) -> CompositeResult:
+        def reached(iteration: int, objective: float, so_far: float, *_: float) -> bool:
+            return so_far >= bound
+
+        return self._solve(Request(Corrective(), "Corrective", tol=0, callback=reached))
 
     def _constants(self) -> Constants:
         return Constants(*self._objective._constants(self._domain), lambda steps: self._domain.n)

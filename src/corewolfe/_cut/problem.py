@@ -61,8 +61,8 @@ class MultiwayCut(Problem[CutResult]):
             return np.arange(self._unary.shape[1])
         return np.unique(self._seeds[self._seeds >= 0])
 
-    def _verify(self, result: CutResult) -> None:
-        verify_cut(self._graph, self._seeds, self._unary, self._classes(), result)
+    def _verify(self, result: CutResult) -> bool:
+        return verify_cut(self._graph, self._seeds, self._unary, self._classes(), result)
 
     def _constants(self) -> Constants:
         tails, heads, weights = edges_of(self._graph)

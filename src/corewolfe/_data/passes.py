@@ -74,6 +74,13 @@ def column_ranges(
     matrix: Matrix, members: NDArray[np.bool_], scales: Vector | None = None
 ) -> Vector:
     """For each column, the largest minus the smallest value among the chosen, scaled rows."""
+    low, high = column_extremes(matrix, members, scales)
+    return high - low
+
+
+def column_extremes(
+    matrix: Matrix, members: NDArray[np.bool_], scales: Vector | None = None
+) -> tuple[Vector, Vector]:
     low, high = np.full(matrix.shape[1], np.inf), np.full(matrix.shape[1], -np.inf)
     for part, rows in row_slices(matrix):
         if members[part].any():
@@ -85,4 +92,4 @@ def column_ranges(
                 for e in (chosen.min(axis=0), chosen.max(axis=0))
             )
             low, high = np.minimum(low, least), np.maximum(high, most)
-    return high - low
+    return low, high

@@ -70,8 +70,8 @@ class GeometricMedian(Problem[MedianResult]):
             self._points, "points", lambda points: _core.Median(points, self._weights)
         )
 
-    def _verify(self, result: MedianResult) -> None:
-        verify_median(self._points.shape, self._each_block, result)
+    def _verify(self, result: MedianResult) -> bool:
+        return verify_median(self._points.shape, self._each_block, result)
 
     def _constants(self) -> Constants:
         refuse_dask(self._points, "points")

@@ -16,9 +16,11 @@ from corewolfe._base.proof import (
     require_coreset,
     require_equal,
     require_lower_bound,
+    require_unit,
     summed,
 )
 from corewolfe._data.arrays import Matrix, Vector
+from corewolfe._data.exact import EPSILON
 from corewolfe._data.passes import offsets_from, transposed_times
 from corewolfe._median.result import MedianResult
 
@@ -50,10 +52,10 @@ def verify_median(
     shape: tuple[int, int],
     each_block: Callable[[Callable[..., Any]], list[Any]],
     result: MedianResult,
-) -> None:
+) -> bool:
     count, dimension = shape
     x = Nonzeros.of(result.x, count, "x")
-    require_equal(x.values.sum(), 1, 0, "the sum of x")
+    require_unit(x.values.sum(), "the sum of x")
     median = finite_array(result.median, (dimension,), "median")
     anchor = finite_array(result.dual, median.shape, "dual")
     require_coreset(result.coreset, x.rows)
@@ -76,10 +78,13 @@ def verify_median(
     proven = 0.0
     for radius in radii:
         by_block = each_block(partial(_at_anchor, anchor, radius, sums.weight))
-        proven = max(proven, _bound_from(by_block))
+        value, bound = _bound_from(by_block)
+        # The errors are a share of the value at the anchor, which is the larger if that lies far.
+        proven = max(proven, bound - EPSILON * (64 + count + dimension) * abs(value - bound))
         if proven * (1 + SLACK) >= result.bound:
             break
-    require_lower_bound(result.bound, proven, 0)
+    require_lower_bound(result.bound, proven)
+    return False
 
 
 def _weights(weights: Any, count: int) -> Vector:
@@ -112,16 +117,17 @@ def _at_anchor(
     )
 
 
-def _bound_from(by_block: list[tuple[_AtAnchor, _Nearest]]) -> float:
+def _bound_from(by_block: list[tuple[_AtAnchor, _Nearest]]) -> tuple[float, float]:
+    """The objective at the anchor, and the bound."""
     parts, candidates = zip(*by_block, strict=True)
     value, force, near_weight, near_distance = summed(parts)
     slope = max(0.0, np.linalg.norm(force) - near_weight)
     bound = value * (1 - 2 * slope) - 2 * near_distance
     if near_weight > 0:
-        return float(bound)
+        return value, bound
     # The nearest point may instead oppose the others' force directly.
     distance, share, offset = min(candidates, key=lambda nearest: nearest.distance)
     others = force - share * offset / distance
     size = np.linalg.norm(others)
     loss = share * (distance + others @ offset / max(size, share))
-    return float(max(bound, value * (1 - 2 * max(0, size - share)) - loss))
+    return value, max(bound, value * (1 - 2 * max(0, size - share)) - loss)

@@ -3,8 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
+from corewolfe._base.proof import ROUNDING
 from corewolfe._data.arrays import Indices, Matrix, Vector
-from corewolfe._data.passes import row_slices, transposed_times
+from corewolfe._data.exact import EPSILON, exact_transposed_times
+from corewolfe._data.passes import row_slices
 
 VALUES_PER_PANEL = 1 << 21
 
@@ -21,7 +23,7 @@ class Covariance:
             self.variances = np.asarray(self._matrix.diagonal(), dtype=np.float64)
             return
         n, size = self._matrix.shape
-        self._means = transposed_times(self._matrix, np.ones(n))[0] / n
+        self._means = exact_transposed_times(self._matrix, np.ones(n))[0].rounded() / n
         squares = np.zeros(size)
         for _, rows in row_slices(self._matrix):
             if sp.issparse(rows):
@@ -54,6 +56,18 @@ class Covariance:
             centred = as_dense(self._matrix[start : start + step][:, both]) - self._means[both]
             products += centred[:, : len(left)].T @ centred[:, len(left) :]
         return np.asarray(products / (n - 1))
+
+    def rounding(self, left: Indices, right: Indices) -> Vector:
+        """What computing each entry from the data may lose."""
+        if not self.from_data:
+            return np.zeros((len(left), len(right)))
+        deviations, mean_errors = np.sqrt(self.variances), EPSILON * abs(self._means)
+        # Sparse columns are multiplied before they are centred, if their means are moderate.
+        sizes = deviations + np.minimum(abs(self._means), 10 * deviations)
+        return np.asarray(
+            ROUNDING * np.outer(sizes[left], sizes[right])
+            + 4 * np.outer(mean_errors[left], mean_errors[right])
+        )
 
     def penalties(self, left: Indices, right: Indices) -> Vector:
         return np.asarray(

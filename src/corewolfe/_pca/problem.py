@@ -77,6 +77,9 @@ class SparsePCA(Problem[PCAResult]):
             self._matrix, self._name, lambda m: _core.Pca(m, *arguments)
         )
 
+    def _parameters(self) -> dict[str, float]:
+        return {"rho": self._rho, "eta": self._eta}
+
     def _set_penalty(self, name: str, value: float) -> None:
         if name != "rho":
             super()._set_penalty(name, value)
@@ -86,8 +89,10 @@ class SparsePCA(Problem[PCAResult]):
     def _risks(self) -> Vector:
         return np.asarray(-self._eta * np.log1p(-self._failure) / 2)
 
-    def _verify(self, result: PCAResult) -> None:
-        verify_pca(Covariance(self._matrix, self._from_data, self._rho, self._risks()), result)
+    def _verify(self, result: PCAResult) -> bool:
+        return verify_pca(
+            Covariance(self._matrix, self._from_data, self._rho, self._risks()), result
+        )
 
     def _constants(self) -> Constants:
         size = len(self._failure)

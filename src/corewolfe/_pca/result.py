@@ -39,9 +39,3 @@ class PCAResult(Result):
             "component": f"{np.count_nonzero(self.component)} nonzeros{note}",
             "variance": f"{self.variance:.10g}",
         }
-
-    def _remedy(self) -> str | None:
-        return (
-            "a rho this small may need more than the limit "
-            "of 2000 features at once; raise rho or tol"
-        )

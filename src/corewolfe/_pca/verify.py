@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from corewolfe._base.proof import (
+    DRIFT,
     ROUNDING,
     SLACK,
     finite_array,
@@ -11,15 +12,19 @@ from corewolfe._base.proof import (
     require,
     require_coreset,
     require_equal,
+    require_unit,
 )
 from corewolfe._data.arrays import Matrix
+from corewolfe._data.exact import EPSILON
 from corewolfe._pca.covariance import VALUES_PER_PANEL, Covariance, as_dense
 from corewolfe._pca.result import PCAResult
 
 _LARGEST_DENSE_PROOF = 5000
+# The optimum is zero where rho just cancels the variance. The core asks for half of this.
+_ZERO = 4096 * EPSILON
 
 
-def verify_pca(covariance: Covariance, result: PCAResult) -> None:
+def verify_pca(covariance: Covariance, result: PCAResult) -> bool:
     size = len(covariance.variances)
     scale = abs(covariance.variances).max() + covariance.rho
 
@@ -28,11 +33,11 @@ def verify_pca(covariance: Covariance, result: PCAResult) -> None:
     require_coreset(result.coreset, used)
     U, S = as_dense(x[np.ix_(used, used)]), covariance.block(used, used)
     require(np.array_equal(U, U.T), "x is not symmetric")
-    require_equal(np.trace(U), 1, 0, "the trace of x")
+    require_unit(np.trace(U), "the trace of x")
     eigenvalues = np.linalg.eigvalsh(U)
-    require(eigenvalues[0] >= -SLACK, "x is not positive semidefinite")
+    require(eigenvalues[0] >= -DRIFT, "x is not positive semidefinite")
     P = covariance.penalties(used, used)
-    error = SLACK * np.sum((abs(S) + P) * abs(U))
+    error = np.sum((ROUNDING * (abs(S) + P) + covariance.rounding(used, used)) * abs(U))
     require_equal(result.objective, np.sum(S * U - P * abs(U)), error, "objective")
 
     component = finite_array(result.component, (size,), "component")
@@ -42,9 +47,18 @@ def verify_pca(covariance: Covariance, result: PCAResult) -> None:
     require(v.max() >= -v.min() - SLACK, "component's largest entry is negative")
     require(v @ U @ v >= eigenvalues[-1] - 1e-6, "component is not the leading eigenvector of x")
     require(not result.rank_one or eigenvalues[-1] >= 1 - 1e-6, "x is not rank one")
-    require_equal(result.variance, v @ S @ v, SLACK * abs(v) @ abs(S) @ abs(v), "variance")
+    error = abs(v) @ (DRIFT * abs(S) + covariance.rounding(used, used)) @ abs(v)
+    require_equal(result.variance, v @ S @ v, error, "variance")
 
-    level = result.bound + SLACK * (abs(result.bound) + scale)
+    _require_upper_bound(covariance, result)
+    return bool(max(abs(result.objective), abs(result.bound)) <= _ZERO * scale)
+
+
+def _require_upper_bound(covariance: Covariance, result: PCAResult) -> None:
+    size = len(covariance.variances)
+    # The rounding of the diagonal of S - Y, which no dual can avoid.
+    rounding = ROUNDING * (abs(covariance.variances).max() + covariance.rho)
+    level = result.bound + SLACK * abs(result.bound) + rounding
     if covariance.from_data and result.dual.shape[0] == 0:
         # With Y = rho I the trace bounds the eigenvalues, since none of a covariance is negative.
         require(
@@ -53,27 +67,37 @@ def verify_pca(covariance: Covariance, result: PCAResult) -> None:
         )
         return
     residual = finite_sparse(result.dual, (size, size), "dual")
-    require(abs(residual - residual.T).max() <= ROUNDING * scale, "dual is not symmetric")
-    _require_within_penalties(covariance, residual, SLACK * scale)
+    require(abs(residual - residual.T).max() <= rounding, "dual is not symmetric")
+    residual = sp.csr_array((residual + residual.T) / 2)
+    excess = _excess_over_penalties(covariance, residual)
+    require(excess <= SLACK * abs(result.bound) + 16 * rounding, "S - dual exceeds the penalties")
     require(
-        _is_below(residual, level), f"bound is {result.bound!r}, but dual has a larger eigenvalue"
+        _is_below(residual, level - excess),
+        f"bound is {result.bound!r}, but dual has a larger eigenvalue",
     )
 
 
-def _require_within_penalties(covariance: Covariance, residual: Matrix, error: float) -> None:
-    failure = "S - dual exceeds the penalties"
-    variances = covariance.variances
-    require(np.all(abs(variances - residual.diagonal()) <= covariance.rho + error), failure)
+def _excess_over_penalties(covariance: Covariance, residual: Matrix) -> float:
+    """The most that clipping ``S - dual`` to the penalties could add to an eigenvalue of dual."""
+    variances, diagonal = covariance.variances, residual.diagonal()
+    by_row = np.maximum(
+        abs(variances - diagonal) - covariance.rho - ROUNDING * (abs(variances) + covariance.rho), 0
+    )
     checked = np.arange(len(variances))
     if covariance.from_data:
         # Elsewhere dual is zero, and the variances alone keep the covariance within rho.
-        touched = np.diff(residual.indptr) > (residual.diagonal() != 0)
+        touched = np.diff(residual.indptr) > (diagonal != 0)
         checked = checked[touched | (variances * variances.max() > covariance.rho**2)]
+    by_row[checked] = 0
     step = max(1, VALUES_PER_PANEL // max(1, len(checked)))
     for start in range(0, len(checked), step):
         left, right = checked[start : start + step], checked[start:]
-        Y = covariance.block(left, right) - as_dense(residual[left][:, right])
-        require(np.all(abs(Y) <= covariance.penalties(left, right) + error), failure)
+        S, P = covariance.block(left, right), covariance.penalties(left, right)
+        rounding = covariance.rounding(left, right) + ROUNDING * (abs(S) + P)
+        excess = np.maximum(abs(S - as_dense(residual[left][:, right])) - P - rounding, 0)
+        by_row[left] += excess.sum(axis=1)
+        by_row[right[len(left) :]] += excess[:, len(left) :].sum(axis=0)
+    return float(by_row.max())
 
 
 def _is_below(matrix: Matrix, level: float) -> bool:

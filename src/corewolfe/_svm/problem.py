@@ -106,6 +106,9 @@ class L1SVM(Problem[SVMResult]):
         arguments = self._signs, self._reduced_hulls, self._parameter, self._weights
         self._X, self._compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
 
+    def _parameters(self) -> dict[str, float]:
+        return {"R" if self._reduced_hulls else "C": self._parameter}
+
     def _set_penalty(self, name: str, value: float) -> None:
         if name not in ("C", "R"):
             super()._set_penalty(name, value)
@@ -118,10 +121,10 @@ class L1SVM(Problem[SVMResult]):
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         return fields | {"classes": self._classes.copy()}
 
-    def _verify(self, result: SVMResult) -> None:
+    def _verify(self, result: SVMResult) -> bool:
         form = self._reduced_hulls, self._parameter
         data = SVMData(self._X.shape, self._classes, *form, self._blocks is None, self._each_block)
-        verify_svm(data, result)
+        return verify_svm(data, result)
 
     def _constants(self) -> Constants:
         refuse_dask(self._X, "X")

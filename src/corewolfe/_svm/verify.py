@@ -8,30 +8,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corewolfe._base.proof import (
+    DRIFT,
     ROUNDING,
-    SLACK,
     Nonzeros,
     Number,
     finite_array,
     require,
     require_coreset,
-    require_equal,
     require_lower_bound,
+    require_reached,
+    require_unit,
     summed,
 )
 from corewolfe._data.arrays import Matrix, Vector
-from corewolfe._data.passes import times, transposed_times
+from corewolfe._data.exact import (
+    EPSILON,
+    ExactSums,
+    accurate_times,
+    exact_dot,
+    exact_transposed_times,
+)
+from corewolfe._data.passes import column_extremes, transposed_times
 from corewolfe._svm.result import SVMResult
+
+# The rounding of the data: a share of each term, but never much of a feature's range, so that an
+# offset buys nothing. cpp/src/svm/proof.cpp keeps a little inside these three.
+_ROUNDING_OF_TERMS = 4 * EPSILON
+_SHARE_OF_RANGE = 1e-12
+_ZERO = 1024 * EPSILON
 
 
 class _Sums(NamedTuple):
-    """Each error is what rounding may have done to the sum before it."""
-
-    masses: Vector
-    image: Vector
-    image_error: Vector
+    masses: ExactSums
+    image: ExactSums
+    image_size: Vector
+    unsigned_image: Vector
     loss: Number
-    loss_error: Number
+    loss_rounding: Number
 
 
 class SVMData(NamedTuple):
@@ -43,46 +56,72 @@ class SVMData(NamedTuple):
     each_block: Callable[[Callable[..., Any]], list[Any]]
 
 
-def verify_svm(problem: SVMData, result: SVMResult) -> None:
+def verify_svm(problem: SVMData, result: SVMResult) -> bool:
     rows, features = problem.shape
     x = Nonzeros.of(result.x, rows, "x")
     w = finite_array(result.dual, (features,), "dual")
     coef = finite_array(result.coef, w.shape, "coef")
+    intercept = float(finite_array(result.intercept, (), "intercept"))
     require_coreset(result.coreset, x.rows)
     require(np.array_equal(result.classes, problem.classes), "classes are not those of y")
     cap = 1 / problem.parameter if problem.reduced_hulls else problem.parameter
-    parts = problem.each_block(partial(_sums_of_block, x, coef, result.intercept, cap))
+    # Over blocks, the R form's bound is the small difference between 2 and the loss.
+    exactly = problem.reduced_hulls and not problem.in_memory
+    by_block = problem.each_block(partial(_sums_of_block, x, coef, intercept, cap, exactly))
+    parts, lows, highs = zip(*by_block, strict=True)
     sums = _Sums(*summed(parts))
 
-    total = sums.masses.sum()
-    for mass in sums.masses.tolist():
-        require_equal(
-            mass, 1.0 if problem.reduced_hulls else total / 2, 0, "the sum of x over a class"
-        )
-    # The range in which the image's true norm lies.
-    least, most = ((abs(sums.image) + side * sums.image_error).max() for side in (-1, 1))
+    masses = sums.masses.rounded()
+    due = 1.0 if problem.reduced_hulls else masses.min()
+    if due > 0 or masses.any():
+        for mass in masses:
+            require_unit(mass / due if due else np.inf, "the sum of x over a class, over its due,")
+    # Over the coreset, a feature's range bounds its entry of the image, whatever its offset.
+    reach = masses.sum() * np.maximum(np.max(highs, axis=0) - np.min(lows, axis=0), 0)
+    image = abs(_balanced_image(sums, due)) * (reach > 0)
+
     if not problem.reduced_hulls:
         require(np.array_equal(coef, w), "coef is not dual")
-        require_equal(result.objective, abs(w).sum() + sums.loss, sums.loss_error, "objective")
-        require_lower_bound(result.bound, total / max(1, least), 0)
-        return
+        require_reached(result.objective, abs(w).sum() + sums.loss, sums.loss_rounding)
+        allowed = np.minimum(_ROUNDING_OF_TERMS * sums.image_size, _SHARE_OF_RANGE * reach)
+        require_lower_bound(result.bound, 2 * due / np.max(image - allowed, initial=1))
+        return False
 
-    require_equal(result.objective, abs(sums.image).max(), most - least, "objective")
-    require(abs(w).sum() <= 1 + SLACK, "dual has an l1 norm above 1")
-    if problem.in_memory:
-        (proof,) = problem.each_block(partial(_separation, w, cap))
-        require_lower_bound(result.bound, *proof)
-    if not (w.any() and result.bound > 0):
-        require(
-            problem.in_memory or result.bound <= 0,
-            f"bound is {result.bound!r}, but dual is zero",
-        )
-        return
+    is_zero = bool(np.all(image <= _ZERO * np.minimum(sums.image_size, reach)))
+    rounding = (_ZERO if is_zero else ROUNDING) * sums.image_size.max()
+    require_reached(result.objective, image.max(), rounding, zero=is_zero)
+    require(abs(w).sum() <= 1 + DRIFT, "dual has an l1 norm above 1")
+    if not result.bound <= 0:
+        _require_separation(problem, result, w, coef, sums)
+    return is_zero
+
+
+def _balanced_image(sums: _Sums, due: float) -> Vector:
+    """The image once each class of x is scaled to its due exactly, as an offset needs to cancel."""
+    image = sums.image.rounded()
+    if due == 0:
+        return image
+    negative, positive = (sums.masses + -due).rounded() / sums.masses.rounded()
+    of_positive, of_negative = (sums.unsigned_image + image) / 2, (sums.unsigned_image - image) / 2
+    return np.asarray(image - positive * of_positive + negative * of_negative)
+
+
+def _require_separation(
+    problem: SVMData, result: SVMResult, w: Vector, coef: Vector, sums: _Sums
+) -> None:
+    require(w.any(), f"bound is {result.bound!r}, but dual is zero")
     slope = abs(coef).sum() / abs(w).sum()
-    require(slope > 0 and np.allclose(coef, slope * w, rtol=SLACK, atol=0), "coef is not dual's")
-    # The thresholds that the classifier implies must prove the bound, with no need to sort.
+    require(slope > 0 and np.allclose(coef, slope * w, rtol=DRIFT, atol=0), "coef is not dual's")
+    # The thresholds that the classifier implies prove a bound with no need to sort.
+    of_classifier = (2 - sums.loss * (1 + 4 * EPSILON)) / abs(coef).sum()
+    if not problem.in_memory:
+        require_lower_bound(result.bound, of_classifier)
+        return
+    middle = -result.intercept / slope
+    (proven,) = problem.each_block(partial(_separation, w, middle, 1 / problem.parameter))
+    require_lower_bound(result.bound, proven)
     require(
-        result.bound <= (2 - sums.loss + sums.loss_error + 2 * SLACK) / slope,
+        result.bound <= of_classifier + (sums.loss_rounding + 2 * DRIFT) / slope,
         "coef and intercept are not a classifier that proves the bound",
     )
 
@@ -96,41 +135,43 @@ def _sums_of_block(
     coef: Vector,
     intercept: float,
     cap: float,
+    exactly: bool,
     first: int,
     X: Matrix,
     signs: Any,
     weights: Any,
-) -> _Sums:
+) -> tuple[_Sums, Vector, Vector]:
+    """Also return each feature's lowest and highest value over the coreset."""
     x, caps = whole.part(first, len(signs)), _caps(cap, weights, len(signs))
-    require(np.all(x <= caps * (1 + SLACK)), f"x exceeds its cap at row {(x - caps).argmax()}")
-    image, image_size = transposed_times(X, signs * x)
-    scores, score_size = times(X, coef)
-    losses = 1 - signs * (scores + intercept)
-    errors = ROUNDING * (1 + score_size + abs(intercept))
-    return _Sums(
-        np.array([x[signs > 0].sum(), x[signs < 0].sum()]),
-        image,
-        ROUNDING * image_size,
-        caps @ np.maximum(losses, 0),
+    require(np.all(x <= caps * (1 + DRIFT)), f"x exceeds its cap at row {(x - caps).argmax()}")
+    excess, sizes = accurate_times(X, coef, intercept, -signs, exactly=exactly)
+    losses, errors = -signs * excess, ROUNDING * sizes
+    sums = _Sums(
+        ExactSums.of(x, (signs > 0).astype(np.intp), 2),
+        *exact_transposed_times(X, signs * x),
+        transposed_times(X, x)[0],
+        exact_dot(caps, np.maximum(losses, 0)),
         caps @ (errors * (losses > -errors)),
     )
+    return sums, *column_extremes(X, x > 0)
 
 
 def _separation(
-    w: Vector, cap: float, first: int, X: Matrix, signs: Any, weights: Any
-) -> tuple[Number, Number]:
-    """How far apart `w` keeps the reduced hulls of the whole data, and its rounding error."""
-    scores, score_size = times(X, w)
-    caps, worst = _caps(cap, weights, len(signs)), np.zeros(len(signs))
-    for members in (signs > 0, signs < 0):
-        worst[members] = _fill_lowest((signs * scores)[members], caps[members])
-    return worst @ (signs * scores), ROUNDING * (worst @ score_size)
+    w: Vector, middle: float, cap: float, first: int, X: Matrix, signs: Any, weights: Any
+) -> float:
+    """How far apart `w` keeps the reduced hulls of the whole data, at least."""
+    caps = _caps(cap, weights, len(signs))
+    keys = signs * accurate_times(X, w, -middle, exactly=True)[0]
+    # Any threshold for each class gives a true bound, and the last example to be filled the best.
+    positive, negative = (_last_filled(keys[m], caps[m]) for m in (signs > 0, signs < 0))
+    thresholds = np.where(signs > 0, positive, negative)
+    shortfalls = -signs * accurate_times(X, w, -middle, -signs * thresholds, exactly=True)[0]
+    loss = exact_dot(caps, np.maximum(shortfalls, 0))
+    return (positive + negative) - loss * (1 + 4 * EPSILON)
 
 
-def _fill_lowest(keys: Vector, caps: Vector) -> Vector:
-    """Spread a total of 1 over the lowest keys, within their caps."""
+def _last_filled(keys: Vector, caps: Vector) -> float:
+    """The key at which a total of 1, spread over the lowest keys within their caps, runs out."""
     order = np.argsort(keys)
-    before = np.cumsum(caps[order], dtype=np.longdouble) - caps[order]
-    shares = np.empty_like(caps)
-    shares[order] = np.clip(1 - before, 0, caps[order])
-    return shares
+    filled = np.cumsum(caps[order], dtype=np.longdouble)
+    return float(keys[order[np.searchsorted(filled, min(1, filled[-1]) * (1 - 4 * EPSILON))]])

@@ -35,5 +35,7 @@ def fit_problem(
             f"{type(estimator).__name__} ended with the status "
             f"{result.status} at a gap of {result.gap:.3g}"
         )
+        if result.stall_cause:
+            message += f"; {result.stall_cause}"
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return result
