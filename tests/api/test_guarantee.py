@@ -1,6 +1,7 @@
 """The paper's bounds, and the baseline that it compares with."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -36,15 +37,56 @@ def with_optimum(name, seed):
     return composite_cases.random_case(name, composite_cases.DOMAINS[seed + 3], seed)
 
 
-@pytest.mark.parametrize(
-    "name", ["svm", "median", "balance", "cut", "pca", "MaxAffine", "LInfNorm", "L1Norm"]
-)
-def test_every_step_is_within_the_theorem(name):
+def tiny(name, seed):
+    """The theorem is so loose that it says something only of tiny problems and many steps."""
+    generator = np.random.default_rng(seed)
+    A, b = generator.integers(-3, 4, (5, 2)) * 1.0, generator.integers(-3, 4, 5) * 1.0
+    if name == "svm":
+        return cw.L1SVM(A, [1, 1, 1, 0, 0], R=1)
+    if name == "median":
+        return cw.GeometricMedian(A[:3], 1 + b[:3] ** 2)
+    if name == "balance":
+        return cw.BalancedDevelopment(abs(A[:3]) + 1, [1, 1, 1], [1, 1])
+    if name == "cut":
+        upper = np.diag(1 + abs(b[:2]), 1)
+        return cw.MultiwayCut(upper + upper.T, unary=abs(A[:3]))
+    if name == "pca":
+        return cw.SparsePCA(A.T @ A, 2)
+    return cw.Composite(getattr(cw, name)(A[:3], b[:3]), cw.Box([-1, -1], 1))
+
+
+NAMES = ["svm", "median", "balance", "cut", "pca", "MaxAffine", "LInfNorm", "L1Norm"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_every_step_is_within_the_theorem_where_it_binds(name):
+    tested = 0
+    for seed in range(1000):
+        problem, method = tiny(name, seed), ALGORITHM_1[tested % 4]
+        constants = cw.guarantee(problem, cw.FrankWolfe(radius=1))
+        best_radius = math.sqrt(constants.curvature / (2 * constants.lipschitz)) or 1
+        method = replace(method, radius=best_radius)
+        bounds, best = cw.guarantee(problem, method), solve_quietly(problem, tol=1e-9)
+        at_start = abs(solve_quietly(problem, method, max_iter=0).objective - best.objective)
+        # After so many steps, a method that stood still would be twice as far off as is allowed.
+        if at_start < 1e-6 or (steps := bounds.iterations(at_start / 2)) > 20_000:
+            continue
+        result = solve_quietly(problem, method, tol=1e-9, max_iter=steps)
+        errors = abs(result.history.objective - best.objective)
+        assert all(error <= bounds.suboptimality(k) for k, error in enumerate(errors, 1))
+        assert errors[-1] <= bounds.suboptimality(steps) <= at_start / 2
+        if (tested := tested + 1) == 8:
+            return
+    pytest.fail(f"the theorem binds on only {tested} instances")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_algorithm_1_brackets_the_optimum_with_a_small_coreset(name):
     for seed, method in enumerate(ALGORITHM_1):
         problem, optimum = with_optimum(name, seed)
         bounds, result = cw.guarantee(problem, method), solve_quietly(problem, method, max_iter=100)
-        for k, objective in enumerate(result.history.objective, 1):
-            assert abs(objective - optimum) <= bounds.suboptimality(k) + 1e-7
+        assert_brackets(result, optimum, 1e-7 * (1 + abs(optimum)))  # Clarabel's accuracy.
         assert len(result.coreset) <= bounds.coreset_size(bounds.suboptimality(100) or 1)
 
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "kernels/numeric.hpp"
+#include "kernels/wide_sum.hpp"
 
 namespace corewolfe::cut {
 
@@ -32,11 +32,14 @@ double Graph::value(const Labelling& labelling) const {
 }
 
 double Graph::value(const Lists& x) const {
-    AccurateSum total;
-    total.add(constant);
-    for (const auto& [tail, head, weight] : edges) total.add(weight * distance(x[tail], x[head]));
+    // Costs of both signs can cancel, so their products are exact.
+    WideSum total(constant);
+    for (const auto& [tail, head, weight] : edges) {
+        if (const double length = distance(x[tail], x[head]); length > 0)
+            total.add(weight * length);
+    }
     for (Node v = 0; v < nodes() && unary.present(); ++v) {
-        for (const auto& [label, share] : x[v]) total.add(share * cost(v, label));
+        for (const auto& [label, share] : x[v]) total.add_product(share, cost(v, label));
     }
     return total.value();
 }

@@ -132,9 +132,9 @@ void LabellingSearch::finish() {
     const Lists flows = contraction_.lift(std::move(flows_));
     for (const Node image : images_) lifted_labelling_.push_back(labelling_[image]);
     lifted_cut_ = problem_.graph.value(lifted_labelling_);
-    // Merged weights were rounded, so a labelling's value is taken on the original too.
+    // Merged weights were rounded, so the objective is taken on the original too.
     const double objective =
-        certificate_.objective() == cut_ ? lifted_cut_ : certificate_.objective();
+        certificate_.objective() == cut_ ? lifted_cut_ : problem_.graph.value(lifted);
     certificate_.replace({objective, lifted.flattened(labels)},
                          {problem_.graph.bound(flows), flows.flattened(labels)});
 }

@@ -1,4 +1,4 @@
-// The fully corrective method for the SVM.
+// The fast path for the SVM.
 #pragma once
 
 #include "engine/driver.hpp"

@@ -9,10 +9,10 @@ from corewolfe._data.arrays import as_integer, as_real
 
 @dataclass(frozen=True)
 class Corrective:
-    """Fully corrective Frank-Wolfe: the default, and the fast path.
+    """The default, and the fast path: whichever method suits the problem best.
 
-    It solves over the pieces and atoms that it holds, then uses the linear oracle on the whole data
-    to certify that solution or to find what is missing.
+    That may be the simplex, coordinate ascent, L-BFGS, primal-dual steps or ADMM. Each problem's
+    page says which. All are certified on the whole data in the same way.
     """
 
 

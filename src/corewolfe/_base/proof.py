@@ -126,6 +126,8 @@ def require_lower_bound(claimed: float, proven: Number) -> None:
 
 def require_status(result: Result, is_zero: bool) -> None:
     """`is_zero` says that the optimum is zero up to the rounding of evaluating the solution."""
+    low, high = (result.bound, result.objective)[:: -1 if result._maximises else 1]
+    require(low <= high, f"bound is {result.bound!r}, which is past the objective")
     if not result.converged or is_zero or result.gap == 0:
         return
     size = min(abs(result.objective), abs(result.bound))

@@ -98,6 +98,7 @@ class Result:
 
     #: The name of the problem.
     _kind: ClassVar[str]
+    _maximises: ClassVar[bool] = False
 
     x: Any
     dual: Any

@@ -86,7 +86,9 @@ def verify_cut(
     proven = _sum_of_least_costs(flows.tocoo(), tails, heads, unary, forced)
     # Flows that overfill an edge, by more than its weight's rounding, are shrunk towards zero.
     shrinkage = max(stretch - 4 * EPSILON, 0)
-    require_lower_bound(result.bound, proven - shrinkage * max(proven - least.sum(), 0))
+    of_no_flows = exact_sum(least)
+    proven = max(proven - shrinkage * (proven - of_no_flows), of_no_flows)
+    require_lower_bound(result.bound, proven + EPSILON * zero_level)
     return bool(is_zero)
 
 

@@ -27,6 +27,7 @@ class PCAResult(Result):
     """
 
     _kind = "pca"
+    _maximises = True
 
     component: Vector
     variance: float

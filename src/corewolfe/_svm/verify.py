@@ -90,6 +90,7 @@ def verify_svm(problem: SVMData, result: SVMResult) -> bool:
     is_zero = bool(np.all(image <= _ZERO * np.minimum(sums.image_size, reach)))
     rounding = (_ZERO if is_zero else ROUNDING) * sums.image_size.max()
     require_reached(result.objective, image.max(), rounding, zero=is_zero)
+    require(result.objective >= 0, "objective is negative")
     require(abs(w).sum() <= 1 + DRIFT, "dual has an l1 norm above 1")
     if not result.bound <= 0:
         _require_separation(problem, result, w, coef, sums)
