@@ -6,6 +6,7 @@ import warnings
 
 TABLES = {
     "svm": "svm.compare.against_peers",
+    "svm-text": "svm.compare.text",
     "svm-scaling": "svm.compare.scaling",
     "svm-path": "svm.compare.paths",
     "accuracy": "svm.compare.accuracy",

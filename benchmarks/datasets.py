@@ -44,8 +44,8 @@ def parse_parameters(text: str) -> dict[str, float]:
     return {name: float(value) for name, value in (part.split("=") for part in text.split())}
 
 
-def optima(problem: str) -> list[Optimum]:
-    with public("optima.csv").open() as file:
+def optima(problem: str, table: str = "optima.csv") -> list[Optimum]:
+    with public(table).open() as file:
         return [
             Optimum(
                 r["data"], parse_parameters(r["parameter"]), float(r["lower"]), float(r["upper"])
@@ -83,13 +83,55 @@ def _svm_file(name: str) -> tuple[Any, Any]:
     return X.toarray() if 2 * X.nnz > X.shape[0] * X.shape[1] else X, y
 
 
+def _tf_idf(counts: Any) -> Any:
+    from sklearn.feature_extraction.text import TfidfTransformer
+
+    X = TfidfTransformer().fit_transform(sp.csr_matrix(counts))
+    X.sort_indices()
+    return X
+
+
+def _counts_of(words: Any, columns: int) -> Any:
+    """From a row of word numbers for each document."""
+    rows = np.arange(len(words), dtype=np.int32).repeat(words.shape[1])
+    entries = np.ones(words.size), (rows, words.ravel().astype(np.int32))
+    return sp.csr_matrix(entries, (len(words), columns))
+
+
+@cache
+def text(name: str) -> tuple[Any, Any]:
+    """news20 or reuters as tf-idf in two classes, or ``short``: ten words of each news20 post."""
+    source = "news20" if name == "short" else name
+    counts, topics = cw.io.read_svmlight(public(f"text/{source}.bz2"))
+    if name == "short":
+        passed = np.r_[0, counts.data.cumsum()]
+        first, last = passed[counts.indptr[:-1], None], passed[counts.indptr[1:], None]
+        places = first + (last - first) * np.random.default_rng(0).random((len(first), 10))
+        words = counts.indices[np.searchsorted(passed[:-1], places, "right") - 1]
+        counts = _counts_of(words, counts.shape[1])
+    return _tf_idf(counts), np.where(topics == 1 if name == "reuters" else topics % 2 == 0, 1, -1)
+
+
+def generated_text(rows: int, columns: int, length: int = 100) -> tuple[Any, Any]:
+    """Words drawn by Zipf's law, as tf-idf. A tenth of the words decide the noisy labels."""
+    generator = np.random.default_rng(0)
+    shares = np.cumsum(1 / (np.arange(columns) + 10))
+    ranks = np.searchsorted(shares, shares[-1] * generator.random((rows, length)))
+    X = _tf_idf(_counts_of(generator.permutation(columns)[ranks], columns))
+    scores = X @ (generator.standard_normal(columns) * (generator.random(columns) < 0.1))
+    noise = 0.3 * generator.standard_normal(rows)
+    return X, np.sign((scores - np.median(scores)) / scores.std() + noise)
+
+
 def svm(name: str) -> tuple[Any, Any]:
     """A public file, as an array if it is mostly nonzero, or generated data such as
     ``planted-ROWSxCOLUMNS``.
     """
     kind, _, shape = name.partition("-")
-    if make := {"planted": planted, "categorical": categorical}.get(kind):
+    if make := {"planted": planted, "categorical": categorical, "text": generated_text}.get(kind):
         return make(*map(int, shape.split("x")))
+    if name in ("news20", "reuters", "short"):
+        return text(name)
     return _svm_file(name)
 
 
@@ -107,6 +149,19 @@ SVM_SUITE = [
     "planted-1000000x50 R=1000",
     "planted-200x100000 R=1",
     *(f"{name} C=1" for name in ("leu", "ionosphere_scale", "BASEHOCK", "w8a", "a9a")),
+]
+
+
+TEXT_SUITE = [
+    *(
+        f"{name} C={C} tol={tol}"
+        for tol in ("1e-6", "1e-4")
+        for name in ("news20", "reuters")
+        for C in (0.3, 1, 3, 10, 100)
+    ),
+    "short C=1 tol=1e-4",
+    "short C=10 tol=1e-4",
+    "text-200000x200000 C=1 tol=1e-4",
 ]
 
 

@@ -13,12 +13,13 @@ class _Suite:
     param_names = ("case",)
     timeout = 300
     method: Any = cw.Corrective()
+    tol: float | None = None
 
     def problem(self) -> Any:
         raise NotImplementedError
 
     def _solve(self) -> cw.Result:
-        return cw.solve(self.problem(), self.method, threads=1)
+        return cw.solve(self.problem(), self.method, tol=self.tol, threads=1)
 
     def time_solve(self, case: str) -> None:
         self._solve()
@@ -37,11 +38,16 @@ class SVM(_Suite):
     params = ([*datasets.SVM_SUITE, "categorical-1000000x12 C=1"],)
 
     def setup(self, case: str) -> None:
-        name, parameter = case.split()
-        self.data, self.form = datasets.svm(name), datasets.parse_parameters(parameter)
+        name, parameters = case.split(maxsplit=1)
+        self.data, self.form = datasets.svm(name), datasets.parse_parameters(parameters)
+        self.tol = self.form.pop("tol", None)
 
     def problem(self) -> Any:
         return cw.L1SVM(*self.data, **self.form)
+
+
+class SVMOnText(SVM):
+    params = (datasets.TEXT_SUITE,)
 
 
 class SVMByAlgorithm1(SVM):

@@ -35,8 +35,8 @@ def assert_solved(result, optimum, error, tol=1e-6):
     assert result.gap <= tol * abs(optimum) + error
 
 
-def reference_optima(problem):
-    """Parametrise a test by the rows of the public data's optima.csv."""
-    rows = datasets.optima(problem) if datasets.complete() else [None]
+def reference_optima(problem, table="optima.csv"):
+    """Parametrise a test by the rows of a table of the public data's optima."""
+    rows = datasets.optima(problem, table) if datasets.complete() else [None]
     name = lambda row: row and f"{row.data} {row.parameters}"  # noqa: E731
     return pytest.mark.parametrize("reference", rows, ids=name)

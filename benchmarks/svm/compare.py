@@ -4,8 +4,10 @@ import bz2
 import re
 import statistics
 import tempfile
+import warnings
 from argparse import Namespace
-from functools import partial
+from collections import defaultdict
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +54,44 @@ def against_peers(options: Namespace) -> None:
         row(case, us, *sizes, *(peer.over(us) for peer in (svc, *highs)))
         ratios.append(svc.seconds / us.seconds)
     print(f"\nGeometric mean against LinearSVC: {figure(statistics.geometric_mean(ratios))}")
+
+
+def text(options: Namespace) -> None:
+    from sklearn.svm import LinearSVC
+
+    @cache
+    def peer(name: str, C: float) -> Timing:
+        return best_time(partial(LinearSVC(penalty="l1", C=C).fit, *datasets.svm(name)))
+
+    def solve(X: Any, y: Any, C: float, **settings: Any) -> Any:
+        return cw.solve(cw.L1SVM(X, y, C=C), threads=1, **settings)
+
+    table(
+        "data", "ms", "features", "x LinearSVC", "gap at a fifth of its time", "extra MB", "CSR MB"
+    )
+    ratios = defaultdict(list)
+    for case in filter(partial(re.search, options.only), datasets.TEXT_SUITE):
+        name, parameters = case.split(maxsplit=1)
+        (X, y), given = datasets.svm(name), datasets.parse_parameters(parameters)
+        call = partial(solve, X, y, **given)
+        us, svc = best_time(call), peer(name, given["C"])
+        assert us.value.converged
+        with warnings.catch_warnings(action="ignore", category=cw.ConvergenceWarning):
+            early = call(time_limit=svc.seconds / 5)
+        row(
+            case,
+            us,
+            np.count_nonzero(us.value.coef),
+            svc.over(us),
+            f"{early.gap / early.objective:.0e}",
+            extra_memory(call),
+            figure((X.data.nbytes + X.indices.nbytes + X.indptr.nbytes) / 2**20),
+        )
+        if name in ("news20", "reuters"):
+            ratios[given["tol"]].append(svc.seconds / us.seconds)
+    for tol, found in ratios.items():
+        mean = figure(statistics.geometric_mean(found))
+        print(f"\nGeometric mean on news20 and reuters at tol={tol:g}: {mean}")
 
 
 def reader(options: Namespace) -> None:
@@ -102,15 +142,14 @@ def scaling(options: Namespace) -> None:
 
 
 def paths(options: Namespace) -> None:
-    table("20 values of C from 0.01 to 1", "ms", "share of 20 cold solves")
-    values = np.geomspace(0.01, 1, 20)
-    for name in ("colon-cancer", "BASEHOCK"):
-        X, y = datasets.svm(name)
+    table("20 values of C from 0.01", "to", "ms", "share of 20 cold solves")
+    for name, last in (("colon-cancer", 1), ("BASEHOCK", 1), ("news20", 10)):
+        (X, y), values = datasets.svm(name), np.geomspace(0.01, last, 20)
         warm = best_time(partial(cw.path, cw.L1SVM(X, y), C=values, threads=1))
         cold = best_time(
-            lambda X=X, y=y: [cw.solve(cw.L1SVM(X, y, C=C), threads=1) for C in values]
+            lambda X=X, y=y, Cs=values: [cw.solve(cw.L1SVM(X, y, C=C), threads=1) for C in Cs]
         )
-        row(name, warm, warm.over(cold))
+        row(name, last, warm, warm.over(cold))
 
 
 def accuracy(options: Namespace) -> None:

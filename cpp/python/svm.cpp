@@ -1,7 +1,7 @@
 #include "corewolfe/svm.hpp"
 
 #include "partitioned.hpp"
-#include "svm/partitioned.hpp"
+#include "svm/blocks/partitioned.hpp"
 
 namespace corewolfe::python {
 namespace {

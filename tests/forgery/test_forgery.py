@@ -98,10 +98,21 @@ def test_a_fit_against_unix_time_is_right_and_says_why_it_stalls(width):
     assert result.gap <= 1e-6 * plain.objective or "column 1 of A" in result.stall_cause
 
 
-@pytest.mark.parametrize("form", [{"C": 1}, {"R": 20}])
-def test_an_svm_with_a_column_in_nanoseconds_converges(form):
-    generator = np.random.default_rng(0)
+def svm_with_nanoseconds(seed, **form):
+    generator = np.random.default_rng(seed)
     X, days = generator.standard_normal((400, 5)), generator.uniform(0, 365, 400)
     y = X[:, 0] + days / 200 + 0.3 * generator.standard_normal(400) > 1
-    result = solve_quietly(cw.L1SVM(np.c_[X, 1.7e18 + 8.64e13 * days], y, **form))
+    return cw.L1SVM(np.c_[X, 1.7e18 + 8.64e13 * days], y, **form)
+
+
+def test_a_column_that_hides_the_distance_between_the_hulls_is_named():
+    results = [solve_quietly(svm_with_nanoseconds(seed, R=80)) for seed in range(10)]
+    causes = {result.stall_cause[:23] for result in results if not result.converged}
+    assert causes == {"column 5 of X is so lar"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("form", [{"C": 1}, {"R": 20}], ids=str)
+def test_an_svm_with_a_column_in_nanoseconds_converges(form, seed):
+    result = solve_quietly(svm_with_nanoseconds(seed, **form))
     assert result.converged

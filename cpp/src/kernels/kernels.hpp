@@ -11,7 +11,6 @@ namespace corewolfe::kernels {
 
 /// Rows marked "padded" are readable and writable up to a multiple of this many doubles.
 inline constexpr Index kPadding = 8;
-inline constexpr Index kFloatPadding = 16;
 /// Columns in the simplex's sketch of its edge lengths.
 inline constexpr Index kSketchWidth = 16;
 

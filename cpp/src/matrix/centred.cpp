@@ -75,13 +75,6 @@ public:
         return std::make_unique<CentredMatrix>(base_->copy(rows, cols, context), centres);
     }
 
-    void compact(std::span<const Index> rows, std::span<const Index> cols, double unit,
-                 CompactRows& part, Context& context) const override {
-        base_->compact(rows, cols, unit, part, context);
-        for (std::size_t k = 0; k < part.centres.size(); ++k)
-            part.centres[k] -= dense_centres_[cols[k]];
-    }
-
 private:
     /// Calls visit(first, gathered values) for runs of the rows, each from position `first`.
     template <class Visitor>
@@ -152,6 +145,9 @@ SparseVector find_offsets(const Matrix& matrix) {
     Block sample = matrix.gather(rows, suspects, context);
     for (Index k = 0; k < sample.rows(); ++k) {
         const std::span<double> values = sample.row(k);
+        // Most suspects were alike by chance, and then their sample changes sign.
+        const Index negatives = std::ranges::count_if(values, [](double v) { return v < 0; });
+        if (std::min(negatives, count - negatives) > count / 8) continue;
         std::ranges::sort(values);
         // The extremes may be missing values, written as zero.
         const double spread = values[count - 1 - count / 8] - values[count / 8];

@@ -105,13 +105,8 @@ public:
                                                std::span<const Index> cols,
                                                Context& context) const override {
         Arrays arrays;
-        extract(rows, cols, 1, arrays.values, arrays.columns, arrays.row_starts, context);
+        extract(rows, cols, arrays, context);
         return std::make_unique<CsrMatrix>(std::move(arrays), std::ssize(cols));
-    }
-
-    void compact(std::span<const Index> rows, std::span<const Index> cols, double unit,
-                 CompactRows& part, Context& context) const override {
-        extract(rows, cols, 1 / unit, part.values, part.columns, part.starts, context);
     }
 
 private:
@@ -128,10 +123,9 @@ private:
         }
     }
 
-    template <class NewValue, class Column, class Start>
-    void extract(std::span<const Index> rows, std::span<const Index> cols, double factor,
-                 std::vector<NewValue>& values, std::vector<Column>& columns,
-                 std::vector<Start>& starts, Context& context) const {
+    void extract(std::span<const Index> rows, std::span<const Index> cols, Arrays& arrays,
+                 Context& context) const {
+        auto& [values, columns, starts] = arrays;
         const std::vector<std::int32_t> slots = positions_in(cols, this->cols());
         // Room for whole rows is only reserved: what is never written takes no memory.
         Index most = 0;
@@ -154,10 +148,10 @@ private:
             for (Index p = starts_[i], end = starts_[i + 1]; p < end; ++p) {
                 const std::int32_t slot = slots[columns_[p]];
                 columns[count] = slot;
-                values[count] = static_cast<NewValue>(factor * values_[p]);
+                values[count] = values_[p];
                 count += slot >= 0 ? 1 : 0;
             }
-            starts.push_back(static_cast<Start>(count));
+            starts.push_back(static_cast<Position>(count));
         }
         values.resize(count);
         columns.resize(count);

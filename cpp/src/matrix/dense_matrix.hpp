@@ -77,26 +77,6 @@ public:
                                              Layout::row_major);
     }
 
-    void compact(std::span<const Index> rows, std::span<const Index> cols, double unit,
-                 CompactRows& part, Context& context) const override {
-        // The mean of a few rows is centre enough.
-        constexpr Index kRowsInCentre = 32;
-        const auto few = rows.first(std::min(std::ssize(rows), kRowsInCentre));
-        part.centres.assign(cols.size(), 0);
-        for (const Index i : few) {
-            for (Index k = 0; k < std::ssize(cols); ++k) part.centres[k] += at(i, cols[k]);
-        }
-        scale(part.centres, 1 / static_cast<double>(few.size()));
-
-        const Index width = round_up(std::ssize(cols), kernels::kFloatPadding);
-        part.values.assign(rows.size() * width, 0);
-        part.starts.resize(rows.size() + 1);
-        for (Index l = 0; l <= std::ssize(rows); ++l) part.starts[l] = l * width;
-        visit(rows, cols, context, [&, factor = 1 / unit](Index l, Index k, Value value) {
-            part.values[l * width + k] = static_cast<float>((value - part.centres[k]) * factor);
-        });
-    }
-
 private:
     // Reading one scattered value costs about as much as streaming this many.
     static constexpr Index kScatterCost = 6;

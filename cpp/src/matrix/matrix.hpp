@@ -12,18 +12,6 @@
 
 namespace corewolfe {
 
-/// Rows in single precision, for work that only guides a solver. Dense rows have no `columns`, are
-/// padded with zeros, and have had each column's centre subtracted, so that an offset costs no
-/// digits.
-struct CompactRows {
-    std::vector<float> values;
-    std::vector<std::int32_t> columns;
-    std::vector<Index> starts;
-    std::vector<double> centres;
-
-    [[nodiscard]] bool dense() const { return !centres.empty(); }
-};
-
 class Matrix {
 public:
     Matrix(Index rows, Index cols, Index stored) : rows_(rows), cols_(cols), stored_(stored) {}
@@ -60,9 +48,6 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Matrix> copy(std::span<const Index> rows,
                                                        std::span<const Index> cols,
                                                        Context& context) const = 0;
-    /// As copy, divided by `unit`, into storage that may be reused.
-    virtual void compact(std::span<const Index> rows, std::span<const Index> cols, double unit,
-                         CompactRows& part, Context& context) const = 0;
 
 private:
     Index rows_;

@@ -13,12 +13,13 @@ std::vector<double> SparseVector::dense() const {
 }
 
 SparseVector SparseVector::from_dense(std::span<const double> entries) {
-    SparseVector vector{std::ssize(entries)};
-    const auto count = entries.size() - std::ranges::count(entries, 0.0);
-    vector.indices.reserve(count);
-    vector.values.reserve(count);
-    for (Index i = 0; i < vector.size; ++i) {
-        if (entries[i] != 0) vector.push(i, entries[i]);
+    const std::size_t count = entries.size() - std::ranges::count(entries, 0.0);
+    SparseVector vector{std::ssize(entries), std::vector<Index>(count), std::vector<double>(count)};
+    // Writing every entry, and advancing past the nonzeros, avoids an unpredictable branch.
+    for (std::size_t j = 0, k = 0; k < count; ++j) {
+        vector.indices[k] = static_cast<Index>(j);
+        vector.values[k] = entries[j];
+        k += entries[j] != 0 ? 1 : 0;
     }
     return vector;
 }

@@ -2,14 +2,16 @@
 #pragma once
 
 #include "engine/driver.hpp"
-#include "svm/working_set_simplex.hpp"
+#include "svm/first_order.hpp"
+#include "svm/simplex/working_set_simplex.hpp"
 
 namespace corewolfe::svm {
 
+/// First-order rounds, and then the simplex if and when it is the cheaper way to finish.
 class CorrectiveIteration final : public Iteration {
 public:
-    CorrectiveIteration(const Examples& examples, Context& context, Certificate& certificate,
-                        const SvmResult* warm_start);
+    CorrectiveIteration(const Examples& examples, double tol, Context& context,
+                        Certificate& certificate, const SvmResult* warm_start);
 
     void start() override;
     StepReport step() override;
@@ -19,16 +21,27 @@ public:
 
 private:
     void open();
+    void open_simplex(SparseVector w);
+    std::optional<StepReport> first_order_step();
+    [[nodiscard]] bool stagnated();
+    [[nodiscard]] bool simplex_is_cheaper() const;
+    StepReport simplex_step();
     [[nodiscard]] SparseVector weights_from_sample(Index size);
-    void offer_multipliers();
+    void offer_vertex();
     bool work_harder();
 
     const Examples& examples_;
+    double tol_;
     Context& context_;
     Certificate& certificate_;
     const SvmResult* warm_start_;
+    std::optional<FirstOrder> first_order_;  // Set while it is the method in use.
     WorkingSetSimplex simplex_;
     bool opened_ = false;
+    bool pivoted_ = false;
+    // The gap when it last halved, and the rounds' cost by then.
+    double halved_gap_ = kInfinity;
+    double spent_at_halving_ = 0;
     int effort_ = 0;
 };
 

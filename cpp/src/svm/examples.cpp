@@ -147,11 +147,6 @@ bool Examples::feasible(const SparseVector& x) const {
     });
 }
 
-double Examples::pass_cost() const {
-    return static_cast<double>(matrix().stored()) * (matrix().dense() ? 0.7 : 3) +
-           20 * static_cast<double>(count()) + 5 * static_cast<double>(features());
-}
-
 Examples Examples::sample(Index size, Context& context) const {
     // Systematic sampling in proportion to weight: each class is cut into slices of equal weight,
     // and a scrambled point in each slice picks an example.

@@ -10,6 +10,7 @@
 #include "corewolfe/svm.hpp"
 #include "kernels/wide_sum.hpp"
 #include "matrix/matrix.hpp"
+#include "piecewise/program.hpp"
 #include "svm/loops.hpp"
 
 namespace corewolfe::svm {
@@ -62,9 +63,7 @@ struct Examples {
     /// Whether x respects the caps and the classes' sums, to rounding.
     [[nodiscard]] bool feasible(const SparseVector& x) const;
 
-    /// Of one pass over the data, in nanoseconds. It is a fixed model, because timing a pass would
-    /// make the result differ from run to run.
-    [[nodiscard]] double pass_cost() const;
+    [[nodiscard]] double pass_cost() const { return piecewise::pass_cost(matrix()); }
 
     /// Visits each example whose sign times its score is at most `limits()` for its class. The
     /// limits may fall on the way, and some examples above the latest ones are visited too.

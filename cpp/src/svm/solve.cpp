@@ -2,7 +2,7 @@
 #include "matrix/checks.hpp"
 #include "svm/classifier.hpp"
 #include "svm/corrective.hpp"
-#include "svm/model.hpp"
+#include "svm/frank_wolfe/model.hpp"
 #include "svm/start.hpp"
 
 namespace corewolfe {
@@ -13,8 +13,8 @@ using svm::Examples;
 Result run(const Examples& examples, const Method& method, const SvmResult* warm_start,
            Driver& driver) {
     if (std::holds_alternative<Corrective>(method)) {
-        svm::CorrectiveIteration iteration(examples, driver.context(), driver.certificate(),
-                                           warm_start);
+        svm::CorrectiveIteration iteration(examples, driver.tol(), driver.context(),
+                                           driver.certificate(), warm_start);
         return driver.run(iteration);
     }
     if (examples.hinge()) {

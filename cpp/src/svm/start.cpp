@@ -36,20 +36,31 @@ SparseVector weights_of(const SvmResult& earlier, const Examples& examples) {
     return w;
 }
 
+void offer_multipliers(const Examples& examples, SparseVector x, std::span<const double> image,
+                       Certificate& certificate) {
+    if (!examples.feasible(x)) return;
+    double norm = norm_inf(image);
+    if (!examples.hinge()) {
+        const ExactImage::Norm exact = examples.rounding_matters(2, norm)
+                                           ? ExactImage::of(examples, x).norm(false)
+                                           : ExactImage::Norm{norm, false};
+        if (!certificate.accepts_x(exact.value) && !exact.is_zero) return;
+        certificate.replace({exact.value, std::move(x)}, certificate.dual());
+        certificate.set_zero_level(exact.is_zero ? exact.value : 0);
+        return;
+    }
+    // An audit settles the last digits, unless they may be more than a rough bound can spare.
+    if (examples.rounding_matters(norm_1(x.values), 100))
+        norm = ExactImage::of(examples, x).norm(true).value;
+    scale(x.values, 1 / std::max(1.0, norm));
+    const double mass = norm_1(x.values);
+    certificate.offer_x({mass, std::move(x)});
+}
+
 void offer_warm_start(const Examples& examples, const SvmResult& earlier, Context& context,
                       Certificate& certificate) {
     if (!examples.feasible(earlier.x)) return;
-    const std::vector<double> image = examples.image_of(earlier.x, context);
-    if (examples.hinge()) {
-        SparseVector x = earlier.x;
-        const bool delicate = examples.rounding_matters(norm_1(x.values), 1);
-        const double norm =
-            delicate ? ExactImage::of(examples, x).norm(true).value : norm_inf(image);
-        scale(x.values, 1 / std::max(1.0, norm));
-        certificate.offer_x({norm_1(x.values), x});
-    } else {
-        certificate.offer_x({norm_inf(image), earlier.x});
-    }
+    offer_multipliers(examples, earlier.x, examples.image_of(earlier.x, context), certificate);
     const SparseVector w = weights_of(earlier, examples);
     std::vector<double> scores(examples.count());
     examples.matrix().multiply(w, scores, context);

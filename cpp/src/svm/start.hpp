@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/certificate.hpp"
-#include "svm/program.hpp"
+#include "svm/simplex/program.hpp"
 
 namespace corewolfe::svm {
 
@@ -16,6 +16,10 @@ Witness without_weights(SvmForm form, PerClass class_weights, Index features);
 
 /// Offers zero weights, and the first feasible multipliers that come to hand.
 void offer_trivial(const Examples& examples, Context& context, Certificate& certificate);
+
+/// Offers multipliers with this image, scaled under the C form's level, if they are feasible.
+void offer_multipliers(const Examples& examples, SparseVector x, std::span<const double> image,
+                       Certificate& certificate);
 
 /// Offers an earlier result's weights and multipliers, if the multipliers are feasible here.
 void offer_warm_start(const Examples& examples, const SvmResult& earlier, Context& context,

@@ -1,4 +1,4 @@
-#include "svm/working_set_simplex.hpp"
+#include "svm/simplex/working_set_simplex.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "svm/bounding_box.hpp"
+#include "svm/frank_wolfe/bounding_box.hpp"
 
 #include "matrix/sparse_vector.hpp"
 

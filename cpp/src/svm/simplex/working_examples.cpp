@@ -1,24 +1,17 @@
-#include "svm/working_examples.hpp"
+#include "svm/simplex/working_examples.hpp"
 
 #include <array>
 #include <cmath>
 
 #include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
+#include "svm/tuning.hpp"
 
 namespace corewolfe::svm {
 namespace {
 
 // Marks, in at_cap_, an example that is in the working set anyway and takes up no spare place.
 constexpr std::uint8_t kBasic = 2;
-
-// The working set widens while more examples are wrong than it can take, and narrows again
-// otherwise. It opens narrow on an estimate, and wide on weights that came from a sample or another
-// problem.
-constexpr double kWidening = 1.5;
-constexpr double kNarrowing = 0.9;
-constexpr double kNarrowest = 0.5;
-constexpr double kRoughStart = 2.5;
 
 /// Spare examples for each class and bound.
 double spare_places(Index binding, Index capped, double pass_cost) {

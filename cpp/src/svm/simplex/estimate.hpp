@@ -1,7 +1,6 @@
 // A rough solution, from which the simplex needs little more than one pivot for each feature.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "svm/linear_oracle.hpp"
@@ -15,15 +14,6 @@ struct Estimate {
     std::vector<double> x;
     std::vector<double> image;
 };
-
-/// Improves on `earlier`, if there is one. Nothing, if the first-order method finds no weights or
-/// breaks down.
-std::optional<Estimate> estimate(const Examples& examples, const Estimate* earlier,
-                                 Context& context);
-
-/// A result of either form, in this one's terms. Nothing, if it is of other examples.
-std::optional<Estimate> estimate_from(const SvmResult& earlier, const Examples& examples,
-                                      Context& context);
 
 /// Feasible multipliers at their bounds, where each is at its cap about as often as the estimate's
 /// fraction says. When thousands of examples tie, this keeps the image near the estimate's.

@@ -1,4 +1,4 @@
-#include "svm/aggregated_program.hpp"
+#include "svm/blocks/aggregated_program.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "svm/model.hpp"
+#include "svm/frank_wolfe/model.hpp"
 
 #include <algorithm>
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "engine/frank_wolfe.hpp"
-#include "svm/bounding_box.hpp"
-#include "svm/working_set_simplex.hpp"
+#include "svm/frank_wolfe/bounding_box.hpp"
+#include "svm/simplex/working_set_simplex.hpp"
 
 namespace corewolfe::svm {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "svm/working_examples.hpp"
+#include "svm/simplex/working_examples.hpp"
 
 namespace corewolfe::svm {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "svm/block_pass.hpp"
+#include "svm/blocks/block_pass.hpp"
 
 namespace corewolfe::svm {
 

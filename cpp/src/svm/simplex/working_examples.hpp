@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "lp/working_set.hpp"
-#include "svm/estimate.hpp"
 #include "svm/linear_oracle.hpp"
-#include "svm/program.hpp"
+#include "svm/simplex/estimate.hpp"
+#include "svm/simplex/program.hpp"
 
 namespace corewolfe::svm {
 

@@ -1,4 +1,4 @@
-#include "svm/program.hpp"
+#include "svm/simplex/program.hpp"
 
 #include <algorithm>
 #include <array>

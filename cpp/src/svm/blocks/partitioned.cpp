@@ -1,4 +1,4 @@
-#include "svm/partitioned.hpp"
+#include "svm/blocks/partitioned.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 #include "matrix/sparse_vector.hpp"
-#include "svm/aggregated_program.hpp"
+#include "svm/blocks/aggregated_program.hpp"
 #include "svm/start.hpp"
 
 namespace corewolfe::svm {
@@ -187,12 +187,12 @@ private:
         const bool improving = promised_before > driver_.tol() * certificate_.objective() &&
                                promised < kGoodShrinking * promised_before;
         const bool closing = certificate_.gap() < kGoodShrinking * gap_before;
-        constexpr Index kPatience = 4;
+        constexpr Index kMostIdleSteps = 4;
         const bool grown = !improving && !closing && request_.budget.grow(values_per_row);
         // Only a record counts, or promises that swing up and down would never end.
         const bool record = improving && promised < least_promised_;
         idle_steps_ = record || closing || grown ? 0 : idle_steps_ + 1;
-        return idle_steps_ < kPatience;
+        return idle_steps_ < kMostIdleSteps;
     }
 
     BlockRequest request_;

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/certificate.hpp"
-#include "svm/block_pass.hpp"
+#include "svm/blocks/block_pass.hpp"
 
 namespace corewolfe::svm {
 

@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "svm/linear_oracle.hpp"
-#include "svm/program.hpp"
+#include "svm/simplex/program.hpp"
 
 namespace corewolfe::svm {
 

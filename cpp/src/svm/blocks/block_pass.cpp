@@ -1,4 +1,4 @@
-#include "svm/block_pass.hpp"
+#include "svm/blocks/block_pass.hpp"
 
 #include <algorithm>
 #include <bit>
