@@ -62,6 +62,18 @@ def test_rare_features_take_few_rounds(monkeypatch):
     assert cw.solve(cw.L1SVM(in_blocks(X, 5000), y)).iterations <= 13
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("form", [{"C": 1}, {"C": 0.01}, {"R": 14_000}, {"R": 14_900}], ids=str)
+def test_massive_ties_are_settled_without_bringing_them_back(form, monkeypatch):
+    monkeypatch.setattr("corewolfe._dask.passes.SAMPLE_ROWS", 1000)
+    X, y = datasets.categorical(60_000, 4)
+    problem = cw.L1SVM(in_blocks(X, 15_000), y, **form)
+    result = solve_quietly(problem)
+    expected = solve_quietly(cw.L1SVM(X, y, **form)).objective
+    assert_solved(result, expected, 1e-6 * expected + 1e-12)
+    assert result.iterations <= 16
+
+
 @pytest.mark.parametrize("form", [{"C": 1}, {"R": 1250}], ids=str)
 @pytest.mark.usefixtures("public_data")
 def test_w8a(form):
@@ -120,7 +132,8 @@ def test_a_round_moves_no_more_for_longer_blocks(build):
             solve_quietly(build(in_blocks(X, rows // 4), y), max_iter=1)
         # The SVM's first and last passes list an x, which is as long as its coreset.
         moved.append(passes[1])
-    assert moved[1] < 1.25 * moved[0] < X.nbytes / 20
+    # Ten times the rows reach a few more strata near the margin, and each sends a row.
+    assert moved[1] < moved[0] + 6000 < X.nbytes / 20
 
 
 @each_problem

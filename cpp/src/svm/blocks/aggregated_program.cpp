@@ -38,20 +38,22 @@ AggregatedProgram::AggregatedProgram(BlockReply reply, const BlockRequest& reque
     for (const Member& member : reply.members) {
         members_.push(member.index, 0);
         add(member.row, member.sign, 1, member.weight,
-            member.group == kNoGroup ? member.stands_for : member.weight);
+            has_room(member.group) ? member.stands_for : member.weight);
     }
-    for (int g = 0; g < kGroups; ++g) {
-        if (reply.groups[g].count > 0) groups_.push_back(g);
-    }
+    // The model does not gain from the splitters, and takes each kind of group whole.
     std::vector<Group> remainders;
-    remainders.reserve(groups_.size());
-    for (const int g : groups_)
-        remainders.push_back(remainder_of(g, reply.groups[g], reply.members, cols));
+    for (const Group& group : reply.groups) {
+        if (has_room(group.key)) continue;
+        remainders.push_back(group);
+        remainders.back().key %= kKinds;
+    }
+    remainders = combine(std::move(remainders), cols);
+    for (Group& group : remainders) group = remainder_of(group, reply.members, cols);
     for (const bool whole : {true, false}) {
-        for (std::size_t k = 0; k < groups_.size(); ++k) {
-            Group& group = whole ? reply.groups[groups_[k]] : remainders[k];
+        for (Group& group : whole ? reply.groups : remainders) {
+            if (whole) keys_.push_back(group.key);
             scale(group.sum.values, 1 / group.weight);
-            add(group.sum, label_of_group(groups_[k]) == 0 ? 1 : -1, group.count,
+            add(group.sum, sign_of_class(label_of_group(group.key)), group.count,
                 whole ? group.weight : 0, whole ? 0 : group.weight);
         }
     }
@@ -61,11 +63,11 @@ AggregatedProgram::AggregatedProgram(BlockReply reply, const BlockRequest& reque
 
 /// Members nearest the margin take on the weight that they stand for, up to half of the group's.
 /// The rest of the sum is then far from the margin, and absorbs their sampling error.
-Group AggregatedProgram::remainder_of(int group, const Group& whole,
-                                      std::span<const Member> members, Index cols) {
+Group AggregatedProgram::remainder_of(const Group& whole, std::span<const Member> members,
+                                      Index cols) {
     std::vector<Index> order;
     for (Index k = 0; k < std::ssize(members); ++k) {
-        if (members[k].group == group) order.push_back(k);
+        if (members[k].group % kKinds == whole.key) order.push_back(k);
     }
     std::ranges::stable_sort(order, std::greater{}, [&](Index k) { return members[k].room; });
     std::vector<double> sum = whole.sum.dense(cols);
@@ -77,7 +79,7 @@ Group AggregatedProgram::remainder_of(int group, const Group& whole,
         weight -= extra;
         members[k].row.add_to(sum, -extra);
     }
-    return {0, weight, Row::from_dense(std::move(sum))};
+    return {whole.key, 0, weight, Row::from_dense(std::move(sum))};
 }
 
 bool AggregatedProgram::weigh(const std::vector<double>& weights) {
@@ -112,9 +114,12 @@ AggregatedProgram::Prediction AggregatedProgram::predict() {
 std::optional<AggregatedProgram::Restriction> AggregatedProgram::restrict() {
     if (!weigh(true_weights_)) return std::nullopt;
     Certificate certificate(sense_of(form_));
-    Restriction found{
-        solve(certificate), certificate.x().value,       hulls_overlap(form_, certificate), 0,
-        members_,           std::vector<double>(kGroups)};
+    Restriction found{solve(certificate),
+                      certificate.x().value,
+                      hulls_overlap(form_, certificate),
+                      0,
+                      members_,
+                      {}};
     const SparseVector& x = certificate.x().vector;
     for (Index k = 0; k < x.nonzeros(); ++k) {
         const Index l = x.indices[k];
@@ -122,8 +127,8 @@ std::optional<AggregatedProgram::Restriction> AggregatedProgram::restrict() {
         if (l < members_.nonzeros()) {
             found.members.values[l] = x.values[k];
         } else {
-            found.fractions[groups_[l - members_.nonzeros()]] =
-                std::min(1.0, x.values[k] / examples_.cap(l));
+            found.fractions.push(keys_[l - members_.nonzeros()],
+                                 std::min(1.0, x.values[k] / examples_.cap(l)));
         }
     }
     return found;

@@ -31,14 +31,14 @@ public:
         bool is_zero = false;
         Index support = 0;
         SparseVector members;  ///< As a request to list them needs these two.
-        std::vector<double> fractions;
+        SparseVector fractions;
     };
     /// Solves the whole problem, but with the examples of each group at one fraction of their caps,
     /// and the other examples that are not members at zero. Nothing, if that leaves too few.
     std::optional<Restriction> restrict();
 
 private:
-    [[nodiscard]] Group remainder_of(int group, const Group& whole, std::span<const Member> members,
+    [[nodiscard]] Group remainder_of(const Group& whole, std::span<const Member> members,
                                      Index cols);
     /// Returns false if the weights are too small for the problem to be feasible.
     bool weigh(const std::vector<double>& weights);
@@ -50,7 +50,7 @@ private:
     Context& context_;
     Examples examples_;
     SparseVector members_;
-    std::vector<int> groups_;
+    std::vector<GroupKey> keys_;
     std::vector<Index> counts_;  // Of the examples behind each row.
     std::vector<double> true_weights_;
     std::vector<double> model_weights_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "matrix/checks.hpp"
@@ -61,10 +62,24 @@ private:
             }
             const int octave = std::min(exponent(std::abs(room)) - exponent(tie), kOctaves);
             strata_[i] = 2 + 4 * octave + (room < 0 ? 2 : 0) + label;
-            groups_[i] = static_cast<std::int16_t>(room < 0 ? label : kNoGroup);
+            if (room < 0) groups_[i] = label;
         }
         reply_.loss = hinge_loss(examples_, rooms_);
         group_by_pattern(tied);
+        split_groups(tie);
+    }
+
+    void split_groups(double tie) {
+        for (GroupKey bit = kKinds; const Classifier& splitter : request_.splitters) {
+            const std::vector<double> rooms = rooms_of(examples_, splitter, context_);
+            for (Index i = 0; i < examples_.count(); ++i) {
+                if (groups_[i] == kNoGroup) groups_[i] = kFirstWithRoom + examples_.label(i);
+                groups_[i] += rooms[i] < -tie ? bit : 0;
+            }
+            bit *= 2;
+            if (&splitter == &request_.splitters.back())
+                reply_.last_splitter_loss = hinge_loss(examples_, rooms);
+        }
     }
 
     void group_by_pattern(std::span<const Index> tied) {
@@ -78,8 +93,7 @@ private:
                     pattern += scramble(scramble(row.column(k)) +
                                         std::bit_cast<std::uint64_t>(row.values[k]));
             }
-            groups_[i] =
-                static_cast<std::int16_t>(2 + 2 * (pattern % kPatterns) + examples_.label(i));
+            groups_[i] = static_cast<GroupKey>(2 + 2 * (pattern % kPatterns) + examples_.label(i));
         }
     }
 
@@ -117,17 +131,17 @@ private:
     }
 
     void sum_groups() {
-        std::vector shares(kGroups, SparseVector{examples_.count()});
+        std::map<GroupKey, SparseVector> shares;
         for (Index i = 0; i < examples_.count(); ++i) {
             if (groups_[i] != kNoGroup && examples_.weight(i) > 0)
                 shares[groups_[i]].push(i, examples_.weight(i));
         }
-        for (int g = 0; g < kGroups; ++g) {
-            if (shares[g].nonzeros() == 0) continue;
+        for (auto& [key, rows] : shares) {
+            rows.size = examples_.count();
             std::vector<double> sum(examples_.features());
-            examples_.matrix().add_rows(shares[g], sum, context_);
-            reply_.groups[g] = {shares[g].nonzeros(), norm_1(shares[g].values),
-                                Row::from_dense(std::move(sum))};
+            examples_.matrix().add_rows(rows, sum, context_);
+            reply_.groups.push_back(
+                {key, rows.nonzeros(), norm_1(rows.values), Row::from_dense(std::move(sum))});
         }
     }
 
@@ -140,10 +154,13 @@ private:
     [[nodiscard]] SparseVector listed_multipliers() const {
         const SparseVector& members = request_.members;
         Index k = std::ranges::lower_bound(members.indices, first_) - members.indices.begin();
+        const std::vector<GroupKey>& keys = request_.fractions.indices;
         SparseVector x{examples_.count()};
         for (Index i = 0; i < examples_.count(); ++i) {
-            double value =
-                groups_[i] == kNoGroup ? 0 : request_.fractions[groups_[i]] * examples_.cap(i);
+            const auto found = std::ranges::lower_bound(keys, groups_[i]);
+            double value = found != keys.end() && *found == groups_[i]
+                               ? request_.fractions.values[found - keys.begin()] * examples_.cap(i)
+                               : 0;
             if (k < members.nonzeros() && members.indices[k] == first_ + i)
                 value = members.values[k++];
             if (value > 0) x.push(i, value);
@@ -163,7 +180,7 @@ private:
     Context context_;
     std::vector<double> rooms_;
     std::vector<std::uint16_t> strata_;
-    std::vector<std::int16_t> groups_;
+    std::vector<GroupKey> groups_;
     BlockReply reply_;
 };
 
@@ -189,6 +206,22 @@ std::vector<Member> thin_members(const partition::Budget& budget, BlockReply& re
 
 }  // namespace
 
+std::vector<Group> combine(std::vector<Group> groups, Index cols) {
+    std::ranges::stable_sort(groups, {}, &Group::key);
+    std::vector<Group> combined;
+    for (auto part = groups.begin(); part != groups.end();) {
+        Group& whole = combined.emplace_back();
+        std::vector<double> sum(cols);
+        for (whole.key = part->key; part != groups.end() && part->key == whole.key; ++part) {
+            whole.count += part->count;
+            whole.weight += part->weight;
+            part->sum.add_to(sum, 1);
+        }
+        whole.sum = Row::from_dense(std::move(sum));
+    }
+    return combined;
+}
+
 BlockReply answer(const BlockRequest& request, const MatrixView& block,
                   std::span<const std::int8_t> signs, std::span<const double> weights,
                   Index first) {
@@ -198,34 +231,23 @@ BlockReply answer(const BlockRequest& request, const MatrixView& block,
 }
 
 BlockReply merge(const BlockRequest& request, std::vector<BlockReply> replies) {
-    const Index cols = request.budget.data.cols;
     BlockReply merged;
     merged.x.size = request.budget.data.rows;
     for (BlockReply& reply : replies) {
         merged.loss += reply.loss;
+        merged.last_splitter_loss += reply.last_splitter_loss;
+        std::ranges::move(reply.groups, std::back_inserter(merged.groups));
         std::ranges::move(reply.members, std::back_inserter(merged.members));
         append(merged.x, 1, reply.x);
         merged.image.add(reply.image);
     }
 
-    const std::vector<Member> dropped = thin_members(request.budget, merged);
-    for (int g = 0; g < kGroups; ++g) {
-        Group& group = merged.groups[g];
-        std::vector<double> sum;
-        const auto add = [&](Index count, double weight, const Row& row, double factor) {
-            if (count == 0) return;
-            sum.resize(cols);
-            group.count += count;
-            group.weight += weight;
-            row.add_to(sum, factor);
-        };
-        for (const BlockReply& reply : replies)
-            add(reply.groups[g].count, reply.groups[g].weight, reply.groups[g].sum, 1);
-        for (const Member& member : dropped) {
-            if (member.group == g) add(1, member.weight, member.row, member.weight);
-        }
-        group.sum = Row::from_dense(std::move(sum));
+    for (Member& dropped : thin_members(request.budget, merged)) {
+        if (dropped.group == kNoGroup) continue;
+        scale(dropped.row.values, dropped.weight);
+        merged.groups.push_back({dropped.group, 1, dropped.weight, std::move(dropped.row)});
     }
+    merged.groups = combine(std::move(merged.groups), request.budget.data.cols);
     return merged;
 }
 

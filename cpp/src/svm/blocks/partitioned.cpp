@@ -50,8 +50,11 @@ public:
         const double gap_before = certificate_.gap();
         const double began = context_.seconds();
         auto reply = partition::ask<BlockReply>(pass_, request_, context_);
-        const double seconds_per_pass = context_.seconds() - began;
-        const double reached = offer_classifier(reply.loss);
+        const double reached = offer_classifier(request_.classifier, reply.loss);
+        if (!request_.splitters.empty())
+            offer_classifier(request_.splitters.back(), reply.last_splitter_loss);
+        const Index groups = std::ssize(reply.groups);
+        std::optional<Classifier> refuted;
 
         const double values_per_row = partition::values_per_row(reply.members);
         double promised = 0;
@@ -62,6 +65,7 @@ public:
                                       context_);
             const std::optional<AggregatedProgram::Restriction> restricted = program.restrict();
             if (restricted) offer_restricted(*restricted);
+            if (restricted) refuted = restricted->classifier;
             auto [classifier, predicted] = program.predict();
             next_ = std::move(classifier);
             // Where the model's hulls overlap, only the restricted problem has a direction.
@@ -70,11 +74,15 @@ public:
             promised = std::abs(reached - predicted);
         }
         // Listing takes a pass, so it waits for the end, but not until there is no time for it.
-        constexpr double kPassesInHand = 3;
+        constexpr double kStepsInHand = 3;
         if (certificate_.closed(driver_.tol()) ||
-            context_.seconds_left() < kPassesInHand * seconds_per_pass)
+            context_.seconds_left() < kStepsInHand * (context_.seconds() - began))
             list();
         const bool stalled = !keep_up_progress(gap_before, promised, values_per_row);
+        if (splitting_ && !certificate_.closed(driver_.tol())) {
+            add_splitter(request_.classifier, groups);
+            if (refuted) add_splitter(std::move(*refuted), 2 * groups);
+        }
         return {support_, request_.classifier.coef.nonzeros(), stalled};
     }
 
@@ -101,9 +109,9 @@ private:
     /// The small problems' gaps should add nothing to speak of.
     [[nodiscard]] double inner_tol() const { return driver_.tol() / 100; }
 
-    /// Returns the value that the pass's classifier proves.
-    double offer_classifier(double loss) {
-        SparseVector w = request_.classifier.coef;
+    /// Returns the value that a classifier with this loss proves.
+    double offer_classifier(const Classifier& classifier, double loss) {
+        SparseVector w = classifier.coef;
         const double norm = norm_1(w.values);
         const double parameter = request_.form.parameter;
         if (!hinge() && norm == 0) return 0;
@@ -114,7 +122,7 @@ private:
             hinge() ? norm + parameter * loss : (2 - kPadded * loss / parameter) / norm;
         const double unit = hinge() ? 1 : norm;
         scale(w.values, 1 / unit);
-        if (certificate_.accepts_dual(value)) best_ = request_.classifier;
+        if (certificate_.accepts_dual(value)) best_ = classifier;
         certificate_.offer_dual({value, std::move(w)});
         return value;
     }
@@ -125,7 +133,7 @@ private:
         certificate_.set_zero_level(found.is_zero ? found.value : 0);
         certificate_.offer_x({found.value, canonical(found.members)});
         unlisted_.reset();
-        if (norm_1(found.fractions) == 0 && stretches_.empty()) {
+        if (found.fractions.nonzeros() == 0 && stretches_.empty()) {
             listed_.offer_x(certificate_.x());
             listed_.set_zero_level(certificate_.zero_level());
             return;
@@ -177,6 +185,21 @@ private:
         });
     }
 
+    /// Where too many examples tie for a sample to settle them, the restricted problem needs finer
+    /// groups. Splitting them at its own answer's margin rules that answer out, unless it is right.
+    /// This is the method of Park and Klabjan.
+    void add_splitter(Classifier splitter, Index groups) {
+        std::vector<Classifier>& splitters = request_.splitters;
+        // Every block may send every group, and a split may double them.
+        const partition::Budget& budget = request_.budget;
+        const Index affordable =
+            budget.quota(budget.data.rows, static_cast<double>(budget.data.cols));
+        if (!splitters.empty() &&
+            (2 * groups > affordable || std::ssize(splitters) == kMostSplitters))
+            splitters.erase(splitters.begin());
+        splitters.push_back(std::move(splitter));
+    }
+
     /// Brings back more rows once steps stop paying. Returns false on giving up.
     bool keep_up_progress(double gap_before, double promised, double values_per_row) {
         // The restricted problem lags, so the gap can stand still while the classifier is
@@ -188,10 +211,15 @@ private:
                                promised < kGoodShrinking * promised_before;
         const bool closing = certificate_.gap() < kGoodShrinking * gap_before;
         constexpr Index kMostIdleSteps = 4;
-        const bool grown = !improving && !closing && request_.budget.grow(values_per_row);
+        constexpr double kFairShrinking = 0.7;
+        const bool fair = splitting_ && certificate_.gap() < kFairShrinking * gap_before;
+        const bool stuck = !improving && !closing && !fair;
+        // Splitting is the cheaper remedy, so it is tried first.
+        const bool grown =
+            stuck && (!std::exchange(splitting_, true) || request_.budget.grow(values_per_row));
         // Only a record counts, or promises that swing up and down would never end.
         const bool record = improving && promised < least_promised_;
-        idle_steps_ = record || closing || grown ? 0 : idle_steps_ + 1;
+        idle_steps_ = record || closing || fair || grown ? 0 : idle_steps_ + 1;
         return idle_steps_ < kMostIdleSteps;
     }
 
@@ -212,6 +240,7 @@ private:
     double least_promised_ = kInfinity;
     std::vector<double> stretches_;
     Index idle_steps_ = 0;
+    bool splitting_ = false;
 };
 
 }  // namespace
