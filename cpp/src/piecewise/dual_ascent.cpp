@@ -48,7 +48,7 @@ void DualAscent::start_from(const Point& point, double pace) {
         while (part_.cols[j] != point.w.indices[k]) ++j;
         w[j] = point.w.values[k] * part_.unit;
     }
-    if (pace == 0) pace = balanced_pace(w);
+    if (pace == 0) pace = tilt_ * balanced_pace(w);
     if (pace == 0)
         pace = typical_.residual / typical_.z * static_cast<double>(rows_.states().size()) /
                curvatures;
@@ -78,8 +78,7 @@ void DualAscent::start_from(const Point& point, double pace) {
 void DualAscent::adapt_pace() {
     const double balanced = balanced_pace(weights(centre_, 1));
     if (balanced == 0) return;
-    // The pace feeds back on both sizes, so it moves only part of the way, and never far.
-    const double change = std::clamp(std::pow(balanced / columns_.pace, 0.7), 0.25, 4.0);
+    const double change = std::clamp(std::pow(balanced / columns_.pace, kDamping), 0.25, 4.0);
     columns_.pace *= change;
     for (std::size_t j = 0; j < centre_.size(); ++j) {
         sums_[j] += centre_[j] / change - centre_[j];
@@ -138,10 +137,31 @@ void DualAscent::write(const Totals& totals, Point& point) const {
     if (program_.normalised) point.level = totals.level / totals.count * part_.unit;
 }
 
+/// On a plateau one side stands still while the other drifts at a steady speed, until some row or
+/// column changes state. The pace is then tilted to hurry the side that drifts.
+void DualAscent::follow_drift(const Totals& totals, std::span<const double> first_centre,
+                              const Point& first) {
+    double z_squares = 0;
+    for (std::size_t l = 0; l < rows_.states().size(); ++l) {
+        const double change = totals.z[l] / totals.count - first.z[rows_.origins()[l]];
+        z_squares += change * change / rows_.states()[l].step;
+    }
+    double w_squares = 0;
+    for (std::size_t j = 0; j < part_.cols.size(); ++j) {
+        const double change = totals.centre[j] / totals.count - first_centre[j];
+        w_squares += change * change * rows_.scales()[j];
+    }
+    if (!(z_squares > 0 && w_squares > 0)) return;
+    // The centre is the weights over the pace, so this is 1 when both sides move alike.
+    const double lead = std::sqrt(w_squares / z_squares);
+    tilt_ = std::clamp(std::pow(tilt_ * lead, kDamping), 1 / kMostTilt, kMostTilt);
+}
+
 DualAscent::Effort DualAscent::run(const Plan& plan, Point& point) {
     constexpr Index kEpochsAtOnePace = 6;
     start_from(point, 0);
     Totals totals{std::vector<double>(rows_.states().size()), std::vector<double>(centre_.size())};
+    const std::vector<double> first_centre = centre_;
     Effort effort;
     while (effort.epochs < plan.fewest_epochs ||
            (effort.epochs < plan.most_epochs && effort.cost < plan.budget)) {
@@ -152,7 +172,11 @@ DualAscent::Effort DualAscent::run(const Plan& plan, Point& point) {
         ++effort.epochs;
         if (plan.averaged) add_to(totals);
     }
-    if (!plan.averaged) add_to(totals);
+    if (plan.averaged) {
+        follow_drift(totals, first_centre, point);
+    } else {
+        add_to(totals);
+    }
     write(totals, point);
     return effort;
 }

@@ -59,6 +59,8 @@ private:
     [[nodiscard]] double balanced_pace(std::span<const double> weights) const;
     [[nodiscard]] std::vector<double> weights(std::span<const double> centre, double count) const;
     void adapt_pace();
+    void follow_drift(const Totals& totals, std::span<const double> first_centre,
+                      const Point& first);
     double run_epoch();
     void add_to(Totals& totals) const;
     void write(const Totals& totals, Point& point) const;
@@ -74,6 +76,7 @@ private:
     std::vector<double> centre_;
     Columns columns_;
     Offsets offsets_;
+    double tilt_ = 1;  // Of the pace, from the balanced one.
 };
 
 }  // namespace corewolfe::piecewise

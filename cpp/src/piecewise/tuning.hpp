@@ -32,6 +32,10 @@ inline constexpr double kBand = 2;
 
 /// Rows at a bound have mostly finished moving, and count this much in setting the pace.
 inline constexpr double kShareAtBound = 0.1;
+/// The pace feeds back on what it is set by, so it moves only this part of the way, in logarithms.
+inline constexpr double kDamping = 0.75;
+/// A drift changes it by at most this factor.
+inline constexpr double kMostTilt = 16;
 /// An idle row is skipped for at most this many epochs.
 inline constexpr int kMostSkipped = 16;
 /// Rows are shuffled in runs, which are long for the cache's sake and many for the shuffle's.

@@ -56,7 +56,7 @@ void CorrectiveIteration::open() {
         SparseVector w = warm ? weights_of(*warm_start_, examples_)
                               : weights_from_sample(examples_.count() / kThinning);
         if (sampled ? pivots_cost(w.nonzeros()) < examples_.pass_cost() + kInstant
-                    : w.nonzeros() < kFewFeatures) {
+                    : warm_start_->x.nonzeros() < kFewExamples && w.nonzeros() < kFewFeatures) {
             open_simplex(std::move(w));
             return;
         }

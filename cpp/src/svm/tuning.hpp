@@ -12,7 +12,9 @@ namespace corewolfe::svm {
 inline constexpr Index kThinning = 32;
 /// Discrete data is sampled only if it has more values than this, which rounds would have to copy.
 inline constexpr Index kLargestCopy = Index{1} << 26;
-/// Pivots among fewer features than this are the cheaper way from one optimum to the next.
+/// Pivots among fewer features and examples than these are the cheaper way from one optimum to the
+/// next.
+inline constexpr Index kFewExamples = 1000;
 inline constexpr Index kFewFeatures = 40;
 
 // The choice between first-order rounds and the simplex.
