@@ -13,6 +13,7 @@ TABLES = {
     "reader": "svm.compare.reader",
     "median": "median.compare.median",
     "balance": "balance.compare.balance",
+    "cut-two": "cut.compare.against_pymaxflow",
     "cut": "cut.compare.against_gco",
     "cut-growth": "cut.compare.growth",
     "dask": "out_of_memory.out_of_memory",

@@ -229,10 +229,6 @@ def cut(name: str) -> tuple[Any, Any, Any]:
     return graph_of(edges, len(seeds)), seeds, None
 
 
-CUT_SUITE = ["cora", "pubmed", "email-Eu-core", "dblp-1000", "grid-512"]
-CUT_GROWTH = ["communities-10000x10", "communities-100000x10", "communities-10000x100"]
-
-
 def observations(name: str) -> Any:
     """The rows whose covariance a public sparse PCA instance uses."""
     if name == "20news_w100":

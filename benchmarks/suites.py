@@ -5,6 +5,7 @@ from typing import Any
 import corewolfe as cw
 
 from . import datasets
+from .cut import images
 
 
 class _Suite:
@@ -87,10 +88,10 @@ class Composite(_Suite):
 
 
 class Cut(_Suite):
-    params = (datasets.CUT_SUITE + datasets.CUT_GROWTH,)
+    params = (list(dict.fromkeys(images.TWO_LABELS + images.SUITE + images.GROWTH)),)
 
     def setup(self, case: str) -> None:
-        self.graph, self.seeds, self.unary = datasets.cut(case)
+        self.graph, self.seeds, self.unary = images.cut(case)
 
     def problem(self) -> Any:
         return cw.MultiwayCut(self.graph, self.seeds, unary=self.unary)

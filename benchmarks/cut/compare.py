@@ -1,6 +1,7 @@
 """The multiway cut beside gco's alpha-expansion, and as it grows."""
 
 import re
+import warnings
 from argparse import Namespace
 from functools import partial
 from typing import Any
@@ -10,8 +11,8 @@ import scipy.sparse as sp
 
 import corewolfe as cw
 
-from .. import datasets
 from ..timing import best_time, extra_memory, limited_time, row, table
+from . import images
 
 
 def expansion(graph: Any, seeds: Any, unary: Any) -> Any:
@@ -46,42 +47,72 @@ def expansion(graph: Any, seeds: Any, unary: Any) -> Any:
     return run
 
 
+def boykov_kolmogorov(graph: Any, seeds: Any, unary: Any) -> Any:
+    """Return a call that builds PyMaxflow's graph from arrays, cuts it and gives the labels."""
+    import maxflow
+
+    upper = sp.triu(graph, 1).tocoo()
+    if unary is None:
+        unary = upper.data.sum() * (seeds[:, None] == [1, 0])
+    costs = np.ascontiguousarray(unary.T)
+
+    def run() -> Any:
+        network = maxflow.GraphFloat(len(unary), upper.nnz)
+        nodes = network.add_nodes(len(unary))
+        network.add_edges(upper.row, upper.col, upper.data, upper.data)
+        network.add_grid_tedges(nodes, costs[1], costs[0])
+        network.maxflow()
+        return network.get_grid_segments(nodes).astype(int)
+
+    return run
+
+
 def energy(graph: Any, unary: Any, labels: Any) -> float:
     edges = graph.tocoo()
     costs = 0 if unary is None else unary[np.arange(len(labels)), labels].sum()
     return float(edges.data[labels[edges.row] != labels[edges.col]].sum() / 2 + costs)
 
 
-def _ours(graph: Any, seeds: Any, unary: Any, threads: int = 1) -> Any:
-    return cw.solve(cw.MultiwayCut(graph, seeds, unary=unary), threads=threads)
+def _ours(graph: Any, seeds: Any, unary: Any, threads: int = 1, **settings: Any) -> Any:
+    return cw.solve(cw.MultiwayCut(graph, seeds, unary=unary), threads=threads, **settings)
+
+
+def against_pymaxflow(options: Namespace) -> None:
+    table("photograph", "ms", "cut", "x PyMaxflow")
+    for name in filter(partial(re.search, options.only), images.TWO_LABELS):
+        graph, _, unary = case = images.cut(name)
+        us, peer = best_time(partial(_ours, *case)), best_time(boykov_kolmogorov(*case))
+        assert us.value.converged
+        assert np.isclose(us.value.cut, energy(graph, unary, peer.value), rtol=1e-12)
+        row(name, us, f"{us.value.cut:.0f}", peer.over(us))
 
 
 def against_gco(options: Namespace) -> None:
-    table("graph", "ms", "extra MB", "cut", "bound", "gco's cut", "x gco", "gain from two threads")
-    for name in filter(partial(re.search, options.only), datasets.CUT_SUITE):
-        graph, _, unary = case = datasets.cut(name)
-        us, both = (best_time(partial(_ours, *case, threads)) for threads in (1, 2))
+    table("graph", "ms", "extra MB", "cut", "bound", "gco's cut", "x gco", "cut in gco's time")
+    for name in filter(partial(re.search, options.only), images.SUITE):
+        graph, _, unary = case = images.cut(name)
+        us = best_time(partial(_ours, *case))
         assert us.value.converged
         peer = limited_time(expansion(*case), options.limit)
-        theirs = f"{energy(graph, unary, peer.value):.0f}" if peer.finished else ""
-        memory = extra_memory(partial(_ours, *case))
+        with warnings.catch_warnings(action="ignore", category=cw.ConvergenceWarning):
+            stopped = _ours(*case, time_limit=peer.seconds)
         row(
             name,
             us,
-            memory,
+            extra_memory(partial(_ours, *case)),
             f"{us.value.cut:.0f}",
             f"{us.value.bound:.2f}",
-            theirs,
+            f"{energy(graph, unary, peer.value):.0f}" if peer.finished else "",
             peer.over(us),
-            us.over(both),
+            f"{stopped.cut:.0f}",
         )
 
 
 def growth(options: Namespace) -> None:
-    table("graph", "edges", "labels", "node-label pairs in use", "ms", "extra MB")
-    for name in datasets.CUT_GROWTH:
-        case = datasets.cut(name)
+    table("graph", "edges", "labels", "ms", "extra MB")
+    for name in filter(partial(re.search, options.only), images.GROWTH):
+        case = images.cut(name)
         us = best_time(partial(_ours, *case))
         assert us.value.converged
-        sizes = case[0].nnz // 2, len(us.value.classes), us.value.history.active[-1]
+        sizes = case[0].nnz // 2, len(us.value.classes)
         row(name, *(f"{size:,}" for size in sizes), us, extra_memory(partial(_ours, *case)))
