@@ -1,30 +1,34 @@
-"""Segment a noisy generated image with a Potts model, and draw segmentation.png."""
+"""Cut a cup, its saucer and the table apart from a few scribbles, and draw segmentation.png."""
+
+from itertools import pairwise
 
 import numpy as np
-import scipy.sparse as sp
 from matplotlib.figure import Figure
+from skimage import data, draw
 
 import corewolfe as cw
 
-side, levels = 96, np.arange(4)
-y, x = np.mgrid[:side, :side] / side
-truth = np.select(
-    [np.hypot(x - 0.3, y - 0.35) < 0.2, (abs(x - 0.72) < 0.14) & (y > 0.2), y > 0.75], [3, 2, 1]
-)
-image = truth + np.random.default_rng(0).normal(0, 0.6, truth.shape)
+image = data.coffee()
 
-path = sp.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(side, side))
-unary = (image.reshape(-1, 1) - levels) ** 2
-result = cw.solve(cw.MultiwayCut(0.7 * sp.kronsum(path, path), None, unary=unary))
+# A stroke is a label and its corners, as (row, column). 0 is unmarked, and labels count from 1.
+TABLE, SAUCER, CUP = 1, 2, 3
+strokes = [
+    (TABLE, [(15, 170), (15, 50), (250, 50), (385, 110)]),
+    (TABLE, [(15, 420), (100, 520), (290, 510), (385, 420)]),
+    (SAUCER, [(130, 135), (220, 95), (310, 130), (365, 220), (365, 330), (230, 465), (130, 435)]),
+    (CUP, [(110, 180), (40, 240), (35, 340), (110, 398), (175, 330), (170, 230), (110, 180)]),
+    (CUP, [(170, 195), (225, 250), (235, 300), (175, 385)]),
+]
+markers = np.zeros(image.shape[:2], int)
+for label, corners in strokes:
+    for start, end in pairwise(corners):
+        for point in zip(*draw.line(*start, *end), strict=True):
+            markers[draw.disk(point, 3, shape=markers.shape)] = label
+
+problem = cw.MultiwayCut.from_image(image, markers, channel_axis=-1)
+result = cw.solve(problem)
 print(result)
 
-figure = Figure(figsize=(7.5, 2.7), layout="constrained")
-pictures = {
-    "noisy image": image,
-    "nearest level": unary.argmin(axis=1),
-    "certified cut": result.labels,
-}
-for ax, (title, picture) in zip(figure.subplots(1, 3), pictures.items(), strict=True):
-    ax.imshow(picture.reshape(side, side), cmap="gray", vmin=-0.5, vmax=3.5)
-    ax.set(title=title, xticks=[], yticks=[])
+figure = Figure(figsize=(5.4, 3.6), layout="constrained")
+cw.plot.regions(problem, result, figure.add_subplot())
 figure.savefig("segmentation.png", dpi=90)

@@ -16,8 +16,8 @@ PYTHON_LAYERS = [
     ["io"], ["plot"], ["estimators"], ["cli"], ["__init__", "__main__"],
 ]  # fmt: skip
 CPP_LAYERS = [
-    ["corewolfe"], ["kernels"], ["matrix"], ["engine", "partition"], ["lp"], ["piecewise"],
-    list(PROBLEMS), ["io"],
+    ["corewolfe"], ["kernels"], ["matrix"], ["engine", "partition"], ["lp", "flow"],
+    ["piecewise"], list(PROBLEMS), ["io"],
 ]  # fmt: skip
 
 

@@ -69,7 +69,9 @@ def stereo(labels: int) -> tuple[Any, Any, Any]:
 def volume(side: int) -> tuple[Any, Any, Any]:
     """Two noisy balls, with a line scribbled in each and one outside."""
     place = np.moveaxis(np.mgrid[:side, :side, :side] / side, 0, -1)
-    truth = sum(k * (np.linalg.norm(place - at, axis=-1) < 0.25) for k, at in ((1, 0.35), (2, 0.66)))
+    truth = sum(
+        k * (np.linalg.norm(place - at, axis=-1) < 0.25) for k, at in ((1, 0.35), (2, 0.66))
+    )
     image = truth + np.random.default_rng(0).normal(0, 0.15, place.shape[:3])
     seeds = np.full(image.shape, -1)
     for label, at in enumerate((0.05, 0.35, 0.66)):
@@ -88,7 +90,14 @@ def cut(name: str) -> tuple[Any, Any, Any]:
     return datasets.cut(name)
 
 
-PHOTOGRAPHS = ["bsds124084", "bsds69020", "voc2007_000464", "voc2008_003147", "voc2010_005258", "kea"]
+PHOTOGRAPHS = [
+    "bsds124084",
+    "bsds69020",
+    "voc2007_000464",
+    "voc2008_003147",
+    "voc2010_005258",
+    "kea",
+]
 TWO_LABELS = [
     f"{name} {options}".strip()
     for name in PHOTOGRAPHS[:2]

@@ -12,16 +12,18 @@ import scipy.sparse as sp
 
 from corewolfe._api.guarantee import Guarantee
 from corewolfe._base.result import Result
+from corewolfe._cut import CutResult, MultiwayCut
 from corewolfe._data.arrays import refuse_dask
 from corewolfe._data.extras import needing
 from corewolfe._median import GeometricMedian, MedianResult
 from corewolfe._svm import L1SVM, SVMResult
 
 with needing("plot"):
+    from matplotlib import colormaps
     from matplotlib.axes import Axes
     from matplotlib.ticker import MaxNLocator
 
-__all__ = ["active", "coreset", "coreset_size", "gap"]
+__all__ = ["active", "coreset", "coreset_size", "gap", "regions"]
 
 #: One result, several, or several by the names to show.
 _Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
@@ -128,6 +130,28 @@ def coreset(
     )
     ax.set(xlabel=f"feature {pair[0]}", ylabel=f"feature {pair[1]}")
     ax.legend()
+    return ax
+
+
+def regions(problem: MultiwayCut, result: CutResult, ax: Axes | None = None) -> Axes:
+    """Draw the regions and the scribbles over the image. A volume shows its middle plane."""
+    pixels = problem._pixels if isinstance(problem, MultiwayCut) else None
+    if pixels is None or np.shape(getattr(result, "labels", ())) != pixels.shape[:-1]:
+        raise TypeError("regions draws a problem from MultiwayCut.from_image, with its result")
+    plane = len(pixels) // 2 if pixels.ndim == 4 else ...
+    scribbled = (problem._seeds >= 0).reshape(result.labels.shape)[plane]
+    labels = np.searchsorted(result.classes, result.labels[plane])
+    picture = pixels[plane].astype(float)
+    picture = picture[..., :3] if picture.shape[-1] in (3, 4) else picture.mean(-1, keepdims=True)
+    picture = (picture - picture.min()) / (np.ptp(picture) or 1)
+    tint = np.where(scribbled, 1, 0.35)[..., None]
+    picture = (1 - tint) * picture + tint * colormaps["tab10"](labels % 10)[..., :3]
+    # White borders keep the regions apart in grey, and where colours repeat.
+    for axis in (0, 1):
+        picture[np.diff(labels, axis=axis, prepend=labels.take([0], axis)) != 0] = 1
+    ax = _axes(ax)
+    ax.imshow(picture.clip(0, 1))
+    ax.set_axis_off()
     return ax
 
 

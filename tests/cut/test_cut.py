@@ -167,7 +167,7 @@ def test_repeated_entries_of_a_small_type_do_not_overflow(layout, dtype):
         graph = sp.coo_array((weights, (1 - columns, columns)))
     else:
         graph = sp.csr_array((weights, columns, [0, 3, 6]))
-    assert cw.solve(problem_of(graph, [0, 1])).cut == 3 * int(weights[0])
+    assert solve_quietly(problem_of(graph, [0, 1])).cut == 3 * int(weights[0])
 
 
 @pytest.mark.slow

@@ -29,6 +29,7 @@ class MultiwayCut {
 public:
     /// `graph` is sparse and symmetric. `seeds` has a label or -1 for each node, and may be empty
     /// if there are `unary` costs: a dense matrix of nodes by labels, whose columns are the labels.
+    /// An infinite cost forbids that label.
     MultiwayCut(const MatrixView& graph, std::span<const Index> seeds,
                 const std::optional<MatrixView>& unary = std::nullopt);
 

@@ -22,7 +22,9 @@ public:
         }
         if (!graph_.is_free(v)) return sum_of(v, graph_.fixed[v]).floor();
         Wide least{least_without_flow(v)};
-        for (const Label label : carried_) least = std::min(least, sums_[label].floor());
+        for (const Label label : carried_) {
+            if (!graph_.forbids(v, label)) least = std::min(least, sums_[label].floor());
+        }
         return least;
     }
 

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "cut/graph.hpp"
+#include "matrix/large_arrays.hpp"
 #include "matrix/matrix.hpp"
 
 namespace corewolfe::cut {
@@ -17,22 +18,24 @@ std::vector<Edge> edges_of(const DenseView<Value>& /*view*/) {
 template <class Value, class Position>
 std::vector<Edge> edges_of(const CsrView<Value, Position>& view) {
     const auto starts = view.row_starts;
-    const auto entry = [&](Index i, Index j) -> double {
-        const auto last = view.columns.begin() + starts[i + 1];
-        const auto found = std::lower_bound(view.columns.begin() + starts[i], last, j);
-        return found != last && *found == j ? view.values[found - view.columns.begin()] : 0;
+    // Rows are met in order, so each row's search for a mirrored entry goes on from its last.
+    std::vector<Position> cursors(starts.begin(), starts.end());
+    const auto mirror = [&](Index i, Index j) -> double {
+        Position& p = cursors[j];
+        while (p < starts[j + 1] && view.columns[p] < i) ++p;
+        return p < starts[j + 1] && view.columns[p] == i ? view.values[p] : 0;
     };
     // Mirrored weights may differ by what computing them twice would round differently.
     constexpr double kRounding = 16 * std::numeric_limits<Value>::epsilon();
     std::vector<Edge> edges;
-    edges.reserve(starts.back() / 2);
+    reserve_large(edges, starts.back() / 2);
     for (Node i = 0; i < view.cols; ++i) {
         for (Index p = starts[i]; p < starts[i + 1]; ++p) {
             const auto j = static_cast<Node>(view.columns[p]);
             const double weight = view.values[p];
             if (weight < 0)
                 reject("graph has a negative weight, ", weight, ", at row ", i, ", column ", j);
-            const double mirrored = entry(j, i);
+            const double mirrored = mirror(i, j);
             if (mirrored >= 0 && std::abs(weight - mirrored) > kRounding * weight) {
                 reject("graph is not symmetric: row ", i, ", column ", j, " is ", weight,
                        " but row ", j, ", column ", i, " is ", mirrored,
@@ -45,7 +48,10 @@ std::vector<Edge> edges_of(const CsrView<Value, Position>& view) {
 }
 
 template <class Value>
-Unary unary_of(const DenseView<Value>& view) {
+Unary unary_of(const DenseView<Value>& view, Index nodes) {
+    check_layout(view, "unary");
+    if (view.rows != nodes)
+        reject("unary has ", view.rows, " rows, but there are ", nodes, " nodes in graph");
     const bool row_major = view.layout == Layout::row_major;
     Unary unary{.row_stride = row_major ? view.cols + view.gap : 1,
                 .label_stride = row_major ? 1 : view.rows + view.gap};
@@ -58,8 +64,24 @@ Unary unary_of(const DenseView<Value>& view) {
 }
 
 template <class Value, class Position>
-Unary unary_of(const CsrView<Value, Position>& /*view*/) {
+Unary unary_of(const CsrView<Value, Position>& /*view*/, Index /*nodes*/) {
     reject("unary must be a dense matrix");
+}
+
+void check_costs(const Graph& graph) {
+    for (Node v = 0; v < graph.nodes(); ++v) {
+        bool any = false;
+        for (Label label = 0; label < graph.labels; ++label) {
+            const double cost = graph.cost(v, label);
+            any = any || cost != kInfinity;
+            if (std::abs(cost) <= kLargestValue || cost == kInfinity) continue;
+            reject("unary contains ", cost == -kInfinity ? "minus infinity" : defect_of(cost),
+                   " at row ", v, ", column ", label);
+        }
+        if (!any) reject("unary forbids every label for node ", v, ": its costs are all infinite");
+        if (!graph.is_free(v) && graph.forbids(v, graph.fixed[v]))
+            reject("node ", v, " is a seed of a label whose unary cost there is infinite");
+    }
 }
 
 }  // namespace
@@ -79,14 +101,13 @@ Problem check_problem(const MatrixView& graph, std::span<const Index> seeds,
     if (!seeds.empty()) check_length(std::ssize(seeds), nodes, "seeds", "nodes in graph");
     std::vector<Index>& classes = problem.classes;
     if (unary) {
-        const auto costs = check_matrix(*unary, "unary").matrix;
-        if (costs->rows() != nodes)
-            reject("unary has ", costs->rows(), " rows, but there are ", nodes, " nodes in graph");
-        problem.graph.unary = std::visit([](const auto& view) { return unary_of(view); }, *unary);
-        classes = all_indices(costs->cols());
+        problem.graph.unary =
+            std::visit([&](const auto& view) { return unary_of(view, nodes); }, *unary);
+        classes = all_indices(std::visit([](const auto& view) { return view.cols; }, *unary));
     } else {
-        std::ranges::copy_if(seeds, std::back_inserter(classes),
-                             [](Index seed) { return seed >= 0; });
+        for (const Index seed : seeds) {
+            if (seed >= 0 && (classes.empty() || seed != classes.back())) classes.push_back(seed);
+        }
         std::ranges::sort(classes);
         classes.erase(std::ranges::unique(classes).begin(), classes.end());
     }
@@ -104,6 +125,7 @@ Problem check_problem(const MatrixView& graph, std::span<const Index> seeds,
             static_cast<Label>(std::ranges::lower_bound(classes, seeds[v]) - classes.begin());
     }
     if (classes.empty()) reject("there are neither seeds nor unary costs, so there are no labels");
+    if (unary) check_costs(problem.graph);
     problem.graph.link();
     return problem;
 }

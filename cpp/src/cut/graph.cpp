@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "kernels/wide_sum.hpp"
+#include "matrix/large_arrays.hpp"
 
 namespace corewolfe::cut {
 
@@ -13,6 +14,7 @@ void Graph::link() {
         ++arc_starts[edge.head + 2];
     }
     std::partial_sum(arc_starts.begin(), arc_starts.end(), arc_starts.begin());
+    reserve_large(arc_list, 2 * edges.size());
     arc_list.resize(2 * edges.size());
     for (std::int32_t e = 0; const auto& [tail, head, weight] : edges) {
         arc_list[arc_starts[tail + 1]++] = {head, e, weight};
@@ -21,13 +23,30 @@ void Graph::link() {
     arc_starts.pop_back();
 }
 
+std::vector<flow::ArcIndex> Graph::arcs_from_tails() const {
+    std::vector<flow::ArcIndex> places(edges.size());
+    // The tail's arcs come first, so they are written last.
+    for (auto k = static_cast<flow::ArcIndex>(arc_list.size()) - 1; k >= 0; --k)
+        places[arc_list[k].edge] = k;
+    return places;
+}
+
+double Graph::mean_weight() const {
+    double total = 0;
+    for (const Edge& edge : edges) total += edge.weight;
+    return edges.empty() ? 0 : total / static_cast<double>(edges.size());
+}
+
 double Graph::value(const Labelling& labelling) const {
     AccurateSum total;
     total.add(constant);
     for (const auto& [tail, head, weight] : edges) {
         if (labelling[tail] != labelling[head]) total.add(weight);
     }
-    for (Node v = 0; v < nodes() && unary.present(); ++v) total.add(cost(v, labelling[v]));
+    for (Node v = 0; v < nodes() && unary.present(); ++v) {
+        if (forbids(v, labelling[v])) return kInfinity;
+        total.add(cost(v, labelling[v]));
+    }
     return total.value();
 }
 
@@ -39,7 +58,10 @@ double Graph::value(const Lists& x) const {
             total.add(weight * length);
     }
     for (Node v = 0; v < nodes() && unary.present(); ++v) {
-        for (const auto& [label, share] : x[v]) total.add_product(share, cost(v, label));
+        for (const auto& [label, share] : x[v]) {
+            if (forbids(v, label)) return kInfinity;
+            total.add_product(share, cost(v, label));
+        }
     }
     return total.value();
 }

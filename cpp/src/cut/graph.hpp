@@ -7,16 +7,15 @@
 #include <vector>
 
 #include "cut/lists.hpp"
+#include "flow/network.hpp"
+#include "kernels/numeric.hpp"
 
 namespace corewolfe::cut {
 
 inline constexpr Label kFree = -1;
 
-struct Edge {
-    Node tail;  ///< Less than the head.
-    Node head;
-    double weight;
-};
+/// Its tail is less than its head.
+using flow::Edge;
 
 struct Arc {
     Node to;
@@ -55,7 +54,7 @@ struct Graph {
     std::vector<Index> arc_starts;
     std::vector<Arc> arc_list;
 
-    /// Builds the arcs from the edges.
+    /// Builds the arcs from the edges, in the same order as a flow::Network's.
     void link();
 
     [[nodiscard]] Node nodes() const { return static_cast<Node>(fixed.size()); }
@@ -67,6 +66,11 @@ struct Graph {
         const Node row = unary_rows.empty() ? v : unary_rows[v];
         return row < 0 ? 0 : unary(row, label);
     }
+
+    [[nodiscard]] bool forbids(Node v, Label label) const { return cost(v, label) == kInfinity; }
+    /// For each edge, the place in `arc_list` of the arc from its tail.
+    [[nodiscard]] std::vector<flow::ArcIndex> arcs_from_tails() const;
+    [[nodiscard]] double mean_weight() const;
 
     [[nodiscard]] double value(const Labelling& labelling) const;
     [[nodiscard]] double value(const Lists& x) const;

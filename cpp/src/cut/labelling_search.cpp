@@ -2,29 +2,28 @@
 
 #include <utility>
 
-#include "cut/labelling.hpp"
+#include "cut/reduction/reduce.hpp"
+#include "cut/rounding/labelling.hpp"
 
 namespace corewolfe::cut {
+namespace {
+
+Contraction contract(const Graph& original, bool simplify, Driver& driver) {
+    if (!simplify) return {original, {original.fixed, {}}};
+    std::optional<Contraction> reduced;
+    driver.within_time_limit([&] { reduced = reduce(original, driver.context()); });
+    return reduced ? std::move(*reduced) : contract(original, false, driver);
+}
+
+}  // namespace
 
 LabellingSearch::LabellingSearch(const Problem& problem, bool simplify, Driver& driver)
     : problem_(problem),
       context_(driver.context()),
       certificate_(driver.certificate()),
-      contraction_(problem.graph) {
-    simplify = simplify && !graph().unary.present();
-    // Cutting even a small fraction of an edge this many times a known cut could not pay.
-    constexpr double kHeavy = 100;
-    while (true) {
-        if (simplify) contraction_.merge_dominant();
-        labelling_ = first_labelling(graph());
-        cut_ = graph().value(labelling_);
-        if (!simplify || !contraction_.merge_heavier_than(kHeavy * cut_)) break;
-    }
-    if (simplify && driver.within_time_limit([&] { contraction_.merge_isolated(context_); })) {
-        contraction_.merge_dominant();
-        labelling_ = first_labelling(graph());
-        cut_ = graph().value(labelling_);
-    }
+      contraction_(contract(problem.graph, simplify, driver)),
+      labelling_(first_labelling(graph())),
+      cut_(graph().value(labelling_)) {
     images_ = contraction_.images();
     has_free_node_.resize(graph().nodes());
     for (Node v = 0; v < problem.graph.nodes(); ++v) {
@@ -85,13 +84,17 @@ LabellingSearch::Earlier LabellingSearch::adopt(const CutResult& earlier) {
     std::vector<Index> sources(graph().nodes(), -1);
     for (Index v = 0; v < std::ssize(images_); ++v) {
         const Label label = label_of(earlier.labels[v]);
-        if (label == kFree || !graph().is_free(images_[v])) continue;
+        if (label == kFree || !graph().is_free(images_[v]) || graph().forbids(images_[v], label))
+            continue;
         labelling[images_[v]] = label;
         sources[images_[v]] = v;
     }
     Earlier moved{{}, no_flows()};
     for (Node v = 0; v < graph().nodes(); ++v) {
-        const auto shares = sources[v] >= 0 ? old_x[sources[v]] : std::span<const Entry>{};
+        auto shares = sources[v] >= 0 ? old_x[sources[v]] : std::span<const Entry>{};
+        if (std::ranges::any_of(shares,
+                                [&](Entry entry) { return graph().forbids(v, entry.label); }))
+            shares = {};
         double total = 0;
         for (const Entry& entry : shares) total += entry.value;
         for (const Entry& entry : shares) moved.x.push(entry.label, entry.value / total);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "corewolfe/cut.hpp"
-#include "cut/contraction.hpp"
+#include "cut/reduction/contraction.hpp"
 #include "engine/driver.hpp"
 
 namespace corewolfe::cut {
@@ -47,10 +47,10 @@ private:
     Context& context_;
     Certificate& certificate_;
     Contraction contraction_;
+    Labelling labelling_;
+    double cut_;
     std::vector<Node> images_;
     std::vector<bool> has_free_node_;
-    Labelling labelling_;
-    double cut_ = kInfinity;
     Lists flows_;  // Behind the certificate's bound.
 
     // On the original graph, from finish().

@@ -29,15 +29,10 @@ void check_entry(double value, Index row, Index col, std::string_view name) {
 
 template <class Value>
 CheckedMatrix check(const DenseView<Value>& view, std::string_view name) {
-    check_shape(view.rows, view.cols, name);
+    check_layout(view, name);
     const bool row_major = view.layout == Layout::row_major;
     const Index lines = row_major ? view.rows : view.cols;
     const Index length = row_major ? view.cols : view.rows;
-    const Index size = std::ssize(view.values);
-    if (view.gap < 0 || view.gap > size || length > size || (size + view.gap) % lines != 0 ||
-        (size + view.gap) / lines != length + view.gap) {
-        reject(name, " has ", size, " values for a shape of ", view.rows, " x ", view.cols);
-    }
     const Index stride = length + view.gap;
     double magnitude = view.gap == 0 ? magnitude_of(view.values) : 0;
     const auto largest =
@@ -108,6 +103,21 @@ std::string_view defect_of(double value) {
 CheckedMatrix check_matrix(const MatrixView& view, std::string_view name) {
     return std::visit([&](const auto& typed) { return check(typed, name); }, view);
 }
+
+template <class Value>
+void check_layout(const DenseView<Value>& view, std::string_view name) {
+    check_shape(view.rows, view.cols, name);
+    const bool row_major = view.layout == Layout::row_major;
+    const Index lines = row_major ? view.rows : view.cols;
+    const Index length = row_major ? view.cols : view.rows;
+    const Index size = std::ssize(view.values);
+    if (view.gap < 0 || view.gap > size || length > size || (size + view.gap) % lines != 0 ||
+        (size + view.gap) / lines != length + view.gap) {
+        reject(name, " has ", size, " values for a shape of ", view.rows, " x ", view.cols);
+    }
+}
+template void check_layout(const DenseView<float>&, std::string_view);
+template void check_layout(const DenseView<double>&, std::string_view);
 
 void check_length(Index length, Index expected, std::string_view name, std::string_view counted) {
     if (length != expected)

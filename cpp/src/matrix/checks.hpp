@@ -30,6 +30,9 @@ struct UnsortedColumns : std::invalid_argument {
 /// "NaN", "infinity" or the like, for a value that no solver can use; otherwise empty.
 std::string_view defect_of(double value);
 
+/// That the shape is not empty, and fits the number of values.
+template <class Value>
+void check_layout(const DenseView<Value>& view, std::string_view name);
 void check_length(Index length, Index expected, std::string_view name, std::string_view counted);
 void check_finite(std::span<const double> values, std::string_view name);
 void check_non_negative(std::span<const double> values, std::string_view name);

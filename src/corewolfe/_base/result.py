@@ -129,8 +129,11 @@ class Result:
         """Write the result for `corewolfe.load`. The file is replaced atomically."""
         self._save(file, {})
 
+    def _entries(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def _save(self, file: str | os.PathLike[str], notes: dict[str, Any]) -> None:
-        entries = {field.name: getattr(self, field.name) for field in fields(self)}
+        entries = self._entries()
         entries["status"] = str(self.status)
         entries |= {f"history.{name}": v for name, v in vars(entries.pop("history")).items()}
         entries |= {_PARAMETER + name: v for name, v in (entries.pop("parameters") or {}).items()}

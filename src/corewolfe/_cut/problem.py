@@ -1,14 +1,32 @@
 """The arguments of `MultiwayCut`, checked and handed to the core."""
 
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, Self
+
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
-from corewolfe._base.problem import Constants, Problem
+from corewolfe._base.problem import Constants, Problem, Request
+from corewolfe._base.proof import require
+from corewolfe._cut import images
+from corewolfe._cut.named import Names, is_networkx, numbered
 from corewolfe._cut.result import CutResult
 from corewolfe._cut.verify import edges_of, verify_cut
-from corewolfe._data.arrays import Indices, Matrix, as_array, as_matrix, build_on
+from corewolfe._data.arrays import (
+    Indices,
+    Matrix,
+    as_array,
+    as_integer,
+    as_matrix,
+    as_real,
+    build_on,
+)
+
+#: The fields of a result that hold labels.
+_LABELLED = ("labels", "classes", "coreset")
 
 
 class MultiwayCut(Problem[CutResult]):
@@ -25,7 +43,12 @@ class MultiwayCut(Problem[CutResult]):
     seeds : array of shape (nodes,), or None
         A label from 0 up for each node that is held fixed, and -1 for each free one.
     unary : array of shape (nodes, labels), optional
-        The cost of each label at each node. Its columns are then the labels.
+        The cost of each label at each node. Its columns are then the labels. An infinite cost
+        forbids that label.
+
+    See Also
+    --------
+    from_image, from_networkx
 
     Examples
     --------
@@ -37,19 +60,130 @@ class MultiwayCut(Problem[CutResult]):
     """
 
     _result_type = CutResult
+    #: The image, with its channels last, for a problem that was made from one.
+    _pixels: NDArray[Any] | None = None
+    _names: Names | None = None
 
     def __init__(
         self, graph: Matrix, seeds: ArrayLike | None = None, *, unary: Matrix | None = None
     ) -> None:
+        if is_networkx(graph) or isinstance(graph, Mapping):
+            raise TypeError(
+                f"graph must be a matrix of weights, not a {type(graph).__name__}; use "
+                "MultiwayCut.from_networkx(G, seeds), where networkx.Graph(...) makes G of a dict"
+            )
+        if isinstance(seeds, Mapping):
+            raise TypeError(
+                "seeds must be an array with a label or -1 for each node; "
+                "MultiwayCut.from_networkx(G, seeds) takes a dict"
+            )
         graph = as_matrix(graph, "graph")
         if graph.shape[0] != graph.shape[1]:
-            raise ValueError("graph must be square, but it is {} x {}".format(*graph.shape))
+            raise ValueError(
+                "graph must be square, but it is {} x {}; ".format(*graph.shape)
+                + "for an image, use MultiwayCut.from_image"
+            )
         self._graph = graph if sp.issparse(graph) else sp.csr_array(graph)
         self._seeds = _as_seeds(seeds, graph.shape[0])
         self._unary = None if unary is None else as_matrix(unary, "unary")
         if sp.issparse(self._unary):
             raise TypeError("unary must be a dense array of nodes by labels")
         self._compile()
+
+    @classmethod
+    def from_image(
+        cls,
+        image: ArrayLike,
+        markers: ArrayLike | None = None,
+        *,
+        unary: ArrayLike | None = None,
+        strength: float = 1.0,
+        connectivity: int = 1,
+        channel_axis: int | None = None,
+    ) -> Self:
+        """Segment an image or a volume. The result's `labels` has its shape, and counts from 1.
+
+        Neighbours whose values are a squared distance ``d`` apart are joined with the weight
+        ``strength * (0.001 + exp(-2 d / mean(d)))``, over the length of the step between them.
+
+        Parameters
+        ----------
+        image : array with two or three axes, and perhaps one of channels
+        markers : array of the pixels' shape, optional
+            A label from 1 up for each scribbled pixel, and 0 elsewhere. With a last axis of RGB or
+            RGBA, each colour is a label, in sorted order. They may be drawn on a transparent
+            layer, on a plain sheet or on a copy of the image.
+        unary : array of the pixels' shape and one more axis, optional
+            ``unary[..., j]`` is the cost of label ``j + 1``. An infinite cost forbids it.
+        strength : float
+            What it costs to part two equal neighbours, in the units of `unary`.
+        connectivity : int
+            Along how many axes neighbours may differ: 2 adds the diagonals.
+        channel_axis : int, optional
+            The axis of the colours, such as -1.
+
+        Examples
+        --------
+        >>> import corewolfe as cw
+        >>> image, markers = [[0, 1, 9], [1, 8, 9]], [[1, 0, 0], [0, 0, 2]]
+        >>> cw.solve(cw.MultiwayCut.from_image(image, markers)).labels.tolist()
+        [[1, 1, 2], [1, 2, 2]]
+        """
+        pixels = images.as_pixels(image, channel_axis)
+        marks = None if markers is None else images.as_markers(markers, pixels)
+        costs = None if unary is None else images.as_costs(unary, marks, pixels.shape[:-1])
+        if costs is None and (marks is None or not marks.any()):
+            raise ValueError(
+                "no pixel is marked and there are no unary costs, so there are no labels"
+            )
+        graph = images.contrast_graph(
+            pixels, as_real(strength, "strength"), as_integer(connectivity, "connectivity")
+        )
+        problem = cls(
+            graph, None if marks is None else marks.astype(np.int64).ravel() - 1, unary=costs
+        )
+        problem._pixels = pixels
+        return problem
+
+    @classmethod
+    def from_networkx(
+        cls, G: Any, seeds: Mapping[Hashable, Hashable], *, weight: str | None = "weight"
+    ) -> Self:
+        """Label a NetworkX graph. The result's `assignment` maps every node to its label.
+
+        Parameters
+        ----------
+        G : networkx.Graph
+            Parallel edges, and the two directions of a directed graph, add up.
+        seeds : dict
+            The labels of the nodes that are held fixed. Labels may be of any hashable type.
+        weight : str or None
+            The attribute that holds an edge's weight. An edge without it weighs 1.
+        """
+        graph, fixed, names = numbered(G, seeds, weight)
+        problem = cls(graph, fixed)
+        problem._names = names
+        return problem
+
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        if self._pixels is not None:
+            fields |= {name: fields[name] + 1 for name in _LABELLED}
+            fields["labels"] = fields["labels"].reshape(self._pixels.shape[:-1])
+        if self._names is not None:
+            fields["assignment"] = self._names.assignment(fields["labels"])
+        return fields
+
+    def _solve(self, request: Request) -> CutResult:
+        if request.warm_start is not None:
+            request = request._replace(warm_start=self._as_core_sees(request.warm_start))
+        return super()._solve(request)
+
+    def _as_core_sees(self, result: CutResult) -> CutResult:
+        first = 0 if self._pixels is None else 1
+        changes: dict[str, Any] = {
+            name: np.ravel(getattr(result, name)) - first for name in _LABELLED
+        }
+        return replace(result, **changes)
 
     def _compile(self) -> None:
         self._graph, self._compiled = build_on(
@@ -62,7 +196,13 @@ class MultiwayCut(Problem[CutResult]):
         return np.unique(self._seeds[self._seeds >= 0])
 
     def _verify(self, result: CutResult) -> bool:
-        return verify_cut(self._graph, self._seeds, self._unary, self._classes(), result)
+        shape = self._seeds.shape if self._pixels is None else self._pixels.shape[:-1]
+        require(np.shape(result.labels) == shape, "labels are not labels")
+        plain = self._as_core_sees(result)
+        is_zero = verify_cut(self._graph, self._seeds, self._unary, self._classes(), plain)
+        named = self._names and self._names.assignment(plain.labels)
+        require(result.assignment == named, "assignment does not name the labels")
+        return is_zero
 
     def _constants(self) -> Constants:
         tails, heads, weights = edges_of(self._graph)
@@ -86,7 +226,9 @@ def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:
             "seeds must have an entry for each of the "
             f"{nodes} nodes, but its shape is {given.shape}"
         )
-    if given.dtype.kind not in "iuf":
+    if given.dtype.kind == "i":
+        return given.astype(np.int64)
+    if given.dtype.kind not in "uf":
         raise TypeError(f"seeds must hold whole numbers, not {given.dtype}")
     with np.errstate(invalid="ignore"):
         whole = given.astype(np.int64)

@@ -54,6 +54,8 @@ def verify_cut(
     def value_of(x: Matrix) -> tuple[float, float]:
         entries = x.tocoo()
         costs = np.zeros(x.nnz) if unary is None else unary[entries.row, entries.col]
+        require(np.isfinite(costs[entries.data != 0]).all(), "a node has a label that is forbidden")
+        costs = np.where(entries.data != 0, costs, 0)
         lengths = abs(incidence @ x).sum(axis=1) / 2
         value = exact_dot(np.r_[weights, costs], np.r_[lengths, entries.data])
         return value, ROUNDING * (abs(costs) @ entries.data)
@@ -109,9 +111,11 @@ def _sum_of_least_costs(
     pairs, groups = np.unique(ends * labels + np.tile(flows.col, 2), return_inverse=True)
     nodes, columns = np.divmod(pairs, labels)
     costs = ExactSums.of(np.r_[flows.data, -flows.data], groups, len(pairs))
-    if unary is not None:
-        costs += unary[nodes, columns].astype(np.float64)
     allowed = (forced[nodes] < 0) | (forced[nodes] == columns)
+    if unary is not None:
+        own = unary[nodes, columns].astype(np.float64)
+        allowed &= own < np.inf
+        costs += np.where(allowed, own, 0)
     without_flow = _least_without_flow(nodes, columns, labels, unary, forced)
 
     # Heavy flows cancel between nodes, so each least cost is taken as a number and a remainder.

@@ -24,7 +24,10 @@ _METHODS: dict[str, Method] = {
     "smoothing": Smoothing(),
 }
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
-_INPUTS = ("train", "test", "points", "table", "requirements", "edges", "seeds", "model", "file")
+_INPUTS = (
+    *("train", "test", "points", "table", "requirements", "edges", "seeds"),
+    *("image", "scribbles", "model", "file"),
+)
 
 
 @dataclass
@@ -56,16 +59,16 @@ def reading_of(arguments: Namespace) -> Reading:
     return Reading(header, arguments.encoding, arguments.zero_based)
 
 
-def add_solver_arguments(parser: ArgumentParser) -> None:
+def add_solver_arguments(
+    parser: ArgumentParser, output: str = "save the result; as a table if FILE ends in .csv"
+) -> None:
     group = parser.add_argument_group("solver")
     group.add_argument("--method", type=_method_name, choices=_METHODS, default="corrective")
     group.add_argument("--tol", type=float, help="the relative gap to reach")
     group.add_argument("--time-limit", type=float, metavar="SECONDS")
     group.add_argument("--threads", type=int, metavar="N", help="default: the available cores")
     group = parser.add_argument_group("output")
-    group.add_argument(
-        "--output", metavar="FILE", help="save the result; as a table if FILE ends in .csv"
-    )
+    group.add_argument("--output", metavar="FILE", help=output)
     group.add_argument("--coreset", metavar="FILE", help="write the coreset as CSV")
     group.add_argument("--plot", metavar="FILE", help="draw the convergence as .png, .svg or .pdf")
     group.add_argument("--json", action="store_true", help="print one JSON object")

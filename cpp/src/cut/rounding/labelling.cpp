@@ -1,7 +1,9 @@
+#include "cut/rounding/labelling.hpp"
+
 #include <algorithm>
 #include <utility>
 
-#include "cut/labelling.hpp"
+#include "cut/tuning.hpp"
 #include "matrix/disjoint_sets.hpp"
 
 namespace corewolfe::cut {
@@ -71,6 +73,24 @@ Index replay(const Graph& graph, std::span<const Share> shares, Label last, int 
 }
 
 }  // namespace
+
+void improve_by_nodes(const Graph& graph, Labelling& labelling) {
+    Tally pulls(graph.labels);
+    bool moved = true;
+    for (int sweep = 0; sweep < kMostSweeps && std::exchange(moved, false); ++sweep) {
+        for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
+            for (const Arc& arc : graph.arcs(v)) pulls.add(labelling[arc.to], arc.weight);
+            for (const Label label : pulls.labels()) {
+                if (graph.cost(v, label) - pulls[label] >=
+                    graph.cost(v, labelling[v]) - pulls[labelling[v]])
+                    continue;
+                labelling[v] = label;
+                moved = true;
+            }
+            pulls.clear();
+        }
+    }
+}
 
 Labelling first_labelling(const Graph& graph) {
     Labelling best = by_strongest_terminal(graph);

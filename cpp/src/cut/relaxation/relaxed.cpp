@@ -1,4 +1,4 @@
-#include "cut/relaxed.hpp"
+#include "cut/relaxation/relaxed.hpp"
 
 #include <utility>
 
@@ -135,10 +135,10 @@ Lists feasible_shares(const Graph& graph, const Relaxed& state, double dust) {
     Tally shares(graph.labels);
     for (Node v = 0; v < graph.nodes(); ++v) {
         for (const auto& [label, share] : state.shares[v]) {
-            if (share > dust) shares.add(label, share);
+            if (share > dust && !graph.forbids(v, label)) shares.add(label, share);
         }
         if (const double rest = other_mass(state.shares[v]);
-            rest > dust && state.others[v] != kFree)
+            rest > dust && state.others[v] != kFree && !graph.forbids(v, state.others[v]))
             shares.add(state.others[v], rest);
         double total = 0;
         for (const Label label : shares.labels()) total += shares[label];

@@ -1,9 +1,9 @@
-#include "cut/routing.hpp"
+#include "cut/relaxation/routing.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "cut/augmenter.hpp"
+#include "cut/relaxation/augmenter.hpp"
 
 namespace corewolfe::cut {
 namespace {

@@ -1,6 +1,6 @@
 // Primal-dual steps for the multiway cut. Each loop works on a group of edges or nodes whose lists
 // are equally long, stored so that entry j of all of them is one vector.
-#include "cut/loops.hpp"
+#include "cut/relaxation/loops.hpp"
 
 #include "kernels/simd.hpp"
 

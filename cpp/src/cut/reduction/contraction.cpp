@@ -1,9 +1,8 @@
-#include "cut/contraction.hpp"
+#include "cut/reduction/contraction.hpp"
 
 #include <ranges>
 #include <utility>
 
-#include "cut/isolation.hpp"
 #include "kernels/numeric.hpp"
 #include "matrix/disjoint_sets.hpp"
 
@@ -29,38 +28,56 @@ void push_relief(Tally& costs, Index labels, double weight, double sign, Lists& 
     out.close();
 }
 
+/// Gives label 0 to the open nodes that no path joins to a labelled one.
+void label_unreached(const Graph& graph, Labelling& labels) {
+    std::vector<bool> seen(graph.nodes());
+    std::vector<Node> component;
+    for (Node root = 0; root < graph.nodes(); ++root) {
+        if (labels[root] != kFree || seen[root]) continue;
+        component.assign(1, root);
+        seen[root] = true;
+        bool reached = false;
+        for (std::size_t k = 0; k < component.size(); ++k) {
+            for (const Arc& arc : graph.arcs(component[k])) {
+                reached = reached || labels[arc.to] != kFree;
+                if (labels[arc.to] == kFree && !seen[arc.to]) component.push_back(arc.to);
+                seen[arc.to] = true;
+            }
+        }
+        if (reached) continue;
+        for (const Node v : component) labels[v] = 0;
+    }
+}
+
+/// Numbers the open nodes after the terminals, and returns how many nodes there are then.
+Node number_open(Labelling& images, Index labels) {
+    auto count = static_cast<Node>(labels);
+    for (Node& image : images) image = image == kFree ? count++ : image;
+    return count;
+}
+
+void carry_unary(const Graph& fine, std::span<const Node> images, Graph& coarse) {
+    coarse.unary = fine.unary;
+    coarse.unary_rows.assign(coarse.nodes(), -1);
+    AccurateSum constant;
+    constant.add(fine.constant);
+    for (Node v = 0; v < fine.nodes(); ++v) {
+        if (coarse.is_free(images[v])) {
+            coarse.unary_rows[images[v]] = fine.unary_rows.empty() ? v : fine.unary_rows[v];
+        } else {
+            constant.add(fine.cost(v, images[v]));
+        }
+    }
+    coarse.constant = constant.value();
+}
+
 }  // namespace
 
-Contraction::Contraction(const Graph& original) : original_(original) {
-    std::vector<Node> images(original.fixed.begin(), original.fixed.end());
-    std::vector<Node> reached;
-    for (Node v = 0; v < original.nodes(); ++v) {
-        if (!original.is_free(v) || original.unary.present()) reached.push_back(v);
-    }
-    std::vector<bool> seen(original.nodes());
-    for (const Node v : reached) seen[v] = true;
-    for (std::size_t k = 0; k < reached.size(); ++k) {
-        for (const Arc& arc : original.arcs(reached[k])) {
-            if (!seen[arc.to]) reached.push_back(arc.to);
-            seen[arc.to] = true;
-        }
-    }
-    auto count = static_cast<Node>(original.labels);
-    std::vector<Node> unary_rows(count, -1);
-    AccurateSum constant;
-    for (Node v = 0; v < original.nodes(); ++v) {
-        if (!original.is_free(v)) {
-            constant.add(original.cost(v, original.fixed[v]));
-            continue;
-        }
-        images[v] = seen[v] ? count++ : 0;
-        if (seen[v]) unary_rows.push_back(v);
-    }
-    add_level(original, std::move(images), count, {});
-    Graph& graph = levels_.back().graph;
-    graph.unary = original.unary;
-    graph.unary_rows = std::move(unary_rows);
-    graph.constant = constant.value();
+Contraction::Contraction(const Graph& original, Isolated isolated) : original_(&original) {
+    if (!original.unary.present()) label_unreached(original, isolated.labels);
+    const Node count = number_open(isolated.labels, original.labels);
+    add_level(original, std::move(isolated.labels), count, {});
+    levels_.back().settled_flows = std::move(isolated.flows);
 }
 
 void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, Node count,
@@ -68,17 +85,20 @@ void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, No
     // Edges are bucketed by their new tails, and within a bucket merged by their new heads.
     std::vector<std::int32_t> first(count, kGone);
     std::vector<std::int32_t> next(fine.edges.size());
+    std::size_t kept = 0;
     for (auto e = static_cast<std::int32_t>(fine.edges.size()) - 1; e >= 0; --e) {
         const auto [tail, head] =
             std::minmax(node_images[fine.edges[e].tail], node_images[fine.edges[e].head]);
-        if (tail != head) next[e] = std::exchange(first[tail], e);
+        if (tail == head) continue;
+        next[e] = std::exchange(first[tail], e);
+        ++kept;
     }
     Level level;
     Graph& graph = level.graph;
     graph.labels = fine.labels;
     graph.fixed.assign(count, kFree);
     std::iota(graph.fixed.begin(), graph.fixed.begin() + fine.labels, 0);
-    graph.edges.reserve(fine.edges.size());
+    graph.edges.reserve(kept);
     level.edge_images.assign(fine.edges.size(), kGone);
     std::vector<std::int32_t> latest(count, kGone);
     for (Node tail = 0; tail < count; ++tail) {
@@ -95,6 +115,7 @@ void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, No
         }
     }
     graph.link();
+    if (fine.unary.present()) carry_unary(fine, node_images, graph);
     level.node_images = std::move(node_images);
     level.merges = std::move(merges);
     levels_.push_back(std::move(level));
@@ -179,8 +200,7 @@ void Contraction::merge_dominant() {
 
 void Contraction::merge_isolated(Context& context) {
     auto [images, flows] = isolate(graph(), context);
-    auto count = static_cast<Node>(graph().labels);
-    for (Node& image : images) image = image == kFree ? count++ : image;
+    const Node count = number_open(images, graph().labels);
     if (count == graph().nodes()) return;
     add_level(graph(), std::move(images), count, {});
     levels_.back().settled_flows = std::move(flows);
@@ -247,7 +267,7 @@ Lists Contraction::lift(Lists flows) const {
 Lists Contraction::lower(const Lists& flows) const {
     const Graph& coarse = graph();
     std::vector<std::pair<std::int32_t, std::int32_t>> pairs;
-    for (std::int32_t e = 0; e < std::ssize(original_.edges); ++e) {
+    for (std::int32_t e = 0; e < std::ssize(original_->edges); ++e) {
         std::int32_t image = e;
         for (const Level& level : levels_)
             image = image == kGone ? kGone : level.edge_images[image];
@@ -260,8 +280,9 @@ Lists Contraction::lower(const Lists& flows) const {
     for (auto pair = pairs.begin(); pair != pairs.end();) {
         const std::int32_t image = pair->first;
         for (; pair != pairs.end() && pair->first == image; ++pair) {
-            sum.add(flows[pair->second],
-                    nodes[original_.edges[pair->second].tail] == coarse.edges[image].tail ? 1 : -1);
+            sum.add(
+                flows[pair->second],
+                nodes[original_->edges[pair->second].tail] == coarse.edges[image].tail ? 1 : -1);
         }
         push_relief(sum, coarse.labels, coarse.edges[image].weight, -1, lowered);
         sum.clear();

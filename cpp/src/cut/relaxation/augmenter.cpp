@@ -1,4 +1,4 @@
-#include "cut/augmenter.hpp"
+#include "cut/relaxation/augmenter.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -17,7 +17,7 @@ Augmenter::Augmenter(const Graph& graph, double dust, Context& context)
     channels_.reserve(graph.edges.size());
     for (const Edge& edge : graph.edges) channels_.push_back({0, -edge.weight, edge.weight});
     for (Node v = 0; v < graph.nodes(); ++v) {
-        if (!graph.is_free(v)) remove(v);
+        if (!graph.is_free(v)) heights_[v] = kBarred;
     }
 }
 
@@ -119,8 +119,8 @@ bool Augmenter::is_trapped(Node source, Index patience) {
     return done == reached_.size();
 }
 
-std::span<const Node> Augmenter::drain(Node source) {
-    if (heights_[source] == kBarred || excess(source) < -dust_) return {};
+void Augmenter::drain(Node source) {
+    if (heights_[source] == kBarred || excess(source) < -dust_) return;
     // Heights would rise for ever in a trap, so each time the work doubles, look for one.
     constexpr Index kFirstPatience = 64;
     Index patience = kFirstPatience;
@@ -154,12 +154,11 @@ std::span<const Node> Augmenter::drain(Node source) {
                 excess(trapped);
                 heights_[trapped] = kBarred;
             }
-            return reached_;
+            return;
         }
         if (heights_[source] == kCutOff) break;
         patience *= 2;
     }
-    return {};
 }
 
 }  // namespace corewolfe::cut

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "cut/relaxed.hpp"
+#include "cut/relaxation/relaxed.hpp"
 #include "kernels/context.hpp"
 
 namespace corewolfe::cut {

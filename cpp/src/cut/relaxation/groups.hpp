@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "cut/loops.hpp"
+#include "cut/relaxation/loops.hpp"
 #include "kernels/numeric.hpp"
 
 namespace corewolfe::cut {

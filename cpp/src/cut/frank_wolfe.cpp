@@ -1,11 +1,12 @@
 // The multiway cut, as Algorithm 1 sees it. This holds nodes by labels and edges by labels densely.
+#include "engine/frank_wolfe.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "cut/labelling.hpp"
 #include "cut/labelling_search.hpp"
-#include "engine/frank_wolfe.hpp"
+#include "cut/rounding/labelling.hpp"
 #include "engine/line_search.hpp"
 #include "matrix/checks.hpp"
 
@@ -45,6 +46,7 @@ public:
             }
         }
         flows_.resize(inner_.size() * k_);
+        for (Node v = 0; v < graph_.nodes(); ++v) price_out_forbidden(v);
     }
 
     [[nodiscard]] const ImageFunction& function() const override { return *this; }
@@ -61,6 +63,9 @@ public:
         // As in the paper, the start uses one label.
         Labelling labelling = graph_.fixed;
         std::ranges::replace(labelling, kFree, search_.labelling().back());
+        for (Node v = 0; v < graph_.nodes(); ++v) {
+            if (graph_.forbids(v, labelling[v])) labelling[v] = search_.labelling()[v];
+        }
         SparseVector x = indicator(labelling).flattened(k_);
         z_ = x.dense();
         // Differences lie in [-1, 1] whatever the weights.
@@ -116,6 +121,16 @@ private:
             return z[a] - z[b] - centring * (x[a] - x[b]);
         }
     };
+
+    /// A step's flows are too small to offset such a cost, so the label never gets a share.
+    void price_out_forbidden(Node v) {
+        constexpr double kFarDearer = 100;
+        const auto costs = std::span(costs_).subspan(v * k_, k_);
+        const double least = std::ranges::min(costs);
+        const double dear =
+            least + kFarDearer * (steps_[v] + std::abs(least)) + std::numeric_limits<double>::min();
+        std::ranges::replace(costs, kInfinity, dear);
+    }
 
     [[nodiscard]] Lists lists_of(std::span<const double> x) const {
         return Lists::from_flat(SparseVector::from_dense(x), k_);

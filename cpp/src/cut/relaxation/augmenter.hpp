@@ -1,4 +1,6 @@
-// One label's maximum flow, in time that follows the part of the graph that the flow reaches.
+// One label's flow along shortest paths. flow::MaxFlow's paths wander, and every edge that a
+// label's flow uses must then list it, which on graphs of many communities costs several times as
+// much.
 #pragma once
 
 #include <cstdint>
@@ -34,8 +36,6 @@ public:
         return excess_[v];
     }
     Channel& channel(std::int32_t edge) { return channels_[edge]; }
-    /// Keeps paths out of a node for good.
-    void remove(Node v) { heights_[v] = first_heights_[v] = kBarred; }
 
     /// Takes the present deficits as those that every label starts with, and calls restart().
     void begin();
@@ -43,9 +43,8 @@ public:
     void allow(Index arcs) { budget_ += arcs; }
     [[nodiscard]] bool exhausted() const { return budget_ <= 0; }
 
-    /// Sends the node's excess away. If it can reach no deficit, whether or not it has any excess
-    /// left, returns the nodes that it can reach. No path enters them again until restart().
-    std::span<const Node> drain(Node source);
+    /// Sends the node's excess away. If it is trapped, no path enters the trap until restart().
+    void drain(Node source);
 
     [[nodiscard]] std::span<const Node> touched_nodes() const { return touched_nodes_; }
     /// Some of these appear more than once.

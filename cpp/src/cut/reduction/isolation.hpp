@@ -16,7 +16,7 @@ struct Isolated {
 
 /// Finds the sets that prefer one label even if every node in them would otherwise get its second
 /// choice and every edge out of them is cut. This is Kovtun's test, which includes that of
-/// isolating cuts. The graph is contracted and has no unary costs.
+/// isolating cuts. With two labels it settles every node. At the time limit it returns what it has.
 Isolated isolate(const Graph& graph, Context& context);
 
 }  // namespace corewolfe::cut

@@ -19,8 +19,4 @@ Labelling round_with_guarantee(const Graph& graph, const Lists& x, Context& cont
 /// Moves single nodes to better labels.
 void improve_by_nodes(const Graph& graph, Labelling& labelling);
 
-/// For each label in turn, moves to it the best set of the nodes that list it in `candidates`.
-void improve_by_expansions(const Graph& graph, const Lists& candidates, Labelling& labelling,
-                           Context& context);
-
 }  // namespace corewolfe::cut

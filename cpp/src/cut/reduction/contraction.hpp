@@ -4,8 +4,7 @@
 #include <deque>
 #include <vector>
 
-#include "cut/graph.hpp"
-#include "kernels/context.hpp"
+#include "cut/reduction/isolation.hpp"
 
 namespace corewolfe::cut {
 
@@ -13,15 +12,15 @@ namespace corewolfe::cut {
 /// only one fixed to label l, and the free nodes follow.
 class Contraction {
 public:
-    /// Merges the seeds of each label. Without unary costs, components that have no seed join label
-    /// 0.
-    explicit Contraction(const Graph& original);
+    /// Merges the seeds of each label, and the nodes that are `isolated` with them. Without unary
+    /// costs, components that have no seed join label 0.
+    Contraction(const Graph& original, Isolated isolated);
 
-    // These three are for graphs without unary costs.
-    /// Merges along each edge that outweighs all the others at one of its ends, while that pays.
-    void merge_dominant();
     /// Merges into the terminals the nodes that isolate() can label.
     void merge_isolated(Context& context);
+    // These two are for graphs without unary costs.
+    /// Merges along each edge that outweighs all the others at one of its ends, while that pays.
+    void merge_dominant();
     /// `heavy` must exceed a known cut. Returns whether any edge was heavier.
     bool merge_heavier_than(double heavy);
 
@@ -48,7 +47,7 @@ private:
     };
 
     [[nodiscard]] const Graph& before(Index level) const {
-        return level == 0 ? original_ : levels_[level - 1].graph;
+        return level == 0 ? *original_ : levels_[level - 1].graph;
     }
     void add_level(const Graph& fine, std::vector<Node> node_images, Node count,
                    std::vector<Merge> merges);
@@ -57,7 +56,7 @@ private:
     void merge(std::vector<Merge> merges);
     [[nodiscard]] Lists lift_level(Index index, const Lists& flows) const;
 
-    const Graph& original_;
+    const Graph* original_;
     std::deque<Level> levels_;
 };
 
