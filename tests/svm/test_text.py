@@ -37,12 +37,13 @@ def test_sparse_text_matches_highs(form, weighted, kernels):
     assert 500 < np.count_nonzero(result.coef) < 2000
 
 
+@pytest.mark.slow
 @FORMS
 @pytest.mark.parametrize("offset", [0, 1000])
 def test_dense_text_matches_highs(form, offset):
-    X, y = documents()
+    X, y = datasets.generated_text(800, 1200, 12)
     result = solve_quietly(cw.L1SVM(X.toarray() + offset, y, **form), tol=1e-4)
-    assert_solved(result, expected(**form), 1e-8 * result.objective, 1e-4)
+    assert_solved(result, optimum(X, y, method="highs-ipm", **form), 1e-8 * result.objective, 1e-4)
 
 
 @FORMS

@@ -32,7 +32,7 @@ public:
 
     StepReport step() override {
         if (!relaxation_ && !expansions_) open();
-        if (relaxation_) return relax();
+        if (!expansions_) return relax();
         expand();
         return {search_.labels_in_use(), graph_.nodes() - graph_.labels};
     }
@@ -46,9 +46,14 @@ public:
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
 
 private:
+    [[nodiscard]] bool may_expand() const {
+        return !expanded_ && std::ssize(graph_.edges) >= kFewEdges &&
+               (graph_.unary.present() || graph_.labels <= kManyLabels);
+    }
+
+    /// One routing costs less than a sweep of expansions, and often leaves them nothing to do.
     void open() {
-        if (std::ssize(graph_.edges) >= kFewEdges &&
-            (graph_.unary.present() || graph_.labels <= kManyLabels)) {
+        if (may_expand() && !Relaxation::routes(graph_)) {
             expansions_.emplace(graph_, context_);
         } else {
             open_relaxation();
@@ -59,14 +64,13 @@ private:
         if (earlier_) {
             relaxation_.emplace(search_, std::move(earlier_->x), std::move(earlier_->flows),
                                 kAmongNeighbours, driver_);
-        } else if (expansions_ && !Relaxation::routes(graph_)) {
+        } else if (expansions_) {
             relaxation_.emplace(search_, indicator(search_.labelling()),
                                 expansions_->flows(search_.labelling()), kAfterExpansions, driver_);
         } else {
             relaxation_.emplace(search_, indicator(search_.labelling()), terminal_flows(graph_),
                                 kAmongNeighbours, driver_);
         }
-        expansions_.reset();
     }
 
     void keep(Labelling labelling) {
@@ -86,7 +90,10 @@ private:
             throw;
         }
         keep(std::move(labelling));
-        if (before - search_.cut() <= kLeastSaving * std::abs(search_.cut())) open_relaxation();
+        if (before - search_.cut() > kLeastSaving * std::abs(search_.cut())) return;
+        if (!relaxation_) open_relaxation();
+        expansions_.reset();
+        expanded_ = true;
     }
 
     StepReport relax() {
@@ -100,6 +107,7 @@ private:
 
         if (!relaxation_->growing() && 2 * certificate_.gap() > gap_before)
             relaxation_->try_harder();
+        if (may_expand() && !certificate_.closed(kWideGap)) expansions_.emplace(graph_, context_);
         constexpr Index kPatience = 30;
         idle_steps_ = certificate_.gap() < gap_before ? 0 : idle_steps_ + 1;
         return {search_.labels_in_use(), relaxation_->listed().entries() - graph_.labels,
@@ -153,8 +161,8 @@ private:
     Context& context_;
     Certificate& certificate_;
     std::optional<LabellingSearch::Earlier> earlier_;
-    // Steps use the first of these, if it pays, and then the second.
-    std::optional<Expansions> expansions_;
+    std::optional<Expansions> expansions_;  // While it is set, a step is one of its sweeps.
+    bool expanded_ = false;
     std::optional<Relaxation> relaxation_;
     Index idle_steps_ = 0;
 };

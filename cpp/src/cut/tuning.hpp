@@ -25,6 +25,8 @@ inline constexpr double kWorthRepeating = 0.7;
 
 /// On fewer edges than this, the relaxation gives a good labelling as soon as expansions would.
 inline constexpr Index kFewEdges = 5000;
+/// After a routing, expansions are still worth their cost if the gap is wider than this.
+inline constexpr double kWideGap = 0.01;
 /// The opening sweeps of expansions end when one saves less than this share of the cut.
 inline constexpr double kLeastSaving = 1e-4;
 /// Later sweeps after a rounding find little, and the next rounding starts afresh anyway.

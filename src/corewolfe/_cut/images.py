@@ -119,10 +119,8 @@ def as_costs(unary: ArrayLike, markers: NDArray[Any] | None, grid: tuple[int, ..
             allowed &= (markers[..., None] == 0) | (
                 markers[..., None] == 1 + np.arange(costs.shape[-1])
             )
-        if not (any_left := allowed.any(axis=-1)).all():
-            raise ValueError(
-                f"unary forbids every label that pixel {first_place(~any_left)} may take"
-            )
+        if (stuck := np.asarray(~allowed.any(axis=-1))).any():
+            raise ValueError(f"unary forbids every label that pixel {first_place(stuck)} may take")
     return costs.reshape(-1, costs.shape[-1])
 
 

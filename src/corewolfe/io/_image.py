@@ -27,7 +27,7 @@ class Scribbles(NamedTuple):
 
 def _open(file: FilePath) -> Any:
     with needing("image"):
-        from PIL import Image, ImageOps
+        from PIL import Image, ImageOps, UnidentifiedImageError
 
     content = b"".join(read_bytes(file))
     try:
@@ -37,7 +37,7 @@ def _open(file: FilePath) -> Any:
         if picture.format != "MPO" and (frames := getattr(picture, "n_frames", 1)) > 1:
             raise ValueError(f"it has {frames} frames; MultiwayCut.from_image takes volumes")
         return ImageOps.exif_transpose(picture)
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise ValueError(f"it is not an image in {', '.join(_READ_FORMATS)} format") from None
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise ValueError(f"it has over {Image.MAX_IMAGE_PIXELS:,} pixels") from None
