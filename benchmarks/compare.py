@@ -18,6 +18,8 @@ TABLES = {
     "cut-growth": "cut.compare.growth",
     "dask": "out_of_memory.out_of_memory",
     "pca": "pca.compare.against_peers",
+    "pca-genes": "pca.compare.genes",
+    "pca-components": "pca.compare.components",
 }
 
 

@@ -236,6 +236,23 @@ def observations(name: str) -> Any:
     return svm(name)[0]
 
 
+GENES = ["colon-cancer", "leu", "prostate"]
+
+
+def genes(name: str) -> Any:
+    """Gene expression, with every column scaled to a variance of 1."""
+    X = np.load(public("genes/prostate.npz"))["X"] if name == "prostate" else svm(name)[0]
+    return X / X.std(axis=0, ddof=1, dtype=np.float64)
+
+
+def spiked(rows: int, columns: int, planted: int) -> Any:
+    """Standard normal data in which some scattered features share one more factor."""
+    generator = np.random.default_rng(0)
+    X = generator.standard_normal((rows, columns))
+    X[:, generator.choice(columns, planted, replace=False)] += generator.standard_normal((rows, 1))
+    return X
+
+
 def covariance(name: str) -> Any:
     if name == "pitprops":
         return np.loadtxt(

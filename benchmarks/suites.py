@@ -106,3 +106,14 @@ class PCA(_Suite):
 
     def problem(self) -> Any:
         return cw.SparsePCA.from_data(*self.data)
+
+
+class PCAOnGenes(_Suite):
+    params = ([f"{name} rho={rho}" for name in datasets.GENES for rho in (0.1, 0.5, 0.9)],)
+
+    def setup(self, case: str) -> None:
+        name, parameter = case.split()
+        self.X, self.penalty = datasets.genes(name), datasets.parse_parameters(parameter)
+
+    def problem(self) -> Any:
+        return cw.SparsePCA.from_data(self.X, self.penalty["rho"])

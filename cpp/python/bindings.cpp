@@ -138,10 +138,7 @@ Request::Request(const py::object& request)
     settings.max_iter = request.attr("max_iter").cast<std::optional<Index>>();
     settings.time_limit = request.attr("time_limit").cast<std::optional<double>>();
     settings.threads = request.attr("threads").cast<std::optional<int>>();
-    settings.poll = [] {
-        const py::gil_scoped_acquire acquire;
-        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    };
+    settings.poll = check_signals;
     // A handle, because the function is copied without the lock. The request owns the callback.
     if (const py::object callback = request.attr("callback"); !callback.is_none()) {
         settings.callback = [callback = py::handle(callback)](const Progress& p) {
@@ -162,6 +159,11 @@ void read_sparse_warm_start(const py::handle& source, Result& result) {
     result.x = sparse_attribute(source, "x");
     result.dual = sparse_attribute(source, "dual");
     result.iterations = source.attr("iterations").cast<Index>();
+}
+
+void check_signals() {
+    const py::gil_scoped_acquire acquire;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
 py::dict sparse_fields(const Result& result, Index cols) {

@@ -39,6 +39,9 @@ py::array_t<Value> to_array(std::vector<Value> values) {
     return py::array_t<Value>(std::ssize(*vector), vector->data(), keeper);
 }
 
+/// Lets Ctrl-C through, from code that has released Python's lock.
+void check_signals();
+
 py::array_t<double> to_dense(const SparseVector& vector);
 /// The nonzeros of a dense or sparse vector that is an attribute of a Python result.
 SparseVector vector_attribute(const py::handle& result, const char* name);

@@ -1,6 +1,7 @@
 #include "corewolfe/pca.hpp"
 
 #include "bindings.hpp"
+#include "pca/rank_one/search.hpp"
 
 namespace corewolfe::python {
 namespace {
@@ -11,8 +12,9 @@ public:
         double eta)
         : matrix_(matrix), problem_(without_gil([&] {
               const PcaPenalty penalty{rho, span_of(failure), eta};
-              return from_data ? SparsePCA::from_data(matrix_.view, penalty)
-                               : SparsePCA(matrix_.view, penalty);
+              return (from_data ? SparsePCA::from_data(matrix_.view, penalty)
+                                : SparsePCA(matrix_.view, penalty))
+                  .factored();
           })) {}
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
@@ -23,8 +25,12 @@ public:
             });
         py::dict fields = sparse_fields(result, std::ssize(result.component));
         fields["component"] = to_array(std::move(result.component));
+        fields["variances"] = to_array(problem_.variances());
         fields["variance"] = result.variance;
         fields["rank_one"] = result.rank_one;
+        auto& [vector, shifts, basis] = result.factors;
+        fields["factors"] = py::make_tuple(to_array(std::move(vector)), to_array(std::move(shifts)),
+                                           to_array(std::move(basis)));
         return fields;
     }
 
@@ -33,9 +39,21 @@ private:
     SparsePCA problem_;
 };
 
+py::array_t<double> best_of_size(const py::object& matrix, bool from_data, Index count,
+                                 const Array<double>& start) {
+    const HeldMatrix held(matrix);
+    return to_array(without_gil([&] {
+        using Source = pca::Covariance::Source;
+        const pca::Covariance covariance(held.view, from_data ? Source::data : Source::matrix, {});
+        Context context(1, check_signals);
+        return pca::best_of_size(covariance, count, span_of(start), context).vector;
+    }));
+}
+
 }  // namespace
 
 void bind_pca(py::module_& module) {
+    module.def("best_of_size", &best_of_size);
     py::class_<Pca>(module, "Pca")
         .def(py::init<const py::object&, bool, double, const Array<double>&, double>())
         .def("solve", &Pca::solve);

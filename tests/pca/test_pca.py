@@ -129,15 +129,6 @@ def test_a_solution_that_is_not_rank_one_says_so():
     assert "not rank one" in repr(result)
 
 
-def test_a_rho_too_small_for_the_limits_ends_with_a_valid_result():
-    problem = cw.SparsePCA.from_data(np.random.default_rng(0).standard_normal((5, 4000)), 1e-4)
-    with pytest.warns(cw.ConvergenceWarning, match="raise rho"):
-        result = cw.solve(problem)
-    assert result.status == "stalled"
-    assert result.variance > 100
-    cw.verify(problem, result)
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

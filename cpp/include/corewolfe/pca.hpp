@@ -22,13 +22,24 @@ struct PcaPenalty {
     double eta = 0;
 };
 
+/// A dual as a rule, which docs/pca.md states. All three are empty for a dual that has none.
+struct PcaDualFactors {
+    std::vector<double> vector;
+    std::vector<double> shifts;  ///< Empty if Y is rho times the vector's outer product.
+    std::vector<double> basis;   ///< Row after row.
+};
+
 /// This problem is a maximisation, so `bound` is above `objective`. Entry `i * features + j` of `x`
 /// is that of the matrix U, and likewise `dual` is S - Y. The coreset is the features that U uses.
+///
+/// An `x` of size 0 stands for the component's outer product, and a `dual` of size 0 for `factors`.
+/// They are left so only if they would have over 64 million entries, or for SparsePCA::factored().
 struct PcaResult : Result {
     std::vector<double>
         component;         ///< The leading eigenvector of U, with its largest entry positive.
     double variance = 0;   ///< The component's own.
     bool rank_one = true;  ///< Whether U is that component alone.
+    PcaDualFactors factors = {};
 };
 
 /// A checked problem. It views its matrix, which must outlive it and stay unchanged.
@@ -38,12 +49,18 @@ public:
     /// Rows are observations. The covariance divides by their number less one, and is never formed.
     static SparsePCA from_data(const MatrixView& data, const PcaPenalty& penalty);
 
+    /// The diagonal of the covariance.
+    [[nodiscard]] const std::vector<double>& variances() const;
+    /// The same problem, whose results do not write out what they hold in factors.
+    [[nodiscard]] SparsePCA factored() const;
+
 private:
     explicit SparsePCA(std::shared_ptr<const pca::Covariance> covariance)
         : covariance_(std::move(covariance)) {}
 
     friend PcaResult solve(const SparsePCA&, const Method&, const Settings&, const PcaResult*);
     std::shared_ptr<const pca::Covariance> covariance_;
+    bool factored_ = false;
 };
 
 /// `warm_start` may come from other data and penalties on the same features.

@@ -2,6 +2,7 @@
 // which proves it or rounds to a better one.
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <utility>
 
 #include "cut/relaxation/relaxation.hpp"
@@ -54,7 +55,7 @@ private:
     /// One routing costs less than a sweep of expansions, and often leaves them nothing to do.
     void open() {
         if (may_expand() && !Relaxation::routes(graph_)) {
-            expansions_.emplace(graph_, context_);
+            expansions_ = std::make_unique<Expansions>(graph_, context_);
         } else {
             open_relaxation();
         }
@@ -62,14 +63,17 @@ private:
 
     void open_relaxation() {
         if (earlier_) {
-            relaxation_.emplace(search_, std::move(earlier_->x), std::move(earlier_->flows),
-                                kAmongNeighbours, driver_);
+            relaxation_ =
+                std::make_unique<Relaxation>(search_, std::move(earlier_->x),
+                                             std::move(earlier_->flows), kAmongNeighbours, driver_);
         } else if (expansions_) {
-            relaxation_.emplace(search_, indicator(search_.labelling()),
-                                expansions_->flows(search_.labelling()), kAfterExpansions, driver_);
+            relaxation_ = std::make_unique<Relaxation>(search_, indicator(search_.labelling()),
+                                                       expansions_->flows(search_.labelling()),
+                                                       kAfterExpansions, driver_);
         } else {
-            relaxation_.emplace(search_, indicator(search_.labelling()), terminal_flows(graph_),
-                                kAmongNeighbours, driver_);
+            relaxation_ =
+                std::make_unique<Relaxation>(search_, indicator(search_.labelling()),
+                                             terminal_flows(graph_), kAmongNeighbours, driver_);
         }
     }
 
@@ -107,7 +111,8 @@ private:
 
         if (!relaxation_->growing() && 2 * certificate_.gap() > gap_before)
             relaxation_->try_harder();
-        if (may_expand() && !certificate_.closed(kWideGap)) expansions_.emplace(graph_, context_);
+        if (may_expand() && !certificate_.closed(kWideGap))
+            expansions_ = std::make_unique<Expansions>(graph_, context_);
         constexpr Index kPatience = 30;
         idle_steps_ = certificate_.gap() < gap_before ? 0 : idle_steps_ + 1;
         return {search_.labels_in_use(), relaxation_->listed().entries() - graph_.labels,
@@ -161,9 +166,9 @@ private:
     Context& context_;
     Certificate& certificate_;
     std::optional<LabellingSearch::Earlier> earlier_;
-    std::optional<Expansions> expansions_;  // While it is set, a step is one of its sweeps.
+    std::unique_ptr<Expansions> expansions_;  // While it is set, a step is one of its sweeps.
     bool expanded_ = false;
-    std::optional<Relaxation> relaxation_;
+    std::unique_ptr<Relaxation> relaxation_;
     Index idle_steps_ = 0;
 };
 

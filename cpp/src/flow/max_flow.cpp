@@ -143,7 +143,8 @@ void MaxFlow::augment(ArcIndex bridge) {
     arc.room -= amount;
     network_.arcs[arc.back].room += amount;
     for (const Node v : path_) {
-        if ((nodes_[v].room -= amount) == 0) orphan(v);
+        nodes_[v].room -= amount;
+        if (nodes_[v].room == 0) orphan(v);
     }
     ++clock_;
     // Those nearest the roots come first, so that the others can hang from them again.

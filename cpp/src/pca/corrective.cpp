@@ -1,107 +1,128 @@
-// The corrective method for sparse PCA: each cluster that could still hold the optimum takes a
-// step.
+// The corrective method for sparse PCA: the best single component, and the cheapest dual that
+// proves it. Where none does, or few features are linked, ADMM works on each cluster of them.
 #include <algorithm>
+#include <memory>
+#include <utility>
 
-#include "pca/cluster_solver.hpp"
+#include "pca/admm/clusters.hpp"
 #include "pca/methods.hpp"
+#include "pca/rank_one/clipped_dual.hpp"
+#include "pca/rank_one/low_rank_dual.hpp"
+#include "pca/rank_one/search.hpp"
+#include "pca/tuning.hpp"
 
 namespace corewolfe::pca {
 namespace {
 
 class CorrectiveIteration final : public Iteration {
 public:
-    CorrectiveIteration(const Covariance& covariance, const PcaResult* warm_start, Driver& driver)
+    CorrectiveIteration(const Covariance& covariance, const PcaResult* warm_start, bool dense_duals,
+                        Driver& driver)
         : covariance_(covariance),
           warm_start_(warm_start),
+          dense_duals_(dense_duals),
           driver_(driver),
+          context_(driver.context()),
           certificate_(driver.certificate()) {}
 
     void start() override {
         offer_best_alone(covariance_, certificate_);
-        // From data, screening is long enough that the time limit must be able to end it.
-        covariance_.from_data() ? offer_trace_bound(covariance_, certificate_) : open();
+        // From data, a pass over the pairs is long enough that the time limit must be able to end
+        // it.
+        if (covariance_.from_data()) return offer_trace_bound(covariance_, certificate_);
+        if (open_clusters(kFewPairs)) return;
+        ClippedDual plain(covariance_, std::vector<double>(covariance_.size()), Block{}, context_);
+        certificate_.offer_dual(plain.pass().witness);
     }
 
     StepReport step() override {
-        constexpr Index kPatience = 30;
-        if (!opened_) open();
-        const double gap_before = certificate_.gap();
-        const auto is_open = [&](const ClusterSolver& solver) {
-            const double objective = certificate_.objective();
-            return !solver.outgrown() &&
-                   solver.bound() > objective + driver_.tol() * std::min(std::abs(objective),
-                                                                         std::abs(solver.bound()));
-        };
-        Index active = 0;
-        Index growth = 0;
-        for (ClusterSolver& solver : solvers_) {
-            growth -= solver.working_size();
-            if (is_open(solver)) solver.step(driver_.tol(), certificate_);
-            growth += solver.working_size();
-            active += solver.working_size();
+        if (!clusters_ && found_.vector.empty()) {
+            // On wide data the search costs less than a look at every pair, and so comes first.
+            const bool wide =
+                covariance_.dense() && covariance_.size() > kPanelRows + covariance_.observations();
+            if (!covariance_.from_data() || wide || !open_clusters(kFewPairs)) return search();
         }
-        offer_bound();
-        idle_steps_ = certificate_.gap() < gap_before || growth > 0 ? 0 : idle_steps_ + 1;
-        const Index used =
-            std::ssize(dense_part(certificate_.x().vector, covariance_.size()).first);
-        return {used, active, idle_steps_ > kPatience || std::ranges::none_of(solvers_, is_open)};
+        // A support with more pairs than these could not be among so few links.
+        if (!clusters_ && !screened_ && support_ * support_ < 2 * kFewPairs)
+            open_clusters(kFewPairs);
+        if (!clusters_ && passes_pay_) return prove_by_clipping();
+        // A covariance that the caller could hold has few enough pairs.
+        const Index most = covariance_.from_data() ? kMostPairs : std::numeric_limits<Index>::max();
+        if (!clusters_ && !open_clusters(most)) return {support_, support_, true};
+        return clusters_->step(driver_.tol(), certificate_);
     }
 
     [[nodiscard]] std::string stall_cause() const override {
-        if (screening_.complete && std::ranges::none_of(solvers_, &ClusterSolver::outgrown))
-            return {};
-        return "a rho this small needs more than the limit of 2000 features at once; raise rho or "
-               "tol";
+        if (clusters_ && !clusters_->outgrown()) return {};
+        return "no single component could be proven best, and too many features are linked to "
+               "seek a mixture of several; raise rho or tol";
     }
 
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
 
 private:
-    void open() {
-        screening_ = screen(covariance_, driver_.context());
-        // The clusters most likely to hold the optimum go first, and may spare the others a step.
-        std::vector<ClusterSolver> solvers;
-        solvers.reserve(screening_.clusters.size());
-        for (const Cluster& cluster : screening_.clusters)
-            solvers.emplace_back(covariance_, cluster, driver_.context());
-        std::vector<Index> order = all_indices(std::ssize(solvers));
-        std::ranges::stable_sort(order, std::greater{},
-                                 [&](Index k) { return solvers[k].bound(); });
-        for (const Index k : order) {
-            solvers_.push_back(std::move(solvers[k]));
-            if (warm_start_ != nullptr) solvers_.back().adopt(*warm_start_);
-        }
-        opened_ = true;
-        offer_bound();
+    StepReport search() {
+        directions_ = leading_directions(covariance_, context_);
+        found_ = best_component(
+            covariance_, directions_,
+            warm_start_ != nullptr ? warm_start_->component : std::span<const double>{}, context_);
+        found_.vector.resize(covariance_.size());
+        SparseVector vector = SparseVector::from_dense(found_.vector);
+        support_ = vector.nonzeros();
+        if (support_ == 0) return {};
+        certificate_.offer_x({found_.value, std::move(vector)});
+        if (dense_duals_ && low_rank_dual_suits(covariance_))
+            certificate_.offer_dual(low_rank_dual(covariance_, found_.vector, context_));
+        return {support_, support_};
     }
 
-    void offer_bound() {
-        if (!screening_.complete) return;
-        double bound = -kInfinity;
-        for (const ClusterSolver& solver : solvers_) bound = std::max(bound, solver.bound());
-        if (bound == offered_) return;
-        offered_ = bound;
-        SparseVector dual{covariance_.size() * covariance_.size()};
-        for (const ClusterSolver& solver : solvers_) solver.append_dual(dual);
-        offer_dual(covariance_, std::move(dual), bound, certificate_);
+    StepReport prove_by_clipping() {
+        if (!clipped_)
+            clipped_ =
+                std::make_unique<ClippedDual>(covariance_, found_.vector, directions_, context_);
+        auto [witness, floor] = clipped_->pass();
+        const double gap = witness.value - certificate_.objective();
+        // While the bound is far above the floor, a better basis brings it down.
+        passes_pay_ = gap < kGoodPass * std::exchange(last_gap_, gap) &&
+                      floor - certificate_.objective() < kGoodPass * gap;
+        certificate_.offer_dual(std::move(witness));
+        return {support_, covariance_.size()};
+    }
+
+    /// Returns false if more pairs than these are linked.
+    bool open_clusters(Index most_pairs) {
+        screened_ = true;
+        std::optional<std::vector<Cluster>> clusters = screen(covariance_, most_pairs, context_);
+        if (!clusters) return false;
+        clipped_.reset();
+        clusters_ = std::make_unique<Clusters>(covariance_, std::move(*clusters), context_);
+        if (support_ > 0 || warm_start_ != nullptr) clusters_->adopt(certificate_.x().vector);
+        clusters_->offer_bound(certificate_);
+        return true;
     }
 
     const Covariance& covariance_;
     const PcaResult* warm_start_;
+    bool dense_duals_;
     Driver& driver_;
+    Context& context_;
     Certificate& certificate_;
-    Screening screening_;
-    std::vector<ClusterSolver> solvers_;
-    bool opened_ = false;
-    double offered_ = kInfinity;
-    Index idle_steps_ = 0;
+
+    Block directions_;
+    Component found_;
+    Index support_ = 0;
+    std::unique_ptr<ClippedDual> clipped_;
+    double last_gap_ = kInfinity;
+    bool passes_pay_ = true;
+    bool screened_ = false;
+    std::unique_ptr<Clusters> clusters_;
 };
 
 }  // namespace
 
 Result solve_correctively(const Covariance& covariance, const PcaResult* warm_start,
-                          Driver& driver) {
-    CorrectiveIteration iteration(covariance, warm_start, driver);
+                          bool dense_duals, Driver& driver) {
+    CorrectiveIteration iteration(covariance, warm_start, dense_duals, driver);
     return driver.run(iteration);
 }
 

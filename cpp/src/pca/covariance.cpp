@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "matrix/accurate.hpp"
+#include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 #include "pca/moments.hpp"
 
@@ -27,6 +28,7 @@ Covariance::Covariance(const MatrixView& view, Source source, const PcaPenalty& 
     }
     if (source == Source::data) {
         measure_data();
+        without_offsets_ = centred(data_);
     } else {
         check_symmetric(std::visit(
             [](const auto& typed) { return sizeof(typed.values[0]) == sizeof(float); }, view));
@@ -122,14 +124,14 @@ Block Covariance::centred_products(Features rows, Features cols, Context& contex
         context.checkpoint();
         some.resize(std::min(kObservations, matrix.rows() - first));
         std::iota(some.begin(), some.end(), first);
-        const auto centred = [&](Features features, double sign) {
+        const auto deviations = [&](Features features, double sign) {
             Block values = matrix.gather(some, features, context);
             for (Index k = 0; k < values.rows(); ++k) {
                 for (double& value : values.row(k)) value = sign * (value - means_[features[k]]);
             }
             return values;
         };
-        products.subtract_product(centred(rows, -1), centred(cols, 1).transposed(), context);
+        products.subtract_product(deviations(rows, -1), deviations(cols, 1).transposed(), context);
     }
     return products;
 }
@@ -149,6 +151,65 @@ Block Covariance::block(Features rows, Features cols, Context& context) const {
             values(k, l) = (values(k, l) + mirrored(l, k)) / 2;
     }
     return values;
+}
+
+std::vector<double> Covariance::scores(std::span<const double> u, Context& context) const {
+    std::vector<double> scores(observations());
+    without_offsets_.matrix->multiply(SparseVector::from_dense(u), scores, context);
+    const auto n = static_cast<double>(observations());
+    AccurateSum sum;
+    for (const double score : scores) sum.add(score);
+    const double mean = sum.value() / n;
+    for (double& score : scores) score = (score - mean) / std::sqrt(n - 1);
+    return scores;
+}
+
+Covariance::Product Covariance::multiply(std::span<const double> u, Context& context) const {
+    Product product{std::vector<double>(size()), 0};
+    if (!from_data()) {
+        data_.matrix->add_rows(SparseVector::from_dense(u), product.image, context);
+        product.variance = dot(product.image, u);
+        return product;
+    }
+    // The scores sum to zero, so the columns' means drop out.
+    std::vector<double> weights = scores(u, context);
+    product.variance = dot(weights, weights);
+    scale(weights, 1 / std::sqrt(static_cast<double>(observations() - 1)));
+    without_offsets_.matrix->add_rows(SparseVector::from_dense(weights), product.image, context);
+    for (Index j = 0; j < size(); ++j) product.image[j] = variances_[j] > 0 ? product.image[j] : 0;
+    return product;
+}
+
+Block Covariance::gram(Context& context) const {
+    constexpr Index kFeatures = 512;
+    const std::vector<Index> rows = all_indices(observations());
+    const std::vector<Index> all = all_indices(size());
+    Block gram(observations(), observations());
+    for (Index first = 0; first < size(); first += kFeatures) {
+        context.checkpoint();
+        const Features some = Features(all).subspan(first, std::min(kFeatures, size() - first));
+        Block values = data_.matrix->gather(rows, some, context);
+        for (Index k = 0; k < values.rows(); ++k) {
+            for (double& value : values.row(k)) value -= means_[some[k]];
+        }
+        gram.subtract_product(values.transposed(), values, context);
+    }
+    for (Index i = 0; i < gram.rows(); ++i)
+        scale(gram.row(i), -1 / static_cast<double>(observations() - 1));
+    return gram;
+}
+
+double Covariance::rounding() const {
+    // Sparse columns are multiplied before they are centred, if their means are moderate.
+    double squares = 0;
+    double mean_errors = 0;
+    for (Index j = 0; j < std::ssize(means_); ++j) {
+        const double deviation = std::sqrt(variances_[j]);
+        squares += std::pow(deviation + std::min(std::abs(means_[j]), 10 * deviation), 2);
+        mean_errors += std::pow(kEpsilon * means_[j], 2);
+    }
+    // `verify` takes a tenth as much from what it can prove.
+    return 640 * kEpsilon * squares + 40 * mean_errors;
 }
 
 Block Covariance::penalties(Features features) const {

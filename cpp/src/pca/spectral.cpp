@@ -7,8 +7,19 @@
 namespace corewolfe::pca {
 namespace {
 
-/// Appends the part of `vector` that the orthonormal rows of `basis` lack, if there is any.
-void extend(Block& basis, std::span<const double> vector, const Context& context) {
+/// Appends (row k of `basis`) * matrix, for the rows that `images` lacks.
+void extend_images(Block& images, const Block& basis, const Block& matrix, Context& context) {
+    Block negated(basis.rows() - images.rows(), basis.cols());
+    for (Index k = 0; k < negated.rows(); ++k)
+        add_scaled(negated.row(k), -1, basis.row(images.rows() + k));
+    Block added(negated.rows(), basis.cols());
+    added.subtract_product(negated, matrix, context);
+    images.append_rows(added);
+}
+
+}  // namespace
+
+void extend_basis(Block& basis, std::span<const double> vector, const Context& context) {
     // After two rounds of Gram-Schmidt, less than this of a unit vector is only rounding.
     constexpr double kNothingLeft = 1e-10;
     std::vector<double> part(basis.cols());
@@ -28,18 +39,6 @@ void extend(Block& basis, std::span<const double> vector, const Context& context
     std::ranges::copy(part, basis.row(basis.rows() - 1).begin());
 }
 
-/// Appends (row k of `basis`) * matrix, for the rows that `images` lacks.
-void extend_images(Block& images, const Block& basis, const Block& matrix, Context& context) {
-    Block negated(basis.rows() - images.rows(), basis.cols());
-    for (Index k = 0; k < negated.rows(); ++k)
-        add_scaled(negated.row(k), -1, basis.row(images.rows() + k));
-    Block added(negated.rows(), basis.cols());
-    added.subtract_product(negated, matrix, context);
-    images.append_rows(added);
-}
-
-}  // namespace
-
 void refine(const Block& matrix, Index count, int most_steps, Eigenpairs& pairs, Context& context) {
     const Index size = matrix.rows();
     count = std::min(count, size);
@@ -51,11 +50,11 @@ void refine(const Block& matrix, Index count, int most_steps, Eigenpairs& pairs,
     }
     Block basis(0, size);
     for (Index k = 0; k < std::min(count, pairs.vectors.rows()); ++k)
-        extend(basis, pairs.vectors.row(k), context);
+        extend_basis(basis, pairs.vectors.row(k), context);
     std::vector<double> filler(size);
     for (std::uint64_t key = 0; basis.rows() < count;) {
         for (double& value : filler) value = scrambled_fraction(key++) - 0.5;
-        extend(basis, filler, context);
+        extend_basis(basis, filler, context);
     }
     Block images(0, size);
     extend_images(images, basis, matrix, context);
@@ -67,9 +66,9 @@ void refine(const Block& matrix, Index count, int most_steps, Eigenpairs& pairs,
             add_scaled(residual, -dot(residual, basis.row(k)), basis.row(k));
             constexpr double kSettled = 1e-10;
             if (k == 0 && step > 0 && norm_2(residual) <= kSettled * norm_inf(pairs.values)) return;
-            extend(basis, residual, context);
+            extend_basis(basis, residual, context);
         }
-        for (Index k = 0; k < previous.rows(); ++k) extend(basis, previous.row(k), context);
+        for (Index k = 0; k < previous.rows(); ++k) extend_basis(basis, previous.row(k), context);
         extend_images(images, basis, matrix, context);
 
         Block projected(basis.rows(), basis.rows());
@@ -86,6 +85,29 @@ void refine(const Block& matrix, Index count, int most_steps, Eigenpairs& pairs,
         previous = std::exchange(basis, pairs.vectors.clone());
         images = std::move(next_images);
     }
+}
+
+double orthogonalising_shift(std::span<const double> base, std::span<const double> vector,
+                             std::span<const double> low, std::span<const double> high,
+                             double softness, double t) {
+    constexpr int kMostSteps = 30;
+    double below = -kInfinity;
+    double above = kInfinity;
+    for (int step = 0; step < kMostSteps; ++step) {
+        double excess = -softness * t;
+        double slope = softness;
+        for (std::size_t k = 0; k < vector.size(); ++k) {
+            const double wanted = (base.empty() ? 0 : base[k]) - t * vector[k];
+            const double value = std::min(std::max(wanted, low[k]), high[k]);
+            excess += vector[k] * value;
+            slope += value == wanted ? vector[k] * vector[k] : 0;
+        }
+        (excess > 0 ? below : above) = t;
+        const double newton = t + excess / slope;
+        if (std::abs(newton - t) <= 1e-9 * std::abs(t)) return newton;
+        t = newton > below && newton < above ? newton : (below + above) / 2;
+    }
+    return t;
 }
 
 double proven_top(const Block& matrix, double estimate, double slack, Context& context) {

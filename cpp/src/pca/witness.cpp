@@ -55,11 +55,35 @@ void offer_dual(const Covariance& covariance, SparseVector off_diagonal, double 
     certificate.offer_dual({bound, canonical(off_diagonal)});
 }
 
-std::pair<std::vector<Index>, Block> dense_part(const SparseVector& x, Index size) {
+SparseVector outer_product(const SparseVector& u) {
+    SparseVector x{u.size * u.size};
+    for (Index k = 0; k < u.nonzeros(); ++k) {
+        for (Index l = 0; l < u.nonzeros(); ++l)
+            x.push(u.indices[k] * u.size + u.indices[l], u.values[k] * u.values[l]);
+    }
+    return x;
+}
+
+double entry_of(const SparseVector& x, Index size, Index i, Index j) {
+    const auto at = [&](Index index) {
+        const auto found = std::ranges::lower_bound(x.indices, index);
+        return found != x.indices.end() && *found == index ? x.values[found - x.indices.begin()]
+                                                           : 0;
+    };
+    return x.size == size ? at(i) * at(j) : at(i * size + j);
+}
+
+std::vector<Index> features_of(const SparseVector& x, Index size) {
+    if (x.size == size) return x.indices;
     std::vector<Index> features;
     for (const Index index : x.indices) {
         if (index / size == index % size) features.push_back(index / size);
     }
+    return features;
+}
+
+std::pair<std::vector<Index>, Block> dense_part(const SparseVector& x, Index size) {
+    std::vector<Index> features = features_of(x, size);
     Block u(std::ssize(features), std::ssize(features));
     const auto position = [&](Index feature) {
         return std::ranges::lower_bound(features, feature) - features.begin();

@@ -1,8 +1,9 @@
-// Turning dense work on a few features into the certificate's sparse matrices.
+// Turning dense work on a few features into the certificate's witnesses. One that is a matrix is
+// flattened. One with only an entry for each feature is a factor: u for x = u u', or a dual's.
 #pragma once
 
 #include "engine/certificate.hpp"
-#include "pca/admm.hpp"
+#include "pca/admm/admm.hpp"
 #include "pca/covariance.hpp"
 
 namespace corewolfe::pca {
@@ -24,7 +25,13 @@ void offer_trace_bound(const Covariance& covariance, Certificate& certificate);
 void offer_dual(const Covariance& covariance, SparseVector off_diagonal, double bound,
                 Certificate& certificate);
 
-/// The features that x uses, and x on them.
+SparseVector outer_product(const SparseVector& u);
+
+/// For x in either form, on this many features.
+double entry_of(const SparseVector& x, Index size, Index i, Index j);
+std::vector<Index> features_of(const SparseVector& x, Index size);
+
+/// The features that the matrix x uses, and x on them.
 std::pair<std::vector<Index>, Block> dense_part(const SparseVector& x, Index size);
 
 /// Climbs from the signs of `start` to a unit vector that is the best with its own signs and zeros.

@@ -61,6 +61,7 @@ void copy_values(const CsrView<Value, Position>& view, const Program& program, S
     std::vector<Index> centred = program.matrix().centres().indices;
     std::erase_if(centred, [&](Index j) { return slots[j] < 0; });
     std::vector<std::int32_t> centred_slots;
+    centred_slots.reserve(centred.size());
     for (const Index j : centred) centred_slots.push_back(std::exchange(slots[j], -1));
     const Block centred_values =
         centred.empty() ? Block() : program.matrix().gather(part.rows, centred, context);

@@ -61,7 +61,8 @@ void CorrectiveIteration::open() {
             return;
         }
     }
-    first_order_.emplace(examples_, warm ? warm_start_ : nullptr, context_, certificate_);
+    first_order_ = std::make_unique<FirstOrder>(examples_, warm ? warm_start_ : nullptr, context_,
+                                                certificate_);
 }
 
 void CorrectiveIteration::open_simplex(SparseVector w) {

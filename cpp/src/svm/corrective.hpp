@@ -1,6 +1,9 @@
 // The fast path for the SVM.
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "engine/driver.hpp"
 #include "svm/first_order.hpp"
 #include "svm/simplex/working_set_simplex.hpp"
@@ -35,7 +38,7 @@ private:
     Context& context_;
     Certificate& certificate_;
     const SvmResult* warm_start_;
-    std::optional<FirstOrder> first_order_;  // Set while it is the method in use.
+    std::unique_ptr<FirstOrder> first_order_;  // Set while it is the method in use.
     WorkingSetSimplex simplex_;
     bool opened_ = false;
     bool pivoted_ = false;

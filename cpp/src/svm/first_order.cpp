@@ -87,11 +87,12 @@ FirstOrder::FirstOrder(const Examples& examples, const SvmResult* warm_start, Co
                      ? 1 / distance
                      : std::max(1.0 / 200, 2 / static_cast<double>(examples.count())))};
     if (warm_start != nullptr) {
-        solver_.emplace(program_of(examples), point_from(*warm_start, examples, context),
-                        std::vector<double>{}, typical, context);
+        solver_ = std::make_unique<piecewise::Solver>(program_of(examples),
+                                                      point_from(*warm_start, examples, context),
+                                                      std::vector<double>{}, typical, context);
     } else {
-        solver_.emplace(program_of(examples), cold_point(examples), std::move(difference), typical,
-                        context);
+        solver_ = std::make_unique<piecewise::Solver>(program_of(examples), cold_point(examples),
+                                                      std::move(difference), typical, context);
     }
 }
 

@@ -1,7 +1,7 @@
 // The SVM as a piecewise program, solved in rounds that each prove a gap.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "piecewise/solver.hpp"
 #include "svm/simplex/estimate.hpp"
@@ -30,7 +30,7 @@ private:
     const Examples& examples_;
     Context& context_;
     Certificate& certificate_;
-    std::optional<piecewise::Solver> solver_;  // None if the classes' means coincide.
+    std::unique_ptr<piecewise::Solver> solver_;  // None if the classes' means coincide.
 };
 
 }  // namespace corewolfe::svm

@@ -51,7 +51,7 @@ Witness audited_classifier(const Examples& examples, const Witness& found, Conte
 
 Witness audited_separation(const Examples& examples, Witness found, Context& context) {
     const SparseVector& w = found.vector;
-    const Witness nothing{0, {w.size}, {0, 0}};
+    Witness nothing{0, {w.size}, {0, 0}};
     if (!(found.value > 0)) return nothing;
     if (!rounding_shows(
             2 * examples.data.magnitude,

@@ -57,6 +57,9 @@ class MultiwayCut(Problem[CutResult]):
     >>> result = cw.solve(cw.MultiwayCut(path, [7, -1, -1, 9]))
     >>> result.labels.tolist(), result.cut, result.bound
     ([7, 7, 9, 9], 1.0, 1.0)
+    >>> image, markers = [[0, 1, 9], [1, 8, 9]], [[1, 0, 0], [0, 0, 2]]
+    >>> cw.solve(cw.MultiwayCut.from_image(image, markers)).labels.tolist()
+    [[1, 1, 2], [1, 2, 2]]
     """
 
     _result_type = CutResult
@@ -121,13 +124,6 @@ class MultiwayCut(Problem[CutResult]):
             Along how many axes neighbours may differ: 2 adds the diagonals.
         channel_axis : int, optional
             The axis of the colours, such as -1.
-
-        Examples
-        --------
-        >>> import corewolfe as cw
-        >>> image, markers = [[0, 1, 9], [1, 8, 9]], [[1, 0, 0], [0, 0, 2]]
-        >>> cw.solve(cw.MultiwayCut.from_image(image, markers)).labels.tolist()
-        [[1, 1, 2], [1, 2, 2]]
         """
         pixels = images.as_pixels(image, channel_axis)
         marks = None if markers is None else images.as_markers(markers, pixels)

@@ -1,5 +1,7 @@
 """The covariance and the penalties, a block at a time, for the verifier."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -13,6 +15,13 @@ VALUES_PER_PANEL = 1 << 21
 
 def as_dense(matrix: Matrix) -> Vector:
     return np.asarray(matrix.toarray() if sp.issparse(matrix) else matrix, dtype=np.float64)
+
+
+def panels_of(features: Indices) -> Iterator[tuple[Indices, Indices]]:
+    """Rows and columns that cover a lower triangle, with whole blocks on the diagonal."""
+    step = max(64, VALUES_PER_PANEL // max(1, len(features)))
+    for start in range(0, len(features), step):
+        yield features[start : start + step], features[: start + step]
 
 
 class Covariance:
@@ -57,13 +66,34 @@ class Covariance:
             products += centred[:, : len(left)].T @ centred[:, len(left) :]
         return np.asarray(products / (n - 1))
 
+    def gram_and_scores(self, vector: Vector) -> tuple[Vector, Vector]:
+        """``A @ A.T`` and ``A @ vector``, where ``S = A.T @ A``."""
+        n, size = self._matrix.shape
+        gram, scores, step = np.zeros((n, n)), np.zeros(n), max(1, VALUES_PER_PANEL // n)
+        for start in range(0, size, step):
+            some = slice(start, start + step)
+            centred = (as_dense(self._matrix[:, some]) - self._means[some]) / np.sqrt(n - 1)
+            gram += centred @ centred.T
+            scores += centred @ vector[some]
+        return gram, scores
+
+    def _sizes_and_mean_errors(self) -> tuple[Vector, Vector]:
+        deviations, means = np.sqrt(self.variances), abs(self._means)
+        # Sparse columns are multiplied before they are centred, if their means are moderate.
+        return deviations + np.minimum(means, 10 * deviations), EPSILON * means
+
+    def rounding_of_eigenvalues(self) -> float:
+        """The norm of the matrix of all that `rounding` gives."""
+        if not self.from_data:
+            return 0
+        sizes, mean_errors = self._sizes_and_mean_errors()
+        return float(ROUNDING * sizes @ sizes + 4 * mean_errors @ mean_errors)
+
     def rounding(self, left: Indices, right: Indices) -> Vector:
         """What computing each entry from the data may lose."""
         if not self.from_data:
             return np.zeros((len(left), len(right)))
-        deviations, mean_errors = np.sqrt(self.variances), EPSILON * abs(self._means)
-        # Sparse columns are multiplied before they are centred, if their means are moderate.
-        sizes = deviations + np.minimum(abs(self._means), 10 * deviations)
+        sizes, mean_errors = self._sizes_and_mean_errors()
         return np.asarray(
             ROUNDING * np.outer(sizes[left], sizes[right])
             + 4 * np.outer(mean_errors[left], mean_errors[right])

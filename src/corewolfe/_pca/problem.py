@@ -1,12 +1,17 @@
 """The arguments of `SparsePCA`, checked and handed to the core."""
 
+from types import SimpleNamespace
+from typing import Any
+
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from corewolfe import _core
-from corewolfe._base.problem import Constants, Problem
+from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._data.arrays import Matrix, Vector, as_matrix, as_real, as_vector, build_on
 from corewolfe._pca.covariance import Covariance
+from corewolfe._pca.factors import Factors
 from corewolfe._pca.result import PCAResult
 from corewolfe._pca.verify import verify_pca
 
@@ -89,10 +94,41 @@ class SparsePCA(Problem[PCAResult]):
     def _risks(self) -> Vector:
         return np.asarray(-self._eta * np.log1p(-self._failure) / 2)
 
+    def _covariance(self) -> Covariance:
+        return Covariance(self._matrix, self._from_data, self._rho, self._risks())
+
+    def _solve(self, request: Request) -> PCAResult:
+        if (earlier := request.warm_start) is not None:
+            # The core reads a matrix of no rows as the component's outer product.
+            x, nothing = earlier._stored("x"), sp.csr_array((0, 1))
+            start = SimpleNamespace(
+                x=nothing if x is None else x,
+                dual=nothing,
+                component=earlier.component,
+                iterations=earlier.iterations,
+            )
+            request = request._replace(warm_start=start)
+        return super()._solve(request)
+
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        vector, shifts, basis = fields.pop("factors")
+        variances = fields.pop("variances")
+        parts: dict[str, Any] = {}
+        if fields["x"].shape[0] == 0:
+            parts["component"], fields["x"] = fields["component"], None
+        if len(vector):
+            fields["dual"] = None
+            parts |= {"vector": vector, "matrix": self._matrix, "from_data": self._from_data}
+            parts |= {"rho": self._rho, "risks": self._risks()}
+        if len(shifts):
+            parts |= {"shifts": shifts, "basis": basis.reshape(-1, len(vector))}
+        kept = int(np.count_nonzero(fields["component"]))
+        # A path runs to both extremes on purpose.
+        hint = "" if self._place_on_path else _hint(self._rho, kept, variances)
+        return fields | {"factors": Factors(**parts) if parts else None, "hint": hint}
+
     def _verify(self, result: PCAResult) -> bool:
-        return verify_pca(
-            Covariance(self._matrix, self._from_data, self._rho, self._risks()), result
-        )
+        return verify_pca(self._covariance(), result)
 
     def _constants(self) -> Constants:
         size = len(self._failure)
@@ -102,3 +138,19 @@ class SparsePCA(Problem[PCAResult]):
 
     def __repr__(self) -> str:
         return f"SparsePCA({len(self._failure)} features, rho={self._rho:g})"
+
+
+def _hint(rho: float, kept: int, variances: Vector) -> str:
+    varying = np.sort(variances[variances > 0])
+    if rho == 0 or len(varying) < 3 or 1 < kept < len(varying):
+        return ""
+    # No covariance is larger than the top, and few features have any to speak of under the bottom.
+    top, typical = np.sqrt(varying[-1]) * np.sqrt(varying[-2]), np.median(varying)
+    low, high = (typical / 20, min(rho, top)) if kept == 1 else (rho, top)
+    hint = (
+        f"rho={rho:g} keeps {'one feature' if kept == 1 else 'every feature'}; "
+        f"try values between {min(low, high / 10):.2g} and {high:.2g}"
+    )
+    if varying[-1] > 100 * typical:
+        hint += ", or standardise the features, whose variances differ widely"
+    return hint

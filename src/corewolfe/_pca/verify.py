@@ -16,7 +16,8 @@ from corewolfe._base.proof import (
 )
 from corewolfe._data.arrays import Matrix
 from corewolfe._data.exact import EPSILON
-from corewolfe._pca.covariance import VALUES_PER_PANEL, Covariance, as_dense
+from corewolfe._pca.covariance import VALUES_PER_PANEL, Covariance, as_dense, panels_of
+from corewolfe._pca.factored_bound import is_above_eigenvalues
 from corewolfe._pca.result import PCAResult
 
 _LARGEST_DENSE_PROOF = 5000
@@ -25,9 +26,39 @@ _ZERO = 4096 * EPSILON
 
 
 def verify_pca(covariance: Covariance, result: PCAResult) -> bool:
-    size = len(covariance.variances)
+    component = finite_array(result.component, covariance.variances.shape, "component")
+    require_equal(float(component @ component), 1, 0, "the squared length of component")
+    require(component.max() >= -component.min() - SLACK, "component's largest entry is negative")
+    if result._stored("x") is None:
+        _require_rank_one_value(covariance, result)
+    else:
+        _require_value(covariance, result)
+    _require_upper_bound(covariance, result)
     scale = abs(covariance.variances).max() + covariance.rho
+    return bool(max(abs(result.objective), abs(result.bound)) <= _ZERO * scale)
 
+
+def _require_rank_one_value(covariance: Covariance, result: PCAResult) -> None:
+    v = np.asarray(result.component)
+    require(
+        result.factors is not None and np.array_equal(np.asarray(result.factors.component), v),
+        "x is not the outer product of component",
+    )
+    require_coreset(result.coreset, np.flatnonzero(v))
+    sums = np.zeros(3)
+    for rows, columns in panels_of(np.flatnonzero(v)):
+        S, P = covariance.block(rows, columns), covariance.penalties(rows, columns)
+        errors = ROUNDING * (abs(S) + P) + covariance.rounding(rows, columns)
+        # Entries left of the diagonal block stand for their mirror images too.
+        right = np.where(columns < rows[0], 2, 1) * v[columns]
+        sums += [v[rows] @ S @ right, *(abs(v[rows]) @ M @ abs(right) for M in (P, errors))]
+    variance, penalty, error = sums
+    require_equal(result.objective, variance - penalty, error, "objective")
+    require_equal(result.variance, variance, error, "variance")
+
+
+def _require_value(covariance: Covariance, result: PCAResult) -> None:
+    size = len(covariance.variances)
     x = finite_sparse(result.x, (size, size), "x")
     used = np.unique(np.concatenate(x.nonzero()))
     require_coreset(result.coreset, used)
@@ -40,18 +71,12 @@ def verify_pca(covariance: Covariance, result: PCAResult) -> bool:
     error = np.sum((ROUNDING * (abs(S) + P) + covariance.rounding(used, used)) * abs(U))
     require_equal(result.objective, np.sum(S * U - P * abs(U)), error, "objective")
 
-    component = finite_array(result.component, (size,), "component")
-    v = component[used]
+    v = np.asarray(result.component)[used]
     require_equal(float(v @ v), 1, 0, "the squared length of component on the coreset")
-    require_equal(float(component @ component), 1, 0, "the squared length of component")
-    require(v.max() >= -v.min() - SLACK, "component's largest entry is negative")
     require(v @ U @ v >= eigenvalues[-1] - 1e-6, "component is not the leading eigenvector of x")
     require(not result.rank_one or eigenvalues[-1] >= 1 - 1e-6, "x is not rank one")
     error = abs(v) @ (DRIFT * abs(S) + covariance.rounding(used, used)) @ abs(v)
     require_equal(result.variance, v @ S @ v, error, "variance")
-
-    _require_upper_bound(covariance, result)
-    return bool(max(abs(result.objective), abs(result.bound)) <= _ZERO * scale)
 
 
 def _require_upper_bound(covariance: Covariance, result: PCAResult) -> None:
@@ -59,6 +84,10 @@ def _require_upper_bound(covariance: Covariance, result: PCAResult) -> None:
     # The rounding of the diagonal of S - Y, which no dual can avoid.
     rounding = ROUNDING * (abs(covariance.variances).max() + covariance.rho)
     level = result.bound + SLACK * abs(result.bound) + rounding
+    too_low = f"bound is {result.bound!r}, but dual has a larger eigenvalue"
+    if result._stored("dual") is None and result.factors is not None:
+        require(is_above_eigenvalues(level, result.factors, covariance), too_low)
+        return
     if covariance.from_data and result.dual.shape[0] == 0:
         # With Y = rho I the trace bounds the eigenvalues, since none of a covariance is negative.
         require(
@@ -71,10 +100,7 @@ def _require_upper_bound(covariance: Covariance, result: PCAResult) -> None:
     residual = sp.csr_array((residual + residual.T) / 2)
     excess = _excess_over_penalties(covariance, residual)
     require(excess <= SLACK * abs(result.bound) + 16 * rounding, "S - dual exceeds the penalties")
-    require(
-        _is_below(residual, level - excess),
-        f"bound is {result.bound!r}, but dual has a larger eigenvalue",
-    )
+    require(_is_below(residual, level - excess), too_low)
 
 
 def _excess_over_penalties(covariance: Covariance, residual: Matrix) -> float:

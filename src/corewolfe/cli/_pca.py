@@ -1,12 +1,17 @@
 """Find a direction of high variance that uses few features."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
+from corewolfe._data.arrays import Matrix, Vector
 from corewolfe._data.source import blaming
-from corewolfe._pca import SparsePCA
-from corewolfe.cli._output import by_magnitude, listing
+from corewolfe._pca import PCAResult, SparsePCA
+from corewolfe._pca.components import components, standardized
+from corewolfe.cli._output import by_magnitude, listing, write_csv
 from corewolfe.cli._solving import (
     Answer,
     add_reading_arguments,
@@ -22,8 +27,12 @@ EXAMPLE = "corewolfe pca pitprops.csv --covariance --rho 0.5"
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("table", metavar="TABLE", help="an observation in each row")
+    sparsity = parser.add_mutually_exclusive_group(required=True)
+    sparsity.add_argument("--rho", type=float, metavar="r", help="the penalty; more is sparser")
+    sparsity.add_argument("--nonzeros", type=int, metavar="k", help="features in each component")
+    parser.add_argument("--components", type=int, default=1, metavar="m", help="default: 1")
     parser.add_argument(
-        "--rho", type=float, required=True, metavar="r", help="the penalty; more is sparser"
+        "--standardize", action="store_true", help="scale every feature to a variance of 1 first"
     )
     parser.add_argument("--covariance", action="store_true", help="TABLE is the covariance itself")
     add_reading_arguments(parser)
@@ -32,24 +41,73 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     data = read_dataset(arguments.table, reading_of(arguments))
+    from_data, count = not arguments.covariance, arguments.components
+    single = count == 1 and arguments.nonzeros is None
+    if not single and (
+        arguments.coreset or not (arguments.output or ".csv").lower().endswith(".csv")
+    ):
+        raise ValueError(
+            "a saved result and a coreset are those of one rho and one component; "
+            "with --nonzeros or --components, give --output a name that ends in .csv"
+        )
+
+    def solve(problem: SparsePCA) -> PCAResult:
+        with warnings.catch_warnings():
+            if arguments.nonzeros is not None:
+                warnings.filterwarnings("ignore", "rho=")  # The user did not choose it.
+            return run_solver(problem, arguments, default_tol=1e-4)
+
     with blaming(arguments.table):
         features, row_names = data.split_off()
-        build = SparsePCA if arguments.covariance else SparsePCA.from_data
-        problem = build(data.numbers(features), arguments.rho)
-    result = run_solver(problem, arguments, default_tol=1e-4)
+        for option, value in (("components", count), ("nonzeros", arguments.nonzeros)):
+            if value is not None and not 1 <= value <= len(features):
+                raise ValueError(
+                    f"--{option} must be from 1 to its {len(features)} features, got {value}"
+                )
+        matrix = data.numbers(features)
+        if arguments.standardize:
+            matrix = standardized(matrix, from_data)
+        plain = (SparsePCA.from_data if from_data else SparsePCA)(matrix, arguments.rho or 0)
+    each = components(plain._matrix, from_data, arguments.rho, arguments.nonzeros, solve)
+    found = list(islice(each, count))
+
     by_rows = arguments.covariance and row_names and not data.header
-    names = {
-        j: row_names[j] if by_rows and row_names else data.name_of(features[j])
-        for j in result.coreset.tolist()
-    }
-    rows = by_magnitude(
-        (names[int(j)], float(result.component[j])) for j in np.flatnonzero(result.component)
+    used = {*found[0].result.coreset.tolist(), *np.nonzero([c.loadings for c in found])[1].tolist()}
+    names = {j: row_names[j] if by_rows and row_names else data.name_of(features[j]) for j in used}
+    tables = [
+        by_magnitude((names[int(j)], float(loadings[j])) for j in np.flatnonzero(loadings))
+        for loadings, _, _ in found
+    ]
+    # The summary is that of the first relaxation that did not converge, if there is one.
+    result = min((c.result for c in found), key=lambda result: result.converged)
+    variances = [_variance(plain._matrix, from_data, c.loadings) for c in found]
+    fields = {"variance": variances[0], "rank_one": found[0].result.rank_one}
+    if single:
+        lines = listing("component:", tables[0])
+        return report(
+            result,
+            Answer("component", ("feature", "loading"), tables[0], lines, fields, names),
+            arguments,
+        )
+
+    lines, records = [], []
+    for k, (table, variance, component) in enumerate(zip(tables, variances, found, strict=True), 1):
+        lines += listing(f"component {k}, of variance {variance:.6g}:", table)
+        records.append({"loadings": dict(table), "variance": variance, "rho": component.rho})
+    if arguments.output:
+        rows = [(k, *row) for k, table in enumerate(tables, 1) for row in table]
+        write_csv(arguments.output, ("component", "feature", "loading"), rows)
+        arguments.output = None
+    answer = Answer(
+        "component", ("feature", "loading"), tables[0], lines, fields | {"components": records}
     )
-    fields = {"variance": result.variance, "rank_one": result.rank_one}
     return report(
-        result,
-        Answer(
-            "component", ("feature", "loading"), rows, listing("component:", rows), fields, names
-        ),
+        replace(result, hint="") if arguments.nonzeros and result.hint else result,
+        answer,
         arguments,
     )
+
+
+def _variance(matrix: Matrix, from_data: bool, loadings: Vector) -> float:
+    scores = matrix @ loadings
+    return float(scores.var(ddof=1) if from_data else scores @ loadings)

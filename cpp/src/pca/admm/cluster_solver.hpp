@@ -1,13 +1,10 @@
 // One cluster: the relaxation on a growing working set, and a proof that covers the rest.
 #pragma once
 
-#include "pca/screening.hpp"
+#include "pca/admm/screening.hpp"
 #include "pca/witness.hpp"
 
 namespace corewolfe::pca {
-
-/// ADMM holds several dense matrices of this order, and a proof factorises one.
-inline constexpr Index kLargestWorkingSet = 2000;
 
 /// With M = S - Y, the bound is a level that is proven to be above M's eigenvalues. Between
 /// features outside the working set M is the links' excess, and scaled Gershgorin discs show that
@@ -17,8 +14,8 @@ class ClusterSolver {
 public:
     ClusterSolver(const Covariance& covariance, const Cluster& cluster, Context& context);
 
-    /// Starts the working set from an earlier solution and dual.
-    void adopt(const PcaResult& earlier);
+    /// Starts the working set from a solution.
+    void adopt(const SparseVector& x);
     /// Grows the working set, solves on it, offers what it finds, and proves a bound.
     void step(double tol, Certificate& certificate);
 

@@ -1,4 +1,4 @@
-#include "pca/admm.hpp"
+#include "pca/admm/admm.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "pca/cluster_solver.hpp"
+#include "pca/admm/cluster_solver.hpp"
+#include "pca/tuning.hpp"
 
 namespace corewolfe::pca {
 namespace {
@@ -14,30 +15,6 @@ double radius_of(std::span<const Link> links, std::span<const double> scaling) {
     double radius = 0;
     for (const auto& [j, excess] : links) radius += std::abs(excess) * scaling[j];
     return kPaddedRadius * radius;
-}
-
-/// Finds the t at which row = clamp(base - t * vector) has vector . row = softness * t.
-double balance(std::span<const double> base, std::span<const double> vector,
-               std::span<const double> low, std::span<const double> high, double softness,
-               double t) {
-    constexpr int kMostSteps = 30;
-    double below = -kInfinity;
-    double above = kInfinity;
-    for (int step = 0; step < kMostSteps; ++step) {
-        double excess = -softness * t;
-        double slope = softness;
-        for (std::size_t k = 0; k < base.size(); ++k) {
-            const double wanted = base[k] - t * vector[k];
-            const double value = std::min(std::max(wanted, low[k]), high[k]);
-            excess += vector[k] * value;
-            slope += value == wanted ? vector[k] * vector[k] : 0;
-        }
-        (excess > 0 ? below : above) = t;
-        const double newton = t + excess / slope;
-        if (std::abs(newton - t) <= 1e-9 * std::abs(t)) return newton;
-        t = newton > below && newton < above ? newton : (below + above) / 2;
-    }
-    return t;
 }
 
 }  // namespace
@@ -102,7 +79,6 @@ std::vector<double> ClusterSolver::room_outside(double level) {
 /// nearly orthogonal to the eigenvectors that are nearly at the level.
 Block ClusterSolver::border(double level) const {
     constexpr int kSweeps = 3;
-    constexpr double kHardest = 1e-9;
     const Index count = working_size();
     const Index pairs = std::ssize(leading_.values);
     const double spread = level - std::min(0.0, leading_.values.back());
@@ -131,8 +107,9 @@ Block ClusterSolver::border(double level) const {
                 const double distance = (level - leading_.values[r]) / spread;
                 if (!(distance < 0.5)) continue;
                 add_scaled(base, shifts[r], vector);
-                shifts[r] = balance(base, vector, low, high,
-                                    std::max(kHardest, distance / (1 - distance)), shifts[r]);
+                shifts[r] =
+                    orthogonalising_shift(base, vector, low, high,
+                                          std::max(kHardest, distance / (1 - distance)), shifts[r]);
                 add_scaled(base, -shifts[r], vector);
             }
             for (Index k = 0; k < count; ++k) rows(i, k) = std::clamp(base[k], low[k], high[k]);

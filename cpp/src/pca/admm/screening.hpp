@@ -1,6 +1,7 @@
 // Splitting the features into independent clusters.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "pca/covariance.hpp"
@@ -19,13 +20,8 @@ struct Cluster {
     std::vector<std::vector<Link>> links;  ///< For each of them, to positions in `features`.
 };
 
-struct Screening {
-    std::vector<Cluster> clusters;
-    /// False if there were too many links to hold. The clusters then cover only the features of
-    /// highest variance, and prove nothing.
-    bool complete = true;
-};
-
-Screening screen(const Covariance& covariance, Context& context);
+/// Nothing, if more than `most_pairs` are linked.
+std::optional<std::vector<Cluster>> screen(const Covariance& covariance, Index most_pairs,
+                                           Context& context);
 
 }  // namespace corewolfe::pca

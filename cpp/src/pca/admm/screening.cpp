@@ -1,4 +1,4 @@
-#include "pca/screening.hpp"
+#include "pca/admm/screening.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,11 +8,6 @@
 namespace corewolfe::pca {
 namespace {
 
-// From data, at most this many pairs are held, which with the dual takes about 600 MB.
-constexpr Index kMostPairs = 4'000'000;
-// Past that, a useful component is still sought among this many features.
-constexpr Index kFallbackFeatures = 500;
-
 struct Pair {
     std::int32_t first;
     std::int32_t second;
@@ -20,8 +15,8 @@ struct Pair {
 };
 
 /// Among the features in `order`. Returns false if there are too many.
-bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>& pairs,
-                Context& context) {
+bool find_pairs(const Covariance& covariance, Features order, Index most_pairs,
+                std::vector<Pair>& pairs, Context& context) {
     const std::vector<double>& variances = covariance.variances();
     constexpr Index kPanel = 128;
     for (Index first = 0; first < std::ssize(order); first += kPanel) {
@@ -48,7 +43,7 @@ bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>&
                                      static_cast<std::int32_t>(partners[l]),
                                      std::copysign(excess, values(k, l))});
             }
-            if (covariance.from_data() && std::ssize(pairs) > kMostPairs) return false;
+            if (std::ssize(pairs) > most_pairs) return false;
         }
     }
     return true;
@@ -56,18 +51,14 @@ bool find_pairs(const Covariance& covariance, Features order, std::vector<Pair>&
 
 }  // namespace
 
-Screening screen(const Covariance& covariance, Context& context) {
+std::optional<std::vector<Cluster>> screen(const Covariance& covariance, Index most_pairs,
+                                           Context& context) {
     std::vector<Index> order = all_indices(covariance.size());
     if (covariance.from_data())
         std::ranges::stable_sort(order, std::greater{},
                                  [&](Index i) { return covariance.variances()[i]; });
-    Screening screening;
     std::vector<Pair> pairs;
-    screening.complete = find_pairs(covariance, order, pairs, context);
-    if (!screening.complete) {
-        pairs = {};
-        find_pairs(covariance, Features(order).first(kFallbackFeatures), pairs, context);
-    }
+    if (!find_pairs(covariance, order, most_pairs, pairs, context)) return std::nullopt;
 
     DisjointSets sets(covariance.size());
     std::vector<Index> degrees(covariance.size());
@@ -76,26 +67,27 @@ Screening screen(const Covariance& covariance, Context& context) {
         ++degrees[pair.first];
         ++degrees[pair.second];
     }
+    std::vector<Cluster> clusters;
     std::vector<Index> cluster_of(covariance.size(), -1);
     std::vector<Index> positions(covariance.size());
     for (Index i = 0; i < covariance.size(); ++i) {
         if (degrees[i] == 0) continue;
         Index& index = cluster_of[sets.find(i)];
         if (index < 0) {
-            index = std::ssize(screening.clusters);
-            screening.clusters.emplace_back();
+            index = std::ssize(clusters);
+            clusters.emplace_back();
         }
-        Cluster& cluster = screening.clusters[index];
+        Cluster& cluster = clusters[index];
         positions[i] = std::ssize(cluster.features);
         cluster.features.push_back(i);
         cluster.links.emplace_back().reserve(degrees[i]);
     }
     for (const auto& [first, second, excess] : pairs) {
-        Cluster& cluster = screening.clusters[cluster_of[sets.find(first)]];
+        Cluster& cluster = clusters[cluster_of[sets.find(first)]];
         cluster.links[positions[first]].push_back({positions[second], excess});
         cluster.links[positions[second]].push_back({positions[first], excess});
     }
-    return screening;
+    return clusters;
 }
 
 }  // namespace corewolfe::pca

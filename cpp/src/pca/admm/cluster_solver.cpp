@@ -1,9 +1,10 @@
-#include "pca/cluster_solver.hpp"
+#include "pca/admm/cluster_solver.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "matrix/lowest.hpp"
+#include "pca/tuning.hpp"
 
 namespace corewolfe::pca {
 
@@ -50,17 +51,11 @@ void ClusterSolver::add(std::span<const Index> newcomers) {
     admm_.fit();
 }
 
-void ClusterSolver::adopt(const PcaResult& earlier) {
-    const Index d = covariance_.size();
-    const auto entry = [&](const SparseVector& matrix, Index i, Index j) {
-        const auto found = std::ranges::lower_bound(matrix.indices, i * d + j);
-        return found != matrix.indices.end() && *found == i * d + j
-                   ? matrix.values[found - matrix.indices.begin()]
-                   : 0;
-    };
+void ClusterSolver::adopt(const SparseVector& x) {
+    const auto entry = [&](Index i, Index j) { return entry_of(x, covariance_.size(), i, j); };
     std::vector<Index> used;
     for (Index i = 0; i < size() && std::ssize(used) < kLargestWorkingSet; ++i) {
-        if (entry(earlier.x, cluster_.features[i], cluster_.features[i]) > 0) used.push_back(i);
+        if (entry(cluster_.features[i], cluster_.features[i]) > 0) used.push_back(i);
     }
     if (used.empty()) return;
     add(used);
@@ -68,7 +63,7 @@ void ClusterSolver::adopt(const PcaResult& earlier) {
     for (Index k = 0; k < working_size(); ++k) {
         for (Index l = 0; l < working_size(); ++l) {
             const auto [i, j] = std::minmax(features[k], features[l]);
-            const double value = admm_.sparse_copy()(k, l) = entry(earlier.x, i, j);
+            const double value = admm_.sparse_copy()(k, l) = entry(i, j);
             if (value != 0 && k != l) admm_.y(k, l) = std::copysign(admm_.high(k, l), value);
         }
     }

@@ -1,17 +1,20 @@
 // Sparse PCA, as Algorithm 1 sees it. It holds dense matrices on the features that screening
 // leaves.
+#include "engine/frank_wolfe.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "engine/frank_wolfe.hpp"
 #include "engine/line_search.hpp"
 #include "matrix/checks.hpp"
+#include "pca/admm/screening.hpp"
 #include "pca/methods.hpp"
-#include "pca/screening.hpp"
 #include "pca/witness.hpp"
 
 namespace corewolfe::pca {
 namespace {
+
+constexpr Index kMostFeatures = 1000;
 
 /// The image is U itself, row by row, and the function is the objective's negative.
 class Model final : public FrankWolfeModel, ImageFunction {
@@ -22,15 +25,14 @@ public:
           certificate_(driver.certificate()),
           tol_(driver.tol()),
           admm_(context_) {
-        constexpr Index kMostFeatures = 1000;
-        const Screening screening = screen(covariance, context_);
+        const auto clusters = screen(covariance, kMostFeatures * kMostFeatures / 2, context_);
         features_ = {std::ranges::max_element(covariance.variances()) -
                      covariance.variances().begin()};
-        for (const Cluster& cluster : screening.clusters) {
+        for (const Cluster& cluster : clusters.value_or(std::vector<Cluster>{})) {
             std::ranges::copy_if(cluster.features, std::back_inserter(features_),
                                  [first = features_[0]](Index i) { return i != first; });
         }
-        if (!screening.complete || count() > kMostFeatures) {
+        if (!clusters || count() > kMostFeatures) {
             reject("FrankWolfe works densely on at most ", kMostFeatures,
                    " linked features, and this rho leaves more; use Corrective");
         }
@@ -184,7 +186,12 @@ Result solve_on_model(const Covariance& covariance, const Method& method,
     Model model(covariance, driver);
     std::optional<Resume> resume;
     if (warm_start != nullptr) {
-        if (std::optional<SparseVector> x = model.lowered(warm_start->x))
+        const SparseVector u = SparseVector::from_dense(warm_start->component);
+        const bool factored = warm_start->x.size == 0;
+        if (factored && u.nonzeros() > kMostFeatures)
+            return run_on_model(model, method, driver, {});
+        if (std::optional<SparseVector> x =
+                model.lowered(factored ? outer_product(u) : warm_start->x))
             resume = {std::move(*x), warm_start->iterations};
     }
     return run_on_model(model, method, driver, std::move(resume));

@@ -1,0 +1,81 @@
+"""Several components, and a set number of features, from scikit-learn and the command line."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from sklearn.datasets import load_wine
+from sklearn.preprocessing import scale
+
+from corewolfe.estimators import SparseComponents
+
+WINE = load_wine().data
+
+
+def best_variance(S, count):
+    subsets = itertools.combinations(range(len(S)), count)
+    return max(np.linalg.eigvalsh(S[np.ix_(s, s)])[-1] for s in subsets)
+
+
+@pytest.mark.parametrize("X", [WINE, scale(WINE)], ids=["raw", "standardised"])
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 6, 9, 13])
+def test_n_nonzero_is_met_and_matches_brute_force(X, count):
+    model = SparseComponents(n_nonzero=count).fit(X)
+    assert np.count_nonzero(model.components_) == count
+    assert model.explained_variance_[0] == pytest.approx(best_variance(np.cov(X.T), count), 1e-3)
+
+
+def test_features_that_do_not_vary_cannot_make_up_the_count():
+    with pytest.warns(UserWarning, match="has 2 features and not 3"):
+        SparseComponents(n_nonzero=3).fit(np.c_[WINE[:, :2], np.ones((len(WINE), 2))])
+
+
+def test_all_components_give_the_data_back():
+    X = scale(WINE[:, :6]) + 5
+    model = SparseComponents(None, rho=0.05).fit(X)
+    assert model.n_components_ == 6
+    np.testing.assert_allclose(model.inverse_transform(model.transform(X)), X, atol=1e-8)
+    few = SparseComponents(2, n_nonzero=3).fit(X)
+    scores = few.transform(X)
+    np.testing.assert_allclose(few.transform(few.inverse_transform(scores)), scores, atol=1e-10)
+
+
+def test_repeated_sparse_entries_add_up():
+    n, d = WINE.shape
+    halves = (
+        (WINE.ravel() / 2).repeat(2),
+        np.tile(np.arange(d).repeat(2), n),
+        2 * d * np.arange(n + 1),
+    )
+    dense, sparse = (SparseComponents(2).fit(X) for X in (WINE, sp.csr_array(halves, (n, d))))
+    for name in ("rho_", "components_", "explained_variance_ratio_"):
+        np.testing.assert_allclose(getattr(sparse, name), getattr(dense, name), atol=1e-6)
+
+
+@pytest.mark.parametrize("covariance", [False, True])
+def test_the_command_agrees_with_the_estimator(run, tmp_path, covariance):
+    np.savetxt("table.csv", np.cov(WINE.T) if covariance else WINE, delimiter=",")
+    options = "--nonzeros 4 --components 3 --standardize --json --output loadings.csv"
+    status, out, err = run(f"pca table.csv {options}" + " --covariance" * covariance)
+    assert (status, err) == (0, "")
+    model = SparseComponents(3, n_nonzero=4).fit(WINE / WINE.std(axis=0, ddof=1))
+    for found, expected in zip(json.loads(out)["components"], model.components_, strict=True):
+        assert sorted(found["loadings"].values()) == pytest.approx(sorted(expected[expected != 0]))
+    assert len((tmp_path / "loadings.csv").read_text().splitlines()) == 1 + 3 * 4
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("", "--rho --nonzeros is required"),
+        ("--nonzeros 14", "--nonzeros must be from 1 to its 13 features"),
+        ("--rho 1 --components 2 --output result.npz", "ends in .csv"),
+    ],
+)
+def test_the_command_names_bad_options(run, options, message):
+    np.savetxt("table.csv", WINE, delimiter=",")
+    status, _, err = run(f"pca table.csv {options}")
+    assert status == 2
+    assert message in err
