@@ -143,7 +143,8 @@ Request::Request(const py::object& request)
     if (const py::object callback = request.attr("callback"); !callback.is_none()) {
         settings.callback = [callback = py::handle(callback)](const Progress& p) {
             const py::gil_scoped_acquire acquire;
-            return callback(p.iteration, p.objective, p.bound, p.coreset_size, p.active, p.seconds)
+            return callback(p.iteration, p.objective, p.bound, p.coreset_size, p.active, p.seconds,
+                            p.ever_active, p.passes)
                 .cast<bool>();
         };
     }
@@ -191,7 +192,9 @@ py::dict common_fields(const Result& result) {
                                "bound"_a = column_of(history, &Progress::bound),
                                "coreset_size"_a = column_of(history, &Progress::coreset_size),
                                "active"_a = column_of(history, &Progress::active),
-                               "seconds"_a = column_of(history, &Progress::seconds)));
+                               "seconds"_a = column_of(history, &Progress::seconds),
+                               "ever_active"_a = column_of(history, &Progress::ever_active),
+                               "passes"_a = column_of(history, &Progress::passes)));
 }
 
 }  // namespace corewolfe::python

@@ -22,6 +22,9 @@ struct Progress {
     Index coreset_size = 0;  ///< Of this step's iterate.
     Index active = 0;        ///< Pieces of the objective that this step worked with.
     double seconds = 0;
+    // Totals so far, which `FrankWolfe` counts on the SVM. Otherwise they are zero.
+    Index ever_active = 0;  ///< The features that have been active: the paper's d*.
+    Index passes = 0;       ///< Over all the examples.
 };
 
 /// Whatever the status, the optimum lies between `bound` and `objective`, and `x` and `dual` show

@@ -58,15 +58,14 @@ public:
         return {Atom{point, image_of(point)}, from_oracle_ ? samples : mean.dual.nonzeros()};
     }
 
-    void offer(std::span<const double> x, std::span<const double> image,
-               Certificate& certificate) override {
+    void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) override {
         // The running image has been through up to this many steps since it was last computed.
         constexpr Index kSteps = 64;
         const double value = function().value(image);
         if (value == 0 || search_.drifts(value, kSteps)) {
-            search_.evaluate(SparseVector::from_dense(x));
+            search_.evaluate(x.sparse());
         } else if (certificate.accepts_x(value)) {
-            certificate.offer_x({value, SparseVector::from_dense(x)});
+            certificate.offer_x({value, x.sparse()});
         }
     }
 

@@ -54,8 +54,8 @@ public:
     [[nodiscard]] double value(std::span<const double> image) const override {
         return graph_.value(lists_of(image));
     }
-    [[nodiscard]] Index coreset_size(std::span<const double> x) const override {
-        return search_.labels_in_use(lists_of(x));
+    [[nodiscard]] Index coreset_size(const Iterate& x) const override {
+        return search_.labels_in_use(Lists::from_flat(x.sparse(), k_));
     }
 
     Start start() override {

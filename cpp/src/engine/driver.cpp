@@ -133,7 +133,9 @@ Status Driver::iterate(Iteration& iteration, std::vector<Progress>& history) {
                            .bound = certificate_.bound(),
                            .coreset_size = report.coreset_size,
                            .active = report.active,
-                           .seconds = context_.seconds()});
+                           .seconds = context_.seconds(),
+                           .ever_active = report.work.ever_active,
+                           .passes = report.work.passes});
         stalled = report.stalled;
         stop_asked = settings_.callback && settings_.callback(history.back());
     }

@@ -8,10 +8,17 @@
 
 namespace corewolfe {
 
+/// Totals so far, for the methods that count them. See Progress.
+struct Work {
+    Index ever_active = 0;
+    Index passes = 0;
+};
+
 struct StepReport {
     Index coreset_size = 0;
     Index active = 0;
     bool stalled = false;  ///< No further step can help.
+    Work work = {};
 };
 
 /// A method at work on a problem. It reports what it finds to the driver's certificate.

@@ -32,7 +32,7 @@ public:
             k_ = std::max<Index>(1, resume_->steps);
             atom = {resume_->x, model_.image_of(resume_->x)};
         }
-        x_ = atom.x.dense();
+        x_ = Iterate(atom.x);
         image_ = std::move(atom.image);
         model_.offer(x_, image_, certificate_);
     }
@@ -48,10 +48,9 @@ public:
                 alpha = model_.function().line_search(image_, atom->image);
             move_towards(*atom, alpha);
         }
-        if (++k_ % kStepsBetweenRefreshes == 0)
-            image_ = model_.image_of(SparseVector::from_dense(x_));
+        if (++k_ % kStepsBetweenRefreshes == 0) image_ = model_.image_of(x_.sparse());
         model_.offer(x_, image_, certificate_);
-        return {.coreset_size = model_.coreset_size(x_), .active = active};
+        return {.coreset_size = model_.coreset_size(x_), .active = active, .work = model_.work()};
     }
 
     void finish() override { model_.finish(); }
@@ -66,9 +65,7 @@ private:
     static constexpr double kSmoothingWidth = 8;
 
     void move_towards(const Atom& atom, double alpha) {
-        scale(x_, 1 - alpha);
-        for (Index k = 0; k < atom.x.nonzeros(); ++k)
-            x_[atom.x.indices[k]] += alpha * atom.x.values[k];
+        x_.move_towards(atom.x, alpha);
         scale(image_, 1 - alpha);
         add_scaled(image_, alpha, atom.image);
     }
@@ -78,7 +75,7 @@ private:
     std::optional<Random> random_;
     Certificate& certificate_;
     std::optional<Resume> resume_;
-    std::vector<double> x_;
+    Iterate x_;
     std::vector<double> image_;
     double radius_ = 0;
     Index k_ = 0;

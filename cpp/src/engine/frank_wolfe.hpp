@@ -7,6 +7,7 @@
 
 #include "engine/driver.hpp"
 #include "engine/image_function.hpp"
+#include "engine/iterate.hpp"
 
 namespace corewolfe {
 
@@ -52,17 +53,15 @@ public:
     virtual Direction smoothed_direction(std::span<const double> image, double radius,
                                          Index samples, Random& random);
 
-    virtual void offer(std::span<const double> x, std::span<const double> image,
-                       Certificate& certificate) {
+    virtual void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) {
         const double value = function().value(image);
-        if (certificate.accepts_x(value)) certificate.offer_x({value, SparseVector::from_dense(x)});
+        if (certificate.accepts_x(value)) certificate.offer_x({value, x.sparse()});
     }
     /// These two are as in Iteration.
     virtual void finish() {}
     virtual void audit() {}
-    [[nodiscard]] virtual Index coreset_size(std::span<const double> x) const {
-        return std::ssize(x) - std::ranges::count(x, 0.0);
-    }
+    [[nodiscard]] virtual Index coreset_size(const Iterate& x) const { return x.nonzeros(); }
+    [[nodiscard]] virtual Work work() const { return {}; }
 };
 
 /// A feasible point from an earlier run, which had taken this many steps.

@@ -22,7 +22,16 @@ public:
 
     [[nodiscard]] bool holds(Index item) const { return states_[item].held; }
     void add(Index item) { states_[item].held = true; }
-    void clear() { states_ = std::vector<State>(states_.size()); }
+    void remove(Index item) { states_[item] = {}; }
+    /// For a new program, whose items may be dropped again.
+    void forget_drops() {
+        for (const Index item : dropped_) states_[item].drops = 0;
+        dropped_.clear();
+    }
+    void clear() {
+        states_ = std::vector<State>(states_.size());
+        dropped_.clear();
+    }
 
     /// Moves from `members` to `wanted`, which may repeat items.
     Change update(std::span<const Index> members, std::span<const Index> wanted) {
@@ -39,7 +48,7 @@ public:
                 change.kept.push_back(k);
             } else {
                 state.held = false;
-                ++state.drops;
+                if (state.drops++ == 0) dropped_.push_back(members[k]);
             }
         }
         for (const Index item : wanted) states_[item].wanted = false;
@@ -55,6 +64,7 @@ private:
     };
 
     std::vector<State> states_;
+    std::vector<Index> dropped_;
 };
 
 }  // namespace corewolfe::lp

@@ -33,12 +33,12 @@ Model::Start Model::start() {
     return {{x, probe.place}, kRadiusPerGap * spread};
 }
 
-void Model::offer(std::span<const double> x, std::span<const double> image,
-                  Certificate& certificate) {
-    const Probe probe = points_.probe({image.begin(), image.end()}, context_);
+void Model::offer(const Iterate& x, std::span<const double> image, Certificate& certificate) {
+    probed_ = points_.probe({image.begin(), image.end()}, context_);
+    const Probe& probe = probed_;
     offer_bound(probe, certificate);
     if (certificate.accepts_x(probe.value))
-        certificate.offer_x({probe.value, SparseVector::from_dense(x), probe.place});
+        certificate.offer_x({probe.value, x.sparse(), probe.place});
     if (nearest_dominates(probe.sums)) tester_.test_point(probe.sums.nearest);
 }
 
@@ -86,6 +86,10 @@ Atom Model::against_ball(std::span<const double> force, double ball, const Place
 Model::Direction Model::solve_subproblem(std::span<const double> image, double eps,
                                          Subproblem kind) {
     scratch_.resize(points_.count());
+    // With no point near, the pass that certified the iterate has already found its gradient.
+    if (probed_.sums.near_weight == 0 && probed_.sums.nearest_distance > eps &&
+        std::ranges::equal(probed_.place, image))
+        return {farthest_along(probed_.sums.force), 0};
     const WeiszfeldSums sums = points_.sums_at(image, eps, context_, scratch_);
     if (sums.near_weight == 0) return {farthest_along(sums.force), 0};
 

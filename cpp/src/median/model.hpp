@@ -22,8 +22,7 @@ public:
     std::vector<double> image_of(const SparseVector& x) override {
         return points_.combine(x, context_);
     }
-    void offer(std::span<const double> x, std::span<const double> image,
-               Certificate& certificate) override;
+    void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) override;
     void finish() override { settle_coreset(points_, context_, certificate_); }
 
     [[nodiscard]] double value(std::span<const double> image) const override;
@@ -39,6 +38,7 @@ private:
     Context& context_;
     Certificate& certificate_;
     Descent tester_;
+    Probe probed_;  // At the last iterate.
     std::vector<double> scratch_;
 };
 

@@ -56,12 +56,12 @@ public:
         return -objective_of(square(image), admm_.covariance, penalties_);
     }
 
-    void offer(std::span<const double> x, std::span<const double> image,
-               Certificate& certificate) override {
-        pca::offer(square(x), features_, -value(image), covariance_.size(), certificate);
+    void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) override {
+        pca::offer(square(x.sparse().dense()), features_, -value(image), covariance_.size(),
+                   certificate);
     }
 
-    [[nodiscard]] Index coreset_size(std::span<const double> x) const override {
+    [[nodiscard]] Index coreset_size(const Iterate& x) const override {
         Index used = 0;
         for (Index i = 0; i < count(); ++i) used += x[i * count() + i] > 0 ? 1 : 0;
         return used;

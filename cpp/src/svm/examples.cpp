@@ -147,6 +147,21 @@ bool Examples::feasible(const SparseVector& x) const {
     });
 }
 
+Examples Examples::subset(std::span<const Index> rows, Context& context) const {
+    Examples part{.data = {matrix().copy(rows, all_indices(features()), context), data.magnitude},
+                  .signs = {},
+                  .weights = {},
+                  .form = form};
+    for (const Index i : rows) {
+        part.owned_signs.push_back(signs[i]);
+        if (!weights.empty()) part.owned_weights.push_back(weights[i]);
+    }
+    part.signs = part.owned_signs;
+    part.weights = part.owned_weights;
+    part.class_weights = weigh_classes(part);
+    return part;
+}
+
 Examples Examples::sample(Index size, Context& context) const {
     // Systematic sampling in proportion to weight: each class is cut into slices of equal weight,
     // and a scrambled point in each slice picks an example.

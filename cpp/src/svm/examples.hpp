@@ -81,6 +81,8 @@ struct Examples {
         }
     }
 
+    /// A copy of some examples, which must suffice for the form.
+    [[nodiscard]] Examples subset(std::span<const Index> rows, Context& context) const;
     /// About `size` examples, reweighted to stand for all. A rare class is thinned less.
     [[nodiscard]] Examples sample(Index size, Context& context) const;
 };

@@ -98,9 +98,13 @@ void offer_weights(const Examples& examples, SparseVector w, std::span<const dou
         offer_hinge(examples, std::move(w), scores, thresholds, certificate);
         return;
     }
+    if (w.nonzeros() > 0)
+        offer_separation(std::move(w), extreme_examples(examples, scores, context), certificate);
+}
+
+void offer_separation(SparseVector w, const Vertex& vertex, Certificate& certificate) {
     const double norm = norm_1(w.values);
     if (!(norm > 0)) return;
-    const Vertex vertex = extreme_examples(examples, scores, context);
     scale(w.values, 1 / norm);
     certificate.offer_dual({vertex.separation / norm,
                             std::move(w),

@@ -25,4 +25,7 @@ Vertex linear_oracle(const Examples& examples, std::span<const double> scores,
 void offer_weights(const Examples& examples, SparseVector w, std::span<const double> scores,
                    PerClass thresholds, const Context& context, Certificate& certificate);
 
+/// The same in the R form, given the vertex to those scores.
+void offer_separation(SparseVector w, const Vertex& vertex, Certificate& certificate);
+
 }  // namespace corewolfe::svm

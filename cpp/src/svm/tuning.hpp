@@ -59,4 +59,12 @@ inline constexpr double kNarrowing = 0.9;
 inline constexpr double kNarrowest = 0.5;
 inline constexpr double kRoughStart = 2.5;
 
+// Algorithm 1's candidates.
+
+/// Each side of the box and each pass brings in this many times R examples of each class, and some.
+inline constexpr double kCandidateDepth = 12;
+inline constexpr double kFewestCandidates = 200;
+/// Past this share of the examples, a copy of them saves too little.
+inline constexpr double kMostCandidates = 0.25;
+
 }  // namespace corewolfe::svm

@@ -68,6 +68,8 @@ class Problem(ABC, Generic[ResultT]):
     def _solve(self, request: Request) -> ResultT:
         fields = self._compiled.solve(request)
         del fields["radius"]
+        if not fields["history"]["passes"].any():
+            fields["history"].update(ever_active=None, passes=None)
         fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
         return self._result_type(**self._shape(fields), parameters=self._parameters())
 

@@ -36,6 +36,8 @@ class Progress:
     coreset_size: int
     active: int
     seconds: float
+    ever_active: int = 0
+    passes: int = 0
 
     @property
     def gap(self) -> float:
@@ -56,6 +58,9 @@ class History:
         How many pieces of the objective the step worked with.
     seconds
         The time since the solve began.
+    ever_active, passes
+        For `FrankWolfe` on the SVM, how many features have been active so far, which is the
+        paper's ``d*``, and how many passes over all the examples it has made. Otherwise None.
     """
 
     objective: Vector
@@ -63,6 +68,8 @@ class History:
     coreset_size: Indices
     active: Indices
     seconds: Vector
+    ever_active: Indices | None = None
+    passes: Indices | None = None
 
     @property
     def gap(self) -> Vector:
@@ -72,7 +79,8 @@ class History:
         return len(self.objective)
 
     def __repr__(self) -> str:
-        return f"History({len(self)} steps of {', '.join(f.name for f in fields(self))})"
+        names = (f.name for f in fields(self) if getattr(self, f.name) is not None)
+        return f"History({len(self)} steps of {', '.join(names)})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -142,7 +150,11 @@ class Result:
 
     @classmethod
     def _from_entries(cls, entries: dict[str, Any]) -> Self:
-        history = History(**{f.name: entries[f"history.{f.name}"] for f in fields(History)})
+        columns = {f.name: f"history.{f.name}" for f in fields(History)}
+        kept = (
+            f.name for f in fields(History) if f.default is MISSING or columns[f.name] in entries
+        )
+        history = History(**{name: entries[columns[name]] for name in kept})
         entries = entries | {"history": history, "status": Status(entries["status"])}
         if "tol" in entries:
             entries["parameters"] = {

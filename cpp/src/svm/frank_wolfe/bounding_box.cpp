@@ -4,11 +4,11 @@
 
 namespace corewolfe::svm {
 
-void BoundingBox::cover(std::span<const Piece> pieces) {
+Index BoundingBox::cover(std::span<const Piece> pieces, Candidates& candidates) {
     std::vector<Piece> missing;
     std::ranges::copy_if(pieces, std::back_inserter(missing),
                          [&](const Piece& piece) { return !sides_.contains(piece.id()); });
-    if (missing.empty()) return;
+    if (missing.empty()) return 0;
     // Columns are read in batches of at most this many values, 32 MB.
     constexpr Index kBatchValues = Index{1} << 22;
     const Index batch = std::max<Index>(1, kBatchValues / examples_.count());
@@ -24,9 +24,12 @@ void BoundingBox::cover(std::span<const Piece> pieces) {
             scale(columns.row(k), group[k].sign);
             Vertex side = linear_oracle(examples_, columns.row(k), context_);
             side.x = canonical(side.x);
+            candidates.add_side(group[k], columns.row(k), context_);
+            features_ += sides_.contains(Piece{group[k].feature, -group[k].sign}.id()) ? 0 : 1;
             sides_.emplace(group[k].id(), std::move(side));
         }
     }
+    return (std::ssize(missing) + batch - 1) / batch;
 }
 
 }  // namespace corewolfe::svm

@@ -4,8 +4,8 @@
 #include <span>
 #include <unordered_map>
 
+#include "svm/frank_wolfe/candidates.hpp"
 #include "svm/linear_oracle.hpp"
-#include "svm/simplex/program.hpp"
 
 namespace corewolfe::svm {
 
@@ -16,8 +16,11 @@ public:
     BoundingBox(const Examples& examples, Context& context)
         : examples_(examples), context_(context) {}
 
-    /// Builds the sides that are missing, reading their features together.
-    void cover(std::span<const Piece> pieces);
+    /// Builds the sides that are missing, reading their features together, and tells the candidates
+    /// of each. Returns how many passes that took.
+    Index cover(std::span<const Piece> pieces, Candidates& candidates);
+    /// How many features have a side.
+    [[nodiscard]] Index features() const { return features_; }
     /// The minimiser of a covered piece. Its `separation` is the minimum, without the offset.
     [[nodiscard]] const Vertex& side(const Piece& piece) const { return sides_.at(piece.id()); }
 
@@ -25,6 +28,7 @@ private:
     const Examples& examples_;
     Context& context_;
     std::unordered_map<Index, Vertex> sides_;
+    Index features_ = 0;
 };
 
 }  // namespace corewolfe::svm

@@ -12,7 +12,7 @@ Model::Model(const Examples& examples, Context& context, Certificate& certificat
       context_(context),
       certificate_(certificate),
       box_(examples, context),
-      simplex_(examples, context) {}
+      candidates_(examples) {}
 
 double Model::drift() const {
     // The running image gathers about this many rounding errors between refreshes.
@@ -20,8 +20,7 @@ double Model::drift() const {
     return kErrors * kEpsilon * examples_.data.magnitude;
 }
 
-void Model::offer(std::span<const double> x, std::span<const double> image,
-                  Certificate& certificate) {
+void Model::offer(const Iterate& x, std::span<const double> image, Certificate& certificate) {
     FrankWolfeModel::offer(x, image, certificate);
     // An image this small is worth an audit, which knows whether it is zero.
     certificate.set_zero_level(drift());
@@ -32,7 +31,7 @@ void Model::audit() { svm::audit(examples_, context_, certificate_); }
 Model::Start Model::start() {
     certificate_.offer_dual({0, {examples_.features()}, {0, 0}});
     const Piece piece = most_separating_piece(examples_, context_);
-    box_.cover({&piece, 1});
+    passes_ = 1 + box_.cover({&piece, 1}, candidates_);
     Atom atom = box_step(piece);
     const double radius = kRadiusPerGap * norm_.value(atom.image);
     return {std::move(atom), radius};
@@ -49,7 +48,7 @@ Model::Direction Model::solve_subproblem(std::span<const double> image, double e
                 near_active_.push_back({j, sign, kind == Subproblem::linear ? -value : 0});
         }
     }
-    box_.cover(near_active_);
+    passes_ += box_.cover(near_active_, candidates_);
     const Piece hardest = std::ranges::max(near_active_, {}, [&](const Piece& piece) {
         return box_.side(piece).separation + piece.offset;
     });
@@ -66,54 +65,64 @@ Model::Direction Model::smoothed_direction(std::span<const double> image, double
     const SparseVector w = norm_.mean_subgradient(image, radius, samples, random);
     std::vector<double> scores(examples_.count());
     examples_.matrix().multiply(w, scores, context_);
+    ++passes_;
     offer_weights(examples_, w, scores, {}, context_, certificate_);
     const SparseVector x = linear_oracle(examples_, scores, context_).x;
     return {Atom{x, image_of(x)}, w.nonzeros()};
 }
 
-Atom Model::box_step(const Piece& piece) {
+void Model::offer_side(const Piece& piece) {
     const Vertex& side = box_.side(piece);
     certificate_.offer_dual({side.separation,
                              {examples_.features(), {piece.feature}, {piece.sign}},
                              {side.thresholds[0], side.thresholds[1]}});
-    return {side.x, image_of(side.x)};
 }
 
-/// With several pieces the box's examples need not hold the answer, so they only open the working
-/// set.
-Atom Model::priced_step(const Piece& hardest, double tolerance) {
-    std::vector<bool> in_box(examples_.count());
-    std::vector<Index> candidates;
-    for (const Piece& piece : near_active_) {
-        for (const Index i : box_.side(piece).x.indices) {
-            if (!in_box[i]) candidates.push_back(i);
-            in_box[i] = true;
-        }
-    }
-    // The last subproblem's weights are a good start, as far as their pieces are still near.
-    SparseVector w{examples_.features()};
-    const SparseVector& last = simplex_.w();
-    for (Index k = 0; k < last.nonzeros(); ++k) {
-        const Piece piece{last.indices[k], std::copysign(1.0, last.values[k])};
-        if (std::ranges::binary_search(near_active_, piece.id(), {}, &Piece::id))
-            w.push(piece.feature, last.values[k]);
-    }
-    if (w.nonzeros() == 0) w.push(hardest.feature, hardest.sign);
-    scale(w.values, 1 / norm_1(w.values));
+Atom Model::box_step(const Piece& piece) {
+    offer_side(piece);
+    return {box_.side(piece).x, image_of(box_.side(piece).x)};
+}
 
-    // No point gets the hardest piece under its side of the box.
-    const double lowest_level = box_.side(hardest).separation + hardest.offset;
-    simplex_.open({std::move(w), near_active_, lowest_level, candidates, tolerance});
-    bool feasible = false;
-    do {
-        context_.checkpoint();
-        feasible = simplex_.solve();
-        if (feasible) simplex_.compute_image();
-        simplex_.compute_scores();
-    } while (simplex_.exchange());
-    Atom fallback = box_step(hardest);
-    offer_weights(examples_, simplex_.w(), simplex_.scores(), {}, context_, certificate_);
-    return feasible ? Atom{simplex_.x(), simplex_.image()} : std::move(fallback);
+/// With several pieces the box's examples need not hold the answer. It is sought among the
+/// candidates, which grow until its weights show that no other example could improve it.
+Atom Model::priced_step(const Piece& hardest, double tolerance) {
+    ++steps_by_simplex_;
+    offer_side(hardest);
+    const SubproblemSolver::Task task{near_active_, hardest,
+                                      box_.side(hardest).separation + hardest.offset, tolerance};
+    while (true) {
+        if (!candidates_.few()) {
+            if (!solver_ || !solver_->whole())
+                solver_ = std::make_unique<SubproblemSolver>(examples_, context_);
+        } else if (!solver_ || solver_->examples().count() != std::ssize(candidates_.rows())) {
+            solver_ = std::make_unique<SubproblemSolver>(examples_, candidates_.rows(), context_);
+        }
+        std::optional<Atom> vertex = solver_->solve(task, last_w_);
+        passes_ += solver_->whole() ? solver_->rounds() : 0;
+        if (!vertex) return box_step(hardest);
+        last_w_ = solver_->w();
+        if (holds_for_all()) return std::move(*vertex);
+    }
+}
+
+/// Offers what the solver's weights prove. Returns false if they brought in more candidates.
+bool Model::holds_for_all() {
+    const double norm = norm_1(last_w_.values);
+    if (!(norm > 0)) return true;
+    const Vertex vertex = linear_oracle(solver_->examples(), solver_->scores(), context_);
+    const PerClass own = solver_->thresholds();
+    const PerClass strictest{std::max(own[0], vertex.thresholds[0]), std::min(own[1], vertex.thresholds[1])};
+    if (solver_->whole() || candidates_.suffice(last_w_, strictest)) {
+        offer_separation(last_w_, vertex, certificate_);
+        return true;
+    }
+    std::vector<double> scores(examples_.count());
+    examples_.matrix().multiply(last_w_, scores, context_);
+    ++passes_;
+    offer_weights(examples_, last_w_, scores, {}, context_, certificate_);
+    const std::size_t before = candidates_.rows().size();
+    candidates_.add_weights(last_w_, scores, context_);
+    return candidates_.rows().size() == before;
 }
 
 }  // namespace corewolfe::svm

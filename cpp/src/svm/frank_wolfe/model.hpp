@@ -1,9 +1,11 @@
 // The R form of the SVM, as Algorithm 1 sees it.
 #pragma once
 
+#include <memory>
+
 #include "engine/frank_wolfe.hpp"
 #include "svm/frank_wolfe/bounding_box.hpp"
-#include "svm/simplex/working_set_simplex.hpp"
+#include "svm/frank_wolfe/subproblem.hpp"
 
 namespace corewolfe::svm {
 
@@ -19,21 +21,28 @@ public:
     }
     Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
                                  Random& random) override;
-    void offer(std::span<const double> x, std::span<const double> image,
-               Certificate& certificate) override;
+    void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) override;
     void audit() override;
+    [[nodiscard]] Work work() const override { return {box_.features(), passes_}; }
+    [[nodiscard]] Index steps_by_simplex() const { return steps_by_simplex_; }
 
 private:
     [[nodiscard]] double drift() const;
+    void offer_side(const Piece& piece);
     Atom box_step(const Piece& piece);
     Atom priced_step(const Piece& hardest, double tolerance);
+    [[nodiscard]] bool holds_for_all();
 
     const Examples& examples_;
     Context& context_;
     Certificate& certificate_;
     MaximumFunction norm_{MaximumFunction::Of::magnitudes};
     BoundingBox box_;
-    WorkingSetSimplex simplex_;
+    Candidates candidates_;
+    std::unique_ptr<SubproblemSolver> solver_;
+    SparseVector last_w_;
+    Index passes_ = 0;
+    Index steps_by_simplex_ = 0;
     std::vector<Piece> near_active_;  // In the order of their ids.
 };
 

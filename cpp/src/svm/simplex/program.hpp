@@ -57,6 +57,10 @@ public:
     void keep_pieces(std::span<const Index> kept);
     void keep_examples(std::span<const Index> kept);
 
+    /// These two keep the basis, since they change only the limits of its rows.
+    void set_offset(Index piece, double offset) { pieces_[piece].offset = offset; }
+    void set_lowest_level(double level) { lowest_level_ = level; }
+
     /// Piece p is kept `margins[its feature]` under the level. No margins means zeros.
     [[nodiscard]] bool solve(const Outside& outside, std::span<const double> margins);
     void tighten() { simplex_.tighten(); }

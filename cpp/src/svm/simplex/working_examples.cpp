@@ -52,8 +52,7 @@ double shift_mass(const Examples& examples, int label, double change, SparseVect
 }  // namespace
 
 Index WorkingExamples::choose_nearest(std::span<const double> scores, PerClass thresholds,
-                                      double tolerance, Index binding,
-                                      std::span<const Index> candidates) {
+                                      double tolerance, Index binding) {
     const double places = std::ceil(
         widening_ * spare_places(binding, signed_caps_.nonzeros(), examples_.pass_cost()));
     std::vector nearest(4, Lowest(places));
@@ -77,18 +76,14 @@ Index WorkingExamples::choose_nearest(std::span<const double> scores, PerClass t
             group.offer(std::max(room, 0.0) + tolerance * (2 + scrambled_fraction(i)), i);
         }
     };
-    if (candidates.empty()) {
-        const auto limits = [&] {
-            return PerClass{thresholds[0] + std::max(nearest[0].cutoff(), 0.0),
-                            -thresholds[1] + std::max(nearest[2].cutoff(), 0.0)};
-        };
-        examples_.visit_low_margins(scores, context_, limits, [&](Index i) {
-            if (at_cap_[i] == 0) rank(i);
-        });
-        for_each_capped(at_cap_, rank);
-    } else {
-        std::ranges::for_each(candidates, rank);
-    }
+    const auto limits = [&] {
+        return PerClass{thresholds[0] + std::max(nearest[0].cutoff(), 0.0),
+                        -thresholds[1] + std::max(nearest[2].cutoff(), 0.0)};
+    };
+    examples_.visit_low_margins(scores, context_, limits, [&](Index i) {
+        if (at_cap_[i] == 0) rank(i);
+    });
+    for_each_capped(at_cap_, rank);
     for (Lowest& group : nearest) {
         for (const Lowest::Item& item : group.take()) wanted_.push_back(item.index);
     }
@@ -99,8 +94,7 @@ Index WorkingExamples::choose_nearest(std::span<const double> scores, PerClass t
 }
 
 void WorkingExamples::open(const Vertex& vertex, std::span<const double> scores,
-                           std::span<const Index> candidates, const Estimate* estimate,
-                           Program::Start& start) {
+                           const Estimate* estimate, Program::Start& start) {
     members_.clear();
     at_cap_.assign(examples_.count(), 0);
     wanted_.clear();
@@ -132,7 +126,7 @@ void WorkingExamples::open(const Vertex& vertex, std::span<const double> scores,
     const double tie = kEpsilon * std::max(norm_inf(vertex.thresholds),
                                            std::numeric_limits<double>::min() / kEpsilon);
     widening_ = estimate != nullptr ? kNarrowest : kRoughStart;
-    choose_nearest(scores, vertex.thresholds, tie, std::ssize(start.pieces), candidates);
+    choose_nearest(scores, vertex.thresholds, tie, std::ssize(start.pieces));
 
     start.thresholds = vertex.thresholds;
     for (const Index k : members_.update({}, wanted_).added) {
@@ -153,7 +147,7 @@ bool WorkingExamples::price(const Program& program, std::span<const double> scor
         if (column.basic) wanted_.push_back(i);
     }
     const Index wrong =
-        choose_nearest(scores, program.thresholds(), tolerance, program.binding_count(), {});
+        choose_nearest(scores, program.thresholds(), tolerance, program.binding_count());
     // Weights that are this far out say little about which members are idle.
     if (2 * wrong > std::ssize(wanted_))
         wanted_.insert(wanted_.end(), program.held().begin(), program.held().end());
@@ -217,7 +211,7 @@ std::optional<SparseVector> WorkingExamples::multipliers(const Program& program)
 SparseVector WorkingExamples::with_capped(SparseVector x) const {
     for (Index k = 0; k < signed_caps_.nonzeros(); ++k)
         x.push(signed_caps_.indices[k], std::abs(signed_caps_.values[k]));
-    return canonical(x);
+    return x;
 }
 
 }  // namespace corewolfe::svm

@@ -19,16 +19,17 @@ public:
     WorkingExamples(const Examples& examples, const Context& context)
         : examples_(examples), context_(context), members_(examples.count()) {}
 
-    /// Chooses a first working set around the vertex to some scores, from `candidates` if there are
-    /// any.
-    void open(const Vertex& vertex, std::span<const double> scores,
-              std::span<const Index> candidates, const Estimate* estimate, Program::Start& start);
+    /// Chooses a first working set around the vertex to some scores.
+    void open(const Vertex& vertex, std::span<const double> scores, const Estimate* estimate,
+              Program::Start& start);
 
     /// Finds the examples that the scores put on the wrong side or nearly so.
     /// Returns whether any outside the working set is wrong by more than `tolerance`.
     bool price(const Program& program, std::span<const double> scores, double tolerance);
     /// Makes the program hold what price() found.
     void exchange(Program& program, const Matrix& matrix);
+
+    void forget_drops() { members_.forget_drops(); }
 
     /// The examples outside that are at their caps, times their signs.
     [[nodiscard]] const SparseVector& capped() const { return signed_caps_; }
@@ -37,12 +38,12 @@ public:
     /// The program's multipliers, rounded into their bounds and made to sum exactly. Nothing, if
     /// they are too far from feasible for that.
     [[nodiscard]] std::optional<SparseVector> multipliers(const Program& program) const;
-    /// Those multipliers together with the caps outside.
+    /// Those multipliers together with the caps outside, in no order.
     [[nodiscard]] SparseVector with_capped(SparseVector x) const;
 
 private:
     Index choose_nearest(std::span<const double> scores, PerClass thresholds, double tolerance,
-                         Index binding, std::span<const Index> candidates);
+                         Index binding);
     void list_capped();
 
     const Examples& examples_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "matrix/lowest.hpp"
+#include "matrix/sparse_vector.hpp"
 
 namespace corewolfe::svm {
 
@@ -37,7 +38,7 @@ void WorkingSetSimplex::open(const Opening& opening) {
             piece = *std::ranges::lower_bound(allowed_, piece.id(), {}, &Piece::id);
         hold(piece, std::abs(w_.values[k]));
     }
-    working_examples_.open(vertex, scores_, opening.candidates, opening.estimate, start);
+    working_examples_.open(vertex, scores_, opening.estimate, start);
     sum_outside();
     program_.load(start, examples_.matrix());
     if (opening.estimate != nullptr) {
@@ -49,6 +50,39 @@ void WorkingSetSimplex::open(const Opening& opening) {
     }
     image_fresh_ = scores_fresh_ = false;
 }
+
+void WorkingSetSimplex::retarget(std::span<const Piece> pieces, double lowest_level,
+                                 double tolerance) {
+    allowed_ = pieces;
+    tolerance_ = tolerance;
+    program_.set_lowest_level(lowest_level);
+    std::vector<Index> kept;
+    for (Index p = 0; p < std::ssize(program_.pieces()); ++p) {
+        const Index id = program_.pieces()[p].id();
+        const auto found = std::ranges::lower_bound(pieces, id, {}, &Piece::id);
+        const bool allowed = found != pieces.end() && found->id() == id;
+        // A row in the basis cannot just go. Out of every point's reach, it leaves by a pivot.
+        program_.set_offset(p,
+                            allowed ? found->offset : lowest_level - 4 * examples_.data.magnitude);
+        allowed || program_.binding(p) ? kept.push_back(p) : working_pieces_.remove(id);
+    }
+    program_.keep_pieces(kept);
+    working_pieces_.forget_drops();
+    working_examples_.forget_drops();
+    // Pieces that the last vertex puts over its level join at once, which usually saves a round.
+    if (auto wanted = price_pieces(program_.level(), program_.binding_count()); !wanted.empty())
+        exchange_pieces(std::move(wanted));
+}
+
+bool WorkingSetSimplex::keeps_to_allowed() const {
+    for (Index k = 0; k < w_.nonzeros(); ++k) {
+        const Piece piece{w_.indices[k], std::copysign(1.0, w_.values[k])};
+        if (!std::ranges::binary_search(allowed_, piece.id(), {}, &Piece::id)) return false;
+    }
+    return true;
+}
+
+SparseVector WorkingSetSimplex::x() const { return canonical(unsorted_x()); }
 
 void WorkingSetSimplex::sum_outside() {
     outside_.image.assign(examples_.features(), 0);

@@ -16,17 +16,19 @@ public:
     WorkingSetSimplex(const Examples& examples, Context& context);
 
     struct Opening {
-        SparseVector
-            w;  ///< Any weights, with |w|_1 <= 1 in the R form. The better, the fewer pivots.
+        /// Any weights, with |w|_1 <= 1 in the R form. The better, the fewer pivots.
+        SparseVector w;
         /// The pieces to keep under the level. None means both signs of every feature.
         std::span<const Piece> pieces = {};
         double lowest_level = 0;
-        std::span<const Index> candidates =
-            {};                ///< For the first working set. None means all examples.
-        double tolerance = 0;  ///< A piece may exceed the level by this much.
+        double tolerance = 0;                ///< A piece may exceed the level by this much.
         const Estimate* estimate = nullptr;  ///< The one that `w` came from, if any.
     };
     void open(const Opening& opening);
+    /// Goes on from the present basis, with other values of these three in the R form.
+    void retarget(std::span<const Piece> pieces, double lowest_level, double tolerance);
+    /// Whether the weights are all on those pieces, as they are at an optimum.
+    [[nodiscard]] bool keeps_to_allowed() const;
 
     /// Solves the program as it stands. Returns whether it found feasible multipliers.
     bool solve();
@@ -50,7 +52,10 @@ public:
     void tighten() { program_.tighten(); }
 
     [[nodiscard]] const Program& program() const { return program_; }
-    [[nodiscard]] SparseVector x() const { return working_examples_.with_capped(working_x_); }
+    [[nodiscard]] SparseVector x() const;
+    [[nodiscard]] SparseVector unsorted_x() const {
+        return working_examples_.with_capped(working_x_);
+    }
     [[nodiscard]] double mass() const;
     [[nodiscard]] Index support() const {
         return working_x_.nonzeros() + working_examples_.capped().nonzeros();

@@ -1,0 +1,91 @@
+#include "svm/frank_wolfe/candidates.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+
+#include "matrix/lowest.hpp"
+#include "matrix/sparse_vector.hpp"
+#include "svm/tuning.hpp"
+
+namespace corewolfe::svm {
+
+Candidates::Candidates(const Examples& examples)
+    : examples_(examples), depth_(kCandidateDepth * examples.form.parameter) {
+    const double total = examples.class_weights[0] + examples.class_weights[1];
+    depth_ += kFewestCandidates * total / static_cast<double>(examples.count());
+    few_ = 2 * depth_ < kMostCandidates * total;
+}
+
+PerClass Candidates::take_lowest(std::span<const double> scores, const Context& context) {
+    std::array lowest{Lowest(depth_), Lowest(depth_)};
+    examples_.visit_low_margins(
+        scores, context, [&] { return PerClass{lowest[0].cutoff(), lowest[1].cutoff()}; },
+        [&](Index i) {
+            lowest[examples_.label(i)].offer(examples_.signs[i] * scores[i], i,
+                                             examples_.weight(i));
+        });
+    PerClass floors{};
+    for (int c = 0; c < 2; ++c) {
+        for (const Lowest::Item& item : lowest[c].take()) {
+            rows_.push_back(item.index);
+            floors[c] = item.key;
+        }
+        // A class that is taken whole has no other examples. The floor must still be finite.
+        if (depth_ > 2 * examples_.class_weights[c]) floors[c] = 4 * examples_.data.magnitude;
+    }
+    std::ranges::sort(rows_);
+    rows_.erase(std::ranges::unique(rows_).begin(), rows_.end());
+    few_ = static_cast<double>(rows_.size()) <
+           kMostCandidates * static_cast<double>(examples_.count());
+    return floors;
+}
+
+void Candidates::add_side(const Piece& piece, std::span<const double> scores,
+                          const Context& context) {
+    if (!few_) return;
+    side_floors_[piece.id()] = take_lowest(scores, context);
+    // Until the opposite piece has a side of its own, its floors are those of all the examples.
+    PerClass opposite{kInfinity, kInfinity};
+    for (Index i = 0; i < examples_.count(); ++i) {
+        double& floor = opposite[examples_.label(i)];
+        floor = std::min(floor, -examples_.signs[i] * scores[i]);
+    }
+    side_floors_.try_emplace(Piece{piece.feature, -piece.sign}.id(), opposite);
+}
+
+void Candidates::add_weights(SparseVector w, std::span<const double> scores,
+                             const Context& context) {
+    if (few_) references_.push_back({std::move(w), take_lowest(scores, context)});
+}
+
+PerClass Candidates::floors_by_sides(const SparseVector& w) const {
+    PerClass floors{};
+    for (Index k = 0; k < w.nonzeros(); ++k) {
+        const Piece piece{w.indices[k], std::copysign(1.0, w.values[k])};
+        add_scaled(floors, std::abs(w.values[k]), side_floors_.at(piece.id()));
+    }
+    return floors;
+}
+
+bool Candidates::suffice(const SparseVector& w, PerClass thresholds) const {
+    std::array<bool, 2> clear{};
+    const auto clears = [&](PerClass floors) {
+        for (int c = 0; c < 2; ++c) clear[c] = clear[c] || floors[c] >= sign_of_class(c) * thresholds[c];
+        return clear[0] && clear[1];
+    };
+    if (clears(floors_by_sides(w))) return true;
+    // w is some share of an earlier pass's weights, and the sides account for the rest.
+    for (const auto& [earlier, earlier_floors] : std::views::reverse(references_)) {
+        for (const double share : {0.9, 0.7, 0.5}) {
+            SparseVector rest = w;
+            append(rest, -share, earlier);
+            PerClass floors = floors_by_sides(canonical(rest));
+            add_scaled(floors, share, earlier_floors);
+            if (clears(floors)) return true;
+        }
+    }
+    return false;
+}
+
+}  // namespace corewolfe::svm

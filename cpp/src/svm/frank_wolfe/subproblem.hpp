@@ -1,0 +1,50 @@
+// Algorithm 1's subproblem with several pieces, on some examples.
+#pragma once
+
+#include <optional>
+
+#include "engine/frank_wolfe.hpp"
+#include "svm/simplex/working_set_simplex.hpp"
+
+namespace corewolfe::svm {
+
+/// Its simplex keeps its basis and its working set from one step to the next.
+class SubproblemSolver {
+public:
+    /// On all the examples.
+    SubproblemSolver(const Examples& examples, Context& context);
+    /// On a copy of some of them.
+    SubproblemSolver(const Examples& examples, std::vector<Index> rows, Context& context);
+
+    struct Task {
+        std::span<const Piece> pieces;  ///< In the order of their ids.
+        Piece hardest;
+        double lowest_level;  ///< No point gets the hardest piece under this.
+        double tolerance;
+    };
+    /// `guess` is weights to start from, if it has no basis. Returns nothing if the simplex failed.
+    std::optional<Atom> solve(const Task& task, const SparseVector& guess);
+
+    [[nodiscard]] const Examples& examples() const { return examples_; }
+    [[nodiscard]] bool whole() const { return rows_.empty(); }
+    /// The weights that prove the last vertex best on these examples, and their scores.
+    [[nodiscard]] const SparseVector& w() const { return simplex_.w(); }
+    [[nodiscard]] std::span<const double> scores() const { return simplex_.scores(); }
+    [[nodiscard]] PerClass thresholds() const { return simplex_.program().thresholds(); }
+    /// How often the last solve scored its examples.
+    [[nodiscard]] Index rounds() const { return rounds_; }
+
+private:
+    void open(const Task& task, const SparseVector& guess);
+    bool run();
+
+    Context& context_;
+    Index all_;
+    std::vector<Index> rows_;
+    Examples examples_;
+    WorkingSetSimplex simplex_;
+    bool has_basis_ = false;
+    Index rounds_ = 0;
+};
+
+}  // namespace corewolfe::svm
