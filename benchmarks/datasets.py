@@ -65,6 +65,22 @@ def planted(rows: int, columns: int, dtype: Any = np.float64) -> tuple[Any, Any]
     return X, y
 
 
+def separated(rows: int, columns: int, informative: int = 3, shift: float = 3) -> tuple[Any, Any]:
+    """As `planted`, with classes so far apart that only the informative features become active."""
+    X = np.random.default_rng(0).standard_normal((rows, columns))
+    y = np.resize([1.0, -1.0], rows)
+    X[:, :informative] += shift * y[:, None]
+    return X, y
+
+
+#: Algorithm 1's cost as the examples, R and the active features grow in turn.
+STEP_SCALING = {
+    "examples": [(n, 20, 3) for n in (10_000, 100_000, 1_000_000)],
+    "R": [(100_000, R, 3) for R in (2, 20, 200, 2000)],
+    "active features": [(100_000, 20, features) for features in (2, 3, 6, 12, 24, 48)],
+}
+
+
 def categorical(rows: int, attributes: int) -> tuple[Any, Any]:
     """One-hot attributes of ten values each, some of them rare, with noisy labels."""
     generator = np.random.default_rng(0)

@@ -52,6 +52,24 @@ def svm(step: Any) -> Any:
     return figure
 
 
+def step_cost() -> Any:
+    figure, axes = _figure(1, len(datasets.STEP_SCALING))
+    table("examples", "R", "d*", "ms a step, from 500 to 1,000", "passes", "all steps, in `X @ v`")
+    for k, (ax, (name, cases)) in enumerate(zip(axes, datasets.STEP_SCALING.items(), strict=True)):
+        costs = []
+        for rows, R, informative in cases:
+            X, y = datasets.separated(rows, 50, informative)
+            call = partial(cw.solve, cw.L1SVM(X, y, R=R), cw.FrankWolfe(), tol=0, threads=1)
+            history = min((call().history for _ in range(3)), key=lambda h: h.seconds[-1])
+            costs.append(1e3 * np.diff(history.seconds[len(history) // 2 - 1 :]).mean())
+            products = history.seconds[-1] / best_time(partial(np.matmul, X, X[0])).seconds
+            work = history.ever_active[-1], f"{costs[-1]:.2g}", history.passes[-1]
+            row(f"{rows:,}", R, *work, f"{products:.0f}")
+        ax.loglog([case[k] for case in cases], costs, "o-")
+        ax.set(xlabel=name, ylabel="ms a step", ylim=(0.01, 10))
+    return figure
+
+
 def median() -> Any:
     sizes = 10 ** np.arange(2, 7)
     methods = {
@@ -108,6 +126,7 @@ def cut() -> Any:
 EXPERIMENTS = {
     "svm": partial(svm, "open_loop"),
     "svm-line-search": partial(svm, "line_search"),
+    "step-cost": step_cost,
     "median": median,
     "cut": cut,
 }

@@ -1,6 +1,9 @@
 """What asv tracks. Cases on public data are skipped unless COREWOLFE_DATA is set."""
 
+import warnings
 from typing import Any
+
+import numpy as np
 
 import corewolfe as cw
 
@@ -54,6 +57,25 @@ class SVMOnText(SVM):
 class SVMByAlgorithm1(SVM):
     params = (["leu R=1", "colon-cancer R=1", "ionosphere_scale R=100", "planted-100x2000 R=3"],)
     method = cw.FrankWolfe("line_search", "affine", radius=0.05)
+
+
+class Algorithm1Scaling(_Suite):
+    """A thousand steps, by examples, R and informative features."""
+
+    params = (sorted({case for cases in datasets.STEP_SCALING.values() for case in cases}),)
+    method = cw.FrankWolfe()
+    tol = 0
+
+    def setup(self, case: tuple[int, int, int]) -> None:
+        rows, self.R, informative = case
+        self.data = datasets.separated(rows, 50, informative)
+        warnings.simplefilter("ignore", cw.ConvergenceWarning)
+
+    def problem(self) -> Any:
+        return cw.L1SVM(*self.data, R=self.R)
+
+    def track_passes(self, case: str) -> int:
+        return int(np.asarray(self._solve().history.passes)[-1])
 
 
 class Median(_Suite):

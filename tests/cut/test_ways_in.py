@@ -73,7 +73,10 @@ def test_scribbles_may_be_colours(sheet):
     image, truth, markers = scene()
     sheets = {"black": 0 * image, "white": 0 * image + 255, "copy": image}
     scribbles = painted(sheets.get(sheet, np.zeros((*truth.shape, 4), np.uint8)), markers)
-    assert np.array_equal(segment(image, scribbles, channel_axis=-1).labels, truth)
+    for pixels in (image, image / 255, image * np.uint16(257)):
+        assert np.array_equal(segment(pixels, scribbles, channel_axis=-1).labels, truth)
+    first = [np.moveaxis(array, -1, 0) for array in (image, scribbles)]
+    assert np.array_equal(segment(*first, channel_axis=0).labels, truth)
 
 
 def test_the_blends_of_a_soft_brush_are_unmarked():

@@ -66,6 +66,12 @@ def test_the_command_agrees_with_the_estimator(run, tmp_path, covariance):
     assert len((tmp_path / "loadings.csv").read_text().splitlines()) == 1 + 3 * 4
 
 
+@pytest.mark.parametrize("rows", [3, 12, 24])
+def test_standardising_leaves_constant_columns_alone(run, rows):
+    np.savetxt("table.csv", np.c_[WINE[:rows, [5, 6]], np.full((rows, 3), 0.1)], delimiter=",")
+    assert json.loads(run("pca table.csv --rho 0.1 --standardize --json")[1])["coreset"] == [0, 1]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

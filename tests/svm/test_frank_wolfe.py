@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import corewolfe as cw
 from benchmarks import datasets
@@ -44,7 +45,56 @@ def test_the_bounding_box_does_not_hold_the_answer(method):
     assert result.iterations == 1
 
 
-def test_one_active_feature_is_solved_by_the_box():
+def least_level(images, offsets, y, caps):
+    """The subproblem's optimum, where each row of `images` is a piece."""
+    classes = np.c_[np.array([y > 0, y < 0]), np.zeros(2)]
+    pieces = np.c_[images, -np.ones(len(images))]
+    bounds = [*((0, cap) for cap in caps), (None, None)]
+    return linprog(np.r_[0 * y, 1], pieces, -offsets, classes, [1, 1], bounds).fun
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("subproblem", ["linear", "affine"])
+@pytest.mark.parametrize("kind", ["tall", "weighted", "ties", "wide"])
+def test_each_vertex_is_as_good_as_highs(kind, subproblem):
+    X, y = datasets.separated(*((60, 40) if kind == "wide" else (30_000, 6)), shift=2.5)
+    X = X.round() if kind == "ties" else X
+    weights = np.random.default_rng(0).integers(4, size=len(y)) if kind == "weighted" else abs(y)
+    problem = cw.L1SVM(X, y, R=4, sample_weight=weights)
+    method = cw.FrankWolfe("open_loop", subproblem, radius=0.6)
+    # A result holds the best iterate, so two in a row show a vertex if each was an improvement.
+    history = solve_quietly(problem, method, tol=0, max_iter=70).history
+    improved = np.diff(history.objective) < 0
+    steps = 2 + np.flatnonzero(improved[1:] & improved[:-1] & (history.active[2:] > 1))
+    assert len(steps) >= 2
+    assert (history.passes[-1] < 20) or kind == "wide"
+    for k in steps[np.linspace(0, len(steps) - 1, 3).astype(int)]:
+        before, after = (solve_quietly(problem, method, tol=0, max_iter=n).x for n in (k, k + 1))
+        alpha, pieces = 2 / (k + 2), np.r_[X.T * y, -X.T * y]
+        values = pieces @ before
+        near = values >= values.max() - 2 * 0.6 * np.sqrt(alpha)
+        offsets = -values[near] * (subproblem == "linear")
+        reached = np.max(pieces[near] @ (after - (1 - alpha) * before) / alpha + offsets)
+        assert near.sum() == history.active[k]
+        assert reached == pytest.approx(
+            least_level(pieces[near], offsets, y, weights / 4), abs=1e-7
+        )
+
+
+def test_passes_are_rare_and_counted(tmp_path):
+    problem = cw.L1SVM(*datasets.separated(100_000, 20), R=20)
+    seen = []
+    result = solve_quietly(problem, cw.FrankWolfe(), callback=seen.append)
+    result.save(tmp_path / "result.npz")
+    history = cw.load(tmp_path / "result.npz").history
+    assert len(history) == 1000
+    assert history.passes[-1] == seen[-1].passes <= 12
+    assert history.ever_active[-1] == seen[-1].ever_active == 3
+    assert_brackets(result, cw.solve(problem).objective, 1e-9)
+    assert cw.solve(problem).history.passes is None
+
+
+def test_one_feature_alone_is_solved_at_the_start():
     X, y = [[5, 0], [3, 0], [4, 0], [0, 0], [1, 0], [-7, 0]], [1, 1, 1, 0, 0, 0]
     result = cw.solve(cw.L1SVM(X, y, R=1.5), cw.FrankWolfe())
     assert result.x == pytest.approx([0, 2 / 3, 1 / 3, 1 / 3, 2 / 3, 0])

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import corewolfe as cw
 from benchmarks import datasets
@@ -90,6 +91,25 @@ def test_a_warm_start_from_either_form(form, earlier):
     start = cw.solve(cw.L1SVM(*documents(), **earlier), tol=1e-3)
     result = solve_quietly(cw.L1SVM(*documents(), **form), warm_start=start)
     assert_solved(result, expected(**form), 1e-9 * result.objective)
+
+
+def with_contradictions(rows):
+    X, y = datasets.generated_text(rows, 5000, 10)
+    return sp.vstack([X, X[: rows // 3]], format="csr"), np.r_[y, -y[: rows // 3]]
+
+
+@pytest.mark.parametrize("R", [100, 300, 500, 573])
+def test_contradictory_copies_make_the_hulls_overlap(R):
+    result = solve_quietly(cw.L1SVM(*with_contradictions(3000), R=R), max_iter=60)
+    assert result.converged
+    assert not result.coef.any()
+
+
+@pytest.mark.slow
+def test_the_simplex_finishes_what_rounds_cannot():
+    X, y = with_contradictions(1500)
+    heavy = 10 ** np.random.default_rng(0).uniform(-3, 3, len(y))
+    assert solve_quietly(cw.L1SVM(X, y, C=1e3, sample_weight=heavy)).converged
 
 
 def test_threads_do_not_change_a_bit():

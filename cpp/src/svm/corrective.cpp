@@ -92,7 +92,7 @@ std::optional<StepReport> CorrectiveIteration::first_order_step() {
         if (certificate_.is_zero() || (certificate_.closed(tol_) && !instant)) return report;
         // Weights that separate nothing are no start for the simplex.
         if (report.stalled && !(certificate_.bound() > 0)) break;
-        if (simplex_is_cheaper()) {
+        if (simplex_is_cheaper() || (report.stalled && simplex_memory(active) < kMostMemory)) {
             const Estimate rough = first_order_->estimate();
             first_order_.reset();
             simplex_.open({.w = rough.w, .estimate = &rough});
@@ -186,6 +186,11 @@ std::string CorrectiveIteration::stall_cause() const {
         return "column " + std::to_string(coarsest - rounding.begin()) +
                " of X is so large that its rounding hides the distance between the classes; "
                "rescale it, or use C";
+    }
+    if (first_order_) {
+        return "first-order steps have stopped closing the gap, and too many features are active "
+               "for "
+               "the simplex; lower C or the largest weights, or raise tol";
     }
     if (simplex_.failed()) return std::string(kSimplexFailed);
     return offset_at_fault(examples_.matrix().centres(),

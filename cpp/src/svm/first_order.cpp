@@ -63,8 +63,9 @@ double best_stretch(const Examples& examples, const piecewise::Point& point) {
 }
 
 /// Where the hulls overlap, the multipliers that are on their way to zero keep the image from it.
-std::vector<double> without_dust(std::vector<double> z, const piecewise::Program& program) {
-    const double dust = 1e-9 * norm_inf(z);
+std::vector<double> without_dust(std::vector<double> z, double share,
+                                 const piecewise::Program& program) {
+    const double dust = share * norm_inf(z);
     std::ranges::replace_if(z, [&](double value) { return value < dust; }, 0);
     piecewise::balance(program, z);
     return z;
@@ -117,10 +118,19 @@ void FirstOrder::certify(bool repair) {
     const piecewise::Point& point = solver_->point();
     offer_weights_of(repair ? solver_->polished().value_or(point) : point);
     offer_multipliers(examples_, SparseVector::from_dense(point.z), point.image, certificate_);
-    if (!repair && point.level > 0) return;
-    const SparseVector x = SparseVector::from_dense(
-        point.level > 0 ? solver_->repaired() : without_dust(point.z, solver_->program()));
-    offer_multipliers(examples_, x, examples_.image_of(x, context_), certificate_);
+    const auto offer = [&](const std::vector<double>& z) {
+        const SparseVector x = SparseVector::from_dense(z);
+        offer_multipliers(examples_, x, examples_.image_of(x, context_), certificate_);
+    };
+    if (point.level > 0 && repair) offer(solver_->repaired());
+    // A rare feature is zero only if the multipliers that touch it are large beside their errors.
+    const bool near_zero =
+        !examples_.hinge() &&
+        (point.level == 0 || examples_.rounding_matters(2, certificate_.objective()));
+    for (const double share : {1e-9, 1e-4, 0.1}) {
+        if (near_zero && !certificate_.is_zero())
+            offer(without_dust(point.z, share, solver_->program()));
+    }
 }
 
 Estimate FirstOrder::estimate() const {

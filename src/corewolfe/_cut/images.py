@@ -79,6 +79,8 @@ def contrast_graph(pixels: NDArray[Any], strength: float, connectivity: int) -> 
 def as_markers(markers: ArrayLike, pixels: NDArray[Any]) -> NDArray[Any]:
     """A label from 1 up for each marked pixel, and 0 for the others."""
     given, grid = as_array(markers, "markers"), pixels.shape[:-1]
+    if given.shape in ((3, *grid), (4, *grid)) and given.shape[:-1] != grid:
+        given = np.moveaxis(given, 0, -1)
     if given.dtype.kind not in "biuf":
         raise TypeError(f"markers must hold label numbers or colours, not {given.dtype}")
     if given.shape in ((*grid, 3), (*grid, 4)):
@@ -154,10 +156,20 @@ def _is_scribbled(scribbles: NDArray[Any], codes: Indices, pixels: NDArray[Any])
         return np.asarray(alpha >= alpha.max() / 2)
     values, counts = np.unique(codes, return_counts=True)
     if pixels.shape[-1] in (1, 3, 4):
-        changed = (scribbles[..., :3] != pixels[..., :3]).any(axis=-1)
+        # The copy may be of another depth than the image.
+        difference = _as_shares(scribbles[..., :3]) - _as_shares(pixels[..., :3])
+        changed = (abs(difference) > (0 if scribbles.dtype == pixels.dtype else 1 / 255)).any(
+            axis=-1
+        )
         if changed.size - np.count_nonzero(changed) >= counts.max():
             return np.asarray(changed)
     return np.asarray(codes != values[counts.argmax()])
+
+
+def _as_shares(colours: NDArray[Any]) -> NDArray[np.float64]:
+    """Of white, which is 1, 255 or 65,535."""
+    white = 65_535 if colours.dtype == np.uint16 else 255 if colours.max() > 1 else 1
+    return np.asarray(colours / white, np.float64)
 
 
 def _solid_colours(codes: Indices, marked: NDArray[np.bool_]) -> Indices:

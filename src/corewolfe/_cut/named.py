@@ -41,6 +41,8 @@ def numbered(
     for node, label in seeds.items():
         if node not in places:
             raise ValueError(f"seeds names the node {node!r}, which is not in G")
+        if label != label:
+            raise ValueError(f"seeds gives the node {node!r} the label NaN; leave free nodes out")
         fixed[places[node]] = codes[label]
     names = Names(list(places), {code: label for label, code in codes.items()})
     return _graph_of(G, places, weight), fixed, names

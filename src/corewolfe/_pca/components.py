@@ -86,8 +86,8 @@ def _projected(matrix: Matrix, direction: Vector) -> Matrix:
 def standardized(matrix: Matrix, from_data: bool) -> Matrix:
     """With every feature that varies scaled to a variance of 1."""
     problem = (SparsePCA.from_data if from_data else SparsePCA)(matrix, 0)
-    variances = problem._covariance().variances
-    factors = 1 / np.sqrt(np.where(variances > 0, variances, 1))
+    covariance = problem._covariance()
+    factors = 1 / np.sqrt(np.where(covariance.varying(), covariance.variances, 1))
     if from_data:
         return problem._matrix * factors
     return as_dense(problem._matrix) * np.outer(factors, factors)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from corewolfe._base.proof import ROUNDING
 from corewolfe._data.arrays import Indices, Matrix, Vector
@@ -42,6 +43,10 @@ class Covariance:
             else:
                 squares += np.sum((rows - self._means) ** 2, axis=0)
         self.variances = squares / (n - 1)
+
+    def varying(self) -> NDArray[np.bool_]:
+        """A constant feature has a variance all the same, if its mean is rounded."""
+        return self.variances > ((8 * EPSILON * self._means) ** 2 if self.from_data else 0)
 
     def block(self, left: Indices, right: Indices) -> Vector:
         if not self.from_data:

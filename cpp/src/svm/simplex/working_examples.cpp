@@ -137,6 +137,11 @@ void WorkingExamples::open(const Vertex& vertex, std::span<const double> scores,
     list_capped();
 }
 
+void WorkingExamples::start_over() {
+    members_.forget_drops();
+    widening_ = kRoughStart;
+}
+
 bool WorkingExamples::price(const Program& program, std::span<const double> scores,
                             double tolerance) {
     wanted_.clear();

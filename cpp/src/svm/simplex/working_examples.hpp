@@ -29,7 +29,8 @@ public:
     /// Makes the program hold what price() found.
     void exchange(Program& program, const Matrix& matrix);
 
-    void forget_drops() { members_.forget_drops(); }
+    /// For a new program, whose optimum may be some way off.
+    void start_over();
 
     /// The examples outside that are at their caps, times their signs.
     [[nodiscard]] const SparseVector& capped() const { return signed_caps_; }

@@ -68,7 +68,7 @@ void WorkingSetSimplex::retarget(std::span<const Piece> pieces, double lowest_le
     }
     program_.keep_pieces(kept);
     working_pieces_.forget_drops();
-    working_examples_.forget_drops();
+    working_examples_.start_over();
     // Pieces that the last vertex puts over its level join at once, which usually saves a round.
     if (auto wanted = price_pieces(program_.level(), program_.binding_count()); !wanted.empty())
         exchange_pieces(std::move(wanted));
