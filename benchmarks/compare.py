@@ -11,6 +11,8 @@ TABLES = {
     "svm-path": "svm.compare.paths",
     "accuracy": "svm.compare.accuracy",
     "reader": "svm.compare.reader",
+    "quantile": "quantile.compare.against_peers",
+    "quantile-scaling": "quantile.compare.scaling",
     "median": "median.compare.median",
     "balance": "balance.compare.balance",
     "cut-two": "cut.compare.against_pymaxflow",

@@ -181,6 +181,20 @@ TEXT_SUITE = [
 ]
 
 
+REGRESSION_SUITE = ["abalone", "cps1988", "diamonds"]
+
+
+@cache
+def regression(name: str) -> tuple[Any, Any]:
+    """A public table, or ``heavy-ROWSxCOLUMNS``: normal features, and noise with heavy tails."""
+    if name.startswith("heavy-"):
+        generator = np.random.default_rng(0)
+        X = generator.standard_normal(tuple(map(int, name.removeprefix("heavy-").split("x"))))
+        return X, X @ generator.standard_normal(X.shape[1]) + generator.standard_t(2, len(X))
+    values = np.loadtxt(public(f"regression/{name}.csv.bz2"), delimiter=",", skiprows=1)
+    return values[:, :-1].copy(), values[:, -1].copy()
+
+
 def supply(attributes: int, products: int) -> tuple[Any, Any, Any]:
     """Random amounts, requirements and prices for balanced development."""
     generator = np.random.default_rng(0)

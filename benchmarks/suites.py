@@ -78,6 +78,16 @@ class Algorithm1Scaling(_Suite):
         return int(np.asarray(self._solve().history.passes)[-1])
 
 
+class Quantile(_Suite):
+    params = ([*datasets.REGRESSION_SUITE, "heavy-1000000x20"],)
+
+    def setup(self, case: str) -> None:
+        self.data = datasets.regression(case)
+
+    def problem(self) -> Any:
+        return cw.QuantileRegression(*self.data)
+
+
 class Median(_Suite):
     params = (datasets.MEDIAN_SUITE,)
 

@@ -13,12 +13,12 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import corewolfe as cw
 from benchmarks import datasets
-from corewolfe.estimators import L1SVC, SparseComponents
+from corewolfe.estimators import L1SVC, QuantileRegressor, SparseComponents
 
 X, y = datasets.planted(120, 12)
 
 
-@parametrize_with_checks([L1SVC(), SparseComponents()])
+@parametrize_with_checks([L1SVC(), QuantileRegressor(alpha=0.01), SparseComponents()])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 

@@ -99,6 +99,7 @@ void bind_balance(py::module_& module);
 void bind_composite(py::module_& module);
 void bind_cut(py::module_& module);
 void bind_pca(py::module_& module);
+void bind_quantile(py::module_& module);
 void bind_svm(py::module_& module);
 void bind_partitioned(py::module_& module);
 void bind_io(py::module_& module);

@@ -16,6 +16,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("selected_kernels", [] { return name_of(kernels::select()); });
 
     bind_svm(module);
+    bind_quantile(module);
     bind_median(module);
     bind_balance(module);
     bind_composite(module);

@@ -36,6 +36,7 @@ from corewolfe._core import version as __version__
 from corewolfe._cut import CutResult, MultiwayCut
 from corewolfe._median import GeometricMedian, MedianResult
 from corewolfe._pca import PCAResult, SparsePCA
+from corewolfe._quantile import QuantileRegression, QuantileResult
 from corewolfe._svm import L1SVM, SVMResult
 
 __all__ = [
@@ -66,6 +67,8 @@ __all__ = [
     "PCAResult",
     "Product",
     "Progress",
+    "QuantileRegression",
+    "QuantileResult",
     "Result",
     "SVMResult",
     "Simplex",

@@ -78,6 +78,20 @@ class Cut:
     ) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
+class Quantile:
+    def __init__(
+        self,
+        X: Matrix,
+        y: Vector,
+        weights: Vector | None,
+        quantile: float,
+        alpha: float,
+        fit_intercept: bool,
+        /,
+    ) -> None: ...
+    def with_loss(self, quantile: float, alpha: float, fit_intercept: bool, /) -> Quantile: ...
+    def solve(self, request: Request, /) -> dict[str, Any]: ...
+
 def best_of_size(matrix: Matrix, from_data: bool, count: int, start: Vector, /) -> Vector: ...
 
 class Pca:

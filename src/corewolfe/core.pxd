@@ -152,7 +152,22 @@ cdef extern from "corewolfe/corewolfe.hpp" namespace "corewolfe" nogil:
         double variance
         bool rank_one
 
+    cdef cppclass QuantileLoss:
+        double quantile
+        double alpha
+        bool fit_intercept
+
+    cdef cppclass QuantileRegression:
+        QuantileRegression(MatrixView examples, Span[double] response, QuantileLoss loss) except +
+        QuantileRegression(
+            MatrixView examples, Span[double] response, QuantileLoss loss, Span[double] weights
+        ) except +
+
+    cdef cppclass QuantileResult(Result):
+        double intercept
+
     SvmResult solve(L1SVM&, Method, Settings) except +
+    QuantileResult solve(QuantileRegression&, Method, Settings) except +
     MedianResult solve(GeometricMedian&, Method, Settings) except +
     BalanceResult solve(BalancedDevelopment&, Method, Settings) except +
     CutResult solve(MultiwayCut&, Method, Settings) except +

@@ -16,6 +16,7 @@ from corewolfe._cut import CutResult, MultiwayCut
 from corewolfe._data.arrays import refuse_dask
 from corewolfe._data.extras import needing
 from corewolfe._median import GeometricMedian, MedianResult
+from corewolfe._quantile import QuantileRegression, QuantileResult
 from corewolfe._svm import L1SVM, SVMResult
 
 with needing("plot"):
@@ -23,7 +24,7 @@ with needing("plot"):
     from matplotlib.axes import Axes
     from matplotlib.ticker import MaxNLocator
 
-__all__ = ["active", "coreset", "coreset_size", "gap", "regions"]
+__all__ = ["active", "coreset", "coreset_size", "gap", "quantiles", "regions"]
 
 #: One result, several, or several by the names to show.
 _Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
@@ -129,6 +130,38 @@ def coreset(
         ax, points[result.coreset], s=90, facecolors="none", edgecolors="black", label="coreset"
     )
     ax.set(xlabel=f"feature {pair[0]}", ylabel=f"feature {pair[1]}")
+    ax.legend()
+    return ax
+
+
+def quantiles(
+    problem: QuantileRegression,
+    results: QuantileResult | Sequence[QuantileResult],
+    ax: Axes | None = None,
+    *,
+    feature: int = 0,
+) -> Axes:
+    """Draw the response against one feature, and each fit with the others at their means."""
+    fits = [results] if isinstance(results, Result) else results
+    if not isinstance(problem, QuantileRegression) or not all(
+        isinstance(f, QuantileResult) for f in fits
+    ):
+        raise TypeError("quantiles draws a QuantileRegression, with results of its own")
+    X = problem._X
+    refuse_dask(X, "X")
+    if not 0 <= feature < X.shape[1]:
+        raise ValueError(f"feature must be one of the {X.shape[1]} columns, got {feature}")
+    values = (X[:, [feature]].toarray() if sp.issparse(X) else X[:, [feature]]).ravel()
+    ends = np.tile(X.mean(axis=0), (2, 1))
+    ends[:, feature] = values.min(), values.max()
+    ax = _axes(ax)
+    _scatter(
+        ax, np.c_[values, problem._y][:: 1 + len(values) // _MOST_POINTS_DRAWN], s=8, color="0.7"
+    )
+    for fit, (line, colour) in zip(fits, cycle(_STYLES)):
+        label = ", ".join(f"{k} {v:g}" for k, v in (fit.parameters or {}).items() if v)
+        ax.plot(ends[:, feature], fit.predict(ends), linestyle=line, color=colour, label=label)
+    ax.set(xlabel=f"feature {feature}", ylabel="response")
     ax.legend()
     return ax
 

@@ -25,6 +25,7 @@ PROBLEMS = {
 # Large enough for their passes to be shared among threads.
 LARGE_PROBLEMS = {
     "tall svm": lambda: cw.L1SVM(*datasets.planted(200_000, 20), R=300),
+    "quantile": lambda: cw.QuantileRegression(*datasets.regression("heavy-100000x20")),
     "wide svm": lambda: cw.L1SVM(*datasets.planted(100, 30_000)),
     "median": lambda: cw.GeometricMedian(datasets.points("skewed-100000x20")),
     "balance": lambda: cw.BalancedDevelopment(*datasets.supply(20, 100_000)),

@@ -33,6 +33,7 @@ def in_blocks(array):
 PROBLEMS = {
     "svm-c": lambda: cw.L1SVM(X, y, C=2, sample_weight=WEIGHTS),
     "svm-r": lambda: cw.L1SVM(sp.csr_array(X), y, R=1.5),
+    "quantile": lambda: cw.QuantileRegression(X, WEIGHTS, quantile=0.3, alpha=0.01),
     "median": lambda: cw.GeometricMedian(X, WEIGHTS),
     "balance": lambda: cw.BalancedDevelopment(abs(X), WEIGHTS, [1, 2, 3, 4]),
     "cut": lambda: cw.MultiwayCut(PATH, [7, -1, -1, 9]),

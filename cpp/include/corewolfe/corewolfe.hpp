@@ -10,6 +10,7 @@
 #include "corewolfe/cut.hpp"
 #include "corewolfe/median.hpp"
 #include "corewolfe/pca.hpp"
+#include "corewolfe/quantile.hpp"
 #include "corewolfe/result.hpp"
 #include "corewolfe/settings.hpp"
 #include "corewolfe/svm.hpp"

@@ -23,6 +23,7 @@ public:
     }
     [[nodiscard]] double offset(Index i) const { return offsets_.empty() ? 0 : offsets_[i]; }
     [[nodiscard]] double row_scale(Index i) const { return transposed() ? row_scales_[i] : 1; }
+    [[nodiscard]] const CheckedMatrix& data() const { return data_; }
     [[nodiscard]] const Matrix& matrix() const { return *data_.matrix; }
     /// No term of Ax + b is larger, when |x|_1 is at most `reach`.
     [[nodiscard]] double magnitude(double reach) const {

@@ -1,5 +1,6 @@
 // The fast path for composite problems: the master, grown on both sides.
 #include <algorithm>
+#include <utility>
 
 #include "composite/vertex_search.hpp"
 #include "matrix/sparse_vector.hpp"
@@ -13,21 +14,29 @@ class CorrectiveIteration final : public Iteration {
 public:
     CorrectiveIteration(const Problem& problem, const Result* warm_start, Driver& driver)
         : search_(problem, driver.context(), driver.certificate()),
+          problem_(problem),
+          context_(driver.context()),
           certificate_(driver.certificate()),
           warm_start_(warm_start),
           from_oracle_(!problem.map) {}
 
     void start() override {
-        Atom base = search_.start();
-        if (warm_start_ != nullptr) {
-            search_.adopt(*warm_start_);
-            base = search_.evaluate(certificate_.x().vector);
-        }
-        const Index count = kFewestPieces + 2 * certificate_.dual().vector.nonzeros();
-        search_.master().load(base.x, search_.pieces().highest(base.image, -kInfinity, count));
+        base_ = search_.start();
+        if (warm_start_ != nullptr) adopt(*warm_start_);
     }
 
     StepReport step() override {
+        if (!std::exchange(tried_without_domain_, true)) {
+            if (const std::optional<Result> unbound = least_deviations(problem_, context_)) {
+                adopt(*unbound);
+                return {.coreset_size = unbound->x.nonzeros(), .active = unbound->x.size};
+            }
+        }
+        if (!std::exchange(loaded_, true)) {
+            const Index count = kFewestPieces + 2 * certificate_.dual().vector.nonzeros();
+            search_.master().load(base_.x,
+                                  search_.pieces().highest(base_.image, -kInfinity, count));
+        }
         Master& master = search_.master();
         const double objective_before = certificate_.objective();
         const double bound_before = certificate_.bound();
@@ -64,6 +73,11 @@ public:
     [[nodiscard]] Index default_max_iter() const override { return 20'000; }
 
 private:
+    void adopt(const Result& earlier) {
+        search_.adopt(earlier);
+        base_ = search_.evaluate(certificate_.x().vector);
+    }
+
     std::vector<Piece> missing_pieces(const Atom& atom, double tolerance) {
         Pieces& source = search_.pieces();
         const Master& master = search_.master();
@@ -125,9 +139,14 @@ private:
     }
 
     VertexSearch search_;
+    const Problem& problem_;
+    Context& context_;
     Certificate& certificate_;
     const Result* warm_start_;
     bool from_oracle_;
+    Atom base_;  // Where the master starts.
+    bool tried_without_domain_ = false;
+    bool loaded_ = false;
     bool solved_ = true;
     double sharpness_ = kInfinity;
     double focused_at_ = kInfinity;

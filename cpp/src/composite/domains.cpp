@@ -64,10 +64,17 @@ private:
     double r_;
 };
 
-class Box final : public Sized {
+/// A domain that has an inside.
+class Solid : public Sized {
+public:
+    using Sized::Sized;
+    [[nodiscard]] virtual bool contains(Direction x) const = 0;
+};
+
+class Box final : public Solid {
 public:
     Box(Direction lower, Direction upper)
-        : Sized(std::ssize(lower)),
+        : Solid(std::ssize(lower)),
           lower_(lower.begin(), lower.end()),
           upper_(upper.begin(), upper.end()) {
         check_length(std::ssize(upper), size(), "upper", "in lower");
@@ -90,6 +97,10 @@ public:
     [[nodiscard]] std::vector<Index> factor_sizes() const override {
         return std::vector<Index>(size(), 1);
     }
+    [[nodiscard]] bool contains(Direction x) const override {
+        return std::ranges::equal(lower_, x, std::less_equal{}) &&
+               std::ranges::equal(x, upper_, std::less_equal{});
+    }
 
 private:
     std::vector<double> lower_;
@@ -102,9 +113,10 @@ double checked_radius(double radius) {
     return radius;
 }
 
-class L1Ball final : public Sized {
+class L1Ball final : public Solid {
 public:
-    L1Ball(Index size, double radius) : Sized(size), radius_(checked_radius(radius)) {}
+    L1Ball(Index size, double radius) : Solid(size), radius_(checked_radius(radius)) {}
+    [[nodiscard]] bool contains(Direction x) const override { return norm_1(x) <= radius_; }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
         return good_points(direction, 1).at(0);
     }
@@ -124,9 +136,10 @@ private:
     double radius_;
 };
 
-class L2Ball final : public Sized {
+class L2Ball final : public Solid {
 public:
-    L2Ball(Index size, double radius) : Sized(size), radius_(checked_radius(radius)) {}
+    L2Ball(Index size, double radius) : Solid(size), radius_(checked_radius(radius)) {}
+    [[nodiscard]] bool contains(Direction x) const override { return norm_2(x) <= radius_; }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
         const double largest = norm_inf(direction);
         if (largest == 0 || radius_ == 0) return {size()};
@@ -224,4 +237,12 @@ bool corewolfe::composite::is_built_in(const Domain& domain) {
     return ours != nullptr && std::ranges::all_of(ours->parts(), [](const DomainPtr& part) {
                return is_built_in(*part);
            });
+}
+
+bool corewolfe::composite::can_test_points(const Domain& domain) {
+    return dynamic_cast<const domains::Solid*>(&domain) != nullptr;
+}
+
+bool corewolfe::composite::contains(const Domain& domain, std::span<const double> x) {
+    return dynamic_cast<const domains::Solid&>(domain).contains(x);
 }

@@ -121,6 +121,13 @@ std::unique_ptr<Pieces> pieces_of_oracle(const Problem& problem, Context& contex
 
 /// Whether the domain is made of the library's own, whose oracles are exact.
 bool is_built_in(const Domain& domain);
+/// Whether it is a box or a ball, which have an inside that contains() can tell.
+bool can_test_points(const Domain& domain);
+bool contains(const Domain& domain, std::span<const double> x);
+
+/// For an l1 norm of tall data, the x and the dual of its least value anywhere, if that x is known
+/// to lie in the domain.
+std::optional<Result> least_deviations(const Problem& problem, Context& context);
 
 Result solve(const Problem& problem, const Method& method, const Settings& settings,
              const Result* warm_start);

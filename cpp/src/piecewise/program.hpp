@@ -26,6 +26,8 @@ struct Program {
     double upper_per_weight = 1;
     double level = 1;
     bool normalised = false;
+    bool intercept = true;  ///< Only the simplex can do without.
+    double largest_cost = 1;
 
     [[nodiscard]] const Matrix& matrix() const { return *data.matrix; }
     [[nodiscard]] Index rows() const { return matrix().rows(); }

@@ -1,4 +1,4 @@
-// The constants of the first-order solver. They affect its speed, and never what it proves. Costs
+// The constants of the piecewise solvers. They affect its speed, and never what it proves. Costs
 // are in the nanoseconds of pass_cost.
 #pragma once
 
@@ -54,5 +54,19 @@ inline constexpr double kOverRelaxation = 1.5;
 inline constexpr double kMobilityAtBound = 0.01;
 /// Columns pull against one another, so each side may move this many times what one alone needs.
 inline constexpr double kReach = 6;
+
+// The simplex on the rows near the fit.
+
+/// Up to this many columns are all in its program from the start.
+inline constexpr Index kFewColumns = 200;
+/// It starts from a sample of one row in this many, if that has this many rows for each unknown.
+inline constexpr Index kThinning = 8;
+inline constexpr double kRowsPerUnknown = 12;
+/// The band holds this many times the root of unknowns times rows, and widens when it proves
+/// narrow.
+inline constexpr double kBandWidth = 5;
+inline constexpr double kWidening = 1.5;
+/// Enough rows to place a quantile of the residuals.
+inline constexpr Index kProbedRows = 4096;
 
 }  // namespace corewolfe::piecewise

@@ -87,7 +87,9 @@ std::optional<StepReport> CorrectiveIteration::first_order_step() {
         const Index active = first_order_->active();
         const bool instant = pivots_cost(active) < kInstant;
         const bool shown = !instant || first_order_->solver().spent() > kInstant;
-        if (shown) first_order_->certify(!instant);
+        // A time limit may fall within even an instant.
+        const bool timed = std::isfinite(context_.seconds_left());
+        if (shown || timed) first_order_->certify(!instant || timed);
         const StepReport report{first_order_->support(), active, shown && stagnated()};
         if (certificate_.is_zero() || (certificate_.closed(tol_) && !instant)) return report;
         // Weights that separate nothing are no start for the simplex.

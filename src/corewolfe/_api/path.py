@@ -16,12 +16,14 @@ def path(
     C: ArrayLike | None = None,
     R: ArrayLike | None = None,
     rho: ArrayLike | None = None,
+    quantile: ArrayLike | None = None,
+    alpha: ArrayLike | None = None,
     **settings: Any,
 ) -> list[ResultT]:
     """Solve for each of the values given, in order, each from the last result.
 
-    `C` and `R` are for an `L1SVM`, and `rho` for a `SparsePCA`. They replace the problem's own
-    value. Other keywords go to `solve`.
+    `C` and `R` are for an `L1SVM`, `rho` for a `SparsePCA`, and `quantile` and `alpha` for a
+    `QuantileRegression`. They replace the problem's own value. Other keywords go to `solve`.
 
     Examples
     --------
@@ -31,11 +33,10 @@ def path(
     [0.4, 1.0]
     """
     check_problem(problem)
-    given = {
-        name: values for name, values in {"C": C, "R": R, "rho": rho}.items() if values is not None
-    }
+    named = {"C": C, "R": R, "rho": rho, "quantile": quantile, "alpha": alpha}
+    given = {name: values for name, values in named.items() if values is not None}
     if len(given) != 1:
-        raise ValueError("give exactly one of C, R and rho")
+        raise ValueError("give exactly one of C, R and rho, or of quantile and alpha")
     ((name, values),) = given.items()
     # Every value is checked before any is solved.
     variants = [copy.copy(problem) for _ in as_vector(values, name)]

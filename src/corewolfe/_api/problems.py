@@ -8,10 +8,19 @@ from corewolfe._composite import Composite
 from corewolfe._cut import MultiwayCut
 from corewolfe._median import GeometricMedian
 from corewolfe._pca import SparsePCA
+from corewolfe._quantile import QuantileRegression
 from corewolfe._svm import L1SVM
 
 #: By the name of the problem's folders, its command and its saved results.
 PROBLEMS: dict[str, type[Problem[Any]]] = {
     problem._result_type._kind: problem
-    for problem in (L1SVM, GeometricMedian, BalancedDevelopment, Composite, MultiwayCut, SparsePCA)
+    for problem in (
+        L1SVM,
+        QuantileRegression,
+        GeometricMedian,
+        BalancedDevelopment,
+        Composite,
+        MultiwayCut,
+        SparsePCA,
+    )
 }

@@ -42,7 +42,8 @@ def refuse_dask(values: object, name: str) -> None:
     if is_dask(values):
         raise TypeError(
             f"{name} is a Dask collection, which this call would have to load whole. Only solve, "
-            "verify and predict work in blocks, on the matrix of an L1SVM or a GeometricMedian; "
+            "verify and predict work in blocks, on the matrix of an L1SVM, a QuantileRegression "
+            "or a GeometricMedian; "
             f"if it fits in memory, pass {name}.compute()"
         )
 

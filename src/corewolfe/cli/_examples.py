@@ -32,17 +32,25 @@ def _find_labels(data: Dataset) -> int:
 
 
 def read_training(
-    file: str, label: str | None, reading: Reading
+    file: str, label: str | None, reading: Reading, numeric: bool = False
 ) -> tuple[Examples, dict[str, Any]]:
-    """Also return the notes that `read_for_model` needs, among them the features' names."""
+    """Also return the notes that `read_for_model` needs, among them the features' names.
+
+    A `numeric` response, unlike two labels, cannot be told from the features, and must be named.
+    """
     data = read_dataset(file, reading, [label] if label else _LABEL_HEADINGS)
     with blaming(file):
         if data.labels is not None and label:
-            raise ValueError("it has labels of its own, so --label does not apply")
+            option = "--target" if numeric else "--label"
+            raise ValueError(f"it has labels of its own, so {option} does not apply")
+        if numeric and data.labels is None and not label:
+            raise ValueError("give --target, the name or number of the column to fit")
         column = (
             None if data.labels is not None else data.column(label) if label else _find_labels(data)
         )
         features, names = data.split_off(column)
+        if numeric and column is not None and data.table:
+            data.table.numbers([column])  # To name the line of a cell that is no number.
         y = data.labels if column is None else data.values(column)
         notes = {
             "first_index": data.first_index,

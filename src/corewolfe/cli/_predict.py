@@ -1,4 +1,4 @@
-"""Label new examples with a saved SVM."""
+"""Predict for new examples with a saved SVM or quantile regression."""
 
 import json
 import warnings
@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from corewolfe._api.load import load_with_notes
 from corewolfe._data.source import blaming
+from corewolfe._quantile import QuantileResult
 from corewolfe._svm import SVMResult
 from corewolfe.cli._examples import accuracy, read_for_model
 from corewolfe.cli._output import complain, say, write_csv
@@ -32,9 +33,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, notes = load_with_notes(arguments.model)
-    if not isinstance(model, SVMResult):
+    if not isinstance(model, SVMResult | QuantileResult):
         raise ValueError(
-            f"{arguments.model}: it holds a {type(model).__name__}, and only an SVM predicts"
+            f"{arguments.model}: it holds a {type(model).__name__}, "
+            "and only an SVM predicts, or a quantile regression"
         )
     reading = reading_of(arguments)
     if notes.get("first_index") == 0:
@@ -44,7 +46,7 @@ def run(arguments: Namespace) -> int:
         predicted = model.predict(examples.X)
     labels = [int(v) if isinstance(v, float) and v.is_integer() else v for v in predicted.tolist()]
     record: dict[str, object] = {"predictions": labels}
-    if examples.y is not None:
+    if examples.y is not None and isinstance(model, SVMResult):
         try:
             record["accuracy"] = accuracy(predicted, examples, model.classes, arguments.file)
             complain(f"accuracy: {record['accuracy']:.2%} of {len(labels)} examples")

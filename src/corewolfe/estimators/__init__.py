@@ -7,8 +7,9 @@ from corewolfe._data.extras import needing
 
 with needing("sklearn"):
     from corewolfe.estimators._components import SparseComponents
+    from corewolfe.estimators._quantile import QuantileRegressor
     from corewolfe.estimators._svc import L1SVC
 
-__all__ = ["L1SVC", "SparseComponents"]
+__all__ = ["L1SVC", "QuantileRegressor", "SparseComponents"]
 
 make_home(sys.modules[__name__])
