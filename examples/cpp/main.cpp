@@ -22,6 +22,14 @@ bool svm() {
     return report("SVM", cw::solve(problem), 1);
 }
 
+bool quantile() {
+    // The median line passes through three points, and misses the fourth by 8.
+    const std::vector<double> x{0, 1, 2, 3};
+    const std::vector<double> y{0, 9, 2, 3};
+    return report("quantile regression",
+                  cw::solve(cw::QuantileRegression(cw::DenseView<double>{x, 4, 1}, y)), 1);
+}
+
 bool median() {
     const std::vector<double> corners{0, 0, 2, 0, 0, 2, 2, 2};
     return report("median", cw::solve(cw::GeometricMedian(cw::DenseView<double>{corners, 4, 2})),
@@ -78,4 +86,6 @@ bool composite() {
 
 }  // namespace
 
-int main() { return svm() && median() && balance() && cut() && pca() && composite() ? 0 : 1; }
+int main() {
+    return svm() && quantile() && median() && balance() && cut() && pca() && composite() ? 0 : 1;
+}

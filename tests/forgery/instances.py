@@ -16,6 +16,7 @@ from benchmarks.balance.peers import cheapest_plan
 from benchmarks.datasets import graph_of
 from tests.composite.cases import maximum_oracle
 from tests.cut.cases import relaxation
+from tests.quantile.cases import optimum as quantile_optimum
 from tests.support import solve_quietly
 from tests.svm.cases import optimum as svm_optimum
 
@@ -58,6 +59,16 @@ def _svm(generator, form, store):
     C = 2.0 ** generator.integers(-5, 6)
     problem = cw.L1SVM(data, y, C=C / scale, sample_weight=weights)
     return Instance(problem, svm_optimum(X, y, weights, C=C) / scale, 1 / scale)
+
+
+def _quantile(generator):
+    n, d, scale = generator.integers(8, 25), generator.integers(1, 4), _scale(generator)
+    X, y = _integers(generator, n, d), _integers(generator, n)
+    quantile, alpha = generator.choice([0.125, 0.5, 0.75]), generator.choice([0, 0.125])
+    unit = _scale(generator)
+    data = _stored(generator, unit * (X + np.sqrt(_offsets(generator, d)).round()))
+    problem = cw.QuantileRegression(data, scale * y, quantile=quantile, alpha=unit * alpha)
+    return Instance(problem, scale * quantile_optimum(X, y, quantile, alpha), scale)
 
 
 def _in_blocks(generator, matrix):
@@ -145,6 +156,7 @@ KINDS = {
     "LInfNorm": lambda generator: _composite(generator, "LInfNorm"),
     "L1Norm": lambda generator: _composite(generator, "L1Norm"),
     "Oracle": lambda generator: _composite(generator, "Oracle"),
+    "quantile": _quantile,
 }
 
 

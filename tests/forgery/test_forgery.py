@@ -33,7 +33,9 @@ def check_honest(kind, seed):
     else:
         assert result.status == "stalled"
         assert result.stall_cause
-    methods = [cw.Corrective()] + [cw.FrankWolfe()] * (kind not in [*IN_BLOCKS, "svm C"])
+    methods = [cw.Corrective()] + [cw.FrankWolfe()] * (
+        kind not in [*IN_BLOCKS, "svm C", "quantile"]
+    )
     for method in methods:
         for steps in (0, 1, 5):
             assert_brackets(

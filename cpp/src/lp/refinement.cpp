@@ -1,6 +1,7 @@
 // Iterative refinement against the original matrix, and rebuilding when that no longer converges.
 #include <cmath>
 
+#include "kernels/wide_sum.hpp"
 #include "lp/simplex.hpp"
 
 namespace corewolfe::lp {
@@ -67,6 +68,16 @@ bool Simplex::refine_costs() {
     });
 }
 
+void Simplex::multiply_rows(std::span<const double> x, std::span<double> out) {
+    if (feasibility_ > kTightest) return matrix_.multiply(x, out, context_);
+    // A plain sum of many equal terms loses more than is then accepted.
+    for (Index i = 0; i < matrix_.rows(); ++i) {
+        WideSum sum;
+        for (Index j = 0; j < matrix_.cols(); ++j) sum.add_product(matrix_(i, j), x[j]);
+        out[i] = sum.value();
+    }
+}
+
 bool Simplex::refine_values() {
     std::vector<double> x(columns_.size());
     std::vector<double> residuals(rows_.size());
@@ -80,7 +91,7 @@ bool Simplex::refine_values() {
         for (const Basic& basic : basics_) {
             if (!basic.variable.is_slack()) x[basic.variable.id] = basic.value;
         }
-        matrix_.multiply(x, residuals, context_);
+        multiply_rows(x, residuals);
         for (Index i = 0; i < std::ssize(rows_); ++i) residuals[i] = rows_[i].limit - residuals[i];
         // The basis's inverse is the tableau's slack columns, and a unit vector for each basic
         // slack.

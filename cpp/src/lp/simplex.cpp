@@ -24,10 +24,7 @@ bool Simplex::solve() {
     return optimal;
 }
 
-void Simplex::tighten() {
-    constexpr double kTightest = 8 * kEpsilon;
-    feasibility_ = std::max(kTightest, feasibility_ / 100);
-}
+void Simplex::tighten() { feasibility_ = std::max(kTightest, feasibility_ / 100); }
 
 void Simplex::perturb(double size) {
     for (Index j = 0; j < nonbasics_.size(); ++j) {

@@ -71,6 +71,7 @@ private:
     // refinement.cpp: the defences against rounding.
     void refresh();
     bool refine_costs();
+    void multiply_rows(std::span<const double> x, std::span<double> out);
     bool refine_values();
     bool release_negative_multipliers();
     void rebuild_tableau();
@@ -95,6 +96,7 @@ private:
     // Infeasibility that is accepted, as a fraction of |x|_1: rounding times a fair condition
     // number.
     static constexpr double kFeasibility = 1e-11;
+    static constexpr double kTightest = 8 * kEpsilon;
     double feasibility_ = kFeasibility;
     double value_scale_ = 0;
 };

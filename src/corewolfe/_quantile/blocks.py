@@ -95,10 +95,8 @@ def solve_in_blocks(blocks: RowBlocks, data: QuantileData, request: Request) -> 
             if (value := loss / data.total_weight + data.alpha * abs(fit.coef).sum()) <= objective:
                 best, objective = fit, value
         held = sum(len(reply.rows) for reply in replies)
-        closed = (
-            objective - bound <= tol / 2 * bound
-            or (bool(history)
-            and objective <= 1e-14 * history[0][0])
+        closed = objective - bound <= tol / 2 * bound or (
+            bool(history) and objective <= 1e-14 * history[0][0]
         )
         if not closed:
             start = SimpleNamespace(x=best.coef)

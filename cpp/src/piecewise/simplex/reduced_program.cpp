@@ -41,6 +41,7 @@ public:
         add_scaled(residuals_, -intercept, signs_);
         for (Index k = 0; k < features_; ++k)
             add_scaled(residuals_, -w[k], entries.row(k).first(count));
+        restore_ties(w, intercept);
         unit = norm_1(std::span(residuals_).first(held_)) /
                static_cast<double>(std::max<Index>(held_, 1));
         unit = std::max(unit, 1e-6 * norm_inf(residuals_));
@@ -76,8 +77,23 @@ public:
     double unit = 1;
 
 private:
-    /// The intercept's equality makes an offset immaterial. A column that reaches zero is left as it
-    /// is, so that a rare feature's sum keeps its few terms, and their small rounding.
+    /// Where most rows lie on the fit, the unit is tiny, and their rounding would look like costs.
+    void restore_ties(std::span<const double> w, double intercept) {
+        if (held_ == 0) return;
+        std::vector<double> sizes(held_, std::abs(intercept));
+        for (Index k = 0; k < features_; ++k) {
+            for (Index l = 0; l < held_; ++l) sizes[l] += std::abs(w[k] * entries(k, l));
+        }
+        std::vector<double> sorted = sizes;
+        std::ranges::nth_element(sorted, sorted.begin() + 3 * held_ / 4);
+        for (Index l = 0; l < held_; ++l) {
+            if (std::abs(residuals_[l]) <= 4 * kEpsilon * (sizes[l] + sorted[3 * held_ / 4]))
+                residuals_[l] = 0;
+        }
+    }
+
+    /// The intercept's equality makes an offset immaterial. A column that reaches zero is left as
+    /// it is, so that a rare feature's sum keeps its few terms, and their small rounding.
     [[nodiscard]] double offset_of(std::span<const double> values) const {
         double low = kInfinity;
         double high = -kInfinity;
@@ -171,7 +187,8 @@ ReducedSolution solve_reduced(const Program& program, const Reduction& reduction
         const lp::Column& column = simplex.columns()[l];
         if (l < held) {
             // A row that is alone in some column must have a z of zero, to the bit.
-            const bool zero = column.basic && std::abs(column.value) < 8 * kEpsilon * (column.upper - column.lower);
+            const bool zero = column.basic &&
+                              std::abs(column.value) < 8 * kEpsilon * (column.upper - column.lower);
             found.z.push_back(zero ? 0 : std::clamp(column.value, column.lower, column.upper));
         } else if (const double weight = reduction.outside[l - held].weight.value(); weight > 0) {
             found.shares[l - held] = std::clamp(column.value / weight, program.lower_per_weight,
