@@ -14,6 +14,8 @@ TABLES = {
     "quantile": "quantile.compare.against_peers",
     "quantile-scaling": "quantile.compare.scaling",
     "median": "median.compare.median",
+    "median-pixels": "median.compare.pixels",
+    "median-vectors": "median.compare.vectors",
     "balance": "balance.compare.balance",
     "cut-two": "cut.compare.against_pymaxflow",
     "cut": "cut.compare.against_gco",

@@ -55,6 +55,24 @@ def optima(problem: str, table: str = "optima.csv") -> list[Optimum]:
         ]
 
 
+def satellite(pixels: int, dates: int) -> Any:
+    """Landsat reflectances as (y, x, band, time), with NaN under cloud, tiled to rows of 1,000."""
+    with np.load(public("satellite/landsat_harvard.npz")) as file:
+        data, valid = file["data"][0, ..., :dates], file["valid"][0, :, None, :dates]
+    strip = np.where(valid, data / 10_000, np.nan).astype(np.float32)
+    return strip[np.arange(pixels).reshape(-1, 1000) % len(strip)]
+
+
+def model_updates(count: int, size: int, attackers: int) -> Any:
+    """Noisy copies of one vector, of which the first few are scaled and reversed."""
+    generator = np.random.default_rng(0)
+    updates = generator.standard_normal((count, size), dtype=np.float32)
+    updates *= generator.uniform(0.1, 2, (count, 1)).astype(np.float32)
+    updates += generator.standard_normal(size, dtype=np.float32)
+    updates[:attackers] *= -1e4
+    return updates
+
+
 def planted(rows: int, columns: int, dtype: Any = np.float64) -> tuple[Any, Any]:
     """Standard normal data with alternating labels, which shift the first few features."""
     X = np.random.default_rng(0).standard_normal((rows, columns), dtype=dtype)

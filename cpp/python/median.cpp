@@ -1,5 +1,6 @@
 #include "corewolfe/median.hpp"
 
+#include "median/batch/batch.hpp"
 #include "median/coreset.hpp"
 #include "median/partitioned.hpp"
 #include "partitioned.hpp"
@@ -63,6 +64,35 @@ py::bytes answer_median(const Message& request, Index first, const py::object& b
     });
 }
 
+median::Stack stack_of(const py::array& array) {
+    using enum median::Stack::Type;
+    const auto type = py::isinstance<py::array_t<double>>(array)          ? float64
+                      : py::isinstance<py::array_t<float>>(array)         ? float32
+                      : py::isinstance<py::array_t<std::int16_t>>(array)  ? int16
+                      : py::isinstance<py::array_t<std::uint16_t>>(array) ? uint16
+                                                                          : uint8;
+    return {static_cast<const std::byte*>(array.data()),
+            type,
+            {array.strides(), array.strides() + array.ndim()}};
+}
+
+/// The three stacks have one shape, and the outputs are flat.
+py::object solve_medians(const py::array& points, const std::optional<py::array>& mask,
+                         const std::optional<py::array>& weights, const py::object& arguments,
+                         std::array<py::array_t<double>, 3> outputs) {
+    const Request request(arguments);
+    median::Batch batch{{points.shape(), points.shape() + points.ndim()}, stack_of(points), {}, {}};
+    if (mask) batch.mask = stack_of(*mask);
+    if (weights) batch.weights = stack_of(*weights);
+    const auto span = [&](int k) {
+        return std::span(outputs[k].mutable_data(), outputs[k].size());
+    };
+    const median::BatchOutput output{span(0), span(1), span(2)};
+    const auto fault = without_gil([&] { return solve_batch(batch, request.settings, output); });
+    if (!fault) return py::none();
+    return py::make_tuple(fault->problem, fault->point, fault->cause);
+}
+
 }  // namespace
 
 void bind_median(py::module_& module) {
@@ -74,6 +104,7 @@ void bind_median(py::module_& module) {
     py::class_<median::Partitioned>(module, "PartitionedMedian")
         .def(py::init(&open_median))
         .def("solve", &solve_median);
+    module.def("solve_medians", &solve_medians);
     module.def("answer_median", &answer_median);
     module.def("merge_median", &merge_messages<median::BlockRequest, median::BlockReply>);
 }

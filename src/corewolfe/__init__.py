@@ -10,12 +10,12 @@ from corewolfe._api.embedding import get_cmake_dir, get_include
 from corewolfe._api.guarantee import Guarantee, guarantee
 from corewolfe._api.load import load
 from corewolfe._api.path import path
-from corewolfe._api.solve import ConvergenceWarning, solve
+from corewolfe._api.solve import solve
 from corewolfe._api.verify import verify
 from corewolfe._balance import BalancedDevelopment, BalanceResult
 from corewolfe._base.methods import Corrective, FrankWolfe, Smoothing
 from corewolfe._base.proof import VerificationError
-from corewolfe._base.result import History, Progress, Result, Status
+from corewolfe._base.result import ConvergenceWarning, History, Progress, Result, Status
 from corewolfe._composite import (
     Box,
     CappedSimplex,
@@ -34,7 +34,7 @@ from corewolfe._composite import (
 )
 from corewolfe._core import version as __version__
 from corewolfe._cut import CutResult, MultiwayCut
-from corewolfe._median import GeometricMedian, MedianResult
+from corewolfe._median import GeometricMedian, MedianResult, Medians, geometric_medians
 from corewolfe._pca import PCAResult, SparsePCA
 from corewolfe._quantile import QuantileRegression, QuantileResult
 from corewolfe._svm import L1SVM, SVMResult
@@ -62,6 +62,7 @@ __all__ = [
     "LinearOracle",
     "MaxAffine",
     "MedianResult",
+    "Medians",
     "MultiwayCut",
     "Oracle",
     "PCAResult",
@@ -77,6 +78,7 @@ __all__ = [
     "Status",
     "VerificationError",
     "__version__",
+    "geometric_medians",
     "get_cmake_dir",
     "get_include",
     "guarantee",

@@ -44,9 +44,9 @@ void combine(const Value* data, Index stride, const Index* rows, const double* w
 }
 
 template <class Value>
-void prefetch_ahead(const Value* address) {
+void prefetch_ahead(const Value* address, Index bytes = kPrefetchBytes) {
     // The address may lie past the array, where pointer arithmetic is undefined.
-    const auto ahead = reinterpret_cast<std::uintptr_t>(address) + kPrefetchBytes;
+    const auto ahead = reinterpret_cast<std::uintptr_t>(address) + bytes;
     __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
 }
 

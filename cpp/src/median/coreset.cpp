@@ -141,15 +141,10 @@ private:
 /// Moves the solution by Weiszfeld's step, which only rounding can make worse, and which lands on a
 /// combination of all the points.
 void take_weiszfeld_step(const Points& points, Context& context, Certificate& certificate) {
-    std::vector<double> x(points.count());
-    static_cast<void>(points.sums_at(certificate.x().extras, 0, context, x));
-    for (Index i = 0; i < points.count(); ++i)
-        x[i] = points.weight(i) > 0 ? points.weight(i) / x[i] : 0;
-    scale(x, 1 / norm_1(x));
-    SparseVector combination = SparseVector::from_dense(x);
-    const Probe probe = points.probe(points.combine(combination, context), context);
+    const Probe probe =
+        points.probe_combination(points.weiszfeld_step(certificate.x().extras, context), context);
     offer_bound(probe, certificate);
-    certificate.replace({probe.value, std::move(combination), probe.place}, certificate.dual());
+    certificate.replace({probe.value, probe.x, probe.place}, certificate.dual());
 }
 
 /// Twice the dimension is where random points begin to surround their centre.
@@ -178,8 +173,7 @@ Balance balance(const Points& points, const Place& place, std::vector<Index> fir
 std::vector<Lowest::Item> cheapest_points(const Points& points, const Place& place,
                                           const Prices& prices, Index most,
                                           std::span<const Index> excluded, Context& context) {
-    std::vector<double> distances(points.count());
-    static_cast<void>(points.sums_at(place, 0, context, distances));
+    const std::vector<double> distances = points.distances_from(place, context);
     std::vector<double> scores(points.count());
     points.matrix().multiply(prices.direction, scores, context);
     for (const Index i : excluded) scores[i] = kInfinity;
@@ -217,10 +211,9 @@ std::vector<double> coreset_weights(const Points& points, const SparseVector& x,
     // Small coresets are copied, to spare a pass.
     constexpr Index kSmallPart = 8;
     const bool copied = x.nonzeros() * kSmallPart < points.count();
-    std::vector<double> distances(copied ? x.nonzeros() : points.count());
-    static_cast<void>(copied
-                          ? points.subset(x.indices, context).sums_at(median, 0, context, distances)
-                          : points.sums_at(median, 0, context, distances));
+    std::vector<double> distances =
+        copied ? points.subset(x.indices, context).distances_from(median, context)
+               : points.distances_from(median, context);
     if (!copied) keep_positions(distances, x.indices);
     return weights_at_distances(x, std::move(distances));
 }

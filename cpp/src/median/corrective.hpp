@@ -58,4 +58,7 @@ private:
     bool finished_ = false;
 };
 
+/// The median and its bound, on this thread and without a coreset.
+Certificate descend(const Points& points, double tol);
+
 }  // namespace corewolfe::median

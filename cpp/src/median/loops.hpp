@@ -7,6 +7,11 @@
 
 namespace corewolfe::median {
 
+/// Very long rows are read this many columns at a time, which stay in the cache.
+inline constexpr Index kStripWidth = 256;
+/// Loops::add_gram takes rows in groups of this many.
+inline constexpr Index kGramRows = 4;
+
 /// These take contiguous rows, and read a padding past the last. `point` and `out` are padded.
 template <class Value>
 struct RowLoops {
@@ -16,12 +21,31 @@ struct RowLoops {
     /// out += sum of factors[k] * (row k - point)
     void (*add_differences)(const Value* data, Index count, Index width, const double* point,
                             const double* factors, double* out);
+    /// (out row k) = (row k) - origin, for rows that start `stride` apart. It reads no padding, and
+    /// the rows of `out` are kStripWidth long and end in zeros.
+    void (*load_strip)(const Value* data, Index stride, Index count, Index width,
+                       const double* origin, double* out);
 };
 
 struct FactorSums {
     double distance;   ///< The weighted sum.
     double stiffness;  ///< The sum of the factors.
     double nearest;    ///< The least distance that has weight.
+};
+
+/// The points of one problem of a batch, a padded row for each coordinate. Padding has no weight.
+struct SmallCloud {
+    const double* coordinates;
+    const double* shares;  ///< The weights, which sum to 1.
+    Index count;           ///< With the padding.
+    Index dimension;
+    Index stride;
+};
+
+/// As WeiszfeldSums, where only the points that are exactly at the place are near.
+struct SmallSums {
+    FactorSums factors;
+    double nearest_weight;
 };
 
 struct Loops {
@@ -31,6 +55,14 @@ struct Loops {
     /// factors = weights / distances beyond `radius`, and 0 within. `count` is padded.
     FactorSums (*weiszfeld_factors)(const double* distances, const double* weights, Index count,
                                     double radius, double* factors);
+    /// The lower triangle of `gram` += strip * strip'. `count` is a multiple of kGramRows.
+    void (*add_gram)(const double* strip, Index count, double* gram);
+    /// Fills `force`, and `work` with dimension + 2 rows: the distances, Weiszfeld's factors and
+    /// the unit vectors to the points.
+    SmallSums (*small_sums)(const SmallCloud& cloud, const double* place, double* work,
+                            double* force);
+    /// The lower triangle of the sum of factor * unit * unit', from the `work` of small_sums.
+    void (*small_moments)(const SmallCloud& cloud, const double* work, double* moments);
 };
 
 }  // namespace corewolfe::median

@@ -5,18 +5,10 @@
 #include <utility>
 
 #include "matrix/checks.hpp"
+#include "median/strips.hpp"
 
 namespace corewolfe::median {
 namespace {
-
-/// Any vectors u_i of length at most 1 give f(z) >= f - loss - slope * |z - place| for every z, and
-/// the median is within 2 f of the place. Dividing by 1 + slope would be tighter, but then a far
-/// outlier could close the gap from a place that is nowhere near the median.
-double bound_from(double value, double slope, double loss) {
-    // Far from the median the two terms cancel, and their rounding must not count as proof.
-    constexpr double kPadded = 1 + 1e-6;
-    return std::max(0.0, value - kPadded * (2 * slope * value + std::max(0.0, loss)));
-}
 
 /// The direction to a very close point is at the mercy of rounding. Letting that point oppose the
 /// others' force directly costs only a second-order loss.
@@ -35,9 +27,18 @@ double bound_freeing_nearest(const Cloud& points, const Place& place, const Weis
 
 }  // namespace
 
-bool nearest_dominates(const WeiszfeldSums& sums) {
+// Any vectors u_i of length at most 1 give f(z) >= f - loss - slope * |z - place| for every z, and
+// the median is within 2 f of the place. Dividing by 1 + slope would be tighter, but then a far
+// outlier could close the gap from a place that is nowhere near the median.
+double bound_from(double value, double slope, double loss) {
+    // Far from the median the two terms cancel, and their rounding must not count as proof.
+    constexpr double kPadded = 1 + 1e-6;
+    return std::max(0.0, value - kPadded * (2 * slope * value + std::max(0.0, loss)));
+}
+
+bool nearest_dominates(double weight, double distance, double stiffness) {
     constexpr double kShare = 0.3;
-    return sums.nearest_weight > kShare * sums.stiffness * sums.nearest_distance;
+    return weight > kShare * stiffness * distance;
 }
 
 Points::Points(CheckedMatrix matrix, std::span<const double> point_weights)
@@ -88,6 +89,26 @@ WeiszfeldSums Points::sums_at(std::span<const double> place, double radius, Cont
                               std::span<double> distances) const {
     return normalised(weiszfeld_sums(matrix(), {place, weights, radius, distances}, context),
                       total_weight);
+}
+
+std::vector<double> Points::distances_from(std::span<const double> place, Context& context) const {
+    if (suits_strips(matrix())) return strip_distances(matrix(), place, context);
+    std::vector<double> distances(count());
+    static_cast<void>(sums_at(place, 0, context, distances));
+    return distances;
+}
+
+SparseVector Points::weiszfeld_step(std::span<const double> place, Context& context) const {
+    std::vector<double> x = distances_from(place, context);
+    for (Index i = 0; i < count(); ++i) x[i] = weight(i) > 0 ? weight(i) / x[i] : 0;
+    scale(x, 1 / norm_1(x));
+    return SparseVector::from_dense(x);
+}
+
+Probe Points::probe_combination(SparseVector x, Context& context) const {
+    Probe found = probe(combine(x, context), context);
+    found.x = std::move(x);
+    return found;
 }
 
 WeiszfeldSums normalised(WeiszfeldSums sums, double total_weight) {
@@ -149,8 +170,8 @@ void offer(const Cloud& points, const Probe& probe, Certificate& certificate) {
     const bool same_value = probe.value <= certificate.objective() * (1 + kSameValue);
     const bool clearly_lower = probe.value < certificate.objective() * (1 - kSameValue);
     if (!clearly_lower && !(same_value && probe.bound >= certificate.dual().value)) return;
-    SparseVector x{points.count()};
-    if (probe.on_a_point()) x.push(probe.sums.nearest, 1);
+    SparseVector x = probe.on_a_point() ? SparseVector{0, {probe.sums.nearest}, {1}} : probe.x;
+    x.size = points.count();
     certificate.offer_x(
         {std::min(probe.value, certificate.objective()), std::move(x), probe.place});
 }

@@ -18,6 +18,7 @@ struct Probe {
     std::vector<double> gradient;  ///< The shortest subgradient.
     double value = 0;
     double bound = 0;
+    SparseVector x = {};  ///< The combination of the points that gave the place, if one did.
 
     [[nodiscard]] bool on_a_point() const { return sums.nearest_distance == 0; }
 };
@@ -69,6 +70,12 @@ struct Points final : Cloud {
     }
     [[nodiscard]] WeiszfeldSums sums_at(std::span<const double> place, double radius,
                                         Context& context, std::span<double> distances) const;
+    [[nodiscard]] std::vector<double> distances_from(std::span<const double> place,
+                                                     Context& context) const;
+    /// The combination that Weiszfeld's step leads to, from a place that is not a point.
+    [[nodiscard]] SparseVector weiszfeld_step(std::span<const double> place,
+                                              Context& context) const;
+    [[nodiscard]] Probe probe_combination(SparseVector x, Context& context) const;
     /// About `size` of the points that have weight, spread over all, in increasing order.
     [[nodiscard]] std::vector<Index> spread(Index size) const;
     [[nodiscard]] Points subset(std::span<const Index> rows, Context& context) const;
@@ -80,14 +87,21 @@ void check_warm_start(const Place& median, Index dimension);
 
 WeiszfeldSums normalised(WeiszfeldSums sums, double total_weight);
 
+/// A bound from the `value` at a place, where a subgradient of length `slope` is exact up to
+/// `loss`.
+double bound_from(double value, double slope, double loss);
+
 /// Whether the nearest point supplies much of the stiffness, so that the median may be on or by it.
-bool nearest_dominates(const WeiszfeldSums& sums);
+bool nearest_dominates(double weight, double distance, double stiffness);
+inline bool nearest_dominates(const WeiszfeldSums& sums) {
+    return nearest_dominates(sums.nearest_weight, sums.nearest_distance, sums.stiffness);
+}
 
 /// Points this close to a place cannot be told from it.
 double resolution_at(std::span<const double> place);
 
 /// Offers the probe's bound, and the probe itself as the solution. Its witness has the place in its
-/// extras, and no x unless the place is a point.
+/// extras, and no x unless the probe has one or the place is a point.
 void offer(const Cloud& points, const Probe& probe, Certificate& certificate);
 void offer_bound(const Probe& probe, Certificate& certificate);
 

@@ -5,6 +5,8 @@
 #include "median/coreset.hpp"
 #include "median/corrective.hpp"
 #include "median/model.hpp"
+#include "median/span.hpp"
+#include "median/strips.hpp"
 
 namespace corewolfe {
 namespace median {
@@ -20,7 +22,13 @@ public:
 
     void start() override {
         if (warm_start_ == nullptr) {
-            descent().start(points_);
+            const auto start_in_span = [&] {
+                Context& context = driver_.context();
+                descent().resume(
+                    points_.probe_combination(median_in_span(points_, context), context), {});
+            };
+            if (!suits_strips(points_.matrix()) || !driver_.within_time_limit(start_in_span))
+                descent().start(points_);
             return;
         }
         descent().start_at(warm_start_->median);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "median/loops.hpp"
+#include "median/strips.hpp"
 
 namespace corewolfe::median {
 namespace {
@@ -173,6 +174,7 @@ void WeiszfeldSums::note(Index row, double row_distance, double weight, double r
 
 WeiszfeldSums weiszfeld_sums(const Matrix& matrix, const WeiszfeldRequest& request,
                              Context& context) {
+    if (suits_strips(matrix)) return strip_sums(matrix, request, context);
     return std::visit([&](const auto& view) { return sums_over(view, request, context); },
                       matrix.view());
 }

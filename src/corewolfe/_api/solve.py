@@ -7,11 +7,10 @@ from typing import Any, get_args
 from corewolfe._api.log import IterationLog
 from corewolfe._base.methods import Corrective, Method
 from corewolfe._base.problem import Problem, Request, ResultT, check_problem
-from corewolfe._base.result import Progress, Result, Status, relative_gap
-from corewolfe._data.arrays import as_integer, as_real
+from corewolfe._base.result import ConvergenceWarning, Progress, Result, Status, relative_gap
+from corewolfe._data.arrays import as_integer, as_real, as_threads
 
 _METHODS = get_args(Method)
-_MOST_THREADS = 1024
 _ADVICE = {
     Status.iteration_limit: ("reached its iteration limit", "raise max_iter or tol"),
     Status.time_limit: ("reached its time limit", "raise time_limit or tol"),
@@ -20,10 +19,6 @@ _ADVICE = {
         "rounding hides the rest of the gap; centre and scale the data, or raise tol",
     ),
 }
-
-
-class ConvergenceWarning(UserWarning):
-    """A solve ended short of its tolerance. Its point is feasible and its bound valid."""
 
 
 def solve(
@@ -115,9 +110,7 @@ def make_request(
         tol=None if tol is None else as_real(tol, "tol"),
         max_iter=None if max_iter is None else as_integer(max_iter, "max_iter"),
         time_limit=None if time_limit is None else as_real(time_limit, "time_limit"),
-        threads=None
-        if threads is None
-        else max(-_MOST_THREADS, min(as_integer(threads, "threads"), _MOST_THREADS)),
+        threads=as_threads(threads),
         warm_start=warm_start,
     )
 

@@ -11,6 +11,10 @@ from corewolfe._data.arrays import Indices, Vector
 _PARAMETER = "parameters."
 
 
+class ConvergenceWarning(UserWarning):
+    """A solve ended short of its tolerance. Its point is feasible and its bound valid."""
+
+
 class Status(StrEnum):
     """Why a solve ended. The bound is valid in every case."""
 

@@ -32,6 +32,11 @@ def as_integer(value: object, name: str) -> int:
     return max(-largest, min(int(value), largest))
 
 
+def as_threads(threads: object) -> int | None:
+    most = 1024
+    return None if threads is None else max(-most, min(as_integer(threads, "threads"), most))
+
+
 def is_dask(values: object) -> bool:
     """Whether it is a Dask collection. Telling does not need Dask."""
     graph = getattr(values, "__dask_graph__", None)
@@ -57,6 +62,27 @@ def as_array(values: ArrayLike, name: str) -> NDArray[Any]:
         return np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from None
+
+
+def split_mask(values: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    """The numbers of an array in their own type, and its mask if it has one."""
+    if _holds_masks(values):
+        values = np.ma.stack([np.ma.masked_array(*split_mask(row, name)) for row in values])
+    mask = np.ma.getmask(values) if isinstance(values, np.ma.MaskedArray) else np.ma.nomask
+    array = as_array(values if mask is np.ma.nomask else values.data, name)
+    if array.dtype.kind not in "biuf":
+        array = _as_floats(array, name)
+    return array, mask if isinstance(mask, np.ndarray) else None
+
+
+def _holds_masks(values: object) -> bool:
+    """Whether a list has masked rows or entries, whose masks NumPy's conversion would drop."""
+    if not isinstance(values, list | tuple):
+        return False
+    kinds = set(map(type, values))
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in kinds) or (
+        bool(kinds & {list, tuple}) and any(map(_holds_masks, values))
+    )
 
 
 def _as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:

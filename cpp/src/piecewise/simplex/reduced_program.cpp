@@ -11,9 +11,9 @@ namespace {
 
 /// The simplex's columns are the reduction's rows, then the aggregates' means, and then, if there
 /// is a penalty, each feature's image. Its rows are the features, and then the intercept.
-class Layout {
+class ScaledProgram {
 public:
-    Layout(const Program& program, const Reduction& reduction, Context& context)
+    ScaledProgram(const Program& program, const Reduction& reduction, Context& context)
         : entries(program.matrix().gather(reduction.rows, reduction.cols, context)),
           program_(program),
           held_(std::ssize(reduction.rows)),
@@ -162,25 +162,25 @@ ReducedSolution solve_reduced(const Program& program, const Reduction& reduction
     const std::vector<double> all = start.w.dense();
     std::vector<double> w(reduction.cols.size());
     std::ranges::transform(reduction.cols, w.begin(), [&](Index j) { return all[j]; });
-    Layout layout(program, reduction, context);
-    layout.measure_from(w, start.intercept);
+    ScaledProgram scaled(program, reduction, context);
+    scaled.measure_from(w, start.intercept);
 
     lp::Simplex simplex(context);
     for (int k = 0; k < strictness; ++k) simplex.tighten();
-    simplex.add_columns(layout.columns, Block(0, std::ssize(layout.columns)));
-    simplex.add_rows(std::vector<lp::Row>(layout.entries.rows(), {.equality = true}),
-                     layout.entries);
+    simplex.add_columns(scaled.columns, Block(0, std::ssize(scaled.columns)));
+    simplex.add_rows(std::vector<lp::Row>(scaled.entries.rows(), {.equality = true}),
+                     scaled.entries);
     // After a failure the point is still worth a look, and nothing is proven without a check.
     static_cast<void>(simplex.solve());
 
     const std::size_t held = reduction.rows.size();
     ReducedSolution found{{{program.cols()}, start.intercept}, {}};
-    if (program.intercept) found.fit.intercept += layout.unit * simplex.rows().back().multiplier;
+    if (program.intercept) found.fit.intercept += scaled.unit * simplex.rows().back().multiplier;
     for (std::size_t k = 0; k < w.size(); ++k) {
         const bool free = program.level > 0 && simplex.columns()[held + 2 + k].basic;
         const double change =
-            free ? -w[k] : layout.unit * simplex.rows()[k].multiplier / layout.scales[k];
-        found.fit.intercept -= change * layout.centres[k];
+            free ? -w[k] : scaled.unit * simplex.rows()[k].multiplier / scaled.scales[k];
+        found.fit.intercept -= change * scaled.centres[k];
         if (w[k] + change != 0) found.fit.w.push(reduction.cols[k], w[k] + change);
     }
     for (std::size_t l = 0; l < held + 2; ++l) {

@@ -1,0 +1,116 @@
+#include "median/batch/newton.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "median/points.hpp"
+
+namespace corewolfe::median {
+namespace {
+
+// A problem that needs more steps has an outlier or a kink that general descent handles better.
+constexpr int kMostNewtonSteps = 30;
+// The Hessian gains damping * slope * stiffness on its diagonal. That vanishes at the median, and
+// keeps a step within the points' harmonic mean distance over the damping, even along a line.
+constexpr double kFirstDamping = 0.25;
+constexpr double kDampingGrowth = 4;
+
+/// Solves matrix * result = vector in place, from the lower triangle, as L D L'.
+void solve_definite(std::span<double> matrix, std::span<double> vector) {
+    const Index d = std::ssize(vector);
+    for (Index j = 0; j < d; ++j) {
+        const double inverse = 1 / matrix[j * d + j];
+        for (Index i = j + 1; i < d; ++i) {
+            const double factor = matrix[j * d + i] = matrix[i * d + j] * inverse;
+            for (Index k = j + 1; k <= i; ++k) matrix[i * d + k] -= factor * matrix[k * d + j];
+            vector[i] -= factor * vector[j];
+        }
+        vector[j] *= inverse;
+    }
+    for (Index j = d - 1; j >= 0; --j) {
+        for (Index i = j + 1; i < d; ++i) vector[j] -= matrix[j * d + i] * vector[i];
+    }
+}
+
+}  // namespace
+
+Newton::Newton(const Loops& loops, Index dimension)
+    : loops_(loops),
+      here_{std::vector<double>(dimension), std::vector<double>(dimension)},
+      trial_(here_),
+      hessian_(dimension * dimension) {}
+
+bool Newton::solve(const SmallCloud& cloud, double tol) {
+    cloud_ = cloud;
+    bound_ = 0;
+    tested_ = -1;
+    for (Stand* stand : {&here_, &trial_}) stand->work.resize((cloud.dimension + 2) * cloud.stride);
+    here_.sums.factors.distance = kInfinity;
+    const std::span shares(cloud.shares, cloud.count);
+    for (Index j = 0; j < cloud.dimension; ++j)
+        trial_.place[j] = dot(shares, {cloud.coordinates + j * cloud.stride, shares.size()});
+    try_trial();
+
+    double damping = kFirstDamping;
+    for (int step = 0; step < kMostNewtonSteps; ++step) {
+        if (objective() - bound_ <= tol * bound_) return true;
+        if (try_nearest_point()) continue;
+        aim(damping);
+        damping = try_trial() ? std::max(kFirstDamping, damping / 2) : damping * kDampingGrowth;
+    }
+    return false;
+}
+
+bool Newton::try_trial() {
+    trial_.sums =
+        loops_.small_sums(cloud_, trial_.place.data(), trial_.work.data(), trial_.force.data());
+    const double resisting = trial_.on_a_point() ? trial_.sums.nearest_weight : 0;
+    trial_.slope = std::max(0.0, norm_2(trial_.force) - resisting);
+    // The sums are plain, and nobody checks them again. Distances under 1e-150 lose their digits.
+    const double rounding = static_cast<double>(cloud_.count + cloud_.dimension) * kEpsilon;
+    const double loss = rounding * trial_.value() + 1e-150;
+    bound_ = std::max(bound_, bound_from(trial_.value(), trial_.slope + rounding, loss));
+    if (!(trial_.value() <= here_.value() * (1 + 4 * kEpsilon))) return false;
+    std::swap(here_, trial_);
+    return true;
+}
+
+/// The objective has a kink at every point, which steps only approach.
+bool Newton::try_nearest_point() {
+    const auto& [factors, weight] = here_.sums;
+    if (here_.on_a_point() || !nearest_dominates(weight, factors.nearest, factors.stiffness))
+        return false;
+    const Index nearest = std::ranges::find(here_.work, factors.nearest) - here_.work.begin();
+    if (std::exchange(tested_, nearest) == nearest) return false;
+    for (Index j = 0; j < cloud_.dimension; ++j)
+        trial_.place[j] = cloud_.coordinates[j * cloud_.stride + nearest];
+    try_trial();
+    return true;
+}
+
+/// The Hessian is stiffness * I less the moments of the unit vectors.
+void Newton::aim(double damping) {
+    const Index d = cloud_.dimension;
+    loops_.small_moments(cloud_, here_.work.data(), hessian_.data());
+    scale(hessian_, -1);
+    const double diagonal = here_.sums.factors.stiffness * (1 + damping * here_.slope);
+    for (Index j = 0; j < d; ++j) hessian_[j * d + j] += diagonal;
+    std::vector<double>& move = trial_.place;
+    move = here_.force;
+    if (here_.on_a_point()) {
+        // Only the force's own direction is sure to lead down from a kink.
+        scale(move, 1 / norm_2(move));
+        double curvature = 0;
+        for (Index i = 0; i < d; ++i) {
+            for (Index j = 0; j <= i; ++j)
+                curvature += (i == j ? 1 : 2) * hessian_[i * d + j] * move[i] * move[j];
+        }
+        scale(move, here_.slope / curvature);
+    } else {
+        solve_definite(hessian_, move);
+    }
+    add_scaled(move, 1, here_.place);
+}
+
+}  // namespace corewolfe::median

@@ -1,0 +1,50 @@
+// Damped Newton steps for a median of few coordinates, which allocate nothing.
+#pragma once
+
+#include <vector>
+
+#include "median/loops.hpp"
+
+namespace corewolfe::median {
+
+class Newton {
+public:
+    /// Past this many coordinates, the Hessian costs more than the steps that it saves.
+    static constexpr Index kLargestDimension = 24;
+
+    Newton(const Loops& loops, Index dimension);
+
+    /// Returns whether it brought the relative gap within `tol`. Its bound holds either way.
+    bool solve(const SmallCloud& cloud, double tol);
+
+    [[nodiscard]] const std::vector<double>& median() const { return here_.place; }
+    [[nodiscard]] double objective() const { return here_.value(); }
+    [[nodiscard]] double bound() const { return bound_; }
+
+private:
+    struct Stand {
+        std::vector<double> place;
+        std::vector<double> force;
+        std::vector<double> work = {};  ///< See Loops::small_sums.
+        SmallSums sums = {};
+        double slope = 0;  ///< The length of the shortest subgradient.
+
+        [[nodiscard]] double value() const { return sums.factors.distance; }
+        [[nodiscard]] bool on_a_point() const { return sums.factors.nearest == 0; }
+    };
+
+    /// Probes the trial's place, and moves there if that is no worse.
+    bool try_trial();
+    bool try_nearest_point();
+    void aim(double damping);
+
+    const Loops& loops_;
+    SmallCloud cloud_ = {};
+    Stand here_;
+    Stand trial_;
+    std::vector<double> hessian_;
+    double bound_ = 0;
+    Index tested_ = -1;
+};
+
+}  // namespace corewolfe::median
