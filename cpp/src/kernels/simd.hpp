@@ -54,6 +54,12 @@ inline double sum(Vec value) {
     return lanes[0];
 }
 
+inline double smallest(Vec values) {
+    double least = kInfinity;
+    for (int lane = 0; lane < kLanes; ++lane) least = values[lane] < least ? values[lane] : least;
+    return least;
+}
+
 /// One bit for each lane with low < value <= high.
 inline unsigned lanes_between(Vec values, Vec low, Vec high) {
 #if defined(__AVX512F__)

@@ -1,4 +1,4 @@
-// Distances and forces from a place to dense points: in rows, in strips of long rows, or few.
+// Distances and forces from a place to dense points, in rows or in strips of long rows.
 #include "median/loops.hpp"
 
 #include "kernels/row_loops.hpp"
@@ -64,12 +64,6 @@ void add_differences(const Value* data, Index count, Index width, const double* 
     }
 }
 
-double smallest(Vec values) {
-    double least = kInfinity;
-    for (int lane = 0; lane < kLanes; ++lane) least = values[lane] < least ? values[lane] : least;
-    return least;
-}
-
 FactorSums weiszfeld_factors(const double* distances, const double* weights, Index count,
                              double radius, double* factors) {
     Vec weighted = {};
@@ -128,59 +122,6 @@ void add_gram(const double* strip, Index count, double* gram) {
     }
 }
 
-SmallSums small_sums(const SmallCloud& cloud, const double* place, double* work, double* force) {
-    const auto [coordinates, shares, count, dimension, stride] = cloud;
-    double* const factors = work + stride;
-    double* const units = work + 2 * stride;
-    Vec weighted = {};
-    Vec stiffness = {};
-    Vec least = broadcast(kInfinity);
-    for (Index k = 0; k < count; k += kLanes) {
-        Vec distance = {};
-        for (Index j = 0; j < dimension; ++j) {
-            const Vec difference = load(coordinates + j * stride + k) - place[j];
-            distance += difference * difference;
-        }
-        for (int lane = 0; lane < kLanes; ++lane) distance[lane] = __builtin_sqrt(distance[lane]);
-        const Vec share = load(shares + k);
-        const Vec inverse = distance > 0 ? 1 / distance : Vec{};
-        for (Index j = 0; j < dimension; ++j)
-            store(units + j * stride + k,
-                  (load(coordinates + j * stride + k) - place[j]) * inverse);
-        store(work + k, distance);
-        store(factors + k, share * inverse);
-        weighted += share * distance;
-        stiffness += share * inverse;
-        least = (share > 0) & (distance < least) ? distance : least;
-    }
-    for (Index j = 0; j < dimension; ++j) {
-        Vec total = {};
-        for (Index k = 0; k < count; k += kLanes)
-            total += load(shares + k) * load(units + j * stride + k);
-        force[j] = sum(total);
-    }
-    const double nearest = smallest(least);
-    Vec nearest_weight = {};
-    for (Index k = 0; k < count; k += kLanes)
-        nearest_weight += load(work + k) == nearest ? load(shares + k) : Vec{};
-    return {{sum(weighted), sum(stiffness), nearest}, sum(nearest_weight)};
-}
-
-void small_moments(const SmallCloud& cloud, const double* work, double* moments) {
-    const double* const factors = work + cloud.stride;
-    const double* const units = work + 2 * cloud.stride;
-    for (Index i = 0; i < cloud.dimension; ++i) {
-        for (Index j = 0; j <= i; ++j) {
-            Vec total = {};
-            for (Index k = 0; k < cloud.count; k += kLanes) {
-                total += load(factors + k) * load(units + i * cloud.stride + k) *
-                         load(units + j * cloud.stride + k);
-            }
-            moments[i * cloud.dimension + j] = sum(total);
-        }
-    }
-}
-
 template <class Value>
 constexpr RowLoops<Value> kRowLoops{distances<Value>, add_differences<Value>, load_strip<Value>};
 
@@ -190,8 +131,6 @@ constinit const Loops Loops::COREWOLFE_ISA{
     .rows = {kRowLoops<double>, kRowLoops<float>},
     .weiszfeld_factors = median::weiszfeld_factors,
     .add_gram = median::add_gram,
-    .small_sums = median::small_sums,
-    .small_moments = median::small_moments,
 };
 
 }  // namespace corewolfe::median

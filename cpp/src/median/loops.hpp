@@ -33,21 +33,6 @@ struct FactorSums {
     double nearest;    ///< The least distance that has weight.
 };
 
-/// The points of one problem of a batch, a padded row for each coordinate. Padding has no weight.
-struct SmallCloud {
-    const double* coordinates;
-    const double* shares;  ///< The weights, which sum to 1.
-    Index count;           ///< With the padding.
-    Index dimension;
-    Index stride;
-};
-
-/// As WeiszfeldSums, where only the points that are exactly at the place are near.
-struct SmallSums {
-    FactorSums factors;
-    double nearest_weight;
-};
-
 struct Loops {
     static const Loops baseline, avx2, avx512;
 
@@ -57,12 +42,6 @@ struct Loops {
                                     double radius, double* factors);
     /// The lower triangle of `gram` += strip * strip'. `count` is a multiple of kGramRows.
     void (*add_gram)(const double* strip, Index count, double* gram);
-    /// Fills `force`, and `work` with dimension + 2 rows: the distances, Weiszfeld's factors and
-    /// the unit vectors to the points.
-    SmallSums (*small_sums)(const SmallCloud& cloud, const double* place, double* work,
-                            double* force);
-    /// The lower triangle of the sum of factor * unit * unit', from the `work` of small_sums.
-    void (*small_moments)(const SmallCloud& cloud, const double* work, double* moments);
 };
 
 }  // namespace corewolfe::median

@@ -28,10 +28,9 @@ Certificate descend_on(const Packed& packed, double tol) {
 /// Solves a run of problems on one thread.
 class BatchWorker {
 public:
-    BatchWorker(const Batch& batch, const BatchOutput& output, const Loops& loops, double tol)
+    BatchWorker(const Batch& batch, const BatchOutput& output, const BatchLoops& loops, double tol)
         : batch_(batch), output_(output), tol_(tol), tile_(batch) {
-        if (batch.dimension() <= Newton::kLargestDimension)
-            newton_.emplace(loops, batch.dimension());
+        if (batch.dimension() <= kLargestNewtonDimension) newton_.emplace(loops, batch.dimension());
     }
 
     std::optional<BatchFault> run(Index begin, Index end) {
@@ -94,7 +93,7 @@ std::optional<BatchFault> solve_batch(const Batch& batch, const Settings& settin
     context.for_each(runs, [&](Index /*run*/, Index begin, Index end) {
         if (const std::scoped_lock lock(mutex); !precedes_faults(begin)) return;
         auto fault =
-            BatchWorker(batch, output, context.loops<Loops>(), driver.tol()).run(begin, end);
+            BatchWorker(batch, output, context.loops<BatchLoops>(), driver.tol()).run(begin, end);
         const std::scoped_lock lock(mutex);
         if (fault && precedes_faults(fault->problem)) first_fault = std::move(fault);
     });

@@ -16,37 +16,19 @@ constexpr int kMostNewtonSteps = 30;
 constexpr double kFirstDamping = 0.25;
 constexpr double kDampingGrowth = 4;
 
-/// Solves matrix * result = vector in place, from the lower triangle, as L D L'.
-void solve_definite(std::span<double> matrix, std::span<double> vector) {
-    const Index d = std::ssize(vector);
-    for (Index j = 0; j < d; ++j) {
-        const double inverse = 1 / matrix[j * d + j];
-        for (Index i = j + 1; i < d; ++i) {
-            const double factor = matrix[j * d + i] = matrix[i * d + j] * inverse;
-            for (Index k = j + 1; k <= i; ++k) matrix[i * d + k] -= factor * matrix[k * d + j];
-            vector[i] -= factor * vector[j];
-        }
-        vector[j] *= inverse;
-    }
-    for (Index j = d - 1; j >= 0; --j) {
-        for (Index i = j + 1; i < d; ++i) vector[j] -= matrix[j * d + i] * vector[i];
-    }
-}
-
 }  // namespace
 
-Newton::Newton(const Loops& loops, Index dimension)
+Newton::Newton(const BatchLoops& loops, Index dimension)
     : loops_(loops),
       here_{std::vector<double>(dimension), std::vector<double>(dimension)},
-      trial_(here_),
-      hessian_(dimension * dimension) {}
+      trial_(here_) {}
 
 bool Newton::solve(const SmallCloud& cloud, double tol) {
     cloud_ = cloud;
     bound_ = 0;
     tested_ = -1;
     for (Stand* stand : {&here_, &trial_}) stand->work.resize((cloud.dimension + 2) * cloud.stride);
-    here_.sums.factors.distance = kInfinity;
+    here_.sums.distance = kInfinity;
     const std::span shares(cloud.shares, cloud.count);
     for (Index j = 0; j < cloud.dimension; ++j)
         trial_.place[j] = dot(shares, {cloud.coordinates + j * cloud.stride, shares.size()});
@@ -63,10 +45,9 @@ bool Newton::solve(const SmallCloud& cloud, double tol) {
 }
 
 bool Newton::try_trial() {
-    trial_.sums =
-        loops_.small_sums(cloud_, trial_.place.data(), trial_.work.data(), trial_.force.data());
+    trial_.sums = loops_.sums(cloud_, trial_.place.data(), trial_.work.data(), trial_.force.data());
     const double resisting = trial_.on_a_point() ? trial_.sums.nearest_weight : 0;
-    trial_.slope = std::max(0.0, norm_2(trial_.force) - resisting);
+    trial_.slope = std::max(0.0, trial_.sums.force_length - resisting);
     // The sums are plain, and nobody checks them again. Distances under 1e-150 lose their digits.
     const double rounding = static_cast<double>(cloud_.count + cloud_.dimension) * kEpsilon;
     const double loss = rounding * trial_.value() + 1e-150;
@@ -78,10 +59,11 @@ bool Newton::try_trial() {
 
 /// The objective has a kink at every point, which steps only approach.
 bool Newton::try_nearest_point() {
-    const auto& [factors, weight] = here_.sums;
-    if (here_.on_a_point() || !nearest_dominates(weight, factors.nearest, factors.stiffness))
+    const SmallSums& sums = here_.sums;
+    if (here_.on_a_point() ||
+        !nearest_dominates(sums.nearest_weight, sums.nearest_distance, sums.stiffness))
         return false;
-    const Index nearest = std::ranges::find(here_.work, factors.nearest) - here_.work.begin();
+    const Index nearest = std::ranges::find(here_.work, sums.nearest_distance) - here_.work.begin();
     if (std::exchange(tested_, nearest) == nearest) return false;
     for (Index j = 0; j < cloud_.dimension; ++j)
         trial_.place[j] = cloud_.coordinates[j * cloud_.stride + nearest];
@@ -89,26 +71,16 @@ bool Newton::try_nearest_point() {
     return true;
 }
 
-/// The Hessian is stiffness * I less the moments of the unit vectors.
 void Newton::aim(double damping) {
-    const Index d = cloud_.dimension;
-    loops_.small_moments(cloud_, here_.work.data(), hessian_.data());
-    scale(hessian_, -1);
-    const double diagonal = here_.sums.factors.stiffness * (1 + damping * here_.slope);
-    for (Index j = 0; j < d; ++j) hessian_[j * d + j] += diagonal;
     std::vector<double>& move = trial_.place;
-    move = here_.force;
+    const SmallSums& sums = here_.sums;
+    loops_.newton_move(cloud_, here_.work.data(), sums.stiffness * (1 + damping * here_.slope),
+                       here_.force.data(), move.data());
     if (here_.on_a_point()) {
         // Only the force's own direction is sure to lead down from a kink.
-        scale(move, 1 / norm_2(move));
-        double curvature = 0;
-        for (Index i = 0; i < d; ++i) {
-            for (Index j = 0; j <= i; ++j)
-                curvature += (i == j ? 1 : 2) * hessian_[i * d + j] * move[i] * move[j];
-        }
-        scale(move, here_.slope / curvature);
-    } else {
-        solve_definite(hessian_, move);
+        const double compliance = dot(move, here_.force) / (sums.force_length * sums.force_length);
+        move = here_.force;
+        scale(move, compliance * here_.slope / sums.force_length);
     }
     add_scaled(move, 1, here_.place);
 }

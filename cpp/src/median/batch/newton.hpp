@@ -3,16 +3,13 @@
 
 #include <vector>
 
-#include "median/loops.hpp"
+#include "median/batch/loops.hpp"
 
 namespace corewolfe::median {
 
 class Newton {
 public:
-    /// Past this many coordinates, the Hessian costs more than the steps that it saves.
-    static constexpr Index kLargestDimension = 24;
-
-    Newton(const Loops& loops, Index dimension);
+    Newton(const BatchLoops& loops, Index dimension);
 
     /// Returns whether it brought the relative gap within `tol`. Its bound holds either way.
     bool solve(const SmallCloud& cloud, double tol);
@@ -25,12 +22,12 @@ private:
     struct Stand {
         std::vector<double> place;
         std::vector<double> force;
-        std::vector<double> work = {};  ///< See Loops::small_sums.
+        std::vector<double> work = {};  ///< See BatchLoops::sums.
         SmallSums sums = {};
         double slope = 0;  ///< The length of the shortest subgradient.
 
-        [[nodiscard]] double value() const { return sums.factors.distance; }
-        [[nodiscard]] bool on_a_point() const { return sums.factors.nearest == 0; }
+        [[nodiscard]] double value() const { return sums.distance; }
+        [[nodiscard]] bool on_a_point() const { return sums.nearest_distance == 0; }
     };
 
     /// Probes the trial's place, and moves there if that is no worse.
@@ -38,11 +35,10 @@ private:
     bool try_nearest_point();
     void aim(double damping);
 
-    const Loops& loops_;
+    const BatchLoops& loops_;
     SmallCloud cloud_ = {};
     Stand here_;
     Stand trial_;
-    std::vector<double> hessian_;
     double bound_ = 0;
     Index tested_ = -1;
 };

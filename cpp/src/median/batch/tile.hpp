@@ -2,7 +2,7 @@
 #pragma once
 
 #include "median/batch/batch.hpp"
-#include "median/loops.hpp"
+#include "median/batch/loops.hpp"
 
 namespace corewolfe::median {
 
