@@ -98,6 +98,28 @@ class Median(_Suite):
         return cw.GeometricMedian(self.points)
 
 
+class MedianOfLongVectors(Median):
+    params = (["30x3000000", "100x1000000"],)
+
+    def setup(self, case: str) -> None:
+        n, d = map(int, case.split("x"))
+        self.points = datasets.model_updates(n, d, attackers=n // 4)
+
+
+class MediansOfPixels:
+    param_names = ("dates",)
+    params = ([40, 423],)
+
+    def setup(self, dates: int) -> None:
+        self.points = datasets.satellite(100_000, dates).swapaxes(2, 3)
+
+    def time_solve(self, dates: int) -> None:
+        cw.geometric_medians(self.points, threads=1)
+
+    def peakmem_solve(self, dates: int) -> None:
+        cw.geometric_medians(self.points, threads=1)
+
+
 class Balance(_Suite):
     params = (["50x200000", "200000x50"],)
 

@@ -150,9 +150,8 @@ def _solve_all(stacks: list[Any], request: Request) -> list[NDArray[np.float64]]
             place = [*map(int, np.unravel_index(part.start + problem, batch)), point]
             raise ValueError(f"{cause} at {place}")
     if count == 0:
-        _core.solve_medians(
-            np.empty((0, 1, 1)), None, None, request, outputs
-        )  # Checks the settings.
+        # Bad settings are refused even so.
+        _core.solve_medians(np.empty((0, 1, 1)), None, None, request, outputs)
     return outputs
 
 

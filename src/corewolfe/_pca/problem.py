@@ -146,7 +146,7 @@ def _hint(rho: float, kept: int, variances: Vector) -> str:
         return ""
     # No covariance is larger than the top, and few features have any to speak of under the bottom.
     top, typical = np.sqrt(varying[-1]) * np.sqrt(varying[-2]), np.median(varying)
-    low, high = (typical / 20, min(rho, top)) if kept == 1 else (rho, top)
+    low, high = (typical / 20, min(0.8 * rho, top)) if kept == 1 else (rho, top)
     hint = (
         f"rho={rho:g} keeps {'one feature' if kept == 1 else 'every feature'}; "
         f"try values between {min(low, high / 10):.2g} and {high:.2g}"
