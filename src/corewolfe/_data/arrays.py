@@ -67,7 +67,8 @@ def as_array(values: ArrayLike, name: str) -> NDArray[Any]:
 def split_mask(values: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
     """The numbers of an array in their own type, and its mask if it has one."""
     if _holds_masks(values):
-        values = np.ma.stack([np.ma.masked_array(*split_mask(row, name)) for row in values])
+        rows: list[Any] = [split_mask(row, name) for row in values]
+        values = np.ma.stack([np.ma.masked_array(*row) for row in rows])
     mask = np.ma.getmask(values) if isinstance(values, np.ma.MaskedArray) else np.ma.nomask
     array = as_array(values if mask is np.ma.nomask else values.data, name)
     if array.dtype.kind not in "biuf":

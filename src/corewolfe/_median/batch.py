@@ -92,7 +92,7 @@ def geometric_medians(
     short = 0
     for part in _runs(len(objective), _SLAB_VALUES):
         converged[part] = objective[part] - bound[part] <= tol * bound[part]
-        short += np.count_nonzero(~converged[part] & (objective[part] >= 0))
+        short += int(np.count_nonzero(~converged[part] & (objective[part] >= 0)))
     if short:
         warnings.warn(
             f"{short} of {len(objective)} medians stalled short of tol={tol:g}, with valid bounds; "
@@ -101,9 +101,8 @@ def geometric_medians(
             stacklevel=2,
         )
     *batch, _, d = values.shape
-    return Medians(
-        median.reshape(*batch, d), *(flat.reshape(batch) for flat in (objective, bound, converged))
-    )
+    shaped: list[Any] = [flat.reshape(batch) for flat in (objective, bound, converged)]
+    return Medians(median.reshape(*batch, d), *shaped)
 
 
 def _check_shapes(points: tuple[int, ...], weights: tuple[int, ...] | None) -> None:

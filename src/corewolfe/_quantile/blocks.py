@@ -89,9 +89,8 @@ def solve_in_blocks(blocks: RowBlocks, data: QuantileData, request: Request) -> 
         if replies is None:
             status = "time_limit"
             break
-        for fit, loss in zip(
-            [plan.anchor, *plan.trials[-1:]], sum(r.losses for r in replies), strict=False
-        ):
+        losses = np.sum([reply.losses for reply in replies], axis=0)
+        for fit, loss in zip([plan.anchor, *plan.trials[-1:]], losses, strict=False):
             if (value := loss / data.total_weight + data.alpha * abs(fit.coef).sum()) <= objective:
                 best, objective = fit, value
         held = sum(len(reply.rows) for reply in replies)

@@ -91,9 +91,8 @@ class QuantileRegression(Problem[QuantileResult]):
     def _compile(self) -> None:
         loss = self._loss["quantile"], self._loss["alpha"], self._fit_intercept
         if self._blocks is None:
-            vectors = self._y, self._weights
             self._X, self._compiled = build_on(
-                self._X, "X", lambda X: _core.Quantile(X, *vectors, *loss)
+                self._X, "X", lambda X: _core.Quantile(X, self._y, self._weights, *loss)
             )
             return
         _core.Quantile(np.zeros((1, 1)), np.zeros(1), None, *loss)  # To check the loss.

@@ -71,7 +71,8 @@ PerClass Candidates::floors_by_sides(const SparseVector& w) const {
 bool Candidates::suffice(const SparseVector& w, PerClass thresholds) const {
     std::array<bool, 2> clear{};
     const auto clears = [&](PerClass floors) {
-        for (int c = 0; c < 2; ++c) clear[c] = clear[c] || floors[c] >= sign_of_class(c) * thresholds[c];
+        for (int c = 0; c < 2; ++c)
+            clear[c] = clear[c] || floors[c] >= sign_of_class(c) * thresholds[c];
         return clear[0] && clear[1];
     };
     if (clears(floors_by_sides(w))) return true;

@@ -111,7 +111,8 @@ bool Model::holds_for_all() {
     if (!(norm > 0)) return true;
     const Vertex vertex = linear_oracle(solver_->examples(), solver_->scores(), context_);
     const PerClass own = solver_->thresholds();
-    const PerClass strictest{std::max(own[0], vertex.thresholds[0]), std::min(own[1], vertex.thresholds[1])};
+    const PerClass strictest{std::max(own[0], vertex.thresholds[0]),
+                             std::min(own[1], vertex.thresholds[1])};
     if (solver_->whole() || candidates_.suffice(last_w_, strictest)) {
         offer_separation(last_w_, vertex, certificate_);
         return true;
