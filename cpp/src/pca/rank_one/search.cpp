@@ -121,6 +121,7 @@ Component search(const Covariance& covariance, std::vector<std::vector<double>> 
     std::ranges::stable_sort(order, std::greater{}, [&](Index k) { return promise[k]; });
 
     std::vector<Component> found;
+    found.reserve(starts.size());
     for (std::vector<double>& start : starts)
         found.push_back(climb(std::move(start), step, kTrialSteps, context));
     // A feature that an earlier trial used would only lead to the same place.
