@@ -4,11 +4,14 @@ import argparse
 import importlib
 import warnings
 
+from .timing import default_threads
+
 TABLES = {
     "svm": "svm.compare.against_peers",
     "svm-text": "svm.compare.text",
     "svm-scaling": "svm.compare.scaling",
     "svm-path": "svm.compare.paths",
+    "estimators": "svm.compare.estimators",
     "accuracy": "svm.compare.accuracy",
     "reader": "svm.compare.reader",
     "quantile": "quantile.compare.against_peers",
@@ -42,7 +45,7 @@ def main() -> None:
         module, function = TABLES[name].rsplit(".", 1)
         run = getattr(importlib.import_module(f"{__package__}.{module}"), function)
         try:
-            with threadpool_limits(1):
+            with threadpool_limits(1), default_threads(1):
                 run(options)
         except NotImplementedError as reason:
             print(f"the rest of {name} is skipped: {reason}")

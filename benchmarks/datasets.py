@@ -146,6 +146,13 @@ def text(name: str) -> tuple[Any, Any]:
     return _tf_idf(counts), np.where(topics == 1 if name == "reuters" else topics % 2 == 0, 1, -1)
 
 
+def newsgroups() -> tuple[Any, Any, tuple[Any, Any]]:
+    """news20 as tf-idf in all its classes: the training part, and then the rest."""
+    counts, topics = cw.io.read_svmlight(public("text/news20.bz2"))
+    X, training = _tf_idf(counts), 11_314
+    return X[:training], topics[:training], (X[training:], topics[training:])
+
+
 def generated_text(rows: int, columns: int, length: int = 100) -> tuple[Any, Any]:
     """Words drawn by Zipf's law, as tf-idf. A tenth of the words decide the noisy labels."""
     generator = np.random.default_rng(0)

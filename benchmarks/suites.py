@@ -9,6 +9,13 @@ import corewolfe as cw
 
 from . import datasets
 from .cut import images
+from .timing import default_threads
+
+
+def _needs(owner: object, name: str) -> None:
+    """asv skips a benchmark whose set-up raises this, as on a commit from before its feature."""
+    if not hasattr(owner, name):
+        raise NotImplementedError(f"this commit has no {name}")
 
 
 class _Suite:
@@ -23,7 +30,8 @@ class _Suite:
         raise NotImplementedError
 
     def _solve(self) -> cw.Result:
-        return cw.solve(self.problem(), self.method, tol=self.tol, threads=1)
+        with default_threads(1):
+            return cw.solve(self.problem(), self.method, tol=self.tol, threads=1)
 
     def time_solve(self, case: str) -> None:
         self._solve()
@@ -67,6 +75,7 @@ class Algorithm1Scaling(_Suite):
     tol = 0
 
     def setup(self, case: tuple[int, int, int]) -> None:
+        _needs(cw.History, "passes")
         rows, self.R, informative = case
         self.data = datasets.separated(rows, 50, informative)
         warnings.simplefilter("ignore", cw.ConvergenceWarning)
@@ -82,6 +91,7 @@ class Quantile(_Suite):
     params = ([*datasets.REGRESSION_SUITE, "heavy-1000000x20"],)
 
     def setup(self, case: str) -> None:
+        _needs(cw, "QuantileRegression")
         self.data = datasets.regression(case)
 
     def problem(self) -> Any:
@@ -111,6 +121,7 @@ class MediansOfPixels:
     params = ([40, 423],)
 
     def setup(self, dates: int) -> None:
+        _needs(cw, "geometric_medians")
         self.points = datasets.satellite(100_000, dates).swapaxes(2, 3)
 
     def time_solve(self, dates: int) -> None:

@@ -3,11 +3,14 @@
 import ctypes
 import math
 import multiprocessing
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 _SECONDS_OF_REPEATS = 2
 
@@ -28,6 +31,13 @@ class Timing:
 
 def figure(number: float) -> str:
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+
+@contextmanager
+def default_threads(count: int) -> Iterator[None]:
+    """A problem checks its data before it knows the solve's threads, on the default number."""
+    with mock.patch.dict(os.environ, OMP_NUM_THREADS=str(count)):
+        yield
 
 
 def best_time(call: Callable[[], Any], fewest: int = 3) -> Timing:

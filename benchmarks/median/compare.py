@@ -9,11 +9,12 @@ import numpy as np
 import corewolfe as cw
 
 from .. import datasets
-from ..timing import best_time, extra_memory, figure, row, table
+from ..timing import best_time, default_threads, extra_memory, figure, row, table
 
 
 def _median(points: Any, threads: int) -> cw.Result:
-    return cw.solve(cw.GeometricMedian(points), threads=threads)
+    with default_threads(threads):
+        return cw.solve(cw.GeometricMedian(points))
 
 
 def median(options: Namespace) -> None:

@@ -16,12 +16,23 @@ import numpy as np
 import corewolfe as cw
 
 from .. import datasets
-from ..timing import Timing, best_time, extra_memory, fastest, figure, limited_time, row, table
+from ..timing import (
+    Timing,
+    best_time,
+    default_threads,
+    extra_memory,
+    fastest,
+    figure,
+    limited_time,
+    row,
+    table,
+)
 from .peers import by_lazy_highs, by_linprog
 
 
 def ours(X: Any, y: Any, threads: int = 1, **form: float) -> Timing:
-    timing = best_time(lambda: cw.solve(cw.L1SVM(X, y, **form), threads=threads))
+    with default_threads(threads):
+        timing = best_time(lambda: cw.solve(cw.L1SVM(X, y, **form)))
     assert timing.value.converged
     return timing
 
@@ -150,6 +161,27 @@ def paths(options: Namespace) -> None:
             lambda X=X, y=y, Cs=values: [cw.solve(cw.L1SVM(X, y, C=C), threads=1) for C in Cs]
         )
         row(name, last, warm, warm.over(cold))
+
+
+def estimators(options: Namespace) -> None:
+    from sklearn.model_selection import GridSearchCV, train_test_split
+    from sklearn.svm import LinearSVC
+
+    table("fit", "threads", "ms", "x scikit-learn", "held-out accuracy", "scikit-learn's")
+    svc, models = LinearSVC(penalty="l1", random_state=0), cw.estimators
+    X, y, held = datasets.newsgroups()
+    peer = best_time(partial(svc.fit, X, y))
+    for threads in 1, 2:
+        us = best_time(partial(models.L1SVC(threads=threads).fit, X, y))
+        scores = (f"{timing.value.score(*held):.2%}" for timing in (us, peer))
+        row("`L1SVC`, news20's 20 classes", threads, us, peer.over(us), *scores)
+    X, X_held, y, y_held = train_test_split(*datasets.svm("reuters"), random_state=0)
+    for threads in 1, 2:
+        us = best_time(partial(models.L1SVCCV(threads=threads).fit, X, y))
+        search = GridSearchCV(svc, {"C": us.value.Cs_}, n_jobs=threads)
+        peer = best_time(partial(search.fit, X, y))
+        scores = (f"{timing.value.score(X_held, y_held):.2%}" for timing in (us, peer))
+        row("`L1SVCCV`, reuters", threads, us, peer.over(us), *scores)
 
 
 def accuracy(options: Namespace) -> None:

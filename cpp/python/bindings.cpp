@@ -81,12 +81,12 @@ py::object to_sparse(const SparseVector& flat, Index cols) {
     }
     const auto arrays = py::make_tuple(to_array(flat.values), to_array(std::move(columns)),
                                        to_array(std::move(starts)));
-    return py::module_::import("scipy.sparse")
-        .attr("csr_array")(arrays, py::make_tuple(rows, cols));
+    return call(py::module_::import("scipy.sparse").attr("csr_array"), arrays,
+                py::make_tuple(rows, cols));
 }
 
 SparseVector sparse_attribute(const py::handle& result, const char* name) {
-    const py::object entries = result.attr(name).attr("tocoo")();
+    const py::object entries = call(result.attr(name).attr("tocoo"));
     const auto [rows, cols] = entries.attr("shape").cast<std::pair<Index, Index>>();
     const auto row = entries.attr("row").cast<Array<Index>>();
     const auto col = entries.attr("col").cast<Array<Index>>();
@@ -142,9 +142,9 @@ Request::Request(const py::object& request)
     // A handle, because the function is copied without the lock. The request owns the callback.
     if (const py::object callback = request.attr("callback"); !callback.is_none()) {
         settings.callback = [callback = py::handle(callback)](const Progress& p) {
-            const py::gil_scoped_acquire acquire;
-            return callback(p.iteration, p.objective, p.bound, p.coreset_size, p.active, p.seconds,
-                            p.ever_active, p.passes)
+            const HeldGil held;
+            return call(callback, p.iteration, p.objective, p.bound, p.coreset_size, p.active,
+                        p.seconds, p.ever_active, p.passes)
                 .cast<bool>();
         };
     }
@@ -163,7 +163,7 @@ void read_sparse_warm_start(const py::handle& source, Result& result) {
 }
 
 void check_signals() {
-    const py::gil_scoped_acquire acquire;
+    const HeldGil held;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 

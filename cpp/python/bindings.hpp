@@ -11,10 +11,9 @@
 #include <vector>
 
 #include "corewolfe/settings.hpp"
+#include "gil.hpp"
 
 namespace corewolfe::python {
-
-namespace py = pybind11;
 
 template <class Value>
 using Array = py::array_t<Value, py::array::c_style | py::array::forcecast>;
@@ -62,13 +61,6 @@ struct Request {
     Settings settings;
     py::object warm_start;
 };
-
-/// Runs `work` while other Python threads run.
-template <class Work>
-auto without_gil(const Work& work) {
-    const py::gil_scoped_release release;
-    return work();
-}
 
 /// The fields that every result has, except `x` and `dual`, whose shapes are the problem's.
 py::dict common_fields(const Result& result);

@@ -20,9 +20,9 @@ public:
 
     [[nodiscard]] Index size() const override { return size_; }
     [[nodiscard]] SparseVector minimize(std::span<const double> direction) const override {
-        const py::gil_scoped_acquire acquire;
+        const HeldGil held;
         return SparseVector::from_dense(
-            span_of(minimize_(copy_of(direction)).cast<Array<double>>()));
+            span_of(call(minimize_, copy_of(direction)).cast<Array<double>>()));
     }
 
 private:
@@ -31,21 +31,22 @@ private:
 };
 
 Oracle python_oracle(py::handle value, py::handle minorants) {
-    return {[value](std::span<const double> x) {
-                const py::gil_scoped_acquire acquire;
-                return value(copy_of(x)).cast<double>();
-            },
-            [minorants](std::span<const double> x, double eps) {
-                const py::gil_scoped_acquire acquire;
-                const auto [slopes, offsets] =
-                    minorants(copy_of(x), eps).cast<std::pair<Array<double>, Array<double>>>();
-                std::vector<Minorant> found;
-                found.reserve(offsets.size());
-                for (Index k = 0; k < offsets.size(); ++k)
-                    found.push_back(
-                        {{slopes.data(k), slopes.data(k) + slopes.shape(1)}, offsets.at(k)});
-                return found;
-            }};
+    return {
+        [value](std::span<const double> x) {
+            const HeldGil held;
+            return call(value, copy_of(x)).cast<double>();
+        },
+        [minorants](std::span<const double> x, double eps) {
+            const HeldGil held;
+            const auto [slopes, offsets] =
+                call(minorants, copy_of(x), eps).cast<std::pair<Array<double>, Array<double>>>();
+            std::vector<Minorant> found;
+            found.reserve(offsets.size());
+            for (Index k = 0; k < offsets.size(); ++k)
+                found.push_back(
+                    {{slopes.data(k), slopes.data(k) + slopes.shape(1)}, offsets.at(k)});
+            return found;
+        }};
 }
 
 struct HeldDomain {

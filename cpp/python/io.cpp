@@ -8,7 +8,7 @@ void bind_io(py::module_& module) {
     module.attr("longest_line") = io::kLongestLine;
     py::class_<io::SvmlightParser>(module, "SvmlightParser")
         .def(py::init<std::optional<Index>, bool>())
-        .def("feed", &io::SvmlightParser::feed, py::call_guard<py::gil_scoped_release>())
+        .def("feed", &io::SvmlightParser::feed, py::call_guard<ReleasedGil>())
         .def("finish", [](io::SvmlightParser& parser) {
             io::SvmlightData data = parser.finish();
             return py::make_tuple(to_array(std::move(data.labels)),

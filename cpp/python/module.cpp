@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "kernels/isa.hpp"
+#include "kernels/processors.hpp"
 #include "matrix/checks.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -14,6 +15,7 @@ PYBIND11_MODULE(_core, module) {
         return names;
     });
     module.def("selected_kernels", [] { return name_of(kernels::select()); });
+    module.def("default_threads", &kernels::default_threads);
 
     bind_svm(module);
     bind_quantile(module);

@@ -6,8 +6,8 @@ namespace corewolfe::python {
 
 partition::Pass pass_through(py::handle run) {
     return [run](const Message& request, double seconds) {
-        const py::gil_scoped_acquire acquire;
-        return run(py::bytes(request), seconds).cast<std::optional<Message>>();
+        const HeldGil held;
+        return call(run, py::bytes(request), seconds).cast<std::optional<Message>>();
     };
 }
 
@@ -21,8 +21,8 @@ py::dict partitioned_fields(const Result& result) {
     py::dict fields = common_fields(result);
     const auto arrays = py::make_tuple(to_array(result.x.values), to_array(result.x.indices),
                                        to_array<Index>({0, result.x.nonzeros()}));
-    fields["x"] = py::module_::import("scipy.sparse")
-                      .attr("csr_array")(arrays, py::make_tuple(result.x.size));
+    fields["x"] = call(py::module_::import("scipy.sparse").attr("csr_array"), arrays,
+                       py::make_tuple(result.x.size));
     fields["dual"] = to_dense(result.dual);
     return fields;
 }

@@ -28,6 +28,15 @@ public:
         return other;
     }
 
+    [[nodiscard]] Svm with_labels(Array<std::int8_t> signs,
+                                  std::optional<Array<double>> weights) const {
+        Svm other = *this;
+        other.signs_ = std::move(signs);
+        other.weights_ = std::move(weights);
+        other.problem_ = problem_.with_labels(span_of(other.signs_), span_of(other.weights_));
+        return other;
+    }
+
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
         const auto result = solve_requested<SvmResult>(
             problem_, arguments, [](py::handle source, SvmResult& earlier) {
@@ -91,6 +100,7 @@ void bind_svm(py::module_& module) {
         .def(py::init<const py::object&, Array<std::int8_t>, bool, double,
                       std::optional<Array<double>>>())
         .def("with_form", &Svm::with_form)
+        .def("with_labels", &Svm::with_labels)
         .def("solve", &Svm::solve);
 
     py::class_<svm::Partitioned>(module, "PartitionedSvm")

@@ -53,8 +53,8 @@ TEST(steps_keep_to_the_box_and_its_candidates) {
         signs[i] = i % 2 == 0 ? 1 : -1;
         for (Index j = 0; j < 3; ++j) values[i * kCols + j] += 2.5 * signs[i];
     }
-    const svm::Examples examples = svm::check_examples(DenseView<double>{values, kRows, kCols},
-                                                       signs, SvmForm::with_r(10), {});
+    const svm::Examples examples = svm::check_examples(
+        check_matrix(DenseView<double>{values, kRows, kCols}, "X"), signs, SvmForm::with_r(10), {});
     const Settings settings{.max_iter = 400};
     Driver driver(settings);
     svm::Model model(examples, driver.context(), driver.certificate());

@@ -13,9 +13,7 @@ import corewolfe as cw
 from benchmarks.out_of_memory import loopback_cluster
 from tests.dask.cases import PROBLEMS, assert_same_bits, each_problem, in_blocks, noisy
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("few_rows")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("few_rows")]
 
 
 @pytest.fixture(scope="module")
@@ -105,3 +103,13 @@ def test_what_is_outstanding_is_cancelled(client, how, tmp_path):
             cw.solve(problem)
     wait_until(lambda: not any(client.processing().values()))
     assert len(log.read_text()) < 60
+
+
+def test_solves_inside_tasks_may_outnumber_the_workers_threads(client):
+    def fit(C):
+        X, y = noisy(600)
+        return cw.solve(cw.L1SVM(in_blocks(X, 200), y, C=C)).objective
+
+    Cs = [0.01, 0.1, 0.3, 1.0]
+    found = [future.result(timeout=60) for future in client.map(fit, Cs)]
+    assert found == pytest.approx([cw.solve(cw.L1SVM(*noisy(600), C=C)).objective for C in Cs])

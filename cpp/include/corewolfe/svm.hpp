@@ -44,6 +44,9 @@ public:
 
     /// The same data with another C or R. The examples are not checked again.
     [[nodiscard]] L1SVM with_form(SvmForm form) const;
+    /// The same examples with other labels and weights, as for another class or another fold.
+    [[nodiscard]] L1SVM with_labels(std::span<const std::int8_t> signs,
+                                    std::span<const double> sample_weight = {}) const;
 
 private:
     friend SvmResult solve(const L1SVM&, const Method&, const Settings&, const SvmResult*);

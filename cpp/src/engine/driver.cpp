@@ -8,9 +8,6 @@
 namespace corewolfe {
 namespace {
 
-// Passes are limited by memory bandwidth, which this many threads use up.
-constexpr int kMostDefaultThreads = 16;
-
 void check(const Settings& settings) {
     if (settings.tol && !(*settings.tol >= 0 && std::isfinite(*settings.tol))) {
         reject("tol must be finite and not negative, got ", *settings.tol);
@@ -24,11 +21,6 @@ void check(const Settings& settings) {
     if (settings.threads && *settings.threads < 1) {
         reject("threads must be at least 1, got ", *settings.threads);
     }
-}
-
-int threads_for(const Settings& settings) {
-    return settings.threads ? *settings.threads
-                            : std::min(kernels::Workers::processors(), kMostDefaultThreads);
 }
 
 /// An audit may have taken back what an earlier step seemed to reach.
@@ -56,7 +48,7 @@ std::string_view to_string(Status status) {
 Driver::Driver(const Settings& settings, Certificate::Sense sense, double default_tol)
     : settings_(settings),
       tol_(settings.tol.value_or(default_tol)),
-      context_(threads_for(settings), settings.poll),
+      context_(settings.threads, settings.poll),
       certificate_(sense) {
     check(settings);
 }

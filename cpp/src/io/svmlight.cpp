@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <charconv>
+#include <clocale>
 #include <cmath>
-#include <locale>
+#include <cstdlib>
 #include <memory>
-#include <sstream>
 #include <tuple>
 #include <utility>
+
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
 
 #include "matrix/checks.hpp"
 
@@ -36,22 +40,29 @@ std::string quoted(std::string_view text) {
     return shown + (text.size() > kLongest ? "...'" : "'");
 }
 
+/// The C library rounds an underflow, where from_chars gives up, and some libraries have only it.
+std::optional<double> to_double_slowly(const std::string& text) {
+    // It would also take hexadecimal, leading blanks and a second sign.
+    if (text.empty() || text[0] == '+' || text.find_first_of("xX\f\v") != std::string::npos)
+        return std::nullopt;
+    static const auto plain = newlocale(LC_NUMERIC_MASK, "C", nullptr);
+    char* end = nullptr;
+    const double value = strtod_l(text.c_str(), &end, plain);
+    return end == text.c_str() + text.size() ? std::optional(value) : std::nullopt;
+}
+
 std::optional<double> to_double(std::string_view text) {
     if (text.size() == 1 && is_digit(text[0])) return text[0] - '0';
     if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
-    double value = 0;
 #ifdef __cpp_lib_to_chars
+    double value = 0;
     const char* first = std::to_address(text.begin());
     const char* last = first + text.size();
     const auto [end, error] = std::from_chars(first, last, value);
     if (end != last || text.empty()) return std::nullopt;
     if (error == std::errc{}) return value;
 #endif
-    // The stream also rounds an underflow to zero, where from_chars gives up.
-    std::istringstream stream{std::string(text)};
-    stream.imbue(std::locale::classic());
-    if (stream >> value && stream.eof()) return value;
-    return std::nullopt;
+    return to_double_slowly(std::string(text));
 }
 
 }  // namespace

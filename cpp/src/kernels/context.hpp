@@ -37,7 +37,7 @@ struct Chunks {
 
 class Context {
 public:
-    explicit Context(int threads = 1, std::function<void()> poll = nullptr)
+    explicit Context(std::optional<int> threads = 1, std::function<void()> poll = nullptr)
         : isa_(kernels::select()), workers_(threads), poll_(std::move(poll)) {}
 
     template <class Table>

@@ -4,9 +4,7 @@
 #include <system_error>
 #include <utility>
 
-#ifdef __linux__
-#include <sched.h>
-#endif
+#include "kernels/processors.hpp"
 
 namespace corewolfe::kernels {
 
@@ -19,18 +17,11 @@ Workers::~Workers() {
     for (std::thread& helper : helpers_) helper.join();
 }
 
-int Workers::processors() {
-#ifdef __linux__
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-    return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
-
 void Workers::run(Index count, const std::function<void(Index)>& task,
                   const std::function<void()>& between) {
+    if (!threads_) threads_ = default_threads();
     try {
-        while (std::ssize(helpers_) + 1 < std::min<Index>(threads_, count)) {
+        while (std::ssize(helpers_) + 1 < std::min<Index>(*threads_, count)) {
             helpers_.emplace_back([this] { serve(); });
         }
     } catch (const std::system_error&) {

@@ -6,6 +6,7 @@
 #include <exception>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -17,13 +18,11 @@ namespace corewolfe::kernels {
 /// them, and they end with the solve, so a later fork finds none.
 class Workers {
 public:
-    explicit Workers(int threads) : threads_(threads) {}
+    /// Without a count, the default is looked up on first use.
+    explicit Workers(std::optional<int> threads) : threads_(threads) {}
     Workers(const Workers&) = delete;
     Workers& operator=(const Workers&) = delete;
     ~Workers();
-
-    /// The processors that this process may use.
-    static int processors();
 
     /// Runs task(0), ..., task(count - 1) in any order, and passes on an exception from one.
     /// The calling thread takes part, and calls `between` after each of its own tasks.
@@ -34,7 +33,7 @@ private:
     void serve();
     void take_tasks(const std::function<void(Index)>& task, const std::function<void()>* between);
 
-    int threads_;
+    std::optional<int> threads_;
     std::vector<std::thread> helpers_;
     std::mutex mutex_;
     std::condition_variable work_ready_;

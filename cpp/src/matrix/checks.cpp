@@ -21,6 +21,36 @@ double magnitude_of(std::span<const Value> values) {
         .largest_magnitude(values.data(), std::ssize(values));
 }
 
+/// The largest of `magnitude_in(begin, end)` over the runs, or NaN if one is.
+template <class Magnitude>
+double largest_over(Chunks chunks, Context& context, const Magnitude& magnitude_in) {
+    std::vector<double> parts(chunks.size());
+    context.for_each(chunks, [&](Index chunk, Index begin, Index end) {
+        parts[chunk] = magnitude_in(begin, end);
+    });
+    return magnitude_of<double>(parts);
+}
+
+template <class Value>
+double magnitude_of(std::span<const Value> values, Context& context) {
+    const auto largest = context.kernels().on<Value>().largest_magnitude;
+    return largest_over(Chunks::of(std::ssize(values), 1), context, [&](Index begin, Index end) {
+        return largest(&values[begin], end - begin);
+    });
+}
+
+template <class Value>
+double magnitude_of_lines(std::span<const Value> values, Index lines, Index length, Index stride,
+                          Context& context) {
+    const auto largest = context.kernels().on<Value>().largest_magnitude;
+    return largest_over(Chunks::of(lines, length), context, [&](Index begin, Index end) {
+        double magnitude = 0;
+        for (Index l = begin; l < end && !std::isnan(magnitude); ++l)
+            magnitude = std::max(largest(&values[l * stride], length), magnitude);
+        return magnitude;
+    });
+}
+
 void check_entry(double value, Index row, Index col, std::string_view name) {
     if (const auto defect = defect_of(value); !defect.empty()) {
         reject(name, " contains ", defect, " at row ", row, ", column ", col);
@@ -28,17 +58,15 @@ void check_entry(double value, Index row, Index col, std::string_view name) {
 }
 
 template <class Value>
-CheckedMatrix check(const DenseView<Value>& view, std::string_view name) {
+CheckedMatrix check(const DenseView<Value>& view, std::string_view name, Context& context) {
     check_layout(view, name);
     const bool row_major = view.layout == Layout::row_major;
     const Index lines = row_major ? view.rows : view.cols;
     const Index length = row_major ? view.cols : view.rows;
     const Index stride = length + view.gap;
-    double magnitude = view.gap == 0 ? magnitude_of(view.values) : 0;
-    const auto largest =
-        kernels::table_for<kernels::Kernels>(kernels::select()).on<Value>().largest_magnitude;
-    for (Index l = 0; view.gap != 0 && l < lines && !std::isnan(magnitude); ++l)
-        magnitude = std::max(largest(&view.values[l * stride], length), magnitude);
+    const double magnitude = view.gap == 0
+                                 ? magnitude_of(view.values, context)
+                                 : magnitude_of_lines(view.values, lines, length, stride, context);
     if (!defect_of(magnitude).empty()) {
         for (Index i = 0; i < view.rows; ++i) {
             for (Index j = 0; j < view.cols; ++j)
@@ -49,13 +77,14 @@ CheckedMatrix check(const DenseView<Value>& view, std::string_view name) {
 }
 
 template <class Value, class Position>
-void check_structure(const CsrView<Value, Position>& view, std::string_view name) {
+void check_rows(const CsrView<Value, Position>& view, Index begin, Index end,
+                std::string_view name) {
     constexpr std::string_view kMalformed = " is a malformed sparse matrix: row ";
     const auto starts = view.row_starts;
     const Index stored = std::min(std::ssize(view.values), std::ssize(view.columns));
     if (starts[0] != 0) reject(name, kMalformed, "0 starts at ", starts[0], ", not at 0");
-    for (Index i = 0; i + 1 < std::ssize(starts); ++i) {
-        if (starts[i + 1] < starts[i] || starts[i + 1] > stored) {
+    for (Index i = begin; i < end; ++i) {
+        if (starts[i] < 0 || starts[i + 1] < starts[i] || starts[i + 1] > stored) {
             reject(name, kMalformed, i, " runs from entry ", starts[i], " to ", starts[i + 1],
                    " of ", stored);
         }
@@ -73,11 +102,18 @@ void check_structure(const CsrView<Value, Position>& view, std::string_view name
 }
 
 template <class Value, class Position>
-CheckedMatrix check(const CsrView<Value, Position>& view, std::string_view name) {
+CheckedMatrix check(const CsrView<Value, Position>& view, std::string_view name, Context& context) {
     const Index rows = std::max<Index>(0, std::ssize(view.row_starts) - 1);
     check_shape(rows, view.cols, name);
-    check_structure(view, name);
-    const double magnitude = magnitude_of(view.values.first(view.row_starts.back()));
+    try {
+        context.for_each(
+            Chunks::of(rows, std::ssize(view.values) / rows),
+            [&](Index, Index begin, Index end) { check_rows(view, begin, end, name); });
+    } catch (const std::invalid_argument&) {
+        check_rows(view, 0, rows, name);  // In order, to name the first fault.
+        throw;
+    }
+    const double magnitude = magnitude_of(view.values.first(view.row_starts.back()), context);
     if (!defect_of(magnitude).empty()) {
         for (Index i = 0; i < rows; ++i) {
             for (Index p = view.row_starts[i]; p < view.row_starts[i + 1]; ++p) {
@@ -100,8 +136,10 @@ std::string_view defect_of(double value) {
     return std::abs(value) > kLargestValue ? "a value too large to compute with (over 1e150)" : "";
 }
 
-CheckedMatrix check_matrix(const MatrixView& view, std::string_view name) {
-    return std::visit([&](const auto& typed) { return check(typed, name); }, view);
+CheckedMatrix check_matrix(const MatrixView& view, std::string_view name,
+                           std::optional<int> threads) {
+    Context context(threads);
+    return std::visit([&](const auto& typed) { return check(typed, name, context); }, view);
 }
 
 template <class Value>

@@ -61,6 +61,8 @@ struct CheckedMatrix {
 };
 
 /// Wraps a view after checking its shape, structure and values. Errors call it `name`.
-CheckedMatrix check_matrix(const MatrixView& view, std::string_view name);
+/// A large one is read on the default number of threads, unless another is given.
+CheckedMatrix check_matrix(const MatrixView& view, std::string_view name,
+                           std::optional<int> threads = std::nullopt);
 
 }  // namespace corewolfe

@@ -44,7 +44,7 @@ void thin_sample(const partition::Budget& budget, std::vector<Member>& members) 
 
 BlockReply answer(const BlockRequest& request, const MatrixView& block,
                   std::span<const double> weights, Index first) {
-    const Points points(check_matrix(block, "points"), weights);
+    const Points points(check_matrix(block, "points", 1), weights);
     const Matrix& matrix = points.matrix();
     Context context;
     BlockReply reply;

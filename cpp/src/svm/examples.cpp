@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "kernels/numeric.hpp"
-#include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe::svm {
@@ -72,9 +71,9 @@ SparseVector first_examples(const Examples& examples, PerClass weights) {
     return x;
 }
 
-Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
+Examples check_examples(CheckedMatrix data, std::span<const std::int8_t> signs, SvmForm form,
                         std::span<const double> weights) {
-    Examples examples{centred(check_matrix(view, "X")), signs, weights, form};
+    Examples examples{std::move(data), signs, weights, form};
     check_length(std::ssize(signs), examples.matrix().rows(), "y", "rows in X");
     if (const auto bad = std::ranges::find_if(signs, [](int sign) { return sign * sign != 1; });
         bad != signs.end()) {

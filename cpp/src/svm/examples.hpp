@@ -99,7 +99,7 @@ SparseVector first_examples(const Examples& examples, PerClass weights);
 /// smallest sample weight that is not zero, if there are any.
 SvmForm check_form(SvmForm form, PerClass class_weights, std::optional<double> least_weight);
 
-Examples check_examples(const MatrixView& view, std::span<const std::int8_t> signs, SvmForm form,
+Examples check_examples(CheckedMatrix data, std::span<const std::int8_t> signs, SvmForm form,
                         std::span<const double> weights);
 
 }  // namespace corewolfe::svm

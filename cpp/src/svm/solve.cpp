@@ -1,4 +1,5 @@
 #include "corewolfe/svm.hpp"
+#include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 #include "svm/classifier.hpp"
 #include "svm/corrective.hpp"
@@ -36,12 +37,20 @@ Result run(const Examples& examples, const Method& method, const SvmResult* warm
 
 L1SVM::L1SVM(const MatrixView& examples, std::span<const std::int8_t> signs, SvmForm form,
              std::span<const double> sample_weight)
-    : examples_(
-          std::make_shared<Examples>(svm::check_examples(examples, signs, form, sample_weight))) {}
+    : examples_(std::make_shared<Examples>(
+          svm::check_examples(centred(check_matrix(examples, "X")), signs, form, sample_weight))) {}
 
 L1SVM L1SVM::with_form(SvmForm form) const {
     L1SVM other = *this;
     other.examples_ = std::make_shared<Examples>(examples_->with_form(form));
+    return other;
+}
+
+L1SVM L1SVM::with_labels(std::span<const std::int8_t> signs,
+                         std::span<const double> sample_weight) const {
+    L1SVM other = *this;
+    other.examples_ = std::make_shared<Examples>(
+        svm::check_examples(examples_->data, signs, examples_->form, sample_weight));
     return other;
 }
 

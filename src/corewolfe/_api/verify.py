@@ -25,6 +25,11 @@ def verify(problem: Problem[ResultT], result: ResultT) -> None:
         result.parameters in (None, problem._parameters()),
         f"the result is for {result.parameters}, but the problem has {problem._parameters()}",
     )
+    ours, theirs = problem._feature_names, result.feature_names
+    require(
+        ours is None or theirs is None or np.array_equal(ours, theirs),
+        "the result is for other columns, or for these in another order",
+    )
     # Overflow gives infinity or NaN, which no check accepts.
     with np.errstate(over="ignore", invalid="ignore"):
         require_status(result, problem._verify(result))

@@ -1,5 +1,7 @@
 """The arguments of `BalancedDevelopment`, checked and handed to the core."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,6 +10,7 @@ from corewolfe._balance.result import BalanceResult
 from corewolfe._balance.verify import verify_balance
 from corewolfe._base.problem import Constants, Problem
 from corewolfe._data.arrays import Matrix, as_matrix, as_vector, build_on
+from corewolfe._data.frames import Names, in_order_of, names_of
 from corewolfe._data.passes import column_ranges
 
 
@@ -22,7 +25,7 @@ class BalancedDevelopment(Problem[BalanceResult]):
         The amount of each attribute in a unit of each product.
     requirements : array of shape (attributes,)
     prices : array of shape (products,)
-        Both must be positive.
+        Both must be positive. If `A` is a table, a series is matched to it by name.
 
     Examples
     --------
@@ -33,9 +36,13 @@ class BalancedDevelopment(Problem[BalanceResult]):
     """
 
     _result_type = BalanceResult
+    _attribute_names: Names | None = None
 
     def __init__(self, A: Matrix, requirements: ArrayLike, prices: ArrayLike) -> None:
         self._A = as_matrix(A, "A")
+        self._attribute_names, self._feature_names = names_of(A, 0), names_of(A)
+        requirements = in_order_of(A, 0, requirements, "requirements", "rows of A")
+        prices = in_order_of(A, 1, prices, "prices", "columns of A")
         self._requirements = as_vector(
             requirements, "requirements", self._A.shape[0], "rows in A"
         ).copy()
@@ -46,6 +53,9 @@ class BalancedDevelopment(Problem[BalanceResult]):
         self._A, self._compiled = build_on(
             self._A, "A", lambda A: _core.Balance(A, self._requirements, self._prices)
         )
+
+    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        return fields | {"attribute_names": self._attribute_names}
 
     def _verify(self, result: BalanceResult) -> bool:
         return verify_balance(self._A, self._requirements, self._prices, result)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corewolfe._base.result import Result
+from corewolfe._base.result import Result, largest_by_name
 from corewolfe._data.arrays import Vector
+from corewolfe._data.frames import Names
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -21,17 +22,22 @@ class BalanceResult(Result):
         Quantities of the products that meet every requirement. Zeros while `bound` is not positive.
     cost
         The cost of the plan, ``1 / bound``, or infinity. No plan costs less than ``1 / objective``.
+    attribute_names, feature_names
+        The names of the attributes and of the products, if `A` was a table that has them.
     """
 
     _kind = "balance"
 
     plan: Vector
     cost: float
+    attribute_names: Names | None = None
 
     def _summary(self) -> dict[str, str]:
         return super()._summary() | {
-            "coreset": f"{len(self.coreset)} of {len(self.x)} attributes",
-            "plan": f"{np.count_nonzero(self.plan)} of {len(self.plan)} products",
+            "coreset": f"{len(self.coreset)} of {len(self.x)} attributes"
+            + largest_by_name(self.x, self.attribute_names),
+            "plan": f"{np.count_nonzero(self.plan)} of {len(self.plan)} products"
+            + largest_by_name(self.dual, self.feature_names),
             "cost": f"{self.cost:.10g}",
         }
 

@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from corewolfe._base.methods import Method
 from corewolfe._base.result import History, Result, Status
+from corewolfe._data.frames import Names
 
 ResultT = TypeVar("ResultT", bound=Result)
 
@@ -38,6 +39,7 @@ class Problem(ABC, Generic[ResultT]):
     _compiled: Any
     #: Set on the copies that `path` solves, for their warnings.
     _place_on_path = ""
+    _feature_names: Names | None = None
 
     @abstractmethod
     def _compile(self) -> None:
@@ -71,7 +73,8 @@ class Problem(ABC, Generic[ResultT]):
         if not fields["history"]["passes"].any():
             fields["history"].update(ever_active=None, passes=None)
         fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
-        return self._result_type(**self._shape(fields), parameters=self._parameters())
+        fields.update(parameters=self._parameters(), feature_names=self._feature_names)
+        return self._result_type(**self._shape(fields))
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))

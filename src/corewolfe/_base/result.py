@@ -5,8 +5,11 @@ from dataclasses import MISSING, dataclass, fields
 from enum import StrEnum
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from corewolfe._base.archive import Archive, write_archive
 from corewolfe._data.arrays import Indices, Vector
+from corewolfe._data.frames import Names, are_made_up, listing
 
 _PARAMETER = "parameters."
 
@@ -28,6 +31,14 @@ class Status(StrEnum):
 def relative_gap(objective: float, bound: float) -> float:
     size = max(abs(objective), abs(bound))
     return abs(objective - bound) / size if size else 0.0
+
+
+def largest_by_name(values: Vector, names: Names | None) -> str:
+    """The end of a line of a summary: the names of the nonzero values, largest first."""
+    if names is None or are_made_up(names) or not values.any():
+        return ""
+    order = np.argsort(-abs(values), kind="stable")[: np.count_nonzero(values)]
+    return f": {listing(names[order])}"
 
 
 @dataclass(frozen=True)
@@ -106,6 +117,8 @@ class Result:
         Both are None in a result of the first release.
     stall_cause
         After a stall, what was in the way, if that is known.
+    feature_names
+        The names of the data's columns, if it was a table that has them.
     """
 
     #: The name of the problem.
@@ -123,6 +136,7 @@ class Result:
     tol: float | None = None
     parameters: dict[str, float] | None = None
     stall_cause: str = ""
+    feature_names: Names | None = None
 
     @property
     def gap(self) -> float:

@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike
 from corewolfe import _core
 from corewolfe._base.proof import DRIFT
 from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vector
+from corewolfe._data.frames import Names, in_order_of, names_of
 
 
 class Domain(ABC):
     """A compact convex set with `n` coordinates."""
 
     n: int
+    #: Of the coordinates, if it was given any.
+    _names: Names | None = None
 
     @abstractmethod
     def _compile(self) -> _core.Domain: ...
@@ -75,6 +78,9 @@ class Box(Domain):
     """``lower <= x <= upper``, both finite. One of them may be a single number."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        upper = in_order_of(lower, 0, upper, "upper", "rows of lower")
+        names = names_of(lower, 0)
+        self._names = names_of(upper, 0) if names is None else names
         lower, upper = as_array(lower, "lower"), as_array(upper, "upper")
         if lower.ndim == 0 or upper.ndim == 0:
             lower, upper = np.broadcast_arrays(lower, upper)
@@ -147,6 +153,8 @@ class Product(Domain):
     def __init__(self, *domains: Domain) -> None:
         self._factors = checked_parts(domains)
         self.n = sum(factor.n for factor in domains)
+        names = [factor._names for factor in domains if factor._names is not None]
+        self._names = np.concatenate(names) if len(names) == len(domains) else None
 
     def _compile(self) -> _core.Domain:
         return _core.Domain.product([factor._compile() for factor in self._factors])

@@ -21,6 +21,7 @@ from corewolfe._base.proof import (
 from corewolfe._composite.domains import Domain
 from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_vector, build_on
 from corewolfe._data.exact import accurate_times, exact_dot, exact_transposed_times
+from corewolfe._data.frames import Names, in_order_of, names_of
 
 
 class Value(NamedTuple):
@@ -43,6 +44,7 @@ class Objective(ABC):
 
     #: Whether zero is a minorant.
     _is_norm = False
+    _feature_names: Names | None = None
 
     @abstractmethod
     def _compile(self, domain: _core.Domain) -> _core.Composite: ...
@@ -65,6 +67,7 @@ class _OfAffineMap(Objective):
 
     def __init__(self, A: Matrix, b: ArrayLike | None = None) -> None:
         self._A = as_matrix(A, "A")
+        self._feature_names, b = names_of(A), in_order_of(A, 0, b, "b", "rows of A")
         rows, columns = self._A.shape
         if rows == 0 or columns == 0:
             raise ValueError(f"A is empty: its shape is {self._A.shape}")
@@ -149,6 +152,7 @@ class L1Norm(_OfAffineMap):
         self, A: Matrix, b: ArrayLike | None = None, weights: ArrayLike | None = None
     ) -> None:
         super().__init__(A, b)
+        weights = in_order_of(A, 0, weights, "weights", "rows of A")
         rows = len(self._b)
         self._weights = (
             np.ones(rows)

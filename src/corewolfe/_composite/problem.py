@@ -11,6 +11,7 @@ from corewolfe._composite.domains import Domain, checked_parts
 from corewolfe._composite.objectives import Objective
 from corewolfe._composite.result import CompositeResult
 from corewolfe._composite.verify import verify_composite
+from corewolfe._data.frames import require_same
 
 
 class Composite(Problem[CompositeResult]):
@@ -38,6 +39,8 @@ class Composite(Problem[CompositeResult]):
                 f"objective must be an objective such as MaxAffine, got {type(objective).__name__}"
             )
         self._objective, (self._domain,) = objective, checked_parts((domain,))
+        self._feature_names = objective._feature_names
+        require_same(self._feature_names, domain._names, "the columns of A", "the box's bounds")
         self._compile()
 
     def _compile(self) -> None:

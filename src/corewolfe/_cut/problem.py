@@ -24,6 +24,8 @@ from corewolfe._data.arrays import (
     as_real,
     build_on,
 )
+from corewolfe._data.frames import in_order_of
+from corewolfe._data.missing import refuse_missing
 
 #: The fields of a result that hold labels.
 _LABELLED = ("labels", "classes", "coreset")
@@ -80,6 +82,11 @@ class MultiwayCut(Problem[CutResult]):
                 "seeds must be an array with a label or -1 for each node; "
                 "MultiwayCut.from_networkx(G, seeds) takes a dict"
             )
+        seeds = in_order_of(graph, 0, seeds, "seeds", "rows of graph")
+        unary = in_order_of(graph, 0, unary, "unary", "rows of graph")
+        unary = in_order_of(seeds, 0, unary, "unary", "rows of seeds")
+        if hasattr(graph, "iloc"):
+            graph = in_order_of(graph, 0, graph.T, "graph.T", "rows of graph").T
         graph = as_matrix(graph, "graph")
         if graph.shape[0] != graph.shape[1]:
             raise ValueError(
@@ -225,6 +232,7 @@ def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:
     if given.dtype.kind == "i":
         return given.astype(np.int64)
     if given.dtype.kind not in "uf":
+        refuse_missing(given, "seeds")
         raise TypeError(f"seeds must hold whole numbers, not {given.dtype}")
     with np.errstate(invalid="ignore"):
         whole = given.astype(np.int64)

@@ -4,13 +4,15 @@ import math
 import re
 import uuid
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
+import scipy.sparse as sp
 
 from corewolfe import _core
+from corewolfe._dask.marks import FirstMarks, Marks, marks_of
 from corewolfe._dask.running import compute, current_client
 from corewolfe._data.arrays import as_array, as_matrix, is_dask
 from corewolfe._data.extras import needing
@@ -26,13 +28,14 @@ class RowBlocks:
     matrix: Any
     name: str
     vectors: tuple[Any, ...] = ()
+    _first_marks: FirstMarks = field(default_factory=FirstMarks)
 
     @classmethod
     def of(cls, matrix: Any, name: str) -> Self:
         _check_array(matrix, name)
         if matrix.ndim != 2:
             raise ValueError(f"{name} must be two-dimensional, but its shape is {matrix.shape}")
-        return cls(matrix if matrix.numblocks[1] == 1 else matrix.rechunk({1: -1}), name)
+        return cls(matrix if matrix.numblocks[1] == 1 else _with_whole_rows(matrix), name)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -82,7 +85,7 @@ class RowBlocks:
             _catch, partial(_on_rows, self.name, self.shape[1], _core.version, function)
         )
         parts = self._apply(catching, self.matrix)
-        return _merged(parts, merge, seconds)
+        return self._checked(parts, merge, seconds)
 
     def each(self, function: Callable[..., Any]) -> list[Any]:
         """The function's values, in the blocks' order."""
@@ -91,7 +94,7 @@ class RowBlocks:
     def each_of_vectors(self, function: Callable[..., Any]) -> list[Any]:
         """Likewise for a function of the vectors alone, for which the matrix is not computed."""
         catching = partial(_catch, partial(_on_vectors, partial(_listed, function)))
-        return list(_merged(self._apply(catching), _joined, math.inf))
+        return list(self._checked(self._apply(catching), _joined, math.inf))
 
     def lazy_vector(self, function: Callable[[Any], Any], dtype: Any) -> Any:
         """The Dask array of a function that gives a value for each row of an in-memory matrix."""
@@ -105,6 +108,23 @@ class RowBlocks:
             adjust_chunks={"i": self.matrix.chunks[0]},
             meta=np.empty(0, dtype),
         )  # fmt: skip
+
+    def _checked(self, parts: list[Any], merge: Callable[[list[Any]], Any], seconds: float) -> Any:
+        if (merged := _merged(parts, partial(_merge_marked, merge), seconds)) is None:
+            return None
+        value, marks = merged
+        if (changed := self._first_marks.find_change(marks)) is not None:
+            what = (
+                f"the blocks of {self.name}" if changed == 0 else "the values of y or the weights"
+            )
+            raise ValueError(
+                f"{what} changed between one pass and the next; they must be the same each time "
+                "that they are computed, so persist or store any that are random"
+            )
+        return value
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_first_marks": FirstMarks()} | state)
 
     def _spans(self) -> Any:
         """An argument for `blockwise` that gives each task the slice of its rows.
@@ -148,6 +168,15 @@ def _check_array(array: Any, name: str) -> None:
         raise ValueError(f"{name} has blocks of unknown size; call {name}.compute_chunk_sizes()")
 
 
+def _with_whole_rows(matrix: Any) -> Any:
+    """Dask's own rechunking cannot join SciPy's sparse arrays in every version."""
+    import dask.array as da
+
+    return da.blockwise(
+        _side_by_side, "ik", matrix, "ij", new_axes={"k": matrix.shape[1]}, meta=matrix._meta
+    )
+
+
 def _is_literal(vector: Any) -> bool:
     """Whether it has no recipe, and so holds its values or refers to ones already computed."""
     return vector is not None and len(vector.dask.layers) == 1 and vector.name.startswith("array-")
@@ -170,6 +199,12 @@ def _merged(parts: list[Any], merge: Callable[[list[Any]], Any], seconds: float)
 
 
 # The rest runs on the workers.
+
+
+def _side_by_side(blocks: list[Any]) -> Any:
+    if any(map(sp.issparse, blocks)):
+        return sp.hstack([sp.csr_array(block) for block in blocks], format="csr")
+    return np.ma.hstack(blocks) if any(map(np.ma.isMaskedArray, blocks)) else np.hstack(blocks)
 
 
 def _rows_of(spans: tuple[slice]) -> range:
@@ -206,17 +241,22 @@ def _on_rows(
     block = as_matrix(block, name)
     if block.shape[1] != width:
         raise ValueError(f"{name} has {width} columns, but its block at row 0 has {block.shape[1]}")
-    return _on_vectors(function, rows, block, *vectors)
+    return _on_parts(function, rows, block, vectors)
 
 
-def _on_vectors(function: Callable[..., Any], rows: range, *parts: Any) -> Any:
+def _on_vectors(function: Callable[..., Any], rows: range, *vectors: Any) -> Any:
+    return _on_parts(function, rows, None, vectors)
+
+
+def _on_parts(function: Callable[..., Any], rows: range, block: Any, vectors: Any) -> Any:
+    parts = vectors if block is None else (block, *vectors)
     for part in parts:
         if part is not None and part.shape[0] != len(rows):
             raise ValueError(
                 f"the block that starts at row 0 has {part.shape[0]} rows, "
                 f"but the array's chunks say {len(rows)}"
             )
-    return function(rows.start, *parts)
+    return function(rows.start, *parts), marks_of(rows.start, [block, *vectors])
 
 
 def _values_of_rows(
@@ -231,6 +271,11 @@ def _values_of_rows(
 
 def _merge_unless_failed(merge: Callable[[list[Any]], Any], *parts: Any) -> Any:
     return next((part for part in parts if isinstance(part, Exception)), None) or merge(list(parts))
+
+
+def _merge_marked(merge: Callable[[list[Any]], Any], parts: list[tuple[Any, Marks]]) -> Any:
+    values, marks = zip(*parts, strict=True)
+    return merge(list(values)), {place: mark for part in marks for place, mark in part.items()}
 
 
 def _listed(function: Callable[..., Any], *arguments: Any) -> list[Any]:

@@ -8,15 +8,18 @@ import scipy.sparse as sp
 
 from corewolfe._dask.blocks import RowBlocks
 from corewolfe._data.arrays import Matrix, Vector, as_matrix, check_structure, is_dask
+from corewolfe._data.frames import Names, with_columns
 from corewolfe._data.passes import row_slices
 
 
-def by_rows(X: Matrix, function: Callable[[Matrix], Any], features: int, dtype: Any) -> Any:
+def by_rows(
+    X: Matrix, function: Callable[[Matrix], Any], features: int, names: Names | None, dtype: Any
+) -> Any:
     blocks = None
     if is_dask(X):
         blocks = RowBlocks.of(X, "X")
     else:
-        X = as_matrix(X, "X")
+        X = as_matrix(with_columns(X, names, "X"), "X")
     if X.shape[1] != features:
         raise ValueError(f"X has {X.shape[1]} features, but the model has {features}")
     return blocks.lazy_vector(function, dtype) if blocks else function(X)

@@ -5,6 +5,7 @@ import math
 import threading
 import time
 from concurrent.futures import CancelledError, Future
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 # Waiting in spells this short lets Ctrl-C through on every platform.
@@ -31,14 +32,26 @@ def compute(task: Any, seconds: float = math.inf) -> Any:
     ended = threading.Event()
     try:
         future.add_done_callback(lambda _: ended.set())
-        while not future.done():
-            if (left := deadline - time.monotonic()) <= 0:
-                return None
-            ended.wait(min(left, _POLL_SECONDS))
-        return future.result()
+        with _out_of_the_pool() if client else nullcontext():
+            while not future.done():
+                if (left := deadline - time.monotonic()) <= 0:
+                    return None
+                ended.wait(min(left, _POLL_SECONDS))
+            return future.result()
     finally:
         if not future.done():
             future.cancel()
+
+
+def _out_of_the_pool() -> AbstractContextManager[Any]:
+    """A task that waits for other tasks gives up its worker's thread, or they might never run."""
+    from distributed import worker_client
+    from distributed.threadpoolexecutor import thread_state
+
+    # This is set on a worker's threads, and cleared on one that has already left the pool.
+    in_pool = getattr(thread_state, "proceed", False)
+    waiting: AbstractContextManager[Any] = worker_client() if in_pool else nullcontext()
+    return waiting
 
 
 class _LocalFuture(Future[Any]):

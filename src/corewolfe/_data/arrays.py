@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
+from corewolfe._data.missing import missing_entries
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
@@ -55,13 +57,24 @@ def refuse_dask(values: object, name: str) -> None:
 
 def as_array(values: ArrayLike, name: str) -> NDArray[Any]:
     refuse_dask(values, name)
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
-        row = np.argwhere(np.atleast_1d(values.mask))[0][0]
-        raise ValueError(f"{name} has a masked value at row {row}")
+    refuse_masked(values, name)
     try:
         return np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from None
+
+
+def refuse_masked(values: Any, name: str) -> None:
+    if _is_masked(values):
+        rows = values if isinstance(values, list | tuple) else np.ma.atleast_1d(values)
+        row = next(k for k, part in enumerate(rows) if _is_masked(part))
+        raise ValueError(f"{name} has a masked value at row {row}")
+
+
+def _is_masked(values: Any) -> bool:
+    if isinstance(values, np.ma.MaskedArray):
+        return bool(np.ma.is_masked(values))
+    return _holds_masks(values) and any(map(_is_masked, values))
 
 
 def split_mask(values: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
@@ -92,8 +105,11 @@ def _as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:
         return array if array.flags.aligned else array.copy()
     if array.dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    try:
+    with suppress(TypeError, ValueError):
         return array.astype(np.float64)
+    try:
+        # pandas' NA is no number. As NaN, it is treated like any other missing value.
+        return np.where(missing_entries(array), np.nan, array).astype(np.float64)
     except (TypeError, ValueError) as error:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
 

@@ -6,10 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from corewolfe._data.arrays import Indices, as_array
+from corewolfe._data.missing import missing_entries, refuse_missing
+
+
+def label_array(y: Any) -> NDArray[Any]:
+    labels = as_array(y, "y")
+    if labels.dtype.kind in "US" and isinstance(y, list | tuple):
+        # NumPy turns a NaN among words into the word "nan".
+        refuse_missing(np.array(y, dtype=object), "y")
+    return labels
 
 
 def as_labels(y: ArrayLike, rows: int) -> NDArray[Any]:
-    labels = as_array(y, "y")
+    labels = label_array(y)
     if labels.ndim == 2 and labels.shape[1] == 1:
         labels = labels[:, 0]
     if labels.ndim != 1:
@@ -23,11 +32,12 @@ def first_of_each(labels: NDArray[Any]) -> Indices:
     """The rows where the first three different labels first appear. None may be missing."""
     if labels.dtype.kind == "c":
         raise TypeError("y must not be complex")
-    if labels.dtype.kind in "fO":
-        missing = ~np.isfinite(labels) if labels.dtype.kind == "f" else _missing_objects(labels)
-        if missing.any():
-            row = missing.argmax()
-            raise ValueError(f"y contains NaN, infinity or None at row {row}: {labels[row]}")
+    missing = missing_entries(labels)
+    if labels.dtype.kind in "fO" and not missing.any():
+        missing = (labels == np.inf) | (labels == -np.inf)
+    if missing.any():
+        row = missing.argmax()
+        raise ValueError(f"y contains NaN, infinity or None at row {row}: {labels[row]}")
     # Comparisons, where np.unique would sort.
     rows, known = [0], labels == labels[0]
     while not known.all():
@@ -58,7 +68,3 @@ def two_classes(labels: NDArray[Any], rows: Indices | None = None) -> NDArray[An
 def signs_of(labels: NDArray[Any], classes: NDArray[Any]) -> NDArray[np.int8]:
     """+1 for each row with the larger label, and -1 for the others."""
     return np.asarray(labels == classes[1]).view(np.int8) * np.int8(2) - np.int8(1)
-
-
-def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.array([v is None or (isinstance(v, float) and not np.isfinite(v)) for v in labels])

@@ -15,6 +15,7 @@ from corewolfe._base.problem import Request
 from corewolfe._base.result import ConvergenceWarning
 from corewolfe._data.arrays import as_real, as_threads, is_dask, split_mask
 from corewolfe._data.extras import needing
+from corewolfe._data.frames import in_order_of
 from corewolfe._median.problem import GeometricMedian
 
 _READ_IN_PLACE = (np.float64, np.float32, np.int16, np.uint16, np.uint8)
@@ -79,6 +80,8 @@ def geometric_medians(
     if is_dask(points) or is_dask(weights):
         return _lazy_medians(points, weights, tol, threads)
     values, mask = split_mask(points, "points")
+    if values.ndim == 2:
+        weights = in_order_of(points, 0, weights, "weights", "rows of points")
     if weights is not None:
         weights, unweighted = split_mask(weights, "weights")
         weights = weights if unweighted is None else np.where(unweighted, 0, weights)

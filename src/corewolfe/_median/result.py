@@ -6,6 +6,7 @@ import numpy as np
 
 from corewolfe._base.result import Result
 from corewolfe._data.arrays import Vector
+from corewolfe._data.frames import are_made_up, listing
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,6 +31,9 @@ class MedianResult(Result):
 
     def _summary(self) -> dict[str, str]:
         shown = np.array2string(self.median, precision=6, threshold=6, max_line_width=200)
+        if self.feature_names is not None and not are_made_up(self.feature_names):
+            pairs = zip(self.feature_names, self.median, strict=True)
+            shown = listing([f"{name}={value:.6g}" for name, value in pairs])
         return super()._summary() | {
             "coreset": f"{len(self.coreset)} of {self.x.shape[0]} points",
             "median": shown,

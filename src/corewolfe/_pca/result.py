@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from corewolfe._base.result import Result
+from corewolfe._base.result import Result, largest_by_name
 from corewolfe._data.arrays import Vector
 from corewolfe._pca.factors import Factors
 
@@ -73,12 +73,13 @@ class PCAResult(Result):
         return self.hint if self.hint and len(self.component) >= _MANY_FEATURES else None
 
     def _summary(self) -> dict[str, str]:
+        names = largest_by_name(self.component, self.feature_names)
         note = "" if self.rank_one else "; the solution is not rank one"
         return (
             super()._summary()
             | {
                 "coreset": f"{len(self.coreset)} of {len(self.component)} features",
-                "component": f"{np.count_nonzero(self.component)} nonzeros{note}",
+                "component": f"{np.count_nonzero(self.component)} nonzeros{names}{note}",
                 "variance": f"{self.variance:.10g}",
             }
             | ({"hint": self.hint} if self.hint else {})

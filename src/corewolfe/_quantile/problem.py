@@ -22,6 +22,7 @@ from corewolfe._data.arrays import (
     build_on,
     is_dask,
 )
+from corewolfe._data.frames import in_order_of, names_of
 from corewolfe._quantile.blocks import solve_in_blocks, total_weight
 from corewolfe._quantile.result import QuantileResult
 from corewolfe._quantile.verify import QuantileData, verify_quantile
@@ -72,6 +73,10 @@ class QuantileRegression(Problem[QuantileResult]):
             raise TypeError(f"fit_intercept must be True or False, got {fit_intercept!r}")
         self._loss = {"quantile": as_real(quantile, "quantile"), "alpha": as_real(alpha, "alpha")}
         self._fit_intercept = bool(fit_intercept)
+        if not is_dask(X):
+            self._feature_names = names_of(X)
+            y = in_order_of(X, 0, y, "y", "rows of X")
+            sample_weight = in_order_of(X, 0, sample_weight, "sample_weight", "rows of X")
         response: Any = y if is_dask(X) and is_dask(y) else as_array(y, "y")
         response = response[:, 0] if response.ndim == 2 and response.shape[1] == 1 else response
         if is_dask(X):

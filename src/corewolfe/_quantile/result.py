@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from corewolfe._base.result import Result
+from corewolfe._base.result import Result, largest_by_name
 from corewolfe._dask.predicting import by_rows, linear_scores
 from corewolfe._data.arrays import Matrix, Vector
 
@@ -34,11 +34,12 @@ class QuantileResult(Result):
     def predict(self, X: Matrix) -> Vector:
         """Return ``X @ coef + intercept``, lazily for a Dask array."""
         scoring = partial(linear_scores, self.coef, self.intercept)
-        fitted: Vector = by_rows(X, scoring, len(self.coef), np.float64)
+        fitted: Vector = by_rows(X, scoring, len(self.coef), self.feature_names, np.float64)
         return fitted
 
     def _summary(self) -> dict[str, str]:
         return super()._summary() | {
             "coreset": f"{len(self.coreset)} of {len(self.dual)} examples",
-            "features": f"{np.count_nonzero(self.coef)} of {len(self.coef)}",
+            "features": f"{np.count_nonzero(self.coef)} of {len(self.coef)}"
+            + largest_by_name(self.coef, self.feature_names),
         }

@@ -11,7 +11,7 @@ from corewolfe import _core
 from corewolfe._dask.blocks import RowBlocks
 from corewolfe._dask.passes import BlockedProblem, checked_weights, nonempty_blocks
 from corewolfe._data.arrays import Matrix, as_array, build_on, is_dask
-from corewolfe._data.labels import first_of_each, signs_of, two_classes
+from corewolfe._data.labels import first_of_each, label_array, signs_of, two_classes
 
 
 def labelled_blocks(
@@ -19,7 +19,7 @@ def labelled_blocks(
 ) -> tuple[RowBlocks, NDArray[Any], list[float], float | None]:
     """The blocks, the two labels, their weights (the larger's first), and the least weight."""
     blocks = nonempty_blocks(X, "X")
-    y = y if is_dask(y) else as_array(y, "y")
+    y = y if is_dask(y) else label_array(y)
     y = y[:, 0] if y.ndim == 2 and y.shape[1] == 1 else y
     blocks = blocks.with_vectors(
         blocks.aligned(y, "y", "rows in X"), blocks.aligned(weights, "sample_weight", "rows in X")

@@ -1,8 +1,9 @@
 """The arguments of `L1SVM`, checked and handed to the core."""
 
+import copy
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,7 @@ from corewolfe._base.problem import Constants, Problem
 from corewolfe._dask.blocks import RowBlocks
 from corewolfe._data.arrays import (
     Matrix,
+    Vector,
     as_matrix,
     as_real,
     as_vector,
@@ -19,6 +21,7 @@ from corewolfe._data.arrays import (
     is_dask,
     refuse_dask,
 )
+from corewolfe._data.frames import in_order_of, names_of
 from corewolfe._data.labels import as_labels, signs_of, two_classes
 from corewolfe._data.passes import column_ranges
 from corewolfe._svm.blocks import compile_in_blocks, labelled_blocks
@@ -80,7 +83,9 @@ class L1SVM(Problem[SVMResult]):
             self._X = self._blocks.matrix
             self._compile()
             return
-        self._X = as_matrix(X, "X")
+        self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
+        y = in_order_of(X, 0, y, "y", "rows of X")
+        sample_weight = in_order_of(X, 0, sample_weight, "sample_weight", "rows of X")
         rows = self._X.shape[0]
         if 0 in self._X.shape:
             raise ValueError(f"X is empty: its shape is {self._X.shape}")
@@ -117,6 +122,14 @@ class L1SVM(Problem[SVMResult]):
             self._compiled = self._compiled.with_form(self._reduced_hulls, value)
         else:
             self._compile()
+
+    def _relabelled(self, positive: NDArray[np.bool_], weights: Vector) -> Self:
+        """A problem on the same matrix, in memory, which is not checked again."""
+        twin = copy.copy(self)
+        twin._classes = np.array([False, True])
+        twin._signs, twin._weights = signs_of(positive, twin._classes), weights
+        twin._compiled = self._compiled.with_labels(twin._signs, weights)
+        return twin
 
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         return fields | {"classes": self._classes.copy()}

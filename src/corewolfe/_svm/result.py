@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from corewolfe._base.result import Result
+from corewolfe._base.result import Result, largest_by_name
 from corewolfe._dask.predicting import by_rows, linear_scores
 from corewolfe._data.arrays import Matrix, Vector
 
@@ -33,20 +33,30 @@ class SVMResult(Result):
     def decision_function(self, X: Matrix) -> Vector:
         """Return ``X @ coef + intercept``, lazily for a Dask array."""
         scores: Vector = by_rows(
-            X, partial(linear_scores, self.coef, self.intercept), len(self.coef), np.float64
+            X,
+            partial(linear_scores, self.coef, self.intercept),
+            len(self.coef),
+            self.feature_names,
+            np.float64,
         )
         return scores
 
     def predict(self, X: Matrix) -> NDArray[Any]:
-        """Return a label for each row of `X`, lazily for a Dask array."""
+        """Return a label for each row of `X`, lazily for a Dask array.
+
+        The columns of a table are matched to `feature_names`.
+        """
         labelling = partial(_predictions, self.coef, self.intercept, self.classes)
-        labels: NDArray[Any] = by_rows(X, labelling, len(self.coef), self.classes.dtype)
+        labels: NDArray[Any] = by_rows(
+            X, labelling, len(self.coef), self.feature_names, self.classes.dtype
+        )
         return labels
 
     def _summary(self) -> dict[str, str]:
         return super()._summary() | {
             "coreset": f"{len(self.coreset)} of {self.x.shape[0]} examples",
-            "features": f"{np.count_nonzero(self.coef)} of {len(self.coef)}",
+            "features": f"{np.count_nonzero(self.coef)} of {len(self.coef)}"
+            + largest_by_name(self.coef, self.feature_names),
         }
 
     def _caveat(self) -> str | None:

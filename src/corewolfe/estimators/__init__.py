@@ -9,7 +9,8 @@ with needing("sklearn"):
     from corewolfe.estimators._components import SparseComponents
     from corewolfe.estimators._quantile import QuantileRegressor
     from corewolfe.estimators._svc import L1SVC
+    from corewolfe.estimators._svc_cv import L1SVCCV
 
-__all__ = ["L1SVC", "QuantileRegressor", "SparseComponents"]
+__all__ = ["L1SVC", "L1SVCCV", "QuantileRegressor", "SparseComponents"]
 
 make_home(sys.modules[__name__])

@@ -35,6 +35,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
     n_iter_, n_features_in_, feature_names_in_
     """
 
+    #: This tells `SelectFromModel` to keep the features whose coefficients are not zero.
+    penalty = "l1"
+
     def __init__(
         self,
         quantile: float = 0.5,

@@ -3,21 +3,96 @@
 from typing import Any, Self
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
-from corewolfe._data.arrays import Matrix, Vector, as_vector
-from corewolfe._svm import L1SVM, SVMResult
-from corewolfe.estimators._common import fit_problem, validated
+from corewolfe import _core
+from corewolfe._data.arrays import Indices, Matrix, Vector, as_real, as_vector
+from corewolfe._svm.one_vs_rest import Fit, OneVsRest
+from corewolfe.estimators._common import request_of, shortfall_of, validated, warn_of
 
 
-class L1SVC(ClassifierMixin, BaseEstimator):
+class LinearClassifier(ClassifierMixin, BaseEstimator):
+    """What `L1SVC` and `L1SVCCV` share."""
+
+    #: This tells `SelectFromModel` to keep the features whose coefficients are not zero.
+    penalty = "l1"
+    class_weight: dict[Any, float] | str | None
+    #: The classes that had no weight in the fit, which are never predicted.
+    _absent: tuple[int, ...] = ()
+
+    def _prepared(
+        self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None
+    ) -> tuple[OneVsRest, Indices, Vector]:
+        X, y = validated(self, X, y)
+        check_classification_targets(y)
+        self.classes_, labels = np.unique(y, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise ValueError(f"y has only one class, {self.classes_[0]}; a classifier needs two")
+        given: Any = 1.0 if sample_weight is None else sample_weight
+        given = np.full(len(labels), given) if np.isscalar(given) else given
+        weights = as_vector(given, "sample_weight", len(labels), "rows in X")
+        _core.check_non_negative(weights, "sample_weight")
+        return OneVsRest(X, labels, len(self.classes_)), labels, weights
+
+    def _with_class_weights(self, labels: Indices, weights: Vector) -> Vector:
+        if self.class_weight == "balanced":
+            totals = np.bincount(labels, weights)
+            factors = totals.mean() / np.where(totals > 0, totals, 1)
+        else:
+            classes = self.classes_
+            factors = compute_class_weight(self.class_weight, classes=classes, y=classes)
+            _core.check_non_negative(factors, "class_weight")
+        weighted: Vector = weights * factors[labels]
+        if not weighted.any():
+            raise ValueError("every example's weight is zero, so there is nothing to fit")
+        return weighted
+
+    def _adopt(self, fits: list[Fit], labels: Indices, weights: Vector) -> Self:
+        results = [fit.result for fit in fits if fit.result is not None]
+        self.coef_ = sp.vstack([fit.coef for fit in fits]).toarray()
+        self.intercept_ = np.array([fit.intercept for fit in fits])
+        self.gap_ = np.array([0.0 if fit.result is None else fit.result.gap for fit in fits])
+        coresets = [np.empty(0, np.int64), *(result.coreset for result in results)]
+        self.support_ = np.unique(np.concatenate(coresets))
+        self.n_iter_ = max([1, *(result.iterations for result in results)])
+        self._absent = tuple(np.flatnonzero(np.bincount(labels, weights) == 0).tolist())
+        return self
+
+    def _warn_unless_converged(self, fits: list[Fit]) -> None:
+        for fit in fits:
+            if fit.result is not None and (shortfall := shortfall_of(fit.result)):
+                warn_of(self, shortfall)
+
+    def decision_function(self, X: Matrix) -> Vector:
+        """Each row's score for each class, or with two classes for the larger label."""
+        check_is_fitted(self)
+        scores: Vector = validated(self, X, reset=False) @ self.coef_.T + self.intercept_
+        return scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def predict(self, X: Matrix) -> NDArray[Any]:
+        """The class with the highest score, for each row."""
+        scores = self.decision_function(X)
+        if scores.ndim == 1:
+            return np.asarray(self.classes_[(scores > 0).astype(int)])
+        scores[:, list(self._absent)] = -np.inf
+        return np.asarray(self.classes_[scores.argmax(axis=1)])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class L1SVC(LinearClassifier):
     """A linear classifier with the hinge loss and an l1 penalty, solved to a proven gap.
 
-    With more than two classes, each is fitted against the rest.
+    With more than two classes, each is fitted against the rest, and the threads share the classes.
+    A class with no weight is never predicted.
 
     Parameters
     ----------
@@ -61,69 +136,8 @@ class L1SVC(ClassifierMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        X, y = validated(self, X, y)
-        check_classification_targets(y)
-        self.classes_, labels = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError(f"y has only one class, {self.classes_[0]}; a classifier needs two")
-        weights = self._weights(labels, sample_weight)
-        positives = [1] if len(self.classes_) == 2 else range(len(self.classes_))
-        results = [
-            fit_problem(self, L1SVM(X, labels == k, C=self.C, sample_weight=weights))
-            for k in positives
-        ]
-        self.coef_ = np.array([result.coef for result in results])
-        self.intercept_ = np.array(
-            [
-                _middle_intercept(r, X, labels == k, weights)
-                for r, k in zip(results, positives, strict=True)
-            ]
-        )
-        self.gap_ = np.array([result.gap for result in results])
-        self.support_ = np.unique(np.concatenate([result.coreset for result in results]))
-        self.n_iter_ = max(1, *(result.iterations for result in results))
-        return self
-
-    def _weights(self, labels: NDArray[Any], sample_weight: ArrayLike | None) -> Vector:
-        weights = np.ones(len(labels)) if sample_weight is None else sample_weight
-        weights = as_vector(
-            np.full(len(labels), weights) if np.isscalar(weights) else weights,
-            "sample_weight",
-            len(labels),
-            "rows in X",
-        )
-        if self.class_weight == "balanced":
-            totals = np.bincount(labels, weights)
-            return np.asarray(weights * (totals.mean() / np.where(totals > 0, totals, 1))[labels])
-        return np.asarray(
-            weights
-            * compute_class_weight(self.class_weight, classes=self.classes_, y=self.classes_)[
-                labels
-            ]
-        )
-
-    def decision_function(self, X: Matrix) -> Vector:
-        check_is_fitted(self)
-        scores: Vector = validated(self, X, reset=False) @ self.coef_.T + self.intercept_
-        return scores[:, 0] if len(self.classes_) == 2 else scores
-
-    def predict(self, X: Matrix) -> NDArray[Any]:
-        scores = self.decision_function(X)
-        chosen = (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
-        return np.asarray(self.classes_[chosen])
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
-
-
-def _middle_intercept(
-    result: SVMResult, X: Matrix, positive: NDArray[np.bool_], weights: Vector
-) -> float:
-    """The best intercepts can form an interval. Its middle does not depend on the solver's path."""
-    kinks = np.where(positive, 1, -1) - X @ result.coef
-    order = kinks.argsort()
-    slopes = weights[order].cumsum() - weights[positive].sum()
-    flat = 1e-12 * min(weights[positive].sum(), weights[~positive].sum())
-    return float(kinks[order[[np.argmax(slopes >= -flat), np.argmax(slopes > flat)]]].mean())
+        problems, labels, weights = self._prepared(X, y, sample_weight)
+        weights = self._with_class_weights(labels, weights)
+        [[fits]] = problems.paths([weights], [as_real(self.C, "C")], request_of(self))
+        self._warn_unless_converged(fits)
+        return self._adopt(fits, labels, weights)

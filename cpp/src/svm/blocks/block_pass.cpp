@@ -225,7 +225,7 @@ std::vector<Group> combine(std::vector<Group> groups, Index cols) {
 BlockReply answer(const BlockRequest& request, const MatrixView& block,
                   std::span<const std::int8_t> signs, std::span<const double> weights,
                   Index first) {
-    Examples examples{check_matrix(block, "X"), signs, weights, request.form};
+    Examples examples{check_matrix(block, "X", 1), signs, weights, request.form};
     check_length(examples.count(), examples.matrix().rows(), "a block of y", "rows in X's");
     return BlockPass(request, std::move(examples), first).reply();
 }

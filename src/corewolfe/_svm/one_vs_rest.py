@@ -1,0 +1,127 @@
+"""Many two-class SVMs on one matrix: for each class, each fold and each value of C."""
+
+import copy
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from corewolfe import _core
+from corewolfe._base.problem import Request
+from corewolfe._data.arrays import Indices, Matrix, Vector
+from corewolfe._data.passes import column_ranges, transposed_times
+from corewolfe._svm.problem import L1SVM
+from corewolfe._svm.result import SVMResult
+
+# A solve on fewer values than this is over before a thread has started.
+_FEWEST_VALUES_TO_SHARE = 10_000
+
+
+class Fit(NamedTuple):
+    """One class against the rest. `coef` is a sparse row, because a search holds many."""
+
+    coef: Matrix
+    intercept: float
+    #: None if one side has no weight, and so the fit is a constant.
+    result: SVMResult | None
+
+
+class OneVsRest:
+    """`labels` number the classes from 0. Two classes need one fit, and more need one each."""
+
+    def __init__(self, X: Matrix, labels: Indices, classes: int) -> None:
+        self._problem = L1SVM(X, labels == labels[0])
+        self.X, self._labels = self._problem._X, labels
+        self._positives = [1] if classes == 2 else list(range(classes))
+
+    def paths(
+        self,
+        weightings: Sequence[Vector],
+        Cs: Sequence[float],
+        request: Request,
+        jobs: int | None = None,
+    ) -> Iterator[list[list[Fit]]]:
+        """For each weighting, the fits by C and then by class. Each C starts from the last."""
+        tasks = [(weights, k) for weights in weightings for k in self._positives]
+        threads = _core.default_threads() if request.threads is None else request.threads
+        if jobs is None:
+            jobs = threads if self.X.size >= _FEWEST_VALUES_TO_SHARE else 1
+        jobs = max(1, min(jobs, len(tasks)))
+        called_off = threading.Event()
+        if jobs > 1:
+            # Only the main thread hears Ctrl-C.
+            request = request._replace(
+                threads=min(threads, max(1, threads // jobs)),
+                callback=lambda *_: called_off.is_set(),
+            )
+
+        def path(task: tuple[Vector, int]) -> list[Fit]:
+            return self._path(*task, Cs, request, called_off)
+
+        pool = ThreadPoolExecutor(jobs)
+        try:
+            paths = pool.map(path, tasks) if jobs > 1 else map(path, tasks)
+            for _ in weightings:
+                by_class = [next(paths) for _ in self._positives]
+                yield [list(fits) for fits in zip(*by_class, strict=True)]
+        finally:
+            called_off.set()
+            pool.shutdown(cancel_futures=True)
+
+    def _path(
+        self,
+        weights: Vector,
+        k: int,
+        Cs: Sequence[float],
+        request: Request,
+        called_off: threading.Event,
+    ) -> list[Fit]:
+        positive = self._labels == k
+        if not (weights[positive].any() and weights[~positive].any()):
+            side = 1.0 if weights[positive].any() else -1.0
+            return [Fit(sp.csr_array((1, self.X.shape[1])), side, None)] * len(Cs)
+        problem, result, fits = self._problem._relabelled(positive, weights), None, []
+        for C in Cs:
+            if called_off.is_set():
+                break
+            problem = copy.copy(problem)
+            problem._set_penalty("C", C)
+            result = problem._solve(request._replace(warm_start=result))
+            intercept = _middle_intercept(self.X @ result.coef, positive, weights)
+            fits.append(Fit(sp.csr_array(result.coef[None]), intercept, _outline(result)))
+        return fits
+
+    def grid(self, weights: Vector, count: int) -> Vector:
+        """Values of C from about where the first feature enters to where errors are dear."""
+        pull = 0.0
+        for k in self._positives:
+            sides = [weights * (self._labels == k), weights * (self._labels != k)]
+            if (lighter := min(side.sum() for side in sides)) > 0:
+                shares = sides[0] / sides[0].sum() - sides[1] / sides[1].sum()
+                pull = max(pull, lighter * abs(transposed_times(self.X, shares)[0]).max())
+        ranges = column_ranges(self.X, weights > 0)
+        if pull == 0 or not ranges.any():
+            return np.geomspace(1e-2, 1e2, count)
+        # Below 1 / pull no feature is used. At the top, a typical one is worth a small margin.
+        low = 2 / pull
+        high = max(100 * low, 30 / np.median(ranges[ranges > 0]))
+        return np.geomspace(low, high, count) if count > 1 else np.sqrt([low * high])
+
+
+def _outline(result: SVMResult) -> SVMResult:
+    """Without its long vectors."""
+    return replace(result, x=None, dual=None, coef=np.empty(0))
+
+
+def _middle_intercept(scores: Vector, positive: NDArray[np.bool_], weights: Vector) -> float:
+    """The best intercepts can form an interval. Its middle does not depend on the solver's path."""
+    kinks = np.where(positive, 1, -1) - scores
+    order = kinks.argsort()
+    slopes = weights[order].cumsum() - weights[positive].sum()
+    flat = 1e-12 * min(weights[positive].sum(), weights[~positive].sum())
+    return float(kinks[order[[np.argmax(slopes >= -flat), np.argmax(slopes > flat)]]].mean())

@@ -1,0 +1,136 @@
+"""The l1-SVM with its C chosen by cross-validation."""
+
+import numbers
+from typing import Any, Self
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import ArrayLike
+from sklearn.metrics import check_scoring
+from sklearn.model_selection import check_cv
+
+from corewolfe._data.arrays import Indices, Matrix, Vector, as_integer, as_vector
+from corewolfe._svm.one_vs_rest import Fit, OneVsRest
+from corewolfe.estimators._common import request_of
+from corewolfe.estimators._svc import L1SVC, LinearClassifier
+
+# A tighter gap in the folds changes their scores by far less than they differ from each other.
+_FOLD_TOL = 1e-3
+
+
+class L1SVCCV(LinearClassifier):
+    """`L1SVC`, with `C` chosen by cross-validation and then fitted to all the data.
+
+    Each fold solves its values of `C` in increasing order, each from the last, to a gap of 1e-3 or
+    `tol` if that is larger. Of equal scores, the smallest `C` wins, which uses the fewest features.
+
+    Parameters
+    ----------
+    Cs : int or array
+        The values to try, or how many to spread over a range that suits the data's scale.
+    cv : int, splitter or iterable
+        As in scikit-learn. A number gives stratified folds.
+    scoring : str or callable, optional
+        As in scikit-learn. The default is accuracy.
+    n_jobs : int, optional
+        How many folds and classes to solve at once, in threads. By default `threads` decides.
+    class_weight, tol, max_iter, time_limit, threads
+        As for `L1SVC`.
+
+    Attributes
+    ----------
+    C_ : float
+        The value with the best mean score, which all classes share.
+    Cs_ : array of shape (values,)
+        The values tried, in increasing order.
+    scores_ : array of shape (folds, values)
+    coef_, intercept_, gap_, support_, classes_, n_iter_, n_features_in_, feature_names_in_
+        As for `L1SVC`.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from corewolfe.estimators import L1SVCCV
+    >>> model = L1SVCCV().fit(*load_wine(return_X_y=True))
+    >>> model.scores_.shape, model.coef_.shape
+    ((5, 10), (3, 13))
+    """
+
+    def __init__(
+        self,
+        Cs: int | ArrayLike = 10,
+        cv: Any = 5,
+        scoring: Any = None,
+        n_jobs: int | None = None,
+        *,
+        class_weight: dict[Any, float] | str | None = None,
+        tol: float = 1e-6,
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.Cs = Cs
+        self.cv = cv
+        self.scoring = scoring
+        self.n_jobs = n_jobs
+        self.class_weight = class_weight
+        self.tol = tol
+        self.max_iter = max_iter
+        self.time_limit = time_limit
+        self.threads = threads
+
+    def fit(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """`sample_weight` weighs the scores too, and `groups` goes to the splitter."""
+        problems, labels, given = self._prepared(X, y, sample_weight)
+        weights, y = self._with_class_weights(labels, given), self.classes_[labels]
+        request = request_of(self)
+        jobs = None if self.n_jobs is None else effective_n_jobs(as_integer(self.n_jobs, "n_jobs"))
+        scorer = check_scoring(self, self.scoring)
+        self.Cs_ = self._values(problems, weights)
+        rows = np.arange(len(labels))
+        splits = check_cv(self.cv, y, classifier=True).split(problems.X, y, groups)
+        folds = [(rows[train], rows[test]) for train, test in splits]
+        if not folds:
+            raise ValueError("cv gave no folds")
+        # A fold gives the rows that it holds out no weight, so that the matrix is never copied.
+        weightings = [
+            self._with_class_weights(labels, given * np.bincount(train, minlength=len(rows)))
+            for train, _ in folds
+        ]
+        loose = request._replace(tol=max(request.tol or 0, _FOLD_TOL))
+        scores = []
+        paths = problems.paths(weightings, self.Cs_.tolist(), loose, jobs)
+        for path, weighting, (_, test) in zip(paths, weightings, folds, strict=True):
+            self._warn_unless_converged([fit for fits in path for fit in fits])
+            held_out = problems.X[test], y[test]
+            options = {} if sample_weight is None else {"sample_weight": given[test]}
+            models = (self._trial(fits, labels, weighting) for fits in path)
+            scores.append([scorer(model, *held_out, **options) for model in models])
+        self.scores_ = np.array(scores, dtype=float)
+        if np.isnan(means := self.scores_.mean(axis=0)).all():
+            raise ValueError("every C has a fold that scores NaN; a fold may lack a class")
+        self.C_ = float(self.Cs_[np.nanargmax(means.round(12))])
+        [[fits]] = problems.paths([weights], [self.C_], request, jobs)
+        self._warn_unless_converged(fits)
+        return self._adopt(fits, labels, weights)
+
+    def _values(self, problems: OneVsRest, weights: Vector) -> Vector:
+        if isinstance(self.Cs, numbers.Integral):
+            if (count := as_integer(self.Cs, "Cs")) >= 1:
+                return problems.grid(weights, count)
+        elif np.ndim(self.Cs) == 1:
+            values = np.unique(as_vector(self.Cs, "Cs"))
+            if len(values) and values[0] > 0 and np.isfinite(values[-1]):
+                return values
+        raise ValueError(f"Cs must be a count, or a list of positive numbers, got {self.Cs!r}")
+
+    def _trial(self, fits: list[Fit], labels: Indices, weights: Vector) -> L1SVC:
+        model = L1SVC()
+        model.classes_, model.n_features_in_ = self.classes_, self.n_features_in_
+        return model._adopt(fits, labels, weights)
