@@ -12,6 +12,13 @@ endif()
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   message(FATAL_ERROR "corewolfe's kernels use the vector extensions of GCC and Clang")
 endif()
+set(oldest_GNU 11)
+set(oldest_Clang 14)
+set(oldest_AppleClang 15)
+if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS "${oldest_${CMAKE_CXX_COMPILER_ID}}")
+  message(FATAL_ERROR "corewolfe needs GCC 11, Clang 14 or Apple Clang 15, or a later one, but this is "
+                      "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}. Set CXX to choose another.")
+endif()
 
 # What every target of this project is compiled with.
 function(corewolfe_configure target)

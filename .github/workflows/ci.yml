@@ -35,5 +35,28 @@ jobs:
           fetch-depth: 0
       - uses: actions/setup-python@v5
         with:
+          python-version: "3.x"
+      - run: echo "NEWEST_PYTHON=$(command -v python)" >> "$GITHUB_ENV"
+      - uses: actions/setup-python@v5
+        with:
           python-version: "3.11"
+      - run: >
+          sudo apt-get update && sudo apt-get install --yes clang-14 clang-16 libc++-16-dev
+          libc++abi-16-dev g++-11 g++-12 g++-aarch64-linux-gnu qemu-user
       - run: .ci/release
+
+  wheels:
+    if: github.ref_type == 'tag' || github.event_name == 'workflow_dispatch'
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v4
+      - run: pipx run cibuildwheel
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheels-${{ matrix.os }}
+          path: wheelhouse/*.whl

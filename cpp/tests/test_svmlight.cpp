@@ -56,6 +56,13 @@ std::pair<io::SvmlightData, std::string> parsed(std::string_view text, std::size
     }
 }
 
+TEST(every_library_reads_the_same_numbers) {
+    const auto [data, error] = parsed("1 1:4e-320 2:1e-999 3:+.5\n", 64);
+    CHECK(error.empty() && data.values.front() == 4e-320 && data.values.back() == 0.5);
+    for (const std::string number : {"0x10", "0x1p3", "++1", "1e", "1.5f"})
+        CHECK(parsed("1 1:" + number + "\n", 64).second.find("not a number") != std::string::npos);
+}
+
 TEST(any_text_gives_a_sound_matrix_or_an_error_however_it_is_split) {
     const char* asked = std::getenv("COREWOLFE_FUZZ_ROUNDS");
     std::mt19937_64 generator(0);

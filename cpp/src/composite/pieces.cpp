@@ -44,8 +44,7 @@ Block Pieces::products(std::span<const Piece> pieces, std::span<const SparseVect
     std::vector<Index> cols;
     for (const SparseVector& vector : vectors)
         cols.insert(cols.end(), vector.indices.begin(), vector.indices.end());
-    std::ranges::sort(cols);
-    cols.erase(std::ranges::unique(cols).begin(), cols.end());
+    sort_and_deduplicate(cols);
 
     // Slopes are read in batches of at most 32 MB.
     const Index batch =

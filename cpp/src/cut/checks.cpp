@@ -108,8 +108,7 @@ Problem check_problem(const MatrixView& graph, std::span<const Index> seeds,
         for (const Index seed : seeds) {
             if (seed >= 0 && (classes.empty() || seed != classes.back())) classes.push_back(seed);
         }
-        std::ranges::sort(classes);
-        classes.erase(std::ranges::unique(classes).begin(), classes.end());
+        sort_and_deduplicate(classes);
     }
     problem.graph.labels = std::ssize(classes);
     problem.graph.fixed.assign(nodes, kFree);

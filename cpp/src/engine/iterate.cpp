@@ -28,7 +28,8 @@ void Iterate::move_towards(const SparseVector& vertex, double alpha) {
     std::sort(support_.begin() + old, support_.end());
     std::ranges::inplace_merge(support_, support_.begin() + old);
     if (!zeros) return;
-    support_.erase(std::ranges::unique(support_).begin(), support_.end());
+    support_.erase(std::unique(support_.begin(), support_.end()),
+                   support_.end());  // NOLINT(*-use-ranges)
     std::erase_if(support_, [&](Index i) { return unscaled_[i] == 0; });
 }
 

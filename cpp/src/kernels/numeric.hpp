@@ -18,6 +18,24 @@ namespace corewolfe {
 inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+// Clang 14 and 15 cannot compile the views and subranges of GCC's library, so these two stand in.
+
+template <class Container>
+auto backwards(Container& items) {
+    struct Reversed {
+        Container* items;
+        [[nodiscard]] auto begin() const { return items->rbegin(); }
+        [[nodiscard]] auto end() const { return items->rend(); }
+    };
+    return Reversed{&items};
+}
+
+template <class Value>
+void sort_and_deduplicate(std::vector<Value>& values) {
+    std::ranges::sort(values);
+    values.erase(std::unique(values.begin(), values.end()), values.end());  // NOLINT(*-use-ranges)
+}
+
 /// Well-mixed bits that depend only on `key` (SplitMix64's finaliser): disorder without a seed.
 inline std::uint64_t scramble(std::uint64_t key) {
     key += 0x9e3779b97f4a7c15U;

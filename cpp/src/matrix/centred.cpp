@@ -124,8 +124,7 @@ std::vector<Index> suspects_of(const Matrix& matrix) {
         if (alike(value, first[j]) || alike(value, second[j])) suspects.push_back(j);
         if (k < 2) (k == 0 ? first : second)[j] = value;
     });
-    std::ranges::sort(suspects);
-    suspects.erase(std::ranges::unique(suspects).begin(), suspects.end());
+    sort_and_deduplicate(suspects);
     return suspects;
 }
 

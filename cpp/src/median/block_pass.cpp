@@ -93,7 +93,8 @@ BlockReply merge(const BlockRequest& request, std::vector<BlockReply> replies) {
                       [&](const Member& member) { return member.index != merged.sums.nearest; });
     } else {
         std::ranges::stable_sort(members, {}, &Member::score);
-        members.resize(std::min(std::ssize(members), points_to_add(request.budget.data.cols)));
+        members.resize(
+            std::min<Index>(std::ssize(members), points_to_add(request.budget.data.cols)));
     }
     return merged;
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 #include <utility>
 
 namespace corewolfe::median {
@@ -55,7 +54,7 @@ void Descent::start(const Points& points) {
 std::vector<double> Descent::direction() const {
     std::vector<double> direction = here_.gradient;
     std::vector<double> shares;
-    for (const Secant& secant : std::views::reverse(memory_)) {
+    for (const Secant& secant : backwards(memory_)) {
         shares.push_back(dot(secant.move, direction) / secant.curvature);
         add_scaled(direction, -shares.back(), secant.gradient_change);
     }

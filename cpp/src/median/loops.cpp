@@ -76,7 +76,7 @@ FactorSums weiszfeld_factors(const double* distances, const double* weights, Ind
         store(factors + k, factor);
         weighted += weight * distance;
         stiffness += factor;
-        least = (weight > 0) & (distance < least) ? distance : least;
+        least = ((weight > 0) & (distance < least)) ? distance : least;
     }
     return {sum(weighted), sum(stiffness), smallest(least)};
 }

@@ -80,7 +80,8 @@ PcaResult with_component(const Covariance& covariance, Result result, Context& c
 }
 
 PcaDualFactors factors_of(const Witness& dual) {
-    const auto basis = dual.extras.begin() + std::min(std::ssize(dual.extras), dual.vector.size);
+    const auto basis =
+        dual.extras.begin() + std::min<Index>(std::ssize(dual.extras), dual.vector.size);
     return {dual.vector.dense(), {dual.extras.begin(), basis}, {basis, dual.extras.end()}};
 }
 

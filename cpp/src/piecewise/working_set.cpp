@@ -35,7 +35,7 @@ std::vector<Index> rows_in_play(const Program& program, const Point& point, doub
         const bool may_rise = (point.z[i] < program.upper(i)) & (residual >= -band);
         const bool may_fall = (point.z[i] > program.lower(i)) & (residual <= band);
         rows[count] = i;
-        count += may_rise | may_fall ? 1 : 0;
+        count += (may_rise | may_fall) ? 1 : 0;
     }
     rows.resize(count);
     return rows;

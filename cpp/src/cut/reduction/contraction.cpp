@@ -1,6 +1,5 @@
 #include "cut/reduction/contraction.hpp"
 
-#include <ranges>
 #include <utility>
 
 #include "kernels/numeric.hpp"
@@ -177,7 +176,7 @@ void Contraction::merge(std::vector<Merge> merges) {
     for (const Merge& merge : merges) images[merge.node] = kGone;
     Node count = 0;
     for (Node& image : images) image = image == kGone ? kGone : count++;
-    for (const Merge& merge : std::views::reverse(merges)) {
+    for (const Merge& merge : backwards(merges)) {
         const Edge& edge = fine.edges[merge.edge];
         images[merge.node] = images[edge.tail == merge.node ? edge.head : edge.tail];
     }

@@ -91,8 +91,7 @@ private:
                     if (is_open(arc.to)) nodes.push_back(arc.to);
                 }
             }
-            std::ranges::sort(nodes);
-            nodes.erase(std::ranges::unique(nodes).begin(), nodes.end());
+            sort_and_deduplicate(nodes);
         }
         for (const Node v : nodes) flow_.set_excess(v, lead(v, label));
         return nodes;

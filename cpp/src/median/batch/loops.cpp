@@ -49,7 +49,7 @@ SmallSums sums_in(const SmallCloud& cloud, const double* place, double* work, do
         store(work + stride + k, share * inverse);
         weighted += share * distance;
         stiffness += share * inverse;
-        least = (share > 0) & (distance < least) ? distance : least;
+        least = ((share > 0) & (distance < least)) ? distance : least;
     }
     double squares = 0;
     for (Index j = 0; j < d; ++j) {

@@ -32,7 +32,7 @@ bool find_pairs(const Covariance& covariance, Features order, Index most_pairs,
             partners = partners.first(end - partners.begin());
             if (partners.empty()) break;
         }
-        const Features panel = partners.first(std::min(kPanel, std::ssize(partners)));
+        const Features panel = partners.first(std::min<Index>(kPanel, std::ssize(partners)));
         const Block values = covariance.block(panel, partners, context);
         for (Index k = 0; k < values.rows(); ++k) {
             for (Index l = k + 1; l < values.cols(); ++l) {

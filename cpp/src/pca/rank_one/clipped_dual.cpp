@@ -56,7 +56,8 @@ ClippedDual::ClippedDual(const Covariance& covariance, std::vector<double> compo
       order_(all_indices(covariance.size())),
       shifts_(covariance.size()),
       basis_(0, covariance.size()) {
-    std::ranges::stable_partition(order_, [&](Index j) { return component_[j] != 0; });
+    std::stable_partition(order_.begin(), order_.end(),
+                          [&](Index j) { return component_[j] != 0; });
     for (const Index j : order_) {
         if (component_[j] != 0) loadings_.push_back(component_[j]);
         risks_.push_back(covariance.risks()[j]);

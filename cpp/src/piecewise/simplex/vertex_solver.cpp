@@ -175,7 +175,7 @@ void VertexSolver::record(ReducedSolution& found) {
 
 bool VertexSolver::add_columns() {
     std::vector<Index>& cols = reduction_.cols;
-    Lowest highest(static_cast<double>(std::max(kFewColumns / 4, std::ssize(cols) / 2)));
+    Lowest highest(static_cast<double>(std::max<Index>(kFewColumns / 4, std::ssize(cols) / 2)));
     // With no penalty, what is left of a dependent column's image is rounding.
     const double level =
         program_.level + 4 * kEpsilon * program_.data.magnitude * norm_1(z_.held.values);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 
 #include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
@@ -34,8 +33,7 @@ PerClass Candidates::take_lowest(std::span<const double> scores, const Context& 
         // A class that is taken whole has no other examples. The floor must still be finite.
         if (depth_ > 2 * examples_.class_weights[c]) floors[c] = 4 * examples_.data.magnitude;
     }
-    std::ranges::sort(rows_);
-    rows_.erase(std::ranges::unique(rows_).begin(), rows_.end());
+    sort_and_deduplicate(rows_);
     few_ = static_cast<double>(rows_.size()) <
            kMostCandidates * static_cast<double>(examples_.count());
     return floors;
@@ -77,7 +75,7 @@ bool Candidates::suffice(const SparseVector& w, PerClass thresholds) const {
     };
     if (clears(floors_by_sides(w))) return true;
     // w is some share of an earlier pass's weights, and the sides account for the rest.
-    for (const auto& [earlier, earlier_floors] : std::views::reverse(references_)) {
+    for (const auto& [earlier, earlier_floors] : backwards(references_)) {
         for (const double share : {0.9, 0.7, 0.5}) {
             SparseVector rest = w;
             append(rest, -share, earlier);
