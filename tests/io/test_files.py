@@ -90,7 +90,10 @@ def test_every_form_gives_the_same_answer(run, content):
             "past the limit",
         ),
         ("%%MatrixMarket matrix array real general\n100000 100000\n1\n", "truncated"),
-        ("%%MatrixMarket matrix array real general\n1 1\n1,5\n", "line 3: '1,5' is not a number"),
+        (
+            "%%MatrixMarket matrix array real general\n1 1\n1,5\n",
+            "line 3, column 1: '1,5' is not a number",
+        ),
         (written(np.save, POINTS)[:-3], "truncated"),
         (written(np.savez, POINTS)[:-3], "truncated"),
         (written(np.savez, np.array([None])), "pickled"),

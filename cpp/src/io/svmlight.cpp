@@ -1,24 +1,16 @@
 #include "io/svmlight.hpp"
 
 #include <algorithm>
-#include <charconv>
-#include <clocale>
 #include <cmath>
-#include <cstdlib>
-#include <memory>
 #include <tuple>
 #include <utility>
 
-#ifdef __APPLE__
-#include <xlocale.h>
-#endif
-
+#include "io/numbers.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe::io {
 namespace {
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_space(char c) { return c == ' ' || c == '\t' || c == '\v' || c == '\f'; }
 
 /// Removes and returns the next word, which is empty at the end of the line or at a comment.
@@ -38,31 +30,6 @@ std::string quoted(std::string_view text) {
     std::string shown = "'";
     for (const char c : text.substr(0, kLongest)) shown += c >= ' ' && c <= '~' ? c : '?';
     return shown + (text.size() > kLongest ? "...'" : "'");
-}
-
-/// The C library rounds an underflow, where from_chars gives up, and some libraries have only it.
-std::optional<double> to_double_slowly(const std::string& text) {
-    // It would also take hexadecimal, leading blanks and a second sign.
-    if (text.empty() || text[0] == '+' || text.find_first_of("xX\f\v") != std::string::npos)
-        return std::nullopt;
-    static const auto plain = newlocale(LC_NUMERIC_MASK, "C", nullptr);
-    char* end = nullptr;
-    const double value = strtod_l(text.c_str(), &end, plain);
-    return end == text.c_str() + text.size() ? std::optional(value) : std::nullopt;
-}
-
-std::optional<double> to_double(std::string_view text) {
-    if (text.size() == 1 && is_digit(text[0])) return text[0] - '0';
-    if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
-#ifdef __cpp_lib_to_chars
-    double value = 0;
-    const char* first = std::to_address(text.begin());
-    const char* last = first + text.size();
-    const auto [end, error] = std::from_chars(first, last, value);
-    if (end != last || text.empty()) return std::nullopt;
-    if (error == std::errc{}) return value;
-#endif
-    return to_double_slowly(std::string(text));
 }
 
 }  // namespace

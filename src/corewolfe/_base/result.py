@@ -6,10 +6,12 @@ from enum import StrEnum
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy.sparse as sp
 
 from corewolfe._base.archive import Archive, write_archive
 from corewolfe._data.arrays import Indices, Vector
 from corewolfe._data.frames import Names, are_made_up, listing
+from corewolfe._data.numpy_files import check_shape
 
 _PARAMETER = "parameters."
 
@@ -124,6 +126,8 @@ class Result:
     #: The name of the problem.
     _kind: ClassVar[str]
     _maximises: ClassVar[bool] = False
+    #: Dense fields that a file may hold sparse, because there can be very many features.
+    _by_feature: ClassVar[tuple[str, ...]] = ()
 
     x: Any
     dual: Any
@@ -174,6 +178,10 @@ class Result:
         )
         history = History(**{name: entries[columns[name]] for name in kept})
         entries = entries | {"history": history, "status": Status(entries["status"])}
+        for name in cls._by_feature:
+            if sp.issparse(entries[name]):
+                check_shape(entries[name].shape)
+                entries[name] = entries[name].toarray()
         if "tol" in entries:
             entries["parameters"] = {
                 name.removeprefix(_PARAMETER): value

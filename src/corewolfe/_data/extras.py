@@ -10,4 +10,5 @@ def needing(extra: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        raise ImportError(f"this needs {error.name}: pip install 'corewolfe[{extra}]'") from error
+        lacking = error.name or getattr(error.__context__, "name", None) or "another package"
+        raise ImportError(f"this needs {lacking}: pip install 'corewolfe[{extra}]'") from error

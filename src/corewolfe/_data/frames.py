@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 Names: TypeAlias = NDArray[np.str_]
 
-_MOST_SHOWN = 5
-
 
 def _labels(values: Any, axis: int) -> Any:
     """The container's own labels along an axis, or None."""
@@ -36,9 +34,9 @@ def are_made_up(names: Any) -> bool:
     )
 
 
-def listing(names: Any) -> str:
-    shown = ", ".join(map(str, names[:_MOST_SHOWN]))
-    return shown + (f" and {len(names) - _MOST_SHOWN} more" if len(names) > _MOST_SHOWN else "")
+def listing(names: Any, most: int = 5) -> str:
+    shown = ", ".join(map(str, names[:most]))
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def with_columns(table: Any, wanted: Names | None, name: str) -> Any:

@@ -2,9 +2,11 @@
 
 import io
 import math
+import warnings
 import zipfile
 import zlib
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,29 +15,54 @@ from numpy.typing import NDArray
 
 from corewolfe import _core
 from corewolfe._data.arrays import Matrix, check_structure
+from corewolfe._data.memory import require_memory
 from corewolfe._data.source import FREELY_EXPANDED_BYTES, LARGEST_EXPANSION
+
+_BYTES_PER_ROW = 96
+
+
+def _check_header(stream: BinaryIO, size: int) -> None:
+    try:
+        old = npy.read_magic(stream) == (1, 0)
+        with warnings.catch_warnings(action="ignore"):
+            shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
+                stream
+            )
+    except Exception:  # NumPy reads the header as Python, whose parser has many kinds of error.
+        raise ValueError("the header of its array is truncated or damaged") from None
+    if dtype.hasobject:
+        raise ValueError("it holds pickled objects, which are never read")
+    if not all(0 <= length < 2**62 for length in shape):
+        raise ValueError(f"the header of its array is damaged: the shape is {shape}")
+    if math.prod(shape) * max(dtype.itemsize, 1) > size - stream.tell():
+        raise ValueError(f"it is truncated: there is too little data for its shape {shape}")
+    stream.seek(0)
 
 
 def parse_npy(content: bytes) -> NDArray[Any]:
-    stream = io.BytesIO(content)
-    old = npy.read_magic(stream) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
-    if dtype.hasobject:
-        raise ValueError("it holds pickled objects, which are never read")
-    if math.prod(shape) * dtype.itemsize > len(content) - stream.tell():
-        raise ValueError(f"it is truncated: there is too little data for its shape {shape}")
-    stream.seek(0)
+    _check_header(stream := io.BytesIO(content), len(content))
     return np.asarray(npy.read_array(stream))
+
+
+def map_npy(file: str) -> NDArray[Any]:
+    with Path(file).open("rb") as stream:
+        _check_header(stream, Path(file).stat().st_size)
+    return np.asarray(np.load(file, mmap_mode="r"))
+
+
+def check_expansion(archive: zipfile.ZipFile, packed: int) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > max(FREELY_EXPANDED_BYTES, LARGEST_EXPANSION * packed):
+        raise ValueError(f"it expands past the limit of {LARGEST_EXPANSION} times its size")
+    require_memory(packed + 2 * size, "unpacking it")
 
 
 def parse_npz(content: bytes) -> dict[str, NDArray[Any]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            if size > max(FREELY_EXPANDED_BYTES, LARGEST_EXPANSION * len(content)):
-                raise ValueError(f"it expands past the limit of {LARGEST_EXPANSION} times its size")
+            check_expansion(archive, len(content))
             if not all(name.endswith(".npy") for name in archive.namelist()):
-                raise ValueError("it is a zip archive or a workbook; unpack it, or save it as CSV")
+                raise ValueError("it is a zip archive; unpack it first")
             return {
                 name.removesuffix(".npy"): parse_npy(archive.read(name))
                 for name in archive.namelist()
@@ -49,6 +76,9 @@ def check_shape(shape: tuple[int, ...]) -> None:
         raise ValueError(
             f"its shape {shape} is past the limit of {_core.most_features} rows or columns"
         )
+    # Sparse data can be far smaller than the vectors that go with it.
+    if len(shape) == 2:
+        require_memory(_BYTES_PER_ROW * shape[0], f"its {shape[0]:,} rows")
 
 
 def sparse_from(parts: dict[str, NDArray[Any]], layout: str) -> Matrix:

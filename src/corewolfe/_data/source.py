@@ -5,6 +5,7 @@ import codecs
 import gzip
 import lzma
 import os
+import sys
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
@@ -31,6 +32,10 @@ _WIDE_MARKS = {
 }
 
 
+class StandardInput(str):
+    """Stands for it among the names of files, and is its name in messages."""
+
+
 @contextmanager
 def blaming(file: FilePath) -> Iterator[None]:
     """Put the file's name before an error about its contents."""
@@ -40,12 +45,24 @@ def blaming(file: FilePath) -> Iterator[None]:
         raise ValueError(f"{os.fspath(file)}: {error}") from None
 
 
+def _decompressor(head: bytes) -> Callable[[Any], Any] | None:
+    return next((o for marks, o in _DECOMPRESSORS.items() if head.startswith(marks)), None)
+
+
+def plain_size(file: FilePath) -> int | None:
+    """The size of a regular file that is neither compressed nor wide text."""
+    if isinstance(file, StandardInput) or not Path(file).is_file():
+        return None
+    with Path(file).open("rb") as raw:
+        head = raw.read(64)
+    return None if _decompressor(head) or _wide_encoding(head) else Path(file).stat().st_size
+
+
 def read_bytes(file: FilePath) -> Iterator[bytes]:
     """Yield a file's contents in chunks, decompressed if its first bytes say so."""
-    with Path(file).open("rb") as raw:
-        head = raw.peek(6)
-        opener = next((o for marks, o in _DECOMPRESSORS.items() if head.startswith(marks)), None)
-        if opener is None:
+    source = sys.stdin.fileno() if isinstance(file, StandardInput) else os.fspath(file)
+    with open(source, "rb", closefd=not isinstance(source, int)) as raw:
+        if (opener := _decompressor(raw.peek(6))) is None:
             yield from iter(lambda: raw.read(_CHUNK), b"")
             return
         # A pipe has no size, and counts as large as the free allowance.

@@ -23,6 +23,7 @@ class QuantileResult(Result):
     """
 
     _kind = "quantile"
+    _by_feature = ("x",)
 
     intercept: float
 

@@ -18,6 +18,8 @@ from corewolfe._data.passes import column_ranges, transposed_times
 from corewolfe._svm.problem import L1SVM
 from corewolfe._svm.result import SVMResult
 
+#: A tighter gap in the folds changes their scores by far less than they differ from each other.
+FOLD_TOL = 1e-3
 # A solve on fewer values than this is over before a thread has started.
 _FEWEST_VALUES_TO_SHARE = 10_000
 

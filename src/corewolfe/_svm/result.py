@@ -1,13 +1,15 @@
 """What solving `L1SVM` returns."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from corewolfe._base.result import Result, largest_by_name
+from corewolfe._base.result import History, Result, largest_by_name
 from corewolfe._dask.predicting import by_rows, linear_scores
 from corewolfe._data.arrays import Matrix, Vector
 
@@ -21,10 +23,17 @@ class SVMResult(Result):
     coef, intercept
         The classifier. A positive ``X @ coef + intercept`` means the larger label.
     classes
-        The two labels, in increasing order.
+        The labels, in increasing order.
+
+    Notes
+    -----
+    The command line saves one result for three or more classes, each against the rest. Its `coef`,
+    `dual` and `x` then have a row for each class, and `intercept` an entry. `objective` and `bound`
+    are sums, and the class with the highest score is predicted.
     """
 
     _kind = "svm"
+    _by_feature = ("coef", "dual")
 
     coef: Vector
     intercept: float
@@ -32,13 +41,12 @@ class SVMResult(Result):
 
     def decision_function(self, X: Matrix) -> Vector:
         """Return ``X @ coef + intercept``, lazily for a Dask array."""
-        scores: Vector = by_rows(
-            X,
-            partial(linear_scores, self.coef, self.intercept),
-            len(self.coef),
-            self.feature_names,
-            np.float64,
-        )
+        if self.coef.ndim == 2:
+            pairs = zip(self.coef, np.ravel(self.intercept), strict=True)
+            fits = (replace(self, coef=coef, intercept=intercept) for coef, intercept in pairs)
+            return np.stack([fit.decision_function(X) for fit in fits], axis=1)
+        scoring = partial(linear_scores, self.coef, self.intercept)
+        scores: Vector = by_rows(X, scoring, len(self.coef), self.feature_names, np.float64)
         return scores
 
     def predict(self, X: Matrix) -> NDArray[Any]:
@@ -47,16 +55,35 @@ class SVMResult(Result):
         The columns of a table are matched to `feature_names`.
         """
         labelling = partial(_predictions, self.coef, self.intercept, self.classes)
-        labels: NDArray[Any] = by_rows(
-            X, labelling, len(self.coef), self.feature_names, self.classes.dtype
-        )
+        width, names = self.coef.shape[-1], self.feature_names
+        labels: NDArray[Any] = by_rows(X, labelling, width, names, self.classes.dtype)
         return labels
 
+    @classmethod
+    def _joined(cls, parts: list[Self], classes: NDArray[Any]) -> Self:
+        """One result of those of each class against the rest."""
+        worst = min(parts, key=lambda part: part.converged)
+        sums = {
+            name: math.fsum(getattr(p, name) for p in parts)
+            for name in ("objective", "bound", "seconds")
+        }
+        stacks = {
+            name: np.array([getattr(p, name) for p in parts])
+            for name in ("coef", "dual", "intercept")
+        }
+        fields: dict[str, Any] = sums | stacks
+        coreset = np.unique(np.concatenate([part.coreset for part in parts]))
+        last = {"coreset_size": len(coreset), "active": np.count_nonzero(stacks["coef"]), **sums}
+        history = History(**{name: np.array([value]) for name, value in last.items()})
+        x = sp.vstack([sp.csr_array(part.x[None]) for part in parts], format="csr")
+        return replace(worst, **fields, x=x, coreset=coreset, history=history, classes=classes)
+
     def _summary(self) -> dict[str, str]:
+        sizes = self.coef if self.coef.ndim == 1 else abs(self.coef).max(axis=0)
+        names = largest_by_name(sizes, self.feature_names)
         return super()._summary() | {
-            "coreset": f"{len(self.coreset)} of {self.x.shape[0]} examples",
-            "features": f"{np.count_nonzero(self.coef)} of {len(self.coef)}"
-            + largest_by_name(self.coef, self.feature_names),
+            "coreset": f"{len(self.coreset)} of {self.x.shape[-1]} examples",
+            "features": f"{np.count_nonzero(sizes)} of {len(sizes)}{names}",
         }
 
     def _caveat(self) -> str | None:
@@ -67,4 +94,7 @@ class SVMResult(Result):
 
 
 def _predictions(coef: Vector, intercept: float, classes: NDArray[Any], X: Matrix) -> NDArray[Any]:
+    if coef.ndim == 2:
+        pairs = zip(coef, np.ravel(intercept), strict=True)
+        return np.asarray(classes[np.argmax([linear_scores(w, b, X) for w, b in pairs], axis=0)])
     return classes[(linear_scores(coef, intercept, X) > 0).astype(np.intp)]

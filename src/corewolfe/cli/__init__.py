@@ -11,8 +11,10 @@ from typing import NoReturn
 
 from corewolfe import _core
 from corewolfe._api.problems import PROBLEMS
+from corewolfe.cli._files import check_outputs
 from corewolfe.cli._output import complain
-from corewolfe.cli._solving import check_outputs
+from corewolfe.cli._reading import name_standard_input
+from corewolfe.io._dataset import Note
 
 __all__ = ["main"]
 
@@ -52,21 +54,29 @@ def _build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, endings=getattr(module, "ENDINGS", ()))
     return parser
+
+
+def _show(message: Warning | str, *_: object, **__: object) -> None:
+    complain(str(message) if isinstance(message, Note) else f"warning: {message}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     arguments = _build_parser().parse_args(argv)
     try:
-        check_outputs(arguments)
-        # Warnings wait until the end, so that bad input gets exactly one line.
+        # A terminal hears at once how a file was read. A script hears at the end, so that bad
+        # input gets exactly one line.
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
+            if sys.stderr.isatty():
+                warnings.showwarning = _show
+            name_standard_input(arguments)
+            check_outputs(arguments, arguments.endings)
             status: int = arguments.run(arguments)
         for warning in caught:
-            complain(f"warning: {warning.message}")
+            _show(warning.message)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -1,7 +1,9 @@
 """Find the cheapest mix of products that meets every requirement."""
 
 import math
+import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,17 +11,17 @@ from corewolfe._balance import BalancedDevelopment
 from corewolfe._data.arrays import Vector
 from corewolfe._data.source import blaming
 from corewolfe.cli._output import by_magnitude, listing
-from corewolfe.cli._solving import (
-    Answer,
-    add_reading_arguments,
-    add_solver_arguments,
-    reading_of,
-    report,
-    run_solver,
-)
-from corewolfe.io._dataset import Dataset, read_dataset
+from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
+from corewolfe.io._dataset import Columns, Dataset
+from corewolfe.io._formats import read_dataset
+from corewolfe.io._head import same_name
 
 EXAMPLE = "corewolfe balance foods.csv needs.csv --price dollars"
+
+_PRICE = re.compile(r"(unit[ _])?(price|cost)s?([\W_].*)?")
+_LEAST = re.compile(r"(min|minimum|lower|amount|required|requirements?|needs?)([\W_].*)?")
+_MOST = re.compile(r"(.*[\W_])?(max|maximum|maxima|upper|ub|at most|ceiling)([\W_].*)?")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,37 +32,72 @@ def add_arguments(parser: ArgumentParser) -> None:
         "requirements", metavar="REQUIREMENTS", help="lines of an attribute and its amount"
     )
     parser.add_argument(
-        "--price", metavar="COLUMN", help="the column of prices (default: all are 1)"
+        "--price",
+        metavar="COLUMN",
+        help="the column of prices, or none (default: the one headed price or cost)",
     )
     add_reading_arguments(parser)
     add_solver_arguments(parser)
 
 
+def _headed(data: Dataset, pattern: re.Pattern[str], among: Sequence[int]) -> list[int]:
+    return [k for k in among if data.header and pattern.fullmatch(same_name(data.header[k]))]
+
+
 def _requirements(data: Dataset) -> tuple[list[str] | None, Vector]:
     """From a column, with or without names before it, or from one row."""
-    if data.table and data.width == 2 and data.table.is_text(0):
-        return data.table.text(0), data.amounts(1)
-    if data.width == 1:
-        return None, data.amounts(0)
-    columns = [data.amounts(k) for k in range(data.width)]
-    if len(columns[0]) != 1:
+    every = range(data.width)
+    if upper := _headed(data, _MOST, every):
+        raise ValueError(
+            f"its column {data.name_of(upper[0])} holds upper limits, which are not supported; "
+            "each requirement is the least amount to supply"
+        )
+    worded = list(filter(data.is_text, every))
+    numeric = [k for k in every if k not in worded]
+    numeric = _headed(data, _LEAST, numeric) or numeric
+    if len(numeric) == 1 and (worded or data.width == 1):
+        name = worded[0] if worded else None
+        data.tell(Columns(numeric, name), "least amounts")
+        names = data.table.text(name) if data.table and name is not None else None
+        return names, data.amounts(numeric[0])
+    if data.height != 1 or worded:
         raise ValueError("each line must be an attribute and its required amount")
-    return data.header, np.concatenate(columns)
+    data.tell(Columns(every, None), "least amounts")
+    return data.header, np.concatenate([data.amounts(k) for k in every])
+
+
+def _find_prices(data: Dataset, given: str | None, required: list[int]) -> int | None:
+    if given:
+        return None if given == "none" and data.find(given) is None else data.column(given)
+    barred = {*required, *data.listed(data.reading.ignore)}
+    found = _headed(data, _PRICE, [k for k in range(data.width) if k not in barred])
+    found = [k for k in found if not data.is_text(k)]
+    if len(found) > 1:
+        data.warn(f"column {data.name_of(found[0])} is taken for the prices; --price names another")
+    return found[0] if found else None
 
 
 def run(arguments: Namespace) -> int:
-    needs = read_dataset(arguments.requirements, reading_of(arguments))
+    reading = reading_of(arguments)
+    needs = read_dataset(arguments.requirements, reading.for_second_file())
     with blaming(arguments.requirements):
         attributes, requirements = _requirements(needs)
-    data = read_dataset(arguments.table, reading_of(arguments), attributes or ())
+    data = read_dataset(arguments.table, reading, attributes or ())
     with blaming(arguments.table):
-        price = data.column(arguments.price) if arguments.price else None
-        rest, products = data.split_off(price)
-        columns = [data.column(name) for name in attributes] if attributes and data.header else rest
+        data.require_room_to_solve(data.width)
+        named = list(map(data.column, attributes)) if attributes and data.header else []
+        # As many requirements as columns leave none for prices.
+        spare = named or len(data.choose().used) > len(requirements)
+        price = _find_prices(data, arguments.price, named) if spare or arguments.price else None
+        rest, names = data.choose(price)
+        columns = named or rest
         if len(columns) != len(requirements):
             raise ValueError(
                 f"it has {len(columns)} attributes, but there are {len(requirements)} requirements"
             )
+        if barred := set(columns) - {*rest, price}:
+            raise ValueError(f"{data.name_of(min(barred))} is required, but its column is left out")
+        data.drop_missing(columns, price)
         attributes = attributes or [data.name_of(k) for k in columns]
         supply = data.numbers(columns).T
         for name, supplied in zip(attributes, np.ravel((supply > 0).sum(axis=1)), strict=True):
@@ -69,6 +106,16 @@ def run(arguments: Namespace) -> int:
         problem = BalancedDevelopment(
             supply, requirements, np.ones(supply.shape[1]) if price is None else data.amounts(price)
         )
+        data.tell(
+            Columns(columns, names),
+            "attributes",
+            ("prices", price, "all 1" if price is None else ""),
+        )
+    products = data.row_names(Columns(columns, names))
+    problem._attribute_names = np.array(attributes)
+    problem._feature_names = None if products is None else np.array(products)
+    if products is None and data.kept is not None:
+        products = [str(row + 1) for row in data.kept]
     result = run_solver(problem, arguments)
     plan = by_magnitude(
         (products[j] if products else str(j + 1), float(result.plan[j]))

@@ -1,17 +1,23 @@
 """Labelled examples from a file, for training or for a trained model."""
 
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from corewolfe._data.arrays import Matrix
+from corewolfe._base.problem import ResultT
+from corewolfe._data.arrays import Indices, Matrix
 from corewolfe._data.source import blaming
-from corewolfe.io._dataset import Dataset, Reading, read_dataset
+from corewolfe.cli._classes import LABEL_HEADINGS, check_classes, find_labels, plain, read_labels
+from corewolfe.io._dataset import Columns, Dataset, Reading
+from corewolfe.io._formats import read_dataset
 
-_LABEL_HEADINGS = ("label", "class", "target", "y")
+# Vectors this long cost little, whatever the data.
+_WIDTH_WORTH_NARROWING = 1 << 20
 
 
 @dataclass
@@ -19,109 +25,184 @@ class Examples:
     X: Matrix
     y: NDArray[Any] | None
     row_names: list[str] | None
+    #: If rows were dropped, the places of the others in the file.
+    kept: Indices | None
 
 
-def _find_labels(data: Dataset) -> int:
-    for heading in _LABEL_HEADINGS:
-        if (column := data.find(heading)) is not None:
-            return column
-    ends = [k for k in {0, data.width - 1} if len(np.unique(data.values(k))) == 2]
-    if len(ends) != 1:
-        raise ValueError("it is not plain which column holds the two labels; give --label")
-    return ends[0]
+@dataclass
+class Training(Examples):
+    #: What `read_for_model` needs, and the saved result keeps.
+    notes: dict[str, Any]
+    width: int
+    #: If nearly all of the file's features are empty, `X` has only these.
+    present: Indices | None
+
+    def feature_name(self, j: int) -> str:
+        j = j if self.present is None else int(self.present[j])
+        return str(
+            self.notes["features"][j] if self.notes["features"] else j + self.notes["first_index"]
+        )
+
+    def named(self, result: ResultT) -> ResultT:
+        names = np.array(self.notes["features"]) if self.notes["named"] else None
+        return replace(result, feature_names=names)
+
+    def to_save(self, result: ResultT, *by_feature: str) -> ResultT:
+        """With the fields that have an entry for each feature spread over the file's features."""
+        if self.present is None:
+            return result
+        changes: dict[str, Any] = {}
+        for name in by_feature:
+            values = getattr(result, name)
+            rows = sp.csr_array(np.atleast_2d(values))
+            parts = rows.data, self.present[rows.indices], rows.indptr
+            changes[name] = sp.csr_array(parts, (*values.shape[:-1], self.width))
+        return replace(result, **changes)
 
 
 def read_training(
     file: str, label: str | None, reading: Reading, numeric: bool = False
-) -> tuple[Examples, dict[str, Any]]:
-    """Also return the notes that `read_for_model` needs, among them the features' names.
-
-    A `numeric` response, unlike two labels, cannot be told from the features, and must be named.
-    """
-    data = read_dataset(file, reading, [label] if label else _LABEL_HEADINGS)
+) -> Training:
+    """A `numeric` response, unlike classes, cannot be told from the features, and must be named."""
+    data = read_dataset(file, reading, [label] if label else LABEL_HEADINGS)
     with blaming(file):
         if data.labels is not None and label:
             option = "--target" if numeric else "--label"
             raise ValueError(f"it has labels of its own, so {option} does not apply")
         if numeric and data.labels is None and not label:
             raise ValueError("give --target, the name or number of the column to fit")
+        if not data.open_ended:
+            data.require_room_to_solve(data.width)
         column = (
-            None if data.labels is not None else data.column(label) if label else _find_labels(data)
+            None if data.labels is not None else data.column(label) if label else find_labels(data)
         )
-        features, names = data.split_off(column)
-        if numeric and column is not None and data.table:
-            data.table.numbers([column])  # To name the line of a cell that is no number.
-        y = data.labels if column is None else data.values(column)
-        notes = {
-            "first_index": data.first_index,
-            "named": data.header is not None,
-            "label": None if column is None else data.name_of(column),
-            "label_first": column is not None and bool(features) and column < features[0],
-            "features": None if column is None else [data.name_of(k) for k in features],
-        }
-        return Examples(data.numbers(features), y, names), notes
+        columns = data.choose(column)
+        data.drop_missing(columns.used, column)
+        X = data.numbers(columns.used)
+        y: Any = (
+            data.labels
+            if column is None
+            else data.vector(column)
+            if numeric
+            else read_labels(data, column)
+        )
+        data.warn_of_identifiers(columns)
+        if numeric:
+            data.tell(columns, "features", ("target", column, ""))
+        else:
+            data.tell(
+                columns,
+                "features",
+                ("labels", column, ""),
+                ("classes", None, check_classes(data, y)),
+            )
+        present = None
+        if sp.issparse(X) and X.shape[1] > max(_WIDTH_WORTH_NARROWING, X.nnz):
+            present, places = np.unique(X.indices, return_inverse=True)
+            X = sp.csr_array((X.data, places, X.indptr), (X.shape[0], len(present)))
+        data.require_room_to_solve(X.shape[1])
+        notes = _notes_on(data, columns.used, column)
+        return Training(X, y, data.row_names(columns), data.kept, notes, len(columns.used), present)
 
 
-def feature_name(notes: dict[str, Any], j: int) -> str:
-    return str(notes["features"][j] if notes.get("features") else j + notes.get("first_index", 1))
+def _notes_on(data: Dataset, features: Sequence[int], label: int | None) -> dict[str, Any]:
+    whole = features == range(data.width)
+    return {
+        "first_index": data.first_index,
+        "named": data.header is not None,
+        "label": None if label is None else data.name_of(label),
+        "label_at": None if label is None else sum(k < label for k in features),
+        "features": None if whole else [data.name_of(k) for k in features],
+    }
 
 
 def read_for_model(
-    file: str, width: int, notes: dict[str, Any], label: str | None, reading: Reading
+    file: str,
+    width: int,
+    notes: dict[str, Any],
+    label: str | None,
+    reading: Reading,
+    numeric: bool = False,
 ) -> Examples:
     """Columns are matched by name if both files have names, and otherwise by position."""
-    data = read_dataset(
-        file,
-        reading,
-        [*(notes.get("features") or []), *_LABEL_HEADINGS] if notes.get("named") else (),
-    )
+    names = notes["features"] if notes.get("named") else ()
+    data = read_dataset(file, reading, [*names, *LABEL_HEADINGS] if names else ())
     with blaming(file):
         column = data.column(label) if label else None
-        if data.header and notes.get("named"):
-            column = data.find(notes["label"]) if column is None else column
-            features, names = (
-                [data.column(name) for name in notes["features"]],
-                data.split_off(column)[1],
-            )
-            X = data.numbers(features)
+        if data.header and names:
+            if column is None and notes.get("label"):
+                column = data.find(notes["label"])
+            columns = _by_name(data, names, column)
         else:
             if column is None and data.labels is None:
                 column = _labels_by_position(data, width, notes)
-            rest, names = data.split_off(column)
-            X = data.numbers(rest)
-        if X.shape[1] > width and not data.open_ended:
-            raise ValueError(f"it has {X.shape[1]} features, but the model has {width}")
-        if X.shape[1] != width:
-            # Features that the file lacks are zero, and those that training never saw have no
-            # weight.
+            columns = data.choose(column)
+        # Only a sparse file can leave out features that are zero, or that training never saw.
+        found = len(columns.used)
+        if not (found == width or data.open_ended or (found < width and sp.issparse(data.matrix))):
+            raise ValueError(f"it has {found} features, but the model has {width}")
+        data.drop_missing(columns.used, column if label else None)
+        X = data.numbers(columns.used) if found else data.matrix
+        if found != width:
             X = sp.csr_array(X)
             X.resize((X.shape[0], width))
-        return Examples(X, data.labels if column is None else data.values(column), names)
+        how = "by name" if data.header and names else "by position"
+        data.tell(columns, f"features, {how}", ("labels", column, ""))
+        y = data.labels
+        if column is not None and not numeric:
+            y = _labels_if_any(data, column, required=bool(label))
+        return Examples(X, y, data.row_names(columns), data.kept)
+
+
+def _labels_if_any(data: Dataset, column: int, required: bool) -> NDArray[Any] | None:
+    """A file for prediction may have the labels' column with nothing in it."""
+    if not required and data.table and data.table.missing(column).any():
+        return None
+    return read_labels(data, column)
+
+
+def _by_name(data: Dataset, names: list[str], label: int | None) -> Columns:
+    data.reading = replace(data.reading, columns=(), ignore=())
+    rest = data.choose(label)
+    # Headings that repeat can be matched only where they stand.
+    if list(map(data.name_of, rest.used)) == names:
+        return rest
+    used = list(map(data.column, names))
+    return Columns(used, data.choose(label, *used).names)
 
 
 def _labels_by_position(data: Dataset, width: int, notes: dict[str, Any]) -> int | None:
-    for heading in _LABEL_HEADINGS:
+    for heading in LABEL_HEADINGS:
         if (column := data.find(heading)) is not None:
             return column
-    rest, _ = data.split_off()
-    if len(rest) != width + 1:
+    used = data.choose().used
+    if len(used) != width + 1:
         return None
-    return (
-        _find_labels(data)
-        if notes.get("label") is None
-        else rest[0 if notes["label_first"] else -1]
-    )
+    if notes.get("label") is None:
+        return find_labels(data)
+    # The first release noted only whether the labels came first.
+    return used[int(notes.get("label_at", 0 if notes.get("label_first") else -1))]
 
 
 def accuracy(
     predicted: NDArray[Any], examples: Examples, classes: NDArray[Any], file: str
 ) -> float:
     if examples.y is None:
-        raise ValueError(f"{file}: it has no labels to test against")
-    known = classes.tolist()
-    for row, label in enumerate(examples.y.tolist(), 1):
-        if label not in known:
+        raise ValueError(f"{file}: it has no labels to test against, or some are missing")
+    known = {_comparable(label): label for label in classes.tolist()}
+    distinct, first, inverse = np.unique(examples.y, return_index=True, return_inverse=True)
+    for row, label in sorted(zip(first.tolist(), distinct.tolist(), strict=True)):
+        if _comparable(label) not in known:
             raise ValueError(
-                f"{file}: example {row} has the label {label!r}, but the model's are {known}"
+                f"{file}: example {row + 1} has the label {plain(label)!r}, "
+                f"but the model's are {list(map(plain, known.values()))}"
             )
-    return float(np.mean(predicted == examples.y))
+    truth = np.array([known[_comparable(label)] for label in distinct.tolist()])[inverse]
+    return float(np.mean(predicted == truth))
+
+
+def _comparable(label: Any) -> Any:
+    """A model from Python may have True and False where a file has the words."""
+    if not isinstance(label, str):
+        return label
+    return {"true": True, "false": False}.get(label.casefold(), unicodedata.normalize("NFC", label))

@@ -5,15 +5,9 @@ from argparse import ArgumentParser, Namespace
 from corewolfe._data.source import blaming
 from corewolfe._median import GeometricMedian
 from corewolfe.cli._output import listing
-from corewolfe.cli._solving import (
-    Answer,
-    add_reading_arguments,
-    add_solver_arguments,
-    reading_of,
-    report,
-    run_solver,
-)
-from corewolfe.io._dataset import read_dataset
+from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
+from corewolfe.io._formats import read_dataset
 
 EXAMPLE = "corewolfe median towns.csv --weights population"
 
@@ -33,16 +27,19 @@ def run(arguments: Namespace) -> int:
     )
     with blaming(arguments.points):
         column = data.column(arguments.weights) if arguments.weights else None
-        coordinates, names = data.split_off(column)
+        data.require_room_to_solve(data.width)
+        columns = data.choose(column)
+        data.drop_missing(columns.used, column)
         weights = None if column is None else data.amounts(column, zero_allowed=True)
-        problem = GeometricMedian(data.numbers(coordinates), weights)
+        problem = GeometricMedian(data.numbers(columns.used), weights)
+        problem._feature_names = data.names_of(columns.used)
+        data.warn_of_identifiers(columns)
+        data.tell(columns, "coordinates", ("weights", column, ""))
     result = run_solver(problem, arguments)
-    rows = list(zip(map(data.name_of, coordinates), result.median.tolist(), strict=True))
+    rows = list(zip(map(data.name_of, columns.used), result.median.tolist(), strict=True))
     fields = {"median": result.median.tolist(), "coreset_weights": result.coreset_weights.tolist()}
-    return report(
-        result,
-        Answer(
-            "coordinates", ("coordinate", "median"), rows, listing("median:", rows), fields, names
-        ),
-        arguments,
+    lines, names = listing("median:", rows), data.row_names(columns)
+    answer = Answer(
+        "coordinates", ("coordinate", "median"), rows, lines, fields, names, kept=data.kept
     )
+    return report(result, answer, arguments)

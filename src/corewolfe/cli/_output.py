@@ -1,30 +1,32 @@
-"""Writes to the terminal and to CSV. Text from the user's files is always shown literally."""
+"""Writes to the terminal. Text from the user's files is always shown literally."""
 
-import csv
-import io
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
-from corewolfe._data.atomic import replacing
-
 _LONGEST_LISTING = 20
 
 
-def _write(line: str, stream: TextIO) -> None:
+def _literal(text: str, stream: TextIO) -> str:
     """Spell out control characters, and those that the terminal cannot encode."""
-    shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
     encoding = stream.encoding or "utf-8"
-    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def say(*lines: str) -> None:
     for line in lines:
-        _write(line, sys.stdout)
+        print(_literal(line, sys.stdout))
+
+
+def say_cells(*rows: Sequence[object]) -> None:
+    for row in rows:
+        print(*(_literal(str(cell), sys.stdout) for cell in row), sep="\t")
 
 
 def complain(message: str) -> None:
-    _write(f"corewolfe: {message}", sys.stderr)
+    print(_literal(f"corewolfe: {message}", sys.stderr), file=sys.stderr)
 
 
 def listing(title: str, rows: Sequence[tuple[Any, Any]]) -> list[str]:
@@ -43,16 +45,3 @@ def by_magnitude(pairs: Iterable[tuple[Any, float]]) -> list[tuple[Any, float]]:
 
 def _text(value: object) -> str:
     return f"{value: .6g}" if isinstance(value, float) else str(value)
-
-
-def write_csv(file: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([headings, *(map(_inert, row) for row in rows)])
-    with replacing(file) as stream:
-        stream.write(text.getvalue().encode())
-
-
-def _inert(cell: object) -> object:
-    """An apostrophe stops a spreadsheet from running text as a formula."""
-    formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if formula else cell

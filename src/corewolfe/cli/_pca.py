@@ -11,16 +11,12 @@ from corewolfe._data.arrays import Matrix, Vector
 from corewolfe._data.source import blaming
 from corewolfe._pca import PCAResult, SparsePCA
 from corewolfe._pca.components import components, standardized
-from corewolfe.cli._output import by_magnitude, listing, write_csv
-from corewolfe.cli._solving import (
-    Answer,
-    add_reading_arguments,
-    add_solver_arguments,
-    reading_of,
-    report,
-    run_solver,
-)
-from corewolfe.io._dataset import read_dataset
+from corewolfe.cli._files import ending, is_table
+from corewolfe.cli._output import by_magnitude, listing
+from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
+from corewolfe.io._dataset import Columns, Dataset
+from corewolfe.io._formats import read_dataset
 
 EXAMPLE = "corewolfe pca pitprops.csv --covariance --rho 0.5"
 
@@ -43,9 +39,10 @@ def run(arguments: Namespace) -> int:
     data = read_dataset(arguments.table, reading_of(arguments))
     from_data, count = not arguments.covariance, arguments.components
     single = count == 1 and arguments.nonzeros is None
-    if not single and (
-        arguments.coreset or not (arguments.output or ".csv").lower().endswith(".csv")
-    ):
+    saves = (
+        arguments.output and not is_table(arguments.output) and ending(arguments.output) != ".json"
+    )
+    if not single and (arguments.coreset or saves):
         raise ValueError(
             "a saved result and a coreset are those of one rho and one component; "
             "with --nonzeros or --components, give --output a name that ends in .csv"
@@ -58,13 +55,22 @@ def run(arguments: Namespace) -> int:
             return run_solver(problem, arguments, default_tol=1e-4)
 
     with blaming(arguments.table):
-        features, row_names = data.split_off()
+        data.require_room_to_solve(data.width)
+        columns = data.choose()
+        features, row_names = columns.used, data.row_names(columns)
+        if from_data:
+            data.drop_missing(features)
         for option, value in (("components", count), ("nonzeros", arguments.nonzeros)):
             if value is not None and not 1 <= value <= len(features):
                 raise ValueError(
                     f"--{option} must be from 1 to its {len(features)} features, got {value}"
                 )
         matrix = data.numbers(features)
+        if from_data:
+            data.warn_of_identifiers(columns)
+        else:
+            matrix = _rows_like_columns(matrix, data, columns)
+        data.tell(columns, "features")
         if arguments.standardize:
             matrix = standardized(matrix, from_data)
         plain = (SparsePCA.from_data if from_data else SparsePCA)(matrix, arguments.rho or 0)
@@ -85,7 +91,7 @@ def run(arguments: Namespace) -> int:
     if single:
         lines = listing("component:", tables[0])
         return report(
-            result,
+            replace(result, feature_names=data.names_of(features)),
             Answer("component", ("feature", "loading"), tables[0], lines, fields, names),
             arguments,
         )
@@ -94,18 +100,28 @@ def run(arguments: Namespace) -> int:
     for k, (table, variance, component) in enumerate(zip(tables, variances, found, strict=True), 1):
         lines += listing(f"component {k}, of variance {variance:.6g}:", table)
         records.append({"loadings": dict(table), "variance": variance, "rho": component.rho})
-    if arguments.output:
-        rows = [(k, *row) for k, table in enumerate(tables, 1) for row in table]
-        write_csv(arguments.output, ("component", "feature", "loading"), rows)
-        arguments.output = None
     answer = Answer(
-        "component", ("feature", "loading"), tables[0], lines, fields | {"components": records}
+        "component",
+        ("component", "feature", "loading"),
+        tables[0],
+        lines,
+        fields | {"components": records},
+        table=[(k, *row) for k, table in enumerate(tables, 1) for row in table],
     )
     return report(
         replace(result, hint="") if arguments.nonzeros and result.hint else result,
         answer,
         arguments,
     )
+
+
+def _rows_like_columns(matrix: Matrix, data: Dataset, columns: Columns) -> Matrix:
+    """The rows of a covariance, matched to the chosen columns by name if they can be."""
+    rows = {name: k for k, name in enumerate(data.row_names(columns) or [])}
+    names = list(map(data.name_of, columns.used))
+    if len(rows) == data.height and len(set(names)) == len(names) and rows.keys() >= set(names):
+        return matrix[[rows[name] for name in names]]
+    return matrix[list(columns.used)] if data.height == data.width > len(names) else matrix
 
 
 def _variance(matrix: Matrix, from_data: bool, loadings: Vector) -> float:

@@ -4,16 +4,24 @@ import json
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from corewolfe._api.load import load_with_notes
+from corewolfe._data.frames import are_made_up
 from corewolfe._data.source import blaming
 from corewolfe._quantile import QuantileResult
 from corewolfe._svm import SVMResult
+from corewolfe.cli._classes import plain
 from corewolfe.cli._examples import accuracy, read_for_model
-from corewolfe.cli._output import complain, say, write_csv
-from corewolfe.cli._solving import add_reading_arguments, reading_of
+from corewolfe.cli._files import ending, write_table, write_text
+from corewolfe.cli._output import say, say_cells
+from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.io._dataset import Note
 
-EXAMPLE = "corewolfe predict leu.model leu.t.bz2"
+EXAMPLE = "corewolfe predict patients.model new.csv --scores"
+ENDINGS = (".json",)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,8 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--label", metavar="COLUMN", help="a column of true labels, to report the accuracy"
     )
+    parser.add_argument("--scores", action="store_true", help="give each row's name and scores too")
     parser.add_argument(
-        "--output", metavar="FILE", help="write the labels as CSV, not to the terminal"
+        "--output", metavar="FILE", help="write .csv, .tsv or .json, not to the terminal"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_reading_arguments(parser)
@@ -38,29 +47,45 @@ def run(arguments: Namespace) -> int:
             f"{arguments.model}: it holds a {type(model).__name__}, "
             "and only an SVM predicts, or a quantile regression"
         )
+    if not notes and model.feature_names is not None and not are_made_up(model.feature_names):
+        notes = {"named": True, "features": model.feature_names.tolist()}
     reading = reading_of(arguments)
     if notes.get("first_index") == 0:
         reading = replace(reading, zero_based=True)
-    examples = read_for_model(arguments.file, len(model.coef), notes, arguments.label, reading)
+    width, numeric = model.coef.shape[-1], isinstance(model, QuantileResult)
+    examples = read_for_model(arguments.file, width, notes, arguments.label, reading, numeric)
     with blaming(arguments.file):
         predicted = model.predict(examples.X)
-    labels = [int(v) if isinstance(v, float) and v.is_integer() else v for v in predicted.tolist()]
+    labels = list(map(plain, predicted.tolist()))
+    numbers = range(len(labels)) if examples.kept is None else examples.kept.tolist()
+    table: dict[str, Any] = {"example": examples.row_names or numbers, "label": labels}
     record: dict[str, object] = {"predictions": labels}
-    if examples.y is not None and isinstance(model, SVMResult):
-        try:
-            record["accuracy"] = accuracy(predicted, examples, model.classes, arguments.file)
-            complain(f"accuracy: {record['accuracy']:.2%} of {len(labels)} examples")
-        except ValueError as error:
-            # Files for prediction often carry a placeholder for the label.
-            warnings.warn(f"no accuracy: {error}", stacklevel=1)
-    if arguments.output:
-        write_csv(
-            arguments.output,
-            ("example", "label"),
-            zip(examples.row_names or range(len(labels)), labels, strict=True),
-        )
+    if examples.row_names or examples.kept is not None:
+        record["examples"] = table["example"]
+    if isinstance(model, SVMResult):
+        if arguments.scores:
+            scores = model.decision_function(examples.X)
+            headings = [f"score {plain(name)}" for name in model.classes.tolist()]
+            columns = np.atleast_2d(scores.T).tolist()
+            table |= zip(headings if scores.ndim == 2 else ["score"], columns, strict=True)
+            record["scores"] = scores.tolist()
+        if examples.y is not None:
+            try:
+                record["accuracy"] = accuracy(predicted, examples, model.classes, arguments.file)
+                message = f"accuracy: {record['accuracy']:.2%} of {len(labels)} examples"
+                warnings.warn(message, Note, stacklevel=1)
+            except ValueError as error:
+                # Files for prediction often carry a placeholder for the label.
+                warnings.warn(f"no accuracy: {error}", stacklevel=1)
+    rows = zip(*table.values(), strict=True)
+    if ending(arguments.output) == ".json":
+        write_text(arguments.output, json.dumps(record) + "\n")
+    elif arguments.output:
+        write_table(arguments.output, list(table), rows)
     if arguments.json:
         print(json.dumps(record))
+    elif not arguments.output and (arguments.scores or examples.kept is not None):
+        say_cells(list(table), *rows)
     elif not arguments.output:
         say(*map(str, labels))
     return 0

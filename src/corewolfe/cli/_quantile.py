@@ -6,16 +6,10 @@ import numpy as np
 
 from corewolfe._data.source import blaming
 from corewolfe._quantile import QuantileRegression
-from corewolfe.cli._examples import feature_name, read_training
+from corewolfe.cli._examples import read_training
 from corewolfe.cli._output import listing
-from corewolfe.cli._solving import (
-    Answer,
-    add_reading_arguments,
-    add_solver_arguments,
-    reading_of,
-    report,
-    run_solver,
-)
+from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
 
 EXAMPLE = "corewolfe quantile wages.csv --target wage --quantile 0.9"
 
@@ -36,21 +30,25 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    train, notes = read_training(
-        arguments.table, arguments.target, reading_of(arguments), numeric=True
-    )
+    train = read_training(arguments.table, arguments.target, reading_of(arguments), numeric=True)
     with blaming(arguments.table):
         problem = QuantileRegression(
             train.X, np.asarray(train.y), quantile=arguments.quantile, alpha=arguments.alpha
         )
-    result = run_solver(problem, arguments)
+    result = train.named(run_solver(problem, arguments))
     shown = np.flatnonzero(result.coef) if arguments.alpha else range(len(result.coef))
-    rows = [(feature_name(notes, int(j)), float(result.coef[j])) for j in shown]
+    rows = [(train.feature_name(int(j)), float(result.coef[j])) for j in shown]
     lines = [f"  intercept  {result.intercept:.6g}", *listing("coefficients:", rows)]
-    if (arguments.output or "").lower().endswith(".csv"):
-        rows.insert(0, ("(intercept)", result.intercept))
-    fields = {"intercept": result.intercept}
     answer = Answer(
-        "coefficients", ("feature", "coefficient"), rows, lines, fields, train.row_names, notes
+        "coefficients",
+        ("feature", "coefficient"),
+        rows,
+        lines,
+        {"intercept": result.intercept},
+        train.row_names,
+        train.notes,
+        [("(intercept)", result.intercept), *rows],
+        train.kept,
+        train.to_save(result, "x"),
     )
     return report(result, answer, arguments)

@@ -1,5 +1,6 @@
 """Segment a photograph from a few scribbles."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from corewolfe._cut import MultiwayCut
 from corewolfe._data.source import blaming
 from corewolfe.cli._output import listing
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
+from corewolfe.io._dataset import Note
 from corewolfe.io._image import MASK_FORMATS, read_image, read_scribbles, write_mask
 
 EXAMPLE = "corewolfe segment photo.jpg scribbles.png --output mask.png"
+ENDINGS = tuple(MASK_FORMATS)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,12 +34,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     suffix = Path(arguments.output or "none.npz").suffix.lower()
-    if suffix not in (endings := (*MASK_FORMATS, ".npz", ".csv")):
+    if suffix not in (endings := (*MASK_FORMATS, ".npz", ".csv", ".tsv", ".json")):
         raise ValueError(f"{arguments.output}: its name must end in {', '.join(endings)}")
     image = read_image(arguments.image)
     markers, colours = read_scribbles(arguments.scribbles, image)
     if not markers.any():
         raise ValueError(f"{arguments.scribbles}: nothing is scribbled on it")
+    marked = (
+        f"{np.count_nonzero(markers):,} pixels in {len(np.unique(markers[markers > 0]))} labels"
+    )
+    size = "{1} x {0} pixels with {2} channels".format(*image.shape)
+    warnings.warn(f"{arguments.image}: {size}; {arguments.scribbles}: {marked}", Note, stacklevel=1)
     with blaming(arguments.image):
         problem = MultiwayCut.from_image(
             image, markers, connectivity=arguments.connectivity, channel_axis=-1

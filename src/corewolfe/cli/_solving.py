@@ -2,32 +2,26 @@
 
 import json
 import math
-import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from corewolfe._api.solve import solve
 from corewolfe._base.methods import Corrective, FrankWolfe, Method, Smoothing
 from corewolfe._base.problem import Problem, ResultT
 from corewolfe._base.result import Progress, Result, relative_gap
+from corewolfe._data.arrays import Indices
 from corewolfe._data.atomic import replacing
-from corewolfe.cli._output import say, write_csv
-from corewolfe.io._dataset import Reading
+from corewolfe.cli._files import ending, is_table, write_table, write_text
+from corewolfe.cli._output import say
 
 _METHODS: dict[str, Method] = {
     "corrective": Corrective(),
     "frank-wolfe": FrankWolfe(),
     "smoothing": Smoothing(),
 }
-_PLOT_FORMATS = (".png", ".svg", ".pdf")
-_INPUTS = (
-    *("train", "test", "points", "table", "requirements", "edges", "seeds"),
-    *("image", "scribbles", "model", "file"),
-)
 
 
 @dataclass
@@ -35,7 +29,7 @@ class Answer:
     """What a command has to say beyond the fields of every result."""
 
     title: str
-    headings: tuple[str, str]
+    headings: tuple[str, ...]
     #: The answer by name, which JSON holds under `title`.
     rows: Sequence[tuple[Any, Any]]
     lines: list[str]
@@ -43,24 +37,17 @@ class Answer:
     #: The names of whatever the coreset indexes.
     names: Any = None
     notes: dict[str, Any] = field(default_factory=dict)
-
-
-def add_reading_arguments(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("reading files")
-    group.add_argument(
-        "--header", choices=("yes", "no"), help="whether tables have one (default: detect)"
-    )
-    group.add_argument("--encoding", help="of text that is not Unicode (default: cp1252)")
-    group.add_argument("--zero-based", action="store_true", help="svmlight indices start at 0")
-
-
-def reading_of(arguments: Namespace) -> Reading:
-    header = None if arguments.header is None else arguments.header == "yes"
-    return Reading(header, arguments.encoding, arguments.zero_based)
+    #: The rows under `headings`, if they are not `rows`.
+    table: Sequence[Sequence[Any]] = ()
+    #: If rows were dropped, the places in the file of those that the coreset indexes.
+    kept: Indices | None = None
+    #: What to save, and what to draw, if not the result itself.
+    saved: Result | None = None
+    curves: Mapping[str, Result] | None = None
 
 
 def add_solver_arguments(
-    parser: ArgumentParser, output: str = "save the result; as a table if FILE ends in .csv"
+    parser: ArgumentParser, output: str = "save the result, or the answer as .csv, .tsv or .json"
 ) -> None:
     group = parser.add_argument_group("solver")
     group.add_argument("--method", type=_method_name, choices=_METHODS, default="corrective")
@@ -78,25 +65,6 @@ def _method_name(text: str) -> str:
     """Accept any spelling of a method's name, such as FrankWolfe."""
     letters = "".join(filter(str.isalpha, text.lower()))
     return next((name for name in _METHODS if name.replace("-", "") == letters), text)
-
-
-def check_outputs(arguments: Namespace) -> None:
-    """Refuse before solving, so that no work is lost and no input is overwritten."""
-    given = vars(arguments)
-    taken = {Path(given[name]).resolve() for name in _INPUTS if given.get(name)}
-    for file in filter(None, map(given.get, ("output", "coreset", "plot"))):
-        target = Path(file).resolve()
-        if target in taken:
-            raise ValueError(f"{file}: it is also an input or another output of this command")
-        if target.is_dir() or not os.access(target if target.exists() else target.parent, os.W_OK):
-            raise ValueError(f"{file}: it cannot be written; is its folder there?")
-        taken.add(target)
-    if given.get("plot"):
-        if Path(arguments.plot).suffix.lower() not in _PLOT_FORMATS:
-            raise ValueError(
-                f"{arguments.plot}: a plot's name must end in {', '.join(_PLOT_FORMATS)}"
-            )
-        import corewolfe.plot  # noqa: F401 (to report a missing extra now)
 
 
 def run_solver(
@@ -126,24 +94,28 @@ def run_solver(
 
 def report(result: Result, answer: Answer, arguments: Namespace) -> int:
     """Write the files, print the answer, and return the exit status."""
-    coreset = result.coreset.tolist()
-    names = None if answer.names is None else [answer.names[i] for i in coreset]
-    if arguments.output and arguments.output.lower().endswith(".csv"):
-        write_csv(arguments.output, answer.headings, answer.rows)
+    names = None if answer.names is None else [answer.names[i] for i in result.coreset.tolist()]
+    coreset = (result.coreset if answer.kept is None else answer.kept[result.coreset]).tolist()
+
+    def as_json() -> str:
+        common = "status", "objective", "bound", "gap", "iterations", "seconds"
+        record = {name: getattr(result, name) for name in common}
+        record |= {"coreset": coreset} | ({"coreset_names": names} if names else {})
+        return json.dumps(record | {answer.title: _as_object(answer.rows)} | answer.fields)
+
+    if is_table(arguments.output):
+        write_table(arguments.output, answer.headings, answer.table or answer.rows)
+    elif ending(arguments.output) == ".json":
+        write_text(arguments.output, as_json() + "\n")
     elif arguments.output:
-        result._save(arguments.output, answer.notes)
+        (answer.saved or result)._save(arguments.output, answer.notes)
     if arguments.coreset:
         columns = {"index": coreset} | ({"name": names} if names else {})
-        write_csv(arguments.coreset, list(columns), zip(*columns.values(), strict=True))
+        write_table(arguments.coreset, list(columns), zip(*columns.values(), strict=True))
     if arguments.plot:
-        _draw(result, arguments.plot)
+        _draw(answer.curves or result, arguments.plot)
     if arguments.json:
-        record = {
-            name: getattr(result, name)
-            for name in ("status", "objective", "bound", "gap", "iterations", "seconds")
-        }
-        record |= {"coreset": coreset} | ({"coreset_names": names} if names else {})
-        print(json.dumps(record | {answer.title: _as_object(answer.rows)} | answer.fields))
+        print(as_json())
     else:
         say(*repr(result).splitlines(), *answer.lines)
     return 0 if result.converged else 1
@@ -157,7 +129,7 @@ def _as_object(rows: Sequence[tuple[Any, Any]]) -> dict[str, Any]:
     return record
 
 
-def _draw(result: Result, file: str) -> None:
+def _draw(result: Result | Mapping[str, Result], file: str) -> None:
     from matplotlib.figure import Figure
 
     from corewolfe import plot
@@ -166,4 +138,4 @@ def _draw(result: Result, file: str) -> None:
     plot.gap(result, ax=figure.add_subplot(121))
     plot.coreset_size(result, ax=figure.add_subplot(122))
     with replacing(file) as stream:
-        figure.savefig(stream, format=Path(file).suffix[1:].lower())
+        figure.savefig(stream, format=ending(file)[1:])

@@ -1,30 +1,40 @@
 """Train a linear classifier that uses few features."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
 
+from corewolfe._api.solve import make_request
+from corewolfe._base.methods import Corrective
 from corewolfe._data.source import blaming
-from corewolfe._svm import L1SVM
-from corewolfe.cli._examples import accuracy, feature_name, read_for_model, read_training
+from corewolfe._svm import L1SVM, SVMResult
+from corewolfe._svm.one_vs_rest import FOLD_TOL, OneVsRest
+from corewolfe.cli._classes import plain
+from corewolfe.cli._examples import Training, accuracy, read_for_model, read_training
 from corewolfe.cli._output import by_magnitude, listing
-from corewolfe.cli._solving import (
-    Answer,
-    add_reading_arguments,
-    add_solver_arguments,
-    reading_of,
-    report,
-    run_solver,
-)
+from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
 
-EXAMPLE = "corewolfe svm leu.bz2 --R 1 --test leu.t.bz2 --output leu.model"
+EXAMPLE = "corewolfe svm patients.csv --label diagnosis --cv 5 --output patients.model"
+
+_VALUES_OF_C = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("train", metavar="TRAIN", help="examples in rows, with two labels")
+    parser.add_argument("train", metavar="TRAIN", help="examples in rows, in two classes or more")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--C", type=float, metavar="c", help="the price of errors (default: 1)")
     form.add_argument("--R", type=float, metavar="r", help="the reduction of the classes' hulls")
+    parser.add_argument(
+        "--cv",
+        type=int,
+        metavar="K",
+        help="cross-validate in K folds, and choose C if it is not given",
+    )
     parser.add_argument("--test", metavar="FILE", help="report the accuracy on these examples")
     parser.add_argument(
         "--label", metavar="COLUMN", help="the name or number of the labels' column"
@@ -34,29 +44,116 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.cv is not None and arguments.R is not None:
+        raise ValueError("--cv works with C, and not with --R")
     reading = reading_of(arguments)
-    train, notes = read_training(arguments.train, arguments.label, reading)
-    with blaming(arguments.train):
-        problem = L1SVM(train.X, np.asarray(train.y), C=arguments.C, R=arguments.R)
+    train = read_training(arguments.train, arguments.label, reading)
+    y = np.asarray(train.y)
+    classes, labels = np.unique(y, return_inverse=True)
     test = None
     if arguments.test:
-        test = read_for_model(arguments.test, train.X.shape[1], notes, None, reading)
+        test = read_for_model(arguments.test, train.width, train.notes, None, reading)
+        test.X = test.X if train.present is None else _narrowed(test.X, train.present)
         # A fault in the test file is better found before the solve than after.
-        accuracy(problem._classes[:1], test, problem._classes, arguments.test)
-    result = run_solver(problem, arguments)
+        accuracy(classes[:1], test, classes, arguments.test)
+    with blaming(arguments.train):
+        many = len(classes) > 2 and bool(np.all(classes == classes))
+        sides = [y == label for label in classes] if many else [y]
+        problems = [L1SVM(train.X, side, C=arguments.C, R=arguments.R) for side in sides]
+        lines, fields = list[str](), dict[str, Any]()
+        if arguments.cv is not None:
+            lines, fields = _cross_validate(problems[0]._X, labels, len(classes), arguments)
+            for problem in problems:
+                problem._set_penalty("C", fields["C"])
+    results = [run_solver(problem, arguments) for problem in problems]
+    result = train.named(SVMResult._joined(results, classes) if many else results[0])
 
-    weights = by_magnitude(
-        (feature_name(notes, int(j)), float(result.coef[j])) for j in np.flatnonzero(result.coef)
-    )
-    lines = [f"  intercept  {result.intercept:.6g}", *listing("features:", weights)]
-    fields = {"intercept": result.intercept, "classes": result.classes.tolist()}
+    answer = _answer(result, train)
+    if many:
+        answer.curves = dict(zip(map(str, map(plain, classes.tolist())), results, strict=True))
     if test:
         with blaming(arguments.test):
             predicted = result.predict(test.X)
-        fields["test_accuracy"] = accuracy(predicted, test, result.classes, arguments.test)
+        fields["test_accuracy"] = accuracy(predicted, test, classes, arguments.test)
         lines.append(f"test accuracy: {fields['test_accuracy']:.2%} of {len(predicted)} examples")
-    return report(
-        result,
-        Answer("features", ("feature", "weight"), weights, lines, fields, train.row_names, notes),
-        arguments,
+    answer.lines += lines
+    answer.fields |= fields
+    answer.saved = train.to_save(result, "coef", "dual")
+    return report(result, answer, arguments)
+
+
+def _narrowed(X: Any, present: NDArray[Any]) -> Any:
+    """SciPy's own choice of columns takes memory for every column."""
+    entries = sp.coo_array(X)
+    seen = np.isin(entries.col, present)
+    places = entries.row[seen], np.searchsorted(present, entries.col[seen])
+    return sp.csr_array((entries.data[seen], places), (X.shape[0], len(present)))
+
+
+def _answer(result: SVMResult, train: Training) -> Answer:
+    names = list(map(plain, result.classes.tolist()))
+    sides = [(names[1], names[0])] if len(names) == 2 else [(name, "the rest") for name in names]
+    intercepts = np.ravel(result.intercept).tolist()
+    lines, table, lists = [], [], []
+    for side, coef, intercept in zip(sides, np.atleast_2d(result.coef), intercepts, strict=True):
+        weights = by_magnitude(
+            (train.feature_name(j), float(coef[j])) for j in np.flatnonzero(coef).tolist()
+        )
+        lines += [
+            "  positive   {}, against {}".format(*side),
+            f"  intercept  {intercept:.6g}",
+            *listing("features:", weights),
+        ]
+        table += [(*row, *side) for row in (*weights, ("(intercept)", intercept))]
+        lists.append(weights)
+    two = len(names) == 2
+    return Answer(
+        "features",
+        ("feature", "weight", "class", "against"),
+        lists[0] if two else list(zip(names, map(dict, lists), strict=True)),
+        lines,
+        {"intercept": intercepts[0] if two else intercepts, "classes": result.classes.tolist()},
+        train.row_names,
+        train.notes,
+        table,
+        train.kept,
     )
+
+
+def _cross_validate(
+    X: Any, labels: NDArray[Any], classes: int, arguments: Namespace
+) -> tuple[list[str], dict[str, Any]]:
+    count, rows = arguments.cv, len(labels)
+    if not 2 <= count <= rows:
+        raise ValueError(f"--cv must be from 2 to its {rows} rows, got {count}")
+    # Each class is dealt to the folds in turn, in an order that is shuffled but always the same.
+    shuffled = np.random.default_rng(0).permutation(rows)
+    folds = np.empty(rows, int)
+    folds[shuffled[labels[shuffled].argsort(kind="stable")]] = np.arange(rows) % count
+    problems = OneVsRest(X, labels, classes)
+    Cs = [arguments.C] if arguments.C else problems.grid(np.ones(rows), _VALUES_OF_C).tolist()
+    limits = {"max_iter": None, "time_limit": arguments.time_limit, "threads": arguments.threads}
+    request = make_request(
+        Corrective(), tol=max(arguments.tol or 0, FOLD_TOL), warm_start=None, **limits
+    )
+    right, short = np.zeros(len(Cs)), 0
+    weightings = [(folds != fold).astype(float) for fold in range(count)]
+    for fold, path in enumerate(problems.paths(weightings, Cs, request)):
+        held = np.flatnonzero(folds == fold)
+        examples = problems.X[held]
+        for k, fits in enumerate(path):
+            scores = np.array([examples @ fit.coef.toarray()[0] + fit.intercept for fit in fits])
+            right[k] += np.sum(
+                (scores[0] > 0 if classes == 2 else scores.argmax(axis=0)) == labels[held]
+            )
+            short += sum(fit.result is not None and not fit.result.converged for fit in fits)
+    if short:
+        warnings.warn(
+            f"{short} fits of the cross-validation ended short of their gap", stacklevel=1
+        )
+    best, shares = int(right.argmax()), (right / rows).tolist()
+    lines = [f"cross-validation accuracy: {shares[best]:.2%} in {count} folds, at C={Cs[best]:.3g}"]
+    if len(Cs) > 1:
+        pairs = [(f"{C:.3g}", f"{share:.2%}") for C, share in zip(Cs, shares, strict=True)]
+        lines = [*listing("accuracy at each C:", pairs), *lines]
+    return lines, {"C": Cs[best], "cv_accuracy": shares[best], "Cs": Cs, "cv_accuracies": shares}

@@ -10,12 +10,9 @@ from sklearn.metrics import check_scoring
 from sklearn.model_selection import check_cv
 
 from corewolfe._data.arrays import Indices, Matrix, Vector, as_integer, as_vector
-from corewolfe._svm.one_vs_rest import Fit, OneVsRest
+from corewolfe._svm.one_vs_rest import FOLD_TOL, Fit, OneVsRest
 from corewolfe.estimators._common import request_of
 from corewolfe.estimators._svc import L1SVC, LinearClassifier
-
-# A tighter gap in the folds changes their scores by far less than they differ from each other.
-_FOLD_TOL = 1e-3
 
 
 class L1SVCCV(LinearClassifier):
@@ -103,7 +100,7 @@ class L1SVCCV(LinearClassifier):
             self._with_class_weights(labels, given * np.bincount(train, minlength=len(rows)))
             for train, _ in folds
         ]
-        loose = request._replace(tol=max(request.tol or 0, _FOLD_TOL))
+        loose = request._replace(tol=max(request.tol or 0, FOLD_TOL))
         scores = []
         paths = problems.paths(weightings, self.Cs_.tolist(), loose, jobs)
         for path, weighting, (_, test) in zip(paths, weightings, folds, strict=True):

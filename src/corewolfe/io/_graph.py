@@ -1,19 +1,27 @@
-"""Edge lists and seed lists, with numbered or named nodes."""
+"""Edge lists, matrices of weights and seed lists, with numbered or named nodes."""
 
 import re
-import warnings
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._data.arrays import Indices, Matrix
+from corewolfe._data.arrays import Indices, Matrix, Vector
+from corewolfe._data.frames import listing
 from corewolfe._data.source import blaming
-from corewolfe.io._dataset import Dataset, Reading, read_dataset
-from corewolfe.io._table import Table
+from corewolfe.io._dataset import Columns, Dataset, Reading
+from corewolfe.io._formats import read_dataset
+from corewolfe.io._head import INDEX_HEADINGS, same_name
+from corewolfe.io._nodes import Name, Numbered, in_order, number_names
 
-Name: TypeAlias = int | str
+_ENDS = [
+    re.compile(rf"({words})([ _]?(node|vertex))?([ _]?(id|name))?|(node|vertex)[ _]?[{marks}]")
+    for words, marks in (("source|src|from|u|start", "1a"), ("target|dst|dest|to|v|end", "2b"))
+]
+_WEIGHT = re.compile(r"(edge[ _]?)?(weights?|w|wt|capacity|strength|similarity|count|value)")
+_NODE, _LABEL = re.compile(r"(node|vertex|seed)([ _]?(id|name))?"), re.compile(r"label|class")
+# Seconds and milliseconds since 1970, from 1990 to 2050.
+_TIMES = (6.3e8, 2.6e9), (6.3e11, 2.6e12)
 
 
 @dataclass
@@ -25,107 +33,183 @@ class SeededGraph:
     labels: dict[int, Name]
 
 
-def _names(table: Table, column: int) -> list[Name]:
-    """Whole numbers are numbers however they are spelled. A word among them is a mistake."""
-    names: list[Name] = [
-        int(cell.split(".")[0]) if re.fullmatch(r"[-+]?\d{1,18}(\.0*)?", cell) else cell
-        for cell in table.text(column)
-    ]
-    if not table.is_text(column):
-        for row, name in zip(table.rows, names, strict=True):
-            if isinstance(name, str):
-                raise table.error(
-                    row, column, f"{name[:40]!r} is not a whole number like the others"
-                )
+def read_seeded_graph(
+    edges_file: str, seeds_file: str, reading: Reading, weight: str | None, first_node: int | None
+) -> SeededGraph:
+    data = read_dataset(edges_file, reading, [weight] if weight else ())
+    with blaming(edges_file):
+        found = _as_matrix(data, weight, first_node or 0)
+        graph, nodes = found or _as_edges(data, weight)
+    from_one = data.counts_from_one
+    del data
+    seeds = read_dataset(seeds_file, reading.for_second_file())
+    with blaming(seeds_file):
+        known, typed, labels = _read_seeds(seeds)
+    keys = nodes.keys
+    if alone := in_order(known.keys() - keys):
+        if found:
+            remedy = "; give --first-node 1" if alone == [len(keys)] else ""
+            raise ValueError(
+                f"{edges_file}: its nodes are {keys[0]} to {keys[-1]}, "
+                f"but {seeds_file} has node {alone[0]}{remedy}"
+            )
+        first = typed.get(alone[0], alone[0])
+        seeds.warn(f"{len(alone)} of the seeds have no edge, the first being node {first}")
+        keys = in_order({*keys, *alone})
+        places = {key: k for k, key in enumerate(keys)}
+        moved, entries = np.array([places[key] for key in nodes.keys]), graph.tocoo()
+        graph = sp.csr_array((entries.data, tuple(moved[[*entries.coords],])), (len(keys),) * 2)
+    if from_one and first_node is None and 0 not in known:
+        seeds.warn(
+            f"its nodes are taken to count from 0, but {edges_file} counts its rows from 1; "
+            "give --first-node 1 if the seeds do too, or --first-node 0"
+        )
+    plain = all(isinstance(label, int) and 0 <= label < 2**63 for label in labels.keys)
+    values = {label: int(label) if plain else k for k, label in enumerate(labels.keys)}
+    fixed = np.array([values[known[key]] if key in known else -1 for key in keys])
+    typed |= nodes.typed
+    names = {value: labels.typed.get(label, label) for label, value in values.items()}
+    return SeededGraph(
+        graph, fixed, [typed.get(key, key) for key in keys] if typed else keys, names
+    )
+
+
+def _headed(data: Dataset, pattern: re.Pattern[str], among: list[int]) -> list[int]:
+    return [k for k in among if data.header and pattern.fullmatch(same_name(data.header[k]))][:1]
+
+
+def _columns_of(data: Dataset) -> list[int]:
+    """Those that the options leave, less an index that pandas or R put in front."""
+    ignored = data.listed(data.reading.ignore)
+    rest = [k for k in data.listed(data.reading.columns) or range(data.width) if k not in ignored]
+    indexed = (
+        data.header and len(rest) > 2 and same_name(data.header[rest[0]]) in INDEX_HEADINGS[:2]
+    )
+    return rest[1:] if indexed else rest
+
+
+def _numbered(data: Dataset, columns: list[int]) -> Numbered:
+    assert data.table is not None
+    names = number_names(data.table, columns)
+    if names.merged:
+        data.warn("{!r} and {!r} are taken for the same name".format(*names.merged))
     return names
 
 
-def _table_of(
-    data: Dataset, widths: tuple[int, ...], layout: str, *last: str
-) -> tuple[Table, list[int]]:
-    """The table, and its columns in the order of `layout`."""
-    if data.table is None or data.width not in widths:
-        raise ValueError(f"each line must be {layout}, but there are {data.width} columns")
-    # A header may put the label or the weight anywhere but last.
-    for heading in last:
-        if data.header and data.width == widths[-1] and (column := data.find(heading)) is not None:
-            return data.table, [*(k for k in range(data.width) if k != column), column]
-    return data.table, list(range(data.width))
+def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbered]:
+    """Each node's label, how the nodes were typed, and the labels."""
+    rest = _columns_of(data)
+    label = _headed(data, _LABEL, rest)
+    node = _headed(data, _NODE, rest)
+    if data.table is None or not (len(rest) == 2 or (node and label)):
+        raise ValueError(
+            f"each line must be a node and its label, but there are {data.width} columns"
+        )
+    node = node or [k for k in rest if k not in label][:1]
+    label = label or [k for k in rest if k not in node]
+    nodes, labels = _numbered(data, node), _numbered(data, label)
+    known: dict[Name, Name] = {}
+    for row, (i, k) in enumerate(np.c_[nodes.codes, labels.codes].tolist()):
+        if (first := known.setdefault(nodes.keys[i], labels.keys[k])) != labels.keys[k]:
+            cause = f"node {nodes.keys[i]} has two labels, {first} and {labels.keys[k]}"
+            raise data.table.error(row, label[0], cause)
+    alike: dict[str, Name] = {}
+    for key in labels.keys:
+        if (other := alike.setdefault(same_name(str(key)), key)) != key:
+            data.warn(f"{other!r} and {key!r} are two labels; spell them alike if they are one")
+    data.tell(Columns(node, None), "nodes", ("labels", label[0], f"({listing(labels.keys, 12)})"))
+    return known, nodes.typed, labels
 
 
-def _in_order(names: set[Name]) -> list[Name]:
-    return sorted(names, key=lambda name: (isinstance(name, str), name))
-
-
-def _read_seeds(file: str, reading: Reading) -> dict[Name, Name]:
-    data = read_dataset(file, reading)
-    with blaming(file):
-        table, columns = _table_of(data, (2,), "a node and its label", "label", "class")
-        seeds: dict[Name, Name] = {}
-        for row, node, label in zip(table.rows, *(_names(table, k) for k in columns), strict=True):
-            if seeds.setdefault(node, label) != label:
-                raise table.error(
-                    row, columns[1], f"node {node} has two labels, {seeds[node]} and {label}"
-                )
-    return seeds
-
-
-def _square_matrix(data: Dataset) -> Matrix | None:
+def _is_square(data: Dataset, weight: str | None) -> bool:
+    """With a header, the rows must have the columns' names."""
     if data.table is None:
-        return data.matrix if data.matrix.shape[0] == data.width else None
-    if data.header or len(data.table.rows) != data.width or data.width < 3:
+        return data.height == data.width
+    if data.header is None:
+        numeric = not any(map(data.is_text, range(data.width)))
+        return data.height == data.width >= 3 and numeric and weight in (None, "none")
+    if not data.width == data.height + 1 > 2:
+        return False
+    return data.table.spell(data.table.cells[:, 0]) == data.header[1:]
+
+
+def _as_matrix(data: Dataset, weight: str | None, first: int) -> tuple[Matrix, Numbered] | None:
+    if not _is_square(data, weight):
         return None
-    if any(map(data.table.is_text, range(data.width))):
-        return None
-    matrix = data.table.numbers(range(data.width))
-    # Three lines of three numbers are weighted edges, unless they mirror about a diagonal of zeros.
-    mirrored = np.array_equal(matrix, matrix.T) and not matrix.diagonal().any()
-    return matrix if data.width > 3 or mirrored else None
+    named = data.header is not None
+    data.require_room_to_solve(2 * data.width)
+    columns = range(int(named), data.width)
+    matrix = data.numbers(columns)
+    if data.table and not named and data.width <= 4:
+        # So few lines are edges, unless they look like a matrix.
+        signs = np.array_equal(matrix, matrix.T), not matrix.diagonal().any()
+        if not (all(signs) if data.width == 3 else any(signs)):
+            return None
+    data.tell(Columns(columns, 0 if named else None), "a matrix of weights")
+    if weight == "none":
+        matrix = (matrix != 0).astype(float)
+    if not named:
+        return matrix, Numbered(np.empty(0, np.int32), list(range(first, first + data.width)), {})
+    nodes = _numbered(data, [0])
+    if len(nodes.keys) != data.height:
+        raise ValueError("two of its rows have the same name")
+    order = nodes.codes[:, 0].argsort()
+    return matrix[np.ix_(order, order)], nodes
 
 
-def read_seeded_graph(edges_file: str, seeds_file: str, reading: Reading) -> SeededGraph:
-    data, known = read_dataset(edges_file, reading), _read_seeds(seeds_file, reading)
-    with blaming(edges_file):
-        if (graph := _square_matrix(data)) is not None:
-            nodes = list[Name](range(data.width))
-            if strangers := known.keys() - set(nodes):
-                raise ValueError(
-                    f"its nodes are 0 to {data.width - 1}, but "
-                    f"{seeds_file} has node {_in_order(strangers)[0]}"
-                )
-        else:
-            graph, nodes = _from_edges(
-                *_table_of(data, (2, 3), "two nodes and perhaps a weight", "weight"),
-                known,
-                seeds_file,
-            )
-    labels = _in_order(set(known.values()))
-    plain = all(isinstance(label, int) and label >= 0 for label in labels)
-    values = {label: int(label) if plain else k for k, label in enumerate(labels)}
-    seeds = np.array([values[known[node]] if node in known else -1 for node in nodes])
-    return SeededGraph(graph, seeds, nodes, {value: label for label, value in values.items()})
-
-
-def _from_edges(
-    table: Table, columns: list[int], known: dict[Name, Name], seeds_file: str
-) -> tuple[Matrix, list[Name]]:
-    ends = _names(table, columns[0]), _names(table, columns[1])
-    weights = table.numbers(columns[2:])[:, 0] if table.width == 3 else np.ones(len(table.rows))
-    if (weights < 0).any():
-        raise table.error(
-            table.rows[int((weights < 0).argmax())], columns[2], "the weight is negative"
+def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
+    rest = _columns_of(data) if data.table else []
+    given = [data.column(weight)] if weight and weight != "none" else _headed(data, _WEIGHT, rest)
+    rest = [k for k in rest if k not in given]
+    ends = [k for pattern in _ENDS for k in _headed(data, pattern, rest)]
+    if len(rest) < 2 or (len(ends) < 2 and len(rest + given) > 4):
+        raise ValueError(
+            f"each line must be two nodes and perhaps a weight, but there are {data.width} columns"
+            + ("; name the nodes' and the weight's with --columns" if len(rest) > 2 else "")
         )
-    linked = {*ends[0], *ends[1]}
-    if alone := _in_order(known.keys() - linked):
-        warnings.warn(
-            f"{seeds_file}: {len(alone)} of the seeds have "
-            f"no edge, the first being node {alone[0]}",
-            stacklevel=1,
+    guessed = len(ends) < 2
+    ends = rest[:2] if guessed else ends
+    others = [k for k in rest if k not in ends]
+    unsure = not given and weight is None
+    column = None if weight == "none" else next(iter(given), None)
+    if unsure and others:
+        column = next(
+            (k for k in others if not data.is_text(k)), None if data.header else others[0]
         )
+    data.drop_missing(ends, column)
+    nodes = _numbered(data, sorted(ends))
+    weights = np.ones(data.height) if column is None else _weights(data, column)
+    if unsure and column is not None and not data.reading.columns:
+        _warn_of_weights(data, column, weights, [k for k in others if k != column])
+    count = len(nodes.keys)
+    roles = ("weights", column, "all 1" if column is None else ""), ("nodes", None, f"{count:,}")
+    data.tell(Columns(ends, None), "each row is an edge between", *roles)
+    data.table = None
     # Nodes are renumbered, so a large node number takes no memory.
-    nodes = _in_order(linked | known.keys())
-    position = {node: k for k, node in enumerate(nodes)}
-    one_way = sp.coo_array(
-        (weights, tuple([position[node] for node in side] for side in ends)), (len(nodes),) * 2
-    )
+    one_way = sp.csr_array((weights, tuple(nodes.codes.T)), (count, count))
+    nodes = nodes._replace(codes=np.empty(0, np.int32))
+    del weights
     return one_way + one_way.T, nodes
+
+
+def _weights(data: Dataset, column: int) -> Vector:
+    assert data.table is not None
+    if data.is_text(column):
+        cause = "the weights are not numbers; --weight names their column, or none"
+        raise data.table.error(0, column, cause)
+    weights = data.vector(column)
+    if (weights < 0).any():
+        raise data.table.error(int((weights < 0).argmax()), column, "the weight is negative")
+    return weights
+
+
+def _warn_of_weights(data: Dataset, column: int, weights: Vector, left_out: list[int]) -> None:
+    times = any(low < weights.min() and weights.max() < high for low, high in _TIMES)
+    if data.header or times or left_out:
+        remark = ", though it looks like a time" if times else ""
+        if left_out:
+            remark += f", and column {listing(list(map(data.name_of, left_out)))} is left out"
+        data.warn(
+            f"column {data.name_of(column)} is taken for the weights{remark}; "
+            "--weight names their column, or none"
+        )

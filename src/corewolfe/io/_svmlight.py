@@ -1,6 +1,7 @@
 """The svmlight (LIBSVM) text format."""
 
 import os
+from collections.abc import Iterable
 
 import numpy as np
 import scipy.sparse as sp
@@ -47,11 +48,18 @@ def parse_svmlight(
     if not isinstance(zero_based, bool | np.bool_):
         raise TypeError(f"zero_based must be True or False, got {zero_based!r}")
     features = None if n_features is None else as_integer(n_features, "n_features")
-    parser = _core.SvmlightParser(features, bool(zero_based))
+    _core.SvmlightParser(features, bool(zero_based))  # A bad argument is not the file's fault.
     with blaming(os.fspath(file)):
-        for chunk in read_narrow_text(file):
-            parser.feed(chunk)
-        labels, values, columns, starts, width = parser.finish()
+        return parse_svmlight_text(read_narrow_text(file), features, bool(zero_based))
+
+
+def parse_svmlight_text(
+    chunks: Iterable[bytes], n_features: int | None, zero_based: bool
+) -> tuple[Matrix, Vector]:
+    parser = _core.SvmlightParser(n_features, zero_based)
+    for chunk in chunks:
+        parser.feed(chunk)
+    labels, values, columns, starts, width = parser.finish()
     index_type = np.int32 if len(values) <= np.iinfo(np.int32).max else np.int64
     indices = columns.astype(index_type, copy=False), starts.astype(index_type, copy=False)
     return sp.csr_array((values, *indices), shape=(len(labels), width)), labels

@@ -1,199 +1,236 @@
-"""A table of cells: its titles, its header, its numbers and the names of its rows."""
+"""A table of numbers and words in one array, which can name the line of any cell."""
 
+import math
 import re
 import warnings
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from corewolfe._data.arrays import Vector
-from corewolfe.io._cells import NUMBER, Row, split, usual_width
+from corewolfe import _core
+from corewolfe._data.arrays import Indices, Vector
+from corewolfe._data.memory import require_memory
+from corewolfe.io._head import NO_NUMBER, NO_WORD, Head, is_number, mostly_words
 
-# Words that head a column of names, or the columns of an edge or a seed list.
-_HEADINGS = re.compile(
-    r"(id|index|name|label|class|node|vertex|source|target|from|to|src|dst|u|v|seed|weight)"
-    r"([ _]?(id|name|[12ab]))?",
-    re.IGNORECASE,
-)
+_SAMPLED_CELLS = 200
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "inf", "-inf"}
-_STARTS_AS_NUMBER = re.compile(r"[-+]?\.?\d")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_TRUTH = {"true": 1.0, "false": 0.0}
 
 
-def _is_number(cell: str) -> bool:
-    return NUMBER.fullmatch(cell) is not None
+class _Mark(NamedTuple):
+    """The first cell of a column with a decimal point, or with a decimal comma."""
+
+    row: int
+    column: int
+    cell: str
+    #: Every such cell of the column could be a whole number with a separator of thousands.
+    like_thousands: bool
 
 
-def _is_word(cell: str) -> bool:
-    return not _is_number(cell) and cell.casefold() not in _MISSING
-
-
-def same_name(name: str) -> str:
-    return " ".join(name.casefold().split())
+def as_cells(numbers_of_words: Any) -> Vector:
+    return (np.asarray(numbers_of_words, np.int64) + _core.word_bits).view(np.float64)
 
 
 @dataclass
 class Table:
     header: list[str] | None
-    rows: list[Row]
-    delimiter: str
+    #: A cell that is no number is a NaN whose last bits are the number of its word.
+    cells: Vector
+    words: list[str]
+    #: The columns that may hold words.
+    wordy: set[int]
+    #: Says where in the file a row and a column are.
+    locate: Callable[[int, int], str]
+    marks: list[_Mark] = field(default_factory=list)
+    delimiter: str = ","
+    #: Whether the options that leave out rows and columns apply to this table.
+    adjustable: bool = False
+
+    @classmethod
+    def parse(cls, chunks: Iterable[bytes], head: Head, size: int | None) -> Self:
+        """`size` is the length of the text, if that is known."""
+        parser = _core.TableParser(head.delimiter, head.verbatim, head.first_line)
+        width, read = len(head.verbatim), 0
+        for chunk in filter(None, chunks):
+            parser.feed(chunk)
+            read += len(chunk)
+            rows = parser.rows() * max(1, (size or 0) / read)
+            require_memory(8 * rows * width, f"its {rows:.3g} rows of {width} columns")
+        cells, words, wordy, jumps, marks = parser.finish()
+
+        def locate(row: int, column: int) -> str:
+            start, line = jumps[bisect_right(jumps, [row, math.inf]) - 1]
+            return f"line {line + row - start}, column {column + 1}"
+
+        found = sorted(map(_Mark._make, marks))
+        return cls(head.header, cells, words, set(wordy), locate, found, head.delimiter)
+
+    @property
+    def height(self) -> int:
+        return len(self.cells)
 
     @property
     def width(self) -> int:
-        return len(self.rows[0].cells)
+        return int(self.cells.shape[1])
 
     def name_of(self, column: int) -> str:
         return self.header[column] if self.header and self.header[column] else str(column + 1)
 
-    def error(self, row: Row, column: int, cause: str) -> ValueError:
+    def error(self, row: int, column: int, cause: str) -> ValueError:
         name = f" ({self.header[column]})" if self.header and self.header[column] else ""
-        return ValueError(f"line {row.line}, column {column + 1}{name}: {cause}")
+        return ValueError(f"{self.locate(row, column)}{name}: {cause}")
 
-    def text(self, column: int) -> list[str]:
-        for row in self.rows:
-            if not row.cells[column]:
-                raise self.error(row, column, "the cell is empty")
-        return [row.cells[column] for row in self.rows]
+    def spell(self, cells: Vector) -> list[str]:
+        """Words as they were typed, and numbers in their shortest form."""
+        codes = (cells.view(np.int64) - _core.word_bits).tolist()
+        if np.isnan(cells).all():
+            return [self.words[code] for code in codes]
+        return [
+            self.words[code] if math.isnan(value) else repr(value).removesuffix(".0")
+            for value, code in zip(cells.tolist(), codes, strict=True)
+        ]
+
+    def distinct(self, column: int) -> tuple[list[str], Indices]:
+        """The column's different cells, and which of them each row has."""
+        bits, inverse = np.unique(self.cells[:, column].view(np.int64), return_inverse=True)
+        return self.spell(bits.view(np.float64)), inverse
+
+    def count_distinct(self, column: int) -> int:
+        bits = np.sort(self.cells[:, column].view(np.int64))
+        return 1 + int(np.count_nonzero(bits[1:] != bits[:-1]))
+
+    def sample(self, column: int) -> list[str]:
+        return self.spell(self.cells[:: 1 + self.height // _SAMPLED_CELLS, column])
 
     def is_text(self, column: int) -> bool:
-        """Whether most of the column is words. A few words among numbers are mistakes."""
-        return 2 * sum(_is_word(row.cells[column]) for row in self.rows) > len(self.rows)
+        return column in self.wordy and mostly_words(self.sample(column))
 
-    def names_column(self, among: Sequence[int]) -> int | None:
-        """The column that plainly names the rows: distinct words, or an index or id in front."""
-        for column in among:
-            cells = [row.cells[column] for row in self.rows]
-            heading = same_name(self.header[column]) if self.header else None
-            indexes = column == 0 and heading in ("", "id", "index", "name", "unnamed: 0")
-            wordy = self.is_text(column) and not any(
-                map(_is_number, cells[:1] if len(cells) > 9 else cells)
-            )
-            if (indexes or wordy) and all(cells) and len(set(cells)) == len(cells):
-                return column
-        return None
+    def rows_with(self, column: int, spellings: Iterable[str]) -> NDArray[np.bool_]:
+        """Where the column has one of these words, in any letter case."""
+        found = np.zeros(self.height, bool)
+        if column in self.wordy:
+            rows, words, inverse = self._words_in(column)
+            found[rows] = np.isin([word.casefold() for word in words], list(spellings))[inverse]
+        return found
+
+    def missing(self, column: int) -> NDArray[np.bool_]:
+        return self.rows_with(column, NO_WORD if self.is_text(column) else NO_NUMBER)
+
+    def text(self, column: int) -> list[str]:
+        cells = self.spell(self.cells[:, column])
+        if "" in cells:
+            raise self.refusal(cells.index(""), column)
+        return cells
 
     def numbers(self, columns: Sequence[int]) -> Vector:
-        values = np.empty((len(self.rows), len(columns)))
-        first: dict[str, tuple[Row, int]] = {}
-        ambiguous = self.delimiter != ";"
-        for i, row in enumerate(self.rows):
-            for k, column in enumerate(columns):
-                cell = row.cells[column]
-                if not _is_number(cell):
-                    raise self.error(
-                        row,
-                        column,
-                        f"{cell[:40]!r} is not a number" if cell else "the cell is empty",
-                    )
-                if "," in cell:
-                    first.setdefault(",", (row, column))
-                    ambiguous = ambiguous and _MAYBE_THOUSANDS.fullmatch(cell) is not None
-                elif "." in cell:
-                    first.setdefault(".", (row, column))
-                values[i, k] = float(cell.replace(",", ".").replace("\u2212", "-"))
-        if "," in first and ("." in first or ambiguous):
-            row, column = first[","]
-            cause = (
-                "could have a decimal comma or a thousands separator; "
-                "write all numbers one way, with no separators"
-            )
-            raise self.error(row, column, f"{row.cells[column]!r} {cause}")
-        for i, k in np.argwhere(~np.isfinite(values))[:1]:
-            raise self.error(self.rows[i], columns[k], "the number is too large")
+        """Neighbouring columns are not copied."""
+        run = len(columns) > 0 and list(columns) == list(range(columns[0], columns[-1] + 1))
+        values = self.cells[:, columns[0] : columns[-1] + 1] if run else self.cells.take(columns, 1)
+        faults = []
+        for k, column in enumerate(columns):
+            if column not in self.wordy:
+                continue
+            rows, words, inverse = self._words_in(column)
+            meant = np.array([_number_in(word) for word in words])[inverse]
+            if (wrong := ~np.isfinite(meant)).any():
+                faults.append((int(rows[wrong.argmax()]), column))
+            elif len(rows):
+                values = values.copy() if np.may_share_memory(values, self.cells) else values
+                values[rows, k] = meant
+        if faults:
+            raise self.refusal(*min(faults))
+        self._check_marks(set(columns))
         return values
 
+    def refusal(self, row: int, column: int) -> ValueError:
+        """For a cell that holds no number, or nothing."""
+        [cell] = self.spell(self.cells[row : row + 1, column])
+        cause = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
+        if is_number(cell) and "," not in cell:
+            cause = "the number is too large"
+        elif self.adjustable and self.missing(column)[row]:
+            cause += "; --drop-missing leaves out such rows"
+        elif self.adjustable and self.is_text(column):
+            name = self.name_of(column)
+            cause += f"; write the column as plain numbers, or leave it out with --ignore {name!r}"
+        return self.error(row, column, cause)
 
-def parse_table(
-    text: str, source: str, header: bool | None = None, expected: Collection[str] = ()
-) -> Table:
-    """`header` says whether there is one. If None it is detected, helped by `expected` names."""
-    rows, delimiter = split(text)
-    if not rows:
-        raise ValueError("it holds no data")
-    width = usual_width(rows)
-    if width > 1:
-        titles = next((k for k, row in enumerate(rows) if not _is_title(row, width)), len(rows))
-        if skipped := [
-            row.line for row in rows[:titles] if not row.cells[0].startswith(("#", "%"))
-        ]:
-            warnings.warn(
-                f"{source}: skipped the title above the table, up to line {skipped[-1]}",
-                stacklevel=1,
-            )
-        rows = rows[titles:]
-    # A delimiter at the end of each line makes a column of nothing.
-    while width > 1 and not any(cell for row in rows for cell in row.cells[width - 1 :]):
-        width -= 1
-    for row in rows:
-        if len(row.cells) < width or any(row.cells[width:]):
-            cause = f"the row has {len(row.cells)} cells, but the others have {width}"
-            raise ValueError(f"line {row.line}, column {min(len(row.cells), width) + 1}: {cause}")
-        del row.cells[width:]
-    if rows and header is None:
-        header = _has_header(rows, {same_name(name) for name in expected})
-    if len(rows) <= bool(header):
-        raise ValueError("it holds no data")
-    if _TOTAL.fullmatch(rows[-1].cells[0]) and len(rows) > 2:
-        cause = f"{rows[-1].cells[0]!r} looks like a row of totals; remove or rename it"
-        raise ValueError(f"line {rows[-1].line}, column 1: {cause}")
-    return Table(rows[0].cells if header else None, rows[bool(header) :], delimiter)
+    def refuse_totals(self) -> None:
+        if self.height > 1 and _TOTAL.fullmatch(last := self.spell(self.cells[-1, :1])[0]):
+            cause = f"{last!r} looks like a row of totals; remove or rename it"
+            raise ValueError(f"{self.locate(self.height - 1, 0)}: {cause}")
 
+    def warn_of_thousands(self, file: str) -> None:
+        """Where semicolons part the cells, a point usually parts the thousands."""
+        if self.delimiter == ";" and self.marks and all(mark.like_thousands for mark in self.marks):
+            row, column, cell, _ = self.marks[0]
+            cause = f"{cell!r} is read as a fraction; if it has thousands, remove the separators"
+            warnings.warn(f"{file}: {self.error(row, column, cause)}", stacklevel=1)
 
-def _is_title(row: Row, width: int) -> bool:
-    filled = [cell for cell in row.cells if cell]
-    if len(row.cells) == width and len(filled) == width:
-        # A comment as wide as the table is its header, as NumPy writes one.
-        if row.cells[0] in ("#", "%"):
-            return True
-        row.cells[0] = row.cells[0].removeprefix("# ")
-        return False
-    if row.cells[0].startswith(("#", "%")):
-        return True
-    return _is_word(row.cells[0]) and (
-        len(filled) == 1 or (len(row.cells) != width and not any(map(_is_number, filled[:2])))
-    )
-
-
-def _are_years(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"(19|20)\d\d", cell) for cell in cells)
-
-
-def _has_header(rows: list[Row], expected: set[str]) -> bool:
-    first, body = rows[0].cells, Table(None, rows[1:1000], "")
-    if not body.rows:
-        return not any(map(_is_number, first))
-    numeric = [cell for column, cell in enumerate(first) if not body.is_text(column)]
-    words = [cell for cell in numeric if _is_word(cell)]
-    counting = [str(k) for k in range(len(first))]
-    seen = {cell for row in rows[1:] for cell in row.cells}
-    # Among names, one mistyped number would pass for the only heading that a row needs.
-    mistyped = len(words) == 1 and (not seen.isdisjoint(first) or _STARTS_AS_NUMBER.match(words[0]))
-    if (words and not mistyped and not any(map(_is_number, numeric))) or any(
-        same_name(cell) in expected for cell in words
-    ):
-        return True
-    if len(first) > 1 and first == ["", *counting[:-1]]:
-        return True
-    headings = [
-        cell
-        for cell in first
-        if _is_word(cell) and (_HEADINGS.fullmatch(cell) or same_name(cell) in expected)
-    ]
-    if headings and not seen.intersection(headings):
-        return True
-    decimals = any("." in cell for cell in body.rows[0].cells)
-    years = (
-        len(first) > 1
-        and _are_years(first)
-        and not any(_are_years([cell]) for row in body.rows for cell in row.cells)
-    )
-    if words or years or (len(first) > 2 and first == counting and decimals):
-        column = first.index(words[0]) + 1 if words else 1
-        raise ValueError(
-            f"line {rows[0].line}, column {column}: {first[column - 1][:40]!r} "
-            "starts a row that could be a header or data; "
-            "mend it, or give --header yes or no"
+    def only_rows(self, rows: Indices) -> Self:
+        self._check_marks({mark.column for mark in self.marks})
+        return replace(
+            self,
+            cells=self.cells[rows],
+            locate=lambda row, column: self.locate(int(rows[row]), column),
+            marks=[],
         )
-    return False
+
+    def transposed(self) -> Self:
+        """A first column of names becomes the header, and the header a first column."""
+        self._check_marks({mark.column for mark in self.marks})
+        skip = int(self.is_text(0) or (self.header is not None and not self.header[0]))
+        named = int(self.header is not None)
+        cells = np.empty((self.width - skip, self.height + named))
+        cells[:, named:] = self.cells[:, skip:].T
+        words = list(self.words)
+        if self.header:
+            distinct, inverse = np.unique(self.header[skip:], return_inverse=True)
+            cells[:, 0] = as_cells(len(words) + inverse)
+            words += distinct.tolist()
+        return replace(
+            self,
+            header=["name"] * named + self.spell(self.cells[:, 0]) if skip else None,
+            cells=cells,
+            words=words,
+            wordy=set(np.flatnonzero(np.isnan(cells).any(axis=0)).tolist()),
+            locate=lambda row, column: (
+                self.locate(column - named, row + skip) if column >= named else "the header"
+            ),
+            marks=[],
+        )
+
+    def _words_in(self, column: int) -> tuple[Indices, list[str], Indices]:
+        rows = np.flatnonzero(np.isnan(self.cells[:, column]))
+        bits, inverse = np.unique(self.cells[rows, column].view(np.int64), return_inverse=True)
+        return rows, self.spell(bits.view(np.float64)), inverse
+
+    def _check_marks(self, columns: set[int]) -> None:
+        commas = [mark for mark in self.marks if "," in mark.cell]
+        if not commas:
+            return
+        used = [mark for mark in self.marks if mark.column in columns]
+        ours, points = ([mark for mark in used if sign in mark.cell] for sign in ",.")
+        unsure = self.delimiter != ";" and all(mark.like_thousands for mark in commas)
+        suspects = [mark for mark in points if mark.like_thousands]
+        if ours and (points or unsure):
+            suspects = ours if unsure else suspects or ours
+        for row, column, cell, _ in suspects[:1]:
+            mark = "comma" if "," in cell else "point"
+            raise self.error(
+                row,
+                column,
+                f"{cell!r} could have a decimal {mark} or a thousands separator; "
+                "write all numbers one way, with no separators",
+            )
+
+
+def _number_in(word: str) -> float:
+    """A word may yet be a number: True or False, or one that looked like a name."""
+    if is_number(word) and "," not in word:
+        return float(word.replace("\u2212", "-"))
+    return _TRUTH.get(word.casefold(), math.nan)

@@ -1,0 +1,45 @@
+"""The options that say how to read a command's files."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+
+from corewolfe._data.source import StandardInput
+from corewolfe.io._dataset import Reading
+
+#: The arguments, of any command, that name a file to read.
+INPUTS = (
+    *("train", "test", "points", "table", "requirements", "edges", "seeds"),
+    *("image", "scribbles", "model", "file"),
+)
+
+
+def add_reading_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading files, of which one may be - for standard input")
+    for option, meaning in (
+        ("--columns", "use only these columns, by name or by number from 1"),
+        ("--ignore", "leave out these columns"),
+    ):
+        group.add_argument(option, action="append", default=[], metavar="A,B", help=meaning)
+    group.add_argument("--transpose", action="store_true", help="swap rows and columns first")
+    group.add_argument(
+        "--drop-missing", action="store_true", help="leave out the rows that lack a value"
+    )
+    group.add_argument(
+        "--header", choices=("yes", "no"), help="whether tables have one (default: detect)"
+    )
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook (default: the first)")
+    group.add_argument("--encoding", help="of text that is not Unicode (default: cp1252)")
+    group.add_argument("--zero-based", action="store_true", help="svmlight indices start at 0")
+
+
+def reading_of(arguments: Namespace) -> Reading:
+    given = {f.name: getattr(arguments, f.name) for f in fields(Reading) if f.name in arguments}
+    return Reading(**given | {"header": arguments.header and arguments.header == "yes"})
+
+
+def name_standard_input(arguments: Namespace) -> None:
+    piped = [name for name in INPUTS if getattr(arguments, name, None) == "-"]
+    if len(piped) > 1:
+        raise ValueError("only one input can be standard input")
+    for name in piped:
+        setattr(arguments, name, StandardInput("standard input"))

@@ -1,0 +1,139 @@
+"""Reads a file of any format. Its contents decide the format, and not its name."""
+
+import io
+import re
+import zipfile
+from collections.abc import Collection, Iterator
+from contextlib import closing, suppress
+from itertools import chain
+from typing import Any
+
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from corewolfe._data.arrays import Matrix, as_matrix
+from corewolfe._data.memory import require_memory
+from corewolfe._data.numpy_files import check_expansion, map_npy, parse_npy, parse_npz, sparse_from
+from corewolfe._data.source import blaming, plain_size, read_narrow_text
+from corewolfe.io._dataset import Dataset, Reading
+from corewolfe.io._frames import read_parquet, workbook_as_csv
+from corewolfe.io._head import read_head
+from corewolfe.io._matrix_market import read_matrix_market
+from corewolfe.io._svmlight import parse_svmlight_text
+from corewolfe.io._table import Table
+from corewolfe.io._text import as_utf8, first_lines, with_progress
+
+# A label and then nothing but pairs. The text may end within the line, or within a pair.
+_SVMLIGHT_LINE = re.compile(
+    rb"(?:^|[\r\n])[ \t]*+[^\s#,;:]++(?:[ \t]++(?:qid|\d++):[^\s:,;]++)++"
+    rb"[ \t]*+(?:[#\r\n]|\d*+:?\Z)"
+)
+_SNIFFED_BYTES = 1 << 16
+# NetworkX writes an edge's attributes as a Python dictionary.
+_ATTRIBUTES = re.compile(rb"\{(?:'.*)?\}(?=[ \t]*(?:[\r\n]|\Z))")
+_WEIGHT = re.compile(rb"'weight': (?:np\.\w+\()?([^,)}]+)")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+def read_dataset(file: str, reading: Reading, expected: Collection[str] = ()) -> Dataset:
+    """Names that are `expected` in a header help to find it."""
+    with blaming(file), closing(read_narrow_text(file)) as stream:
+        size = plain_size(file)
+        try:
+            data = _read(file, with_progress(stream, file, size), size, reading, expected)
+        except MemoryError:
+            raise ValueError("it does not fit in memory") from None
+        if data.table:
+            data.table.adjustable = reading.adjustable
+            data.table.refuse_totals()
+            data.table.warn_of_thousands(file)
+        if reading.transpose:
+            _transpose(data)
+        if data.height == 0 or (data.width == 0 and not data.open_ended):
+            raise ValueError("it holds no data")
+        if data.labels is not None and len(data.labels) != data.height:
+            raise ValueError(f"it has {data.height} rows, but {len(data.labels)} labels")
+    return data
+
+
+def _read(
+    file: str,
+    chunks: Iterator[bytes],
+    size: int | None,
+    reading: Reading,
+    expected: Collection[str],
+) -> Dataset:
+    start = next(chunks, b"")
+    chunks, delimiter = chain([start], chunks), ""
+    if start.startswith(b"\x93NUMPY"):
+        array = parse_npy(b"".join(chunks)) if size is None else map_npy(file)
+        return Dataset(file, reading, matrix=_checked(array))
+    if start.lstrip()[:14].lower() == b"%%matrixmarket":
+        matrix = read_matrix_market(as_utf8(chunks, "latin-1", file), size)
+        return Dataset(file, reading, matrix=_checked(matrix), counts_from_one=True)
+    if start.startswith(b"PAR1") and b"\0" in start:
+        return Dataset(file, reading, read_parquet(b"".join(chunks)))
+    if start.startswith((b"PK\x03\x04", _OLD_WORKBOOK)):
+        if not _is_workbook(content := b"".join(chunks)):
+            return _from_npz(file, reading, parse_npz(content))
+        chunks, size, delimiter = iter([workbook_as_csv(content, reading.sheet, file)]), None, ","
+    elif _is_svmlight(start):
+        # A nonzero takes about as many bytes in memory as in the text.
+        require_memory(size or 0, "its nonzeros")
+        X, y = parse_svmlight_text(chunks, None, reading.zero_based)
+        return Dataset(file, reading, None, X, y, 0 if reading.zero_based else 1, open_ended=True)
+    elif _ATTRIBUTES.search(start.partition(b"\n")[0][:1000]):
+        chunks = iter([_ATTRIBUTES.sub(_weight_in, b"".join(chunks))])
+    lines, chunks = first_lines(as_utf8(chunks, reading.encoding, file))
+    head = read_head(lines, file, reading.header, expected, delimiter)
+    return Dataset(file, reading, Table.parse(chunks, head, size))
+
+
+def _is_svmlight(start: bytes) -> bool:
+    comments = re.match(rb"(?:\s*+#[^\r\n]*+)*+", start)
+    first = comments.end() if comments else 0
+    return _SVMLIGHT_LINE.search(start[first : first + _SNIFFED_BYTES]) is not None
+
+
+def _weight_in(attributes: re.Match[bytes]) -> bytes:
+    weight = _WEIGHT.search(attributes[0])
+    return weight[1] if weight else b"1"
+
+
+def _is_workbook(content: bytes) -> bool:
+    with (
+        suppress(zipfile.BadZipFile, NotImplementedError),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
+        check_expansion(archive, len(content))
+        return not {"[Content_Types].xml", "content.xml"}.isdisjoint(archive.namelist())
+    return content.startswith(_OLD_WORKBOOK)
+
+
+def _transpose(data: Dataset) -> None:
+    if data.table:
+        data.table = data.table.transposed()
+    elif data.open_ended:
+        raise ValueError("each of its lines is an example, so --transpose does not apply")
+    else:
+        data.matrix = _checked(data.matrix.T)
+
+
+def _checked(matrix: Matrix) -> Matrix:
+    column = matrix.ndim == 1 and not sp.issparse(matrix)
+    return as_matrix(matrix[:, None] if column else matrix, "its array")
+
+
+def _from_npz(file: str, reading: Reading, arrays: dict[str, NDArray[Any]]) -> Dataset:
+    if {"format", "shape", "data"} <= arrays.keys():
+        try:
+            matrix = sparse_from(arrays, str(arrays["format"].astype(str)))
+        except KeyError as error:
+            raise ValueError(f"its sparse matrix lacks {error}") from None
+        return Dataset(file, reading, matrix=_checked(matrix))
+    found = sorted(arrays.values(), key=lambda array: -array.ndim)
+    if [array.ndim for array in found] not in ([1], [2], [2, 1]):
+        raise ValueError(
+            f"it must hold one matrix, and perhaps a vector of labels, but has {', '.join(arrays)}"
+        )
+    return Dataset(file, reading, None, _checked(found[0]), found[1] if len(found) == 2 else None)

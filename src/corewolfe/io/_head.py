@@ -1,0 +1,217 @@
+"""What the first lines of a table say: its delimiter, its titles and its header."""
+
+import re
+import unicodedata
+import warnings
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from corewolfe import _core
+
+#: A number with a decimal point or a decimal comma.
+NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+#: What stands for no value among words, and what else does among numbers.
+NO_WORD = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "?"})
+NO_NUMBER = NO_WORD | {"none", "-", ".", "inf", "-inf"}
+#: What heads a first column that names the rows.
+INDEX_HEADINGS = ("", "unnamed: 0", "id", "index", "name")
+
+# In order of preference: a file that uses one of these often has the later ones inside its cells.
+_DELIMITERS = "\t;|, "
+# Words that head a column of names, or the columns of an edge or a seed list.
+_HEADINGS = re.compile(
+    r"(id|index|name|label|class|node|vertex|source|target|from|to|src|dst|u|v|seed|weight)"
+    r"([ _]?(id|name|[12ab]))?",
+    re.IGNORECASE,
+)
+_STARTS_AS_NUMBER = re.compile(r"[-+]?\.?\d")
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Head(NamedTuple):
+    delimiter: str
+    header: list[str] | None
+    #: Where the data starts.
+    first_line: int
+    #: For each column, whether it holds names, in which even numbers must stay as they are typed.
+    verbatim: list[bool]
+
+
+def is_number(cell: str) -> bool:
+    return NUMBER.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    return not is_number(cell) and cell.casefold() not in NO_NUMBER
+
+
+def mostly_words(cells: Sequence[str]) -> bool:
+    """A few words among numbers are mistakes."""
+    numbers = sum(map(is_number, cells))
+    return 2 * numbers < len(cells) and sum(map(is_word, cells)) > numbers
+
+
+def same_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def read_head(
+    lines: list[str], file: str, header: bool | None, expected: Collection[str], delimiter: str = ""
+) -> Head:
+    """`header` says whether there is one. If None it is detected, helped by `expected` names."""
+    # Excel may name the delimiter in a first line.
+    if lines and (hint := re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE)):
+        lines, delimiter = ["\n", *lines[1:]], hint[1]
+    delimiter = delimiter or _find_delimiter(lines)
+    rows = _split(lines, delimiter)
+    widths = Counter(len(row.cells) for row in rows)
+    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    count = next((k for k, row in enumerate(rows) if not _is_title(row, width)), len(rows))
+    titles, rows = rows[:count], rows[count:]
+    if not rows:
+        raise ValueError("it holds no data")
+    # A delimiter at the end of each line makes a column of nothing.
+    while width > 1 and not any(cell for row in rows for cell in row.cells[width - 1 :]):
+        width -= 1
+    if header is not False and titles and _lacks_a_corner(titles[-1], rows, width, lines):
+        short = titles.pop()
+        rows, header = [_Row(short.line, ["", *short.cells]), *rows], True
+    if skipped := [row.line for row in titles if not row.cells[0].startswith(("#", "%"))]:
+        message = f"{file}: skipped the title above the table, up to line {skipped[-1]}"
+        warnings.warn(message, stacklevel=1)
+    first = rows[0]
+    if len(first.cells) < width or any(first.cells[width:]):
+        cause = f"the row has {len(first.cells)} cells, but the others have {width}"
+        raise ValueError(f"line {first.line}, column {min(len(first.cells), width) + 1}: {cause}")
+    body = [(row.cells + [""] * width)[:width] for row in rows[1:]]
+    verbatim = list(map(mostly_words, zip(*body or [first.cells[:width]], strict=True)))
+    if header is None:
+        first = _Row(first.line, first.cells[:width])
+        header = _is_header(first, body, verbatim, set(map(same_name, expected)), file)
+    if not header:
+        return Head(delimiter, None, first.line, verbatim)
+    if not body:
+        raise ValueError("it holds no data")
+    return Head(delimiter, first.cells[:width], rows[1].line, verbatim)
+
+
+def _split(lines: list[str], delimiter: str) -> list[_Row]:
+    return [_Row(*row) for row in _core.split_rows("".join(lines), delimiter)]
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """The first that splits most lines; but spaces, if they alone leave nothing but numbers."""
+    sample = [line for line in lines if not line.startswith(("#", "%"))] or lines
+    splitting = {}
+    for delimiter in _DELIMITERS:
+        if not any(delimiter in line for line in sample):
+            continue
+        rows = _split(sample, delimiter)
+        if 2 * sum(len(row.cells) > 1 for row in rows) > len(rows):
+            splitting[delimiter] = rows
+    first = next(iter(splitting), ",")
+
+    def numeric(delimiter: str) -> bool:
+        rows = splitting.get(delimiter, [])
+        return 2 * sum(all(map(is_number, row.cells)) for row in rows) > len(rows)
+
+    return " " if numeric(" ") and not numeric(first) else first
+
+
+def _is_title(row: _Row, width: int) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    if len(row.cells) == width == len(filled) and row.cells[0] not in ("#", "%"):
+        # A comment as wide as the table is its header, as NumPy writes one.
+        if width == 1 and row.cells[0].startswith(("# ", "% ")):
+            return True
+        row.cells[0] = row.cells[0].removeprefix("# ")
+        return False
+    if row.cells[0].startswith(("#", "%")):
+        # A lone "#" among headings is the heading of the rows' numbers.
+        return row.cells[0] != "#" or len(row.cells) != width or len(filled) < width
+    if width == 1 or not is_word(row.cells[0]):
+        return False
+    # A row of names with its number missing is as wide as the table, and is not its title.
+    return len(filled) == 1 or (len(row.cells) != width and not any(map(is_number, filled[:2])))
+
+
+def _lacks_a_corner(title: _Row, rows: list[_Row], width: int, lines: list[str]) -> bool:
+    """R writes no heading over the names of the rows."""
+    if len(title.cells) != width - 1 or not all(title.cells) or title.cells[0][0] in "#%":
+        return False
+    names = [row.cells[0] for row in rows]
+    if len(set(names)) < len(names) or not any(map(is_number, rows[0].cells[1:])):
+        return False
+    quoted = all(lines[row.line - 1].startswith('"') for row in (title, *rows))
+    counted = names == [str(k + 1) for k in range(len(names))]
+    return quoted or (width > 2 and (counted or all(map(is_word, names))))
+
+
+def _are_years(cells: Sequence[str]) -> bool:
+    return all(re.fullmatch(r"(19|20)\d\d", cell) for cell in cells)
+
+
+def _are_evenly_spaced(cells: Sequence[str]) -> bool:
+    if len(cells) < 3 or not all(re.fullmatch(r"\d{1,9}", cell) for cell in cells):
+        return False
+    steps = {int(after) - int(before) for before, after in pairwise(cells)}
+    return len(steps) == 1 and steps != {0}
+
+
+def _is_header(
+    row: _Row, body: list[list[str]], wordy: list[bool], expected: set[str], file: str
+) -> bool:
+    first = row.cells
+    if not body:
+        return not any(map(is_number, first))
+
+    def among_numbers(cells: list[str]) -> list[str]:
+        return [cell for cell, is_text in zip(cells, wordy, strict=True) if not is_text]
+
+    numeric, below = among_numbers(first), list(map(among_numbers, body))
+    words = list(filter(is_word, numeric))
+    counting = [str(k) for k in range(len(first))]
+    seen = {cell for cells in body for cell in cells}
+    # Among names, one mistyped number would pass for the only heading that a row needs.
+    mistyped = len(words) == 1 and (not seen.isdisjoint(first) or _STARTS_AS_NUMBER.match(words[0]))
+    if words and not mistyped and not any(map(is_number, numeric)):
+        return True
+    if any(same_name(cell) in expected for cell in words):
+        return True
+    if len(first) > 1 and first == ["", *counting[:-1]]:
+        return True
+    headings = [
+        cell
+        for cell in first
+        if is_word(cell) and (_HEADINGS.fullmatch(cell) or same_name(cell) in expected)
+    ]
+    if headings and not seen.intersection(headings):
+        return True
+    years = len(numeric) > 1 and _are_years(numeric) and not any(map(_are_years, below))
+    if years and any(wordy):
+        warnings.warn(f"{file}: the years on line {row.line} are taken for the header; "
+                      "if they are data, give --header no", stacklevel=1)  # fmt: skip
+        return True
+    decimals = any("." in cell for cell in below[0])
+    if words or years or (len(first) > 2 and first == counting and decimals):
+        column = first.index(words[0]) + 1 if words else 1
+        raise ValueError(
+            f"line {row.line}, column {column}: {first[column - 1][:40]!r} "
+            "starts a row that could be a header or data; mend it, or give --header yes or no"
+        )
+    # Whole numbers above columns of fractions, or times and wavelengths, may well be headings.
+    odd = (
+        len(numeric) > 2 and all(map(str.isdecimal, numeric)) and len(set(numeric)) == len(numeric)
+    )
+    fractions = odd and all(2 * sum(map(str.isdecimal, cells)) < len(cells) for cells in below)
+    spaced = len(numeric) > 3 and _are_evenly_spaced(numeric)
+    if fractions or (spaced and not any(map(_are_evenly_spaced, below))):
+        message = f"{file}: line {row.line} is taken for data; if it is a header, give --header yes"
+        warnings.warn(message, stacklevel=1)
+    return False

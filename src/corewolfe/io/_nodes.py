@@ -1,0 +1,89 @@
+"""Numbers the nodes or the labels that the cells of a table name."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corewolfe import _core
+from corewolfe.io._head import is_number
+from corewolfe.io._table import Table
+
+Name: TypeAlias = int | str
+
+_WHOLE = re.compile(r"[-+]?\d{1,100}(\.0*)?", re.ASCII)
+_PADDED = re.compile(r"0\d+", re.ASCII)
+
+
+class Numbered(NamedTuple):
+    #: For each cell, its place in `keys`.
+    codes: NDArray[np.int32]
+    #: In order, with numbers first. A whole number is the same however it is spelled.
+    keys: list[Name]
+    #: How a key was typed, where that is not how it prints.
+    typed: dict[Name, str]
+    #: Two spellings with leading zeros or without that were taken for one name, if there are any.
+    merged: tuple[str, str] | None = None
+
+
+def in_order(keys: set[Name]) -> list[Name]:
+    return sorted(keys, key=lambda key: (isinstance(key, str), key))
+
+
+def number_names(table: Table, columns: Sequence[int]) -> Numbered:
+    cells = table.cells[:, columns[0] : columns[-1] + 1]
+    if cells.shape[1] != len(columns):
+        cells = table.cells.take(columns, 1)
+    if table.wordy.isdisjoint(columns):
+        with np.errstate(invalid="ignore"):
+            whole = cells.astype(np.int32 if cells.max() < 2**31 else np.int64)
+        if np.array_equal(whole, cells):
+            distinct, codes = _renumbered(whole)
+            return Numbered(codes, distinct.tolist(), {})
+    distinct, codes = _renumbered(cells.view(np.int64) - _core.word_bits)
+    spellings = table.spell((distinct + _core.word_bits).view(np.float64))
+    keys = list(map(_key_of, spellings))
+    for k, column in enumerate(columns):
+        # A word among numbers is a mistake.
+        is_text = table.is_text(column)
+        wrong = np.array([key == "" or (isinstance(key, str) and not is_text) for key in keys])
+        if (rows := wrong[codes[:, k]]).any():
+            row = int(rows.argmax())
+            if not (cell := spellings[codes[row, k]]):
+                raise table.refusal(row, column)
+            like = "" if is_number(cell) else " like the others"
+            raise table.error(row, column, f"{cell[:40]!r} is not a whole number{like}")
+    ordered, first = in_order(set(keys)), dict[Name, str]()
+    merged = None
+    for key, spelling in zip(keys, spellings, strict=True):
+        other = first.setdefault(key, spelling)
+        if other != spelling and (_PADDED.fullmatch(other) or _PADDED.fullmatch(spelling)):
+            merged = other, spelling
+    typed = {
+        key: text
+        for key, text in first.items()
+        if (text != key if isinstance(key, str) else _PADDED.fullmatch(text))
+    }
+    places = {key: k for k, key in enumerate(ordered)}
+    return Numbered(
+        np.array([places[key] for key in keys], np.int32)[codes], ordered, typed, merged
+    )
+
+
+def _key_of(spelling: str) -> Name:
+    if _WHOLE.fullmatch(spelling):
+        return int(spelling.split(".")[0])
+    return unicodedata.normalize("NFC", spelling)
+
+
+def _renumbered(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The distinct values in order, and each one's place. Small ones need no sorting."""
+    if values.min() < 0 or (largest := int(values.max())) > 4 * values.size:
+        distinct, places = np.unique(values, return_inverse=True)
+        return distinct, places.reshape(values.shape).astype(np.int32)
+    present = np.zeros(largest + 1, bool)
+    present[values] = True
+    return np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[values]
