@@ -14,6 +14,7 @@ TABLES = {
     "estimators": "svm.compare.estimators",
     "accuracy": "svm.compare.accuracy",
     "reader": "svm.compare.reader",
+    "files": "files.tables",
     "quantile": "quantile.compare.against_peers",
     "quantile-scaling": "quantile.compare.scaling",
     "median": "median.compare.median",

@@ -16,7 +16,7 @@ py::tuple finish_table(io::TableParser& parser) {
     py::list marks;
     for (Index k = 0; k < width; ++k) {
         const io::TableColumn& column = data.columns[k];
-        if (column.may_hold_words) wordy.append(k);
+        if (column.holds_words) wordy.append(k);
         for (const io::MarkUse* use : {&column.point, &column.comma}) {
             if (use->first_row >= 0)
                 marks.append(

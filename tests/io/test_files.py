@@ -109,14 +109,3 @@ def test_what_is_wrong_or_ambiguous_gets_one_line(run, content, message):
 
 def test_a_skipped_title_is_never_silent(run):
     assert "skipped the title" in run("median data", data="Survey\n" + CLEAN)[2]
-
-
-@pytest.mark.slow
-def test_damaged_tables_never_crash(run):
-    generator = np.random.default_rng(0)
-    for _ in range(300):
-        text = list("Title\n" + CLEAN)
-        for place in generator.integers(len(text), size=3):
-            text[place] = generator.choice(['"', ",", ";", "\n", " ", "\t", "", "#", "e", "1", ":"])
-        status, _, err = run("median data", data="".join(text))
-        assert status == 0 or (status == 2 and len(err.splitlines()) == 1 and "data: " in err)

@@ -4,10 +4,12 @@
 #include <array>
 #include <cstdlib>
 #include <memory>
+#include <optional>
 
 #include "io/cells.hpp"
 #include "io/numbers.hpp"
 #include "io/words.hpp"
+#include "kernels/workers.hpp"
 
 namespace corewolfe::io {
 
@@ -24,7 +26,7 @@ struct MarkUse {
 
 struct TableColumn {
     bool verbatim = false;  ///< Even its numbers are kept as words.
-    bool may_hold_words = false;
+    bool holds_words = false;
     MarkUse point = {};
     MarkUse comma = {};
 };
@@ -42,7 +44,8 @@ struct TableData {
 class TableParser {
 public:
     /// There is a flag for each column. The lines before `first_line` are skipped.
-    TableParser(char delimiter, const std::vector<bool>& verbatim, Index first_line);
+    TableParser(char delimiter, const std::vector<bool>& verbatim, Index first_line,
+                std::optional<int> threads = std::nullopt);
 
     /// The pieces may end anywhere. Throws std::invalid_argument, naming the line.
     void feed(std::string_view text);
@@ -53,11 +56,16 @@ public:
 private:
     /// Returns how much it used of the text, which is whole lines.
     std::size_t parse(std::string_view text, bool last);
+    /// Likewise, but long text is cut into parts for the threads.
+    std::size_t parse_shared(std::string_view text);
+    /// Takes over the rows that another parser has read from the lines that come next.
+    void append(const TableParser& part);
     /// Returns false if a quoted cell goes on past the text.
     bool parse_row(CellCursor& cursor, bool last);
     double value_of(std::string_view cell, TableColumn& column);
     void note_mark(const Decimal& number, std::string_view cell, TableColumn& column) const;
-    double* room_for_row();
+    void note_row(Index row, Index line);
+    double* room_for(Index rows);
 
     char delimiter_;
     Index first_line_;
@@ -65,9 +73,9 @@ private:
     TableData data_;
     Index capacity_ = 0;
     Index line_ = 1;
-    Index line_of_last_row_ = -1;
     std::string pending_;
-    std::string spelled_;
+    int threads_;
+    kernels::Workers workers_;
 };
 
 }  // namespace corewolfe::io

@@ -1,9 +1,12 @@
 // The distinct words of a table, numbered in the order in which they appear.
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "corewolfe/views.hpp"
@@ -21,32 +24,46 @@ public:
     }
 
     Index number_of(std::string_view word) {
-        if (2 * size() >= std::ssize(slots_)) {
-            slots_.assign(4 * slots_.size(), kEmpty);
-            for (Index number = 0; number < size(); ++number) slot_of((*this)[number]) = number;
-        }
-        Index& slot = slot_of(word);
-        if (slot == kEmpty) {
-            slot = size();
+        if (2 * size() >= std::ssize(slots_)) grow();
+        const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>{}(word));
+        Slot& slot = find(hash, [&](const Slot& taken) {
+            return taken.hash == hash && (*this)[taken.number] == word;
+        });
+        if (slot.number == kEmpty) {
+            slot = {hash, static_cast<std::uint32_t>(size())};
             text_ += word;
             starts_.push_back(text_.size());
         }
-        return slot;
+        return slot.number;
     }
 
 private:
-    static constexpr Index kEmpty = -1;
+    static constexpr std::uint32_t kEmpty = ~std::uint32_t{0};
 
-    Index& slot_of(std::string_view word) {
-        for (std::size_t place = std::hash<std::string_view>{}(word);; ++place) {
-            Index& slot = slots_[place & (slots_.size() - 1)];
-            if (slot == kEmpty || (*this)[slot] == word) return slot;
+    /// The hash is kept, so that neither a search nor growth reads the text of other words.
+    struct Slot {
+        std::uint32_t hash = 0;
+        std::uint32_t number = kEmpty;
+    };
+
+    template <class Matches>
+    Slot& find(std::size_t place, const Matches& matches) {
+        for (;; ++place) {
+            Slot& slot = slots_[place & (slots_.size() - 1)];
+            if (slot.number == kEmpty || matches(slot)) return slot;
+        }
+    }
+
+    void grow() {
+        if (size() >= kEmpty / 2) throw std::length_error("it has too many different words");
+        for (const Slot& old : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+            if (old.number != kEmpty) find(old.hash, [](const Slot&) { return false; }) = old;
         }
     }
 
     std::string text_;
     std::vector<std::size_t> starts_{0};
-    std::vector<Index> slots_ = std::vector<Index>(64, kEmpty);  // Always a power of two.
+    std::vector<Slot> slots_ = std::vector<Slot>(64);  // Always a power of two.
 };
 
 }  // namespace corewolfe::io

@@ -10,21 +10,26 @@
 
 namespace corewolfe {
 
-/// As `reserve`, for an array whose contents are about to be replaced. It asks for huge pages,
-/// because faulting small ones in can take longer than filling them.
+/// Faulting small pages in can take longer than filling them. The advice covers every page that the
+/// block touches, because the system cannot move a mapping that has been split.
+inline void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    constexpr std::size_t kPage = 4096;
+    constexpr std::size_t kHugePage = std::size_t{1} << 21;
+    const std::size_t before = reinterpret_cast<std::uintptr_t>(block) % kPage;
+    if (bytes >= 2 * kHugePage)
+        madvise(static_cast<char*>(block) - before, before + bytes, MADV_HUGEPAGE);
+#endif
+}
+
+/// As `reserve`, for an array whose contents are about to be replaced.
 template <class Item>
 void reserve_large(std::vector<Item>& items, std::size_t count) {
     if (count <= items.capacity()) return;
     items = {};
     items.shrink_to_fit();
     items.reserve(count);
-#ifdef MADV_HUGEPAGE
-    constexpr std::size_t kHugePage = std::size_t{1} << 21;
-    char* const first = reinterpret_cast<char*>(items.data());
-    const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(first) % kHugePage;
-    if (const std::size_t bytes = count * sizeof(Item); bytes >= skipped + kHugePage)
-        madvise(first + skipped, (bytes - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
-#endif
+    prefer_huge_pages(items.data(), count * sizeof(Item));
 }
 
 }  // namespace corewolfe

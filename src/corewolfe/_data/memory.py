@@ -5,6 +5,7 @@ import os
 import re
 import resource
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 # Anything smaller is not worth the look.
@@ -12,6 +13,7 @@ _ALWAYS_FITS = 1 << 27
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 
+@cache
 def usable_memory() -> float:
     """The least of the machine's memory and swap, the container's limit and the process's."""
     machine: float = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

@@ -51,12 +51,11 @@ def _guess(data: Dataset, pool: list[int]) -> list[int]:
     def has_two(column: int) -> bool:
         return len(_values(data, column)) == 2
 
-    ends = list(filter(has_two, dict.fromkeys((pool[-1], pool[0]))))
     worded = [k for k in pool if data.is_text(k) and 2 * len(_values(data, k)) <= data.height]
+    ends = [k for k in dict.fromkeys((pool[-1], pool[0])) if k in worded or has_two(k)]
     outermost = [k for k in ends if k in (0, data.width - 1)]
-    # A column of words cannot be a feature, so it outranks one of numbers.
-    choice = next((some for some in (worded, outermost, ends) if len(some) == 1), None)
-    if choice is None:
+    choice = outermost or ends or worded
+    if len(choice) != 1:
         return []
     others = (k for k in _few_valued(data, pool) if k not in choice and has_two(k))
     return [*choice, *islice(others, 3)]
@@ -77,8 +76,7 @@ def _values(data: Dataset, column: int) -> Any:
     if data.table is None:
         values = np.unique(data.vector(column))
         return values[~np.isnan(values)]
-    bits = np.unique(data.table.cells[:, column].view(np.int64))
-    cells = bits.view(np.float64)
+    cells = data.table.distinct_cells(column)
     if len(cells) <= 2:
         return cells
     words = data.table.spell(cells[np.isnan(cells)])

@@ -71,7 +71,7 @@ def read_training(
             raise ValueError(f"it has labels of its own, so {option} does not apply")
         if numeric and data.labels is None and not label:
             raise ValueError("give --target, the name or number of the column to fit")
-        if not data.open_ended:
+        if not data.open_ended and data.labels is None:
             data.require_room_to_solve(data.width)
         column = (
             None if data.labels is not None else data.column(label) if label else find_labels(data)

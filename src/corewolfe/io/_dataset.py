@@ -27,8 +27,8 @@ _AMOUNT = re.compile(
 _IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?(id|index|key|no\.?)|unnamed: ?[\d.]+|#|row(id|name)?s?)|.*[a-z]I[dD]"
 )
-# A solve keeps about this many vectors as long as a row or a column of its matrix.
-_VECTORS_OF_A_SOLVE = 12
+# What a solve and its report take beyond the matrix. The answer has an entry for each column.
+_BYTES_PER_ROW, _BYTES_PER_COLUMN = 96, 512
 
 
 class Note(UserWarning):
@@ -151,7 +151,9 @@ class Dataset:
 
     def _is_blank(self, table: Table, column: int) -> bool:
         headed = table.header and table.header[column]
-        return not headed and not any(table.sample(column)) and table.count_distinct(column) == 1
+        return (
+            not headed and not any(table.sample(column)) and len(table.distinct_cells(column)) == 1
+        )
 
     def _names_rows(self, column: int) -> bool:
         """Whether it plainly does: as distinct words, or as an index or an id in front."""
@@ -168,7 +170,7 @@ class Dataset:
                 return False
             if any(map(is_number, cells[:1] if len(cells) > 9 else cells)):
                 return False
-        return self.table.count_distinct(column) == self.height
+        return len(self.table.distinct_cells(column)) == self.height
 
     def drop_missing(self, columns: Sequence[int], *others: int | None) -> None:
         """If that was asked for, leave out the rows that lack a value in any of these columns."""
@@ -228,7 +230,7 @@ class Dataset:
         return self.table.spell(self.table.cells[:, columns.names])
 
     def require_room_to_solve(self, columns: int) -> None:
-        size = 8 * _VECTORS_OF_A_SOLVE * (self.height + columns)
+        size = _BYTES_PER_ROW * self.height + _BYTES_PER_COLUMN * columns
         require_memory(size, f"solving with its {self.height:,} rows and {columns:,} columns")
 
     def warn_of_identifiers(self, columns: Columns) -> None:

@@ -17,7 +17,7 @@ from corewolfe._data.numpy_files import check_expansion, map_npy, parse_npy, par
 from corewolfe._data.source import blaming, plain_size, read_narrow_text
 from corewolfe.io._dataset import Dataset, Reading
 from corewolfe.io._frames import read_parquet, workbook_as_csv
-from corewolfe.io._head import read_head
+from corewolfe.io._head import is_number, read_head
 from corewolfe.io._matrix_market import read_matrix_market
 from corewolfe.io._svmlight import parse_svmlight_text
 from corewolfe.io._table import Table
@@ -47,6 +47,8 @@ def read_dataset(file: str, reading: Reading, expected: Collection[str] = ()) ->
             data.table.adjustable = reading.adjustable
             data.table.refuse_totals()
             data.table.warn_of_thousands(file)
+        if reading.header and not reading.adjustable and any(map(is_number, data.header or [])):
+            data.warn("--header yes applies to this file too, so its first line is not data")
         if reading.transpose:
             _transpose(data)
         if data.height == 0 or (data.width == 0 and not data.open_ended):

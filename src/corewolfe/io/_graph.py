@@ -137,7 +137,7 @@ def _as_matrix(data: Dataset, weight: str | None, first: int) -> tuple[Matrix, N
     if not _is_square(data, weight):
         return None
     named = data.header is not None
-    data.require_room_to_solve(2 * data.width)
+    data.require_room_to_solve(data.width)
     columns = range(int(named), data.width)
     matrix = data.numbers(columns)
     if data.table and not named and data.width <= 4:

@@ -184,7 +184,9 @@ def _is_header(
         return True
     if any(same_name(cell) in expected for cell in words):
         return True
-    if len(first) > 1 and first == ["", *counting[:-1]]:
+    # pandas numbers the columns, and a square matrix may name them as it does its rows.
+    named_like_rows = first[0] == "" and [cells[0] for cells in body] == first[1 : 1 + len(body)]
+    if len(first) > 1 and (first == ["", *counting[:-1]] or named_like_rows):
         return True
     headings = [
         cell

@@ -41,7 +41,7 @@ class Table:
     #: A cell that is no number is a NaN whose last bits are the number of its word.
     cells: Vector
     words: list[str]
-    #: The columns that may hold words.
+    #: The columns that hold words.
     wordy: set[int]
     #: Says where in the file a row and a column are.
     locate: Callable[[int, int], str]
@@ -86,9 +86,10 @@ class Table:
 
     def spell(self, cells: Vector) -> list[str]:
         """Words as they were typed, and numbers in their shortest form."""
-        codes = (cells.view(np.int64) - _core.word_bits).tolist()
-        if np.isnan(cells).all():
-            return [self.words[code] for code in codes]
+        numbers = cells.view(np.int64) - _core.word_bits
+        if len(cells) > len(self.words) / 8 and np.isnan(cells).all():
+            return list(np.array(self.words, object)[numbers].tolist())
+        codes = numbers.tolist()
         return [
             self.words[code] if math.isnan(value) else repr(value).removesuffix(".0")
             for value, code in zip(cells.tolist(), codes, strict=True)
@@ -96,12 +97,15 @@ class Table:
 
     def distinct(self, column: int) -> tuple[list[str], Indices]:
         """The column's different cells, and which of them each row has."""
-        bits, inverse = np.unique(self.cells[:, column].view(np.int64), return_inverse=True)
-        return self.spell(bits.view(np.float64)), inverse
+        cells = self.distinct_cells(column)
+        return self.spell(cells), cells.view(np.int64).searchsorted(
+            self.cells[:, column].view(np.int64)
+        )
 
-    def count_distinct(self, column: int) -> int:
+    def distinct_cells(self, column: int) -> Vector:
+        # Sorting is many times faster than the hashing of np.unique.
         bits = np.sort(self.cells[:, column].view(np.int64))
-        return 1 + int(np.count_nonzero(bits[1:] != bits[:-1]))
+        return np.asarray(bits[np.r_[True, bits[1:] != bits[:-1]]].view(np.float64))
 
     def sample(self, column: int) -> list[str]:
         return self.spell(self.cells[:: 1 + self.height // _SAMPLED_CELLS, column])
