@@ -116,6 +116,8 @@ PATH = MARKET + "coordinate real symmetric\n5 5 4\n2 1 5\n3 2 1\n4 3 5\n5 4 3\n"
         ("cut a b", {"a": "1 2\n02 4\n", "b": ENDS}, "'02'|the same name"),
         ("cut a b", {"a": PATH, "b": ENDS}, "count from 0|--first-node 1"),
         ("cut a b --header yes", {"a": "0 1\n1 4\n", "b": ENDS}, "b: --header yes applies"),
+        ("cut a b", {"a": "a b\nB c\n", "b": "a x\nc y\n"}, "'B' and 'b'"),
+        ("cut a b", {"a": "1 4\n", "b": "node,team,note\n1,x,z\n4,y,z\n"}, "team is taken"),
         ("median a --output m.pkl", {"a": "1\n2\n"}, "NumPy archive"),
     ],
 )
@@ -144,6 +146,12 @@ def npy_with_header(text):
         ("svm a --label height", {"a": csv(PLANTS.iloc[:, :2])}, "not classes"),
         ("svm a", {"a": "sex,x,sick\nM,1,0\nF,2,0\nM,3,1\nF,4,1\n"}, "--label"),
         ("svm a --ignore colour", {"a": csv(PLANTS)}, "no column 'colour'"),
+        ("svm a", {"a": csv(PLANTS.assign(note="seen"))}, "--ignore 'note'"),
+        (
+            "balance a b",
+            {"a": FOODS.replace(",2,2", ",2 kr,2").replace(",3,", ",3 kr,"), "b": "iron,4\n"},
+            "'2 kr'",
+        ),
         ("svm a --cv 1", {"a": csv(PLANTS)}, "--cv must be"),
         ("svm a --output m.xlsx", {"a": csv(PLANTS)}, "must end in"),
         ("svm a --coreset c.npz", {"a": csv(PLANTS)}, "must end in"),

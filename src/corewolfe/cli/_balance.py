@@ -71,7 +71,7 @@ def _find_prices(data: Dataset, given: str | None, required: list[int]) -> int |
         return None if given == "none" and data.find(given) is None else data.column(given)
     barred = {*required, *data.listed(data.reading.ignore)}
     found = _headed(data, _PRICE, [k for k in range(data.width) if k not in barred])
-    found = [k for k in found if not data.is_text(k)]
+    found = [k for k in found if not data.is_text(k)] or found[:1]
     if len(found) > 1:
         data.warn(f"column {data.name_of(found[0])} is taken for the prices; --price names another")
     return found[0] if found else None

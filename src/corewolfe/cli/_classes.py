@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from corewolfe._data.frames import listing
 from corewolfe.io._dataset import Dataset
-from corewolfe.io._head import NO_NUMBER, NO_WORD, same_name
+from corewolfe.io._head import NO_NUMBER, NO_WORD, two_alike
 
 LABEL_HEADINGS = ("label", "class", "target", "y")
 _SAMPLED_ROWS = 200
@@ -51,7 +51,7 @@ def _guess(data: Dataset, pool: list[int]) -> list[int]:
     def has_two(column: int) -> bool:
         return len(_values(data, column)) == 2
 
-    worded = [k for k in pool if data.is_text(k) and 2 * len(_values(data, k)) <= data.height]
+    worded = [k for k in pool if data.is_text(k) and 2 <= len(_values(data, k)) <= data.height / 2]
     ends = [k for k in dict.fromkeys((pool[-1], pool[0])) if k in worded or has_two(k)]
     outermost = [k for k in ends if k in (0, data.width - 1)]
     choice = outermost or ends or worded
@@ -107,7 +107,7 @@ def check_classes(data: Dataset, y: NDArray[Any]) -> str:
     counted = ", ".join(shown[:12]) + f" and {len(classes) - 12:,} more" * (len(classes) > 12)
     if len(classes) <= 2 or (y.dtype.kind == "f" and not np.isfinite(classes).all()):
         return counted
-    if y.dtype.kind == "U" and len(set(map(same_name, classes.tolist()))) < len(classes):
+    if y.dtype.kind == "U" and two_alike(classes.tolist()):
         raise ValueError(f"its labels are {counted}; spell alike those that are one class")
     if 2 * len(classes) > len(y) + 1 or (y.dtype.kind == "f" and (classes % 1).any()):
         raise ValueError(

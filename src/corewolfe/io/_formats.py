@@ -70,7 +70,7 @@ def _read(
     if start.startswith(b"\x93NUMPY"):
         array = parse_npy(b"".join(chunks)) if size is None else map_npy(file)
         return Dataset(file, reading, matrix=_checked(array))
-    if start.lstrip()[:14].lower() == b"%%matrixmarket":
+    if b"%%matrixmarket" in start.lstrip()[:30].lower():
         matrix = read_matrix_market(as_utf8(chunks, "latin-1", file), size)
         return Dataset(file, reading, matrix=_checked(matrix), counts_from_one=True)
     if start.startswith(b"PAR1") and b"\0" in start:

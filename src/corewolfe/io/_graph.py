@@ -11,7 +11,7 @@ from corewolfe._data.frames import listing
 from corewolfe._data.source import blaming
 from corewolfe.io._dataset import Columns, Dataset, Reading
 from corewolfe.io._formats import read_dataset
-from corewolfe.io._head import INDEX_HEADINGS, same_name
+from corewolfe.io._head import INDEX_HEADINGS, same_name, two_alike
 from corewolfe.io._nodes import Name, Numbered, in_order, number_names
 
 _ENDS = [
@@ -93,6 +93,10 @@ def _numbered(data: Dataset, columns: list[int]) -> Numbered:
     names = number_names(data.table, columns)
     if names.merged:
         data.warn("{!r} and {!r} are taken for the same name".format(*names.merged))
+    if isinstance(names.keys[-1], str) and (pair := two_alike(map(str, names.keys))):
+        data.warn(
+            "{!r} and {!r} are taken to differ; spell them alike if they are one".format(*pair)
+        )
     return names
 
 
@@ -101,22 +105,21 @@ def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbe
     rest = _columns_of(data)
     label = _headed(data, _LABEL, rest)
     node = _headed(data, _NODE, rest)
-    if data.table is None or not (len(rest) == 2 or (node and label)):
+    if data.table is None or not (len(rest) == 2 or (node and len(rest) > 2)):
         raise ValueError(
             f"each line must be a node and its label, but there are {data.width} columns"
         )
     node = node or [k for k in rest if k not in label][:1]
-    label = label or [k for k in rest if k not in node]
+    if not label:
+        label = [k for k in rest if k not in node][:1]
+        if len(rest) > 2:
+            data.warn(f"column {data.name_of(label[0])} is taken for the labels; head them 'label'")
     nodes, labels = _numbered(data, node), _numbered(data, label)
     known: dict[Name, Name] = {}
     for row, (i, k) in enumerate(np.c_[nodes.codes, labels.codes].tolist()):
         if (first := known.setdefault(nodes.keys[i], labels.keys[k])) != labels.keys[k]:
             cause = f"node {nodes.keys[i]} has two labels, {first} and {labels.keys[k]}"
             raise data.table.error(row, label[0], cause)
-    alike: dict[str, Name] = {}
-    for key in labels.keys:
-        if (other := alike.setdefault(same_name(str(key)), key)) != key:
-            data.warn(f"{other!r} and {key!r} are two labels; spell them alike if they are one")
     data.tell(Columns(node, None), "nodes", ("labels", label[0], f"({listing(labels.keys, 12)})"))
     return known, nodes.typed, labels
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -59,6 +59,16 @@ def mostly_words(cells: Sequence[str]) -> bool:
 
 def same_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def two_alike(names: Iterable[str]) -> tuple[str, str] | None:
+    """Two names that differ only as a slip of the hand would make them."""
+    seen: dict[str, str] = {}
+    for name in names:
+        loose = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (other := seen.setdefault(loose, name)) != name:
+            return other, name
+    return None
 
 
 def read_head(
