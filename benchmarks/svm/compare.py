@@ -118,6 +118,8 @@ def reader(options: Namespace) -> None:
 
 
 def scaling(options: Namespace) -> None:
+    from threadpoolctl import threadpool_limits
+
     table(
         "planted data",
         "ms",
@@ -126,6 +128,7 @@ def scaling(options: Namespace) -> None:
         "data MB",
         "gain from two threads",
         "in `solve` alone",
+        "in `X @ v`",
     )
     for shape, dtype, R in (
         ((100_000, 50), "float64", 100),
@@ -140,6 +143,8 @@ def scaling(options: Namespace) -> None:
         problem = cw.L1SVM(X, y, R=R)
         alone = [best_time(partial(cw.solve, problem, threads=threads)) for threads in (1, 2)]
         product = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
+        with threadpool_limits(2):
+            shared = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
         memory = extra_memory(lambda X=X, y=y, R=R: cw.solve(cw.L1SVM(X, y, R=R), threads=1))
         row(
             "{:,} x {:,}, {}".format(*shape, dtype),
@@ -149,6 +154,7 @@ def scaling(options: Namespace) -> None:
             X.nbytes >> 20,
             one.over(two),
             alone[0].over(alone[1]),
+            product.over(shared),
         )
 
 

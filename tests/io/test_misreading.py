@@ -117,7 +117,7 @@ PATH = MARKET + "coordinate real symmetric\n5 5 4\n2 1 5\n3 2 1\n4 3 5\n5 4 3\n"
         ("cut a b", {"a": PATH, "b": ENDS}, "count from 0|--first-node 1"),
         ("cut a b --header yes", {"a": "0 1\n1 4\n", "b": ENDS}, "b: --header yes applies"),
         ("cut a b", {"a": "a b\nB c\n", "b": "a x\nc y\n"}, "'B' and 'b'"),
-        ("cut a b", {"a": "1 4\n", "b": "node,team,note\n1,x,z\n4,y,z\n"}, "team is taken"),
+        ("cut a b", {"a": "1 2\n2 4\n", "b": "node,team,note\n1,x,z\n4,y,z\n"}, "team is taken"),
         ("median a --output m.pkl", {"a": "1\n2\n"}, "NumPy archive"),
     ],
 )
