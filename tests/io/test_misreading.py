@@ -278,6 +278,20 @@ def test_an_unnamed_table_must_have_the_models_columns(run):
     assert (found["predictions"], found["accuracy"]) == (["fern", "moss", "moss"], 1)
 
 
+@pytest.mark.parametrize(
+    ("train", "new"),
+    [
+        ("9,2,1\n9,1,1\n0,-1,0\n0,-2,0\n", "0,3\n9,-3\n"),
+        ("9,2,1\n9,1,1\n0,-1,0\n0,-2,0\n", "0,3,1\n9,-3,0\n"),
+        ("9,2,1\n9,1,1\n0,-1,0\n0,-2,0\n", "3\n-3\n"),
+        ("1 1:9 2:2\n1 1:9 2:1\n0 2:-1\n0 2:-2\n", "1 2:3\n0 1:9 2:-3 5:1\n"),
+    ],
+)
+def test_a_model_remembers_the_unnamed_columns_that_it_ignored(run, train, new):
+    run("svm a --C 9 --ignore 1 --output m", a=train)
+    assert run("predict m b", b=new)[1] == "1\n0\n"
+
+
 def test_predictions_keep_their_names_and_carry_scores(run):
     cw.solve(cw.L1SVM(PLANTS.iloc[:, :2], PLANTS["kind"], C=9)).save("m")
     new = "shade,pot,height,kind\n1,p,3,\n1,q,,\n1,r,-1.5,\n"

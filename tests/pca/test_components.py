@@ -85,3 +85,12 @@ def test_the_command_names_bad_options(run, options, message):
     status, _, err = run(f"pca table.csv {options}")
     assert status == 2
     assert message in err
+
+
+@pytest.mark.parametrize("layout", [np.asarray, sp.csr_array])
+def test_a_later_component_does_not_repeat_an_earlier_factor(layout):
+    generator = np.random.default_rng(0)
+    factors = generator.standard_normal((200, 2))
+    X = np.repeat(factors * [3, 1], [20, 5], axis=1) + 0.1 * generator.standard_normal((200, 25))
+    second = SparseComponents(2, n_nonzero=5).fit(layout(X)).components_[1]
+    assert np.flatnonzero(second).tolist() == [20, 21, 22, 23, 24]

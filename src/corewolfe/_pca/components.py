@@ -1,5 +1,6 @@
 """Several components in turn, and components with a set number of features."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from corewolfe._pca.problem import SparsePCA
 from corewolfe._pca.result import PCAResult
 
 _DEFAULT_RHO_PER_VARIANCE = 0.1
+_MOST_VALUES_MADE_DENSE = 1 << 25
 
 
 class Component(NamedTuple):
@@ -30,7 +32,7 @@ def components(
     nonzeros: int | None,
     solve: Callable[[SparsePCA], PCAResult],
 ) -> Iterator[Component]:
-    """After each, the data is projected on its complement, which changes only its own columns."""
+    """After each, the next is sought in what is left of the data."""
     build = SparsePCA.from_data if from_data else SparsePCA
     while True:
         plain = build(matrix, 0)
@@ -54,6 +56,10 @@ def components(
                     stacklevel=3,
                 )
         yield Component(loadings, penalty, result)
+        too_large = sp.issparse(matrix) and math.prod(matrix.shape) > _MOST_VALUES_MADE_DENSE
+        if nonzeros is not None and not too_large:
+            matrix = _unexplained(as_dense(matrix), from_data, loadings)
+            continue
         matrix = _projected(matrix, loadings)
         if not from_data:
             matrix = _projected(matrix.T, loadings)
@@ -76,7 +82,19 @@ def _penalty_behind(loadings: Vector, problem: SparsePCA) -> float:
     return float(abs(scores[loadings == 0]).max(initial=0) / abs(loadings).sum())
 
 
+def _unexplained(matrix: Vector, from_data: bool, loadings: Vector) -> Vector:
+    """Each feature less its regression on the component, which the next one then cannot repeat."""
+    matrix = matrix - matrix.mean(axis=0, dtype=np.float64) if from_data else matrix
+    scores = matrix @ loadings
+    covariances = scores @ matrix if from_data else scores
+    if (variance := covariances @ loadings) <= 0:
+        return matrix
+    rest = matrix - np.outer(scores, covariances / variance)
+    return rest if from_data else (rest + rest.T) / 2
+
+
 def _projected(matrix: Matrix, direction: Vector) -> Matrix:
+    """This changes only the component's own columns, so sparse data stays sparse."""
     scores = matrix @ direction
     if sp.issparse(matrix):
         return sp.csr_array(matrix - sp.csr_array(scores[:, None]) @ sp.csr_array(direction[None]))

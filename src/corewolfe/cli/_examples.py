@@ -107,7 +107,9 @@ def read_training(
 
 def _notes_on(data: Dataset, features: Sequence[int], label: int | None) -> dict[str, Any]:
     whole = features == range(data.width)
+    chosen = data.reading.columns or data.reading.ignore
     return {
+        "layout": {"width": data.width, "label": label, "used": list(features)} if chosen else None,
         "first_index": data.first_index,
         "named": data.header is not None,
         "label": None if label is None else data.name_of(label),
@@ -133,6 +135,8 @@ def read_for_model(
             if column is None and notes.get("label"):
                 column = data.find(notes["label"])
             columns = _by_name(data, names, column)
+        elif column is None and (laid_out := _as_in_training(data, notes.get("layout"))):
+            columns, column = laid_out
         else:
             if column is None and data.labels is None:
                 column = _labels_by_position(data, width, notes)
@@ -169,6 +173,21 @@ def _by_name(data: Dataset, names: list[str], label: int | None) -> Columns:
         return rest
     used = list(map(data.column, names))
     return Columns(used, data.choose(label, *used).names)
+
+
+def _as_in_training(data: Dataset, layout: Any) -> tuple[Columns, int | None] | None:
+    """The columns that options chose for training, if this file has that one's, with labels or not."""
+    if not layout:
+        return None
+    width, label, used = layout["width"], layout["label"], layout["used"]
+    if data.open_ended and label is None:
+        data.matrix.resize((data.height, width))
+    elif label is not None and data.width == width - 1:
+        label, used = None, [k - (k > layout["label"]) for k in used]
+    elif data.width != width:
+        return None
+    data.reading = replace(data.reading, columns=(), ignore=())
+    return Columns(used, data.choose(label, *used).names), label
 
 
 def _labels_by_position(data: Dataset, width: int, notes: dict[str, Any]) -> int | None:

@@ -19,7 +19,9 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
     """Sparse principal components, each with a proven gap on its relaxation.
 
     After each component, the data is projected on the complement of it. That changes only the
-    component's own columns, so sparse data stays sparse elsewhere.
+    component's own columns, so sparse data stays sparse elsewhere. With `n_nonzero`, every feature
+    instead loses its regression on the component, so that the next one explains something new.
+    That needs a dense copy, and so sparse data of over 2**25 entries is projected all the same.
 
     Parameters
     ----------
