@@ -7,10 +7,11 @@ release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_show_copyright = False
-default_role = "py:obj"
+default_role = "literal"
 myst_heading_anchors = 3
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+napoleon_attr_annotations = False
 autodoc_typehints = "none"
 autodoc_default_options = {
     "members": True,

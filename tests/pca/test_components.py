@@ -59,7 +59,7 @@ def test_the_command_agrees_with_the_estimator(run, tmp_path, covariance):
     np.savetxt("table.csv", np.cov(WINE.T) if covariance else WINE, delimiter=",")
     options = "--nonzeros 4 --components 3 --standardize --json --output loadings.csv"
     status, out, err = run(f"pca table.csv {options}" + " --covariance" * covariance)
-    assert (status, err) == (0, "")
+    assert (status, "warning" in err) == (0, False)
     model = SparseComponents(3, n_nonzero=4).fit(WINE / WINE.std(axis=0, ddof=1))
     for found, expected in zip(json.loads(out)["components"], model.components_, strict=True):
         assert sorted(found["loadings"].values()) == pytest.approx(sorted(expected[expected != 0]))

@@ -89,7 +89,7 @@ def _unexplained(matrix: Vector, from_data: bool, loadings: Vector) -> Vector:
     covariances = scores @ matrix if from_data else scores
     if (variance := covariances @ loadings) <= 0:
         return matrix
-    rest = matrix - np.outer(scores, covariances / variance)
+    rest: Vector = matrix - np.outer(scores, covariances / variance)
     return rest if from_data else (rest + rest.T) / 2
 
 

@@ -176,7 +176,7 @@ def _by_name(data: Dataset, names: list[str], label: int | None) -> Columns:
 
 
 def _as_in_training(data: Dataset, layout: Any) -> tuple[Columns, int | None] | None:
-    """The columns that options chose for training, if this file has that one's, with labels or not."""
+    """The columns that options chose for training, if this file has the same layout."""
     if not layout:
         return None
     width, label, used = layout["width"], layout["label"], layout["used"]
