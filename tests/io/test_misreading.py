@@ -63,6 +63,11 @@ GAPS = pd.concat([PLANTS, pd.DataFrame({"height": [9, None], "kind": [None, "mos
         (csv(PLANTS.T, index=True, header=False), "--transpose --header no"),
         (csv(PLANTS.set_axis(list("abcdefgh")).T, index=True), "--transpose"),
         (csv(GAPS, na_rep="NA"), "--drop-missing"),
+        (csv(PLANTS.assign(pot=list("abcdefgh")), index=True), ""),
+        (
+            binary(PLANTS.set_axis(pd.Index([1, 2, 3, 4, 50, 60, 70, 80], name="pot")).to_parquet),
+            "",
+        ),
         (binary(PLANTS.to_parquet), ""),
         (binary(GAPS.reset_index(drop=True).to_parquet), "--drop-missing"),
         (binary(PLANTS.set_axis(list("abcdefgh")).to_parquet), ""),
@@ -118,6 +123,14 @@ PATH = MARKET + "coordinate real symmetric\n5 5 4\n2 1 5\n3 2 1\n4 3 5\n5 4 3\n"
         ("cut a b --header yes", {"a": "0 1\n1 4\n", "b": ENDS}, "b: --header yes applies"),
         ("cut a b", {"a": "a b\nB c\n", "b": "a x\nc y\n"}, "'B' and 'b'"),
         ("cut a b", {"a": "1 2\n2 4\n", "b": "node,team,note\n1,x,z\n4,y,z\n"}, "team is taken"),
+        ("median a", {"a": csv(PLANTS.iloc[::-1, :2].rename_axis("pot"), index=True)}, "pot looks"),
+        ("cut a b", {"a": "0 1\n1 2\n2 4\n", "b": "0,1\n1,1\n4,2\n"}, "b: its first line"),
+        ("cut a b", {"a": "0,1\n1,4\n", "b": ENDS}, "a: its first line"),
+        (
+            "cut a b",
+            {"a": "".join(f"{k},{k % 3 + 1},4\n" for k in range(9)), "b": ENDS},
+            "--ignore 1",
+        ),
         ("median a --output m.pkl", {"a": "1\n2\n"}, "NumPy archive"),
     ],
 )
@@ -290,6 +303,19 @@ def test_an_unnamed_table_must_have_the_models_columns(run):
 def test_a_model_remembers_the_unnamed_columns_that_it_ignored(run, train, new):
     run("svm a --C 9 --ignore 1 --output m", a=train)
     assert run("predict m b", b=new)[1] == "1\n0\n"
+
+
+def test_an_index_that_would_shift_the_features_gets_a_warning(run):
+    run("quantile a --target height --output m", a=csv(PLANTS.iloc[:, [1, 0]]))
+    [warning] = answer(run, "predict m b", b="7,0.5\n3,0.1\n")[1]
+    assert "--ignore 1" in warning
+    assert answer(run, "predict m b --ignore 1")[0] == answer(run, "predict m c", c="0.5\n0.1\n")[0]
+
+
+def test_a_test_file_may_drop_its_missing_labels(run):
+    files = {"a": csv(PLANTS), "b": csv(GAPS[:9])}
+    assert "line 10, column 3" in run("svm a --test b", **files)[2]
+    assert "100.00% of 8 examples" in run("svm a --test b --drop-missing")[1]
 
 
 def test_predictions_keep_their_names_and_carry_scores(run):

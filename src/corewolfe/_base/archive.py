@@ -47,7 +47,9 @@ def read_archive(file: FilePath) -> Archive:
     """A part that is missing raises KeyError."""
     content = b"".join(read_bytes(file))
     if not content.startswith(b"PK"):
-        raise ValueError("it is not a saved result, or it is truncated")
+        raise ValueError(
+            "it is not a saved result, such as --output NAME.npz writes, or it is truncated"
+        )
     arrays = parse_npz(content)
     header = json.loads(str(arrays.pop("header"))) if "header" in arrays else None
     if not isinstance(header, dict) or header.get("format") != _FORMAT:

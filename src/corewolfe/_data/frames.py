@@ -88,7 +88,7 @@ def require_same(first: Names | None, second: Names | None, ours: str, theirs: s
 def _places(found: list[str], wanted: list[str], ours: str, theirs: str) -> list[int]:
     places = {label: k for k, label in enumerate(found)}
     failure = f"{ours} cannot be matched by name to {theirs}"
-    remedy = "; pass a plain array to match by position"
+    remedy = "; reindex or transpose one of them to agree, or pass a plain array to go by position"
     if lacking := [label for label in wanted if label not in places]:
         raise ValueError(f"{failure}, for lack of {listing(lacking)}{remedy}")
     counts = Counter(found) | Counter(wanted)

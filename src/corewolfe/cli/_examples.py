@@ -125,6 +125,7 @@ def read_for_model(
     label: str | None,
     reading: Reading,
     numeric: bool = False,
+    testing: bool = False,
 ) -> Examples:
     """Columns are matched by name if both files have names, and otherwise by position."""
     names = notes["features"] if notes.get("named") else ()
@@ -145,7 +146,7 @@ def read_for_model(
         found = len(columns.used)
         if not (found == width or data.open_ended or (found < width and sp.issparse(data.matrix))):
             raise ValueError(f"it has {found} features, but the model has {width}")
-        data.drop_missing(columns.used, column if label else None)
+        data.drop_missing(columns.used, column if label or testing else None)
         X = data.numbers(columns.used) if found else data.matrix
         if found != width:
             X = sp.csr_array(X)
@@ -154,7 +155,7 @@ def read_for_model(
         data.tell(columns, f"features, {how}", ("labels", column, ""))
         y = data.labels
         if column is not None and not numeric:
-            y = _labels_if_any(data, column, required=bool(label))
+            y = _labels_if_any(data, column, required=bool(label) or testing)
         return Examples(X, y, data.row_names(columns), data.kept)
 
 
@@ -200,14 +201,22 @@ def _labels_by_position(data: Dataset, width: int, notes: dict[str, Any]) -> int
     if notes.get("label") is None:
         return find_labels(data)
     # The first release noted only whether the labels came first.
-    return used[int(notes.get("label_at", 0 if notes.get("label_first") else -1))]
+    label = used[int(notes.get("label_at", 0 if notes.get("label_first") else -1))]
+    if label != 0 == used[0] and data.table and not data.header and not data.is_text(label):
+        first = data.table.distinct_cells(0)
+        if len(first) == data.height > 1 and not (first % 1).any():
+            data.warn(
+                f"column {label + 1} is taken for the labels; if column 1 numbers the rows, "
+                "give --ignore 1, and otherwise --label settles it"
+            )
+    return label
 
 
 def accuracy(
     predicted: NDArray[Any], examples: Examples, classes: NDArray[Any], file: str
 ) -> float:
     if examples.y is None:
-        raise ValueError(f"{file}: it has no labels to test against, or some are missing")
+        raise ValueError(f"{file}: it has no labels to test against")
     known = {_comparable(label): label for label in classes.tolist()}
     distinct, first, inverse = np.unique(examples.y, return_index=True, return_inverse=True)
     for row, label in sorted(zip(first.tolist(), distinct.tolist(), strict=True)):

@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> int:
     classes, labels = np.unique(y, return_inverse=True)
     test = None
     if arguments.test:
-        test = read_for_model(arguments.test, train.width, train.notes, None, reading)
+        test = read_for_model(arguments.test, train.width, train.notes, None, reading, testing=True)
         test.X = test.X if train.present is None else _narrowed(test.X, train.present)
         # A fault in the test file is better found before the solve than after.
         accuracy(classes[:1], test, classes, arguments.test)

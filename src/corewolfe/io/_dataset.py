@@ -142,7 +142,11 @@ class Dataset:
             left_out |= {k for k in self.table.wordy if self._is_blank(self.table, k)}
         wanted = self.listed(self.reading.columns)
         candidates = sorted({0, *self.table.wordy} - left_out - set(wanted)) if self.table else []
-        names = next(filter(self._names_rows, candidates), None)
+        naming = filter(self._names_rows, candidates)
+        names = next(naming, None)
+        # Words make better names than the numbers that pandas or R put in front of them.
+        if names == 0 and not self.is_text(0) and (words := next(naming, None)) is not None:
+            left_out, names = left_out | {0}, words
         used: Sequence[int] = wanted or range(self.width)
         if left_out or names is not None:
             require_memory(40 * len(used), f"a choice among its {self.width:,} columns")
@@ -159,7 +163,7 @@ class Dataset:
         """Whether it plainly does: as distinct words, or as an index or an id in front."""
         assert self.table is not None
         heading = same_name(self.header[0]) if self.header and column == 0 else None
-        if heading in INDEX_HEADINGS[:2]:
+        if heading in INDEX_HEADINGS[:2] or (column == 0 and self.table.indexed):
             return True
         if heading not in INDEX_HEADINGS:
             if not self.table.is_text(column):
@@ -233,6 +237,18 @@ class Dataset:
         size = _BYTES_PER_ROW * self.height + _BYTES_PER_COLUMN * columns
         require_memory(size, f"solving with its {self.height:,} rows and {columns:,} columns")
 
+    def counts_rows(self, column: int) -> bool:
+        """Whether the column numbers the rows from 0 or 1, in any order."""
+        if self.table is None:
+            return False
+        values = self.table.cells[:, column]
+        if (values[:100] % 1).any() or (low := values.min()) not in (0, 1):
+            return False
+        return bool(
+            values.max() == low + self.height - 1
+            and len(self.table.distinct_cells(column)) == self.height
+        )
+
     def warn_of_identifiers(self, columns: Columns) -> None:
         if not self.table or self.reading.columns:
             return
@@ -240,9 +256,9 @@ class Dataset:
             headed = _IDENTIFIER.fullmatch(name := self.name_of(column))
             if not headed and (column > 0 or self.height < 8):
                 continue
-            values = self.table.cells[:, column]
-            counts = values[0] in (0, 1) and np.array_equal(values - values[0], range(len(values)))
-            if counts or (headed and not (values % 1 > 0).any()):
+            if self.counts_rows(column) or (
+                headed and not (self.table.cells[:, column] % 1 > 0).any()
+            ):
                 self.warn(
                     f"column {name} looks like an identifier, but is used as data; "
                     f"leave it out with --ignore {name!r}"

@@ -59,7 +59,7 @@ def read_parquet(content: bytes) -> Table:
     require_memory(size, f"its {shape.num_rows:,} rows of {shape.num_columns:,} columns")
     with _pandas_reading("Parquet"):
         frame = pandas.read_parquet(io.BytesIO(content))
-        if not isinstance(frame.index, pandas.RangeIndex):
+        if indexed := not isinstance(frame.index, pandas.RangeIndex):
             names = [name or "" for name in frame.index.names]
             frame = frame.reset_index(names=names, allow_duplicates=True)
     cells, wordy = np.empty(frame.shape, order="F"), set()
@@ -77,4 +77,11 @@ def read_parquet(content: bytes) -> Table:
             words += map(str, distinct)
             wordy.add(k)
     header = [str(name) for name in frame.columns]
-    return Table(header, cells, words, wordy, lambda row, k: f"row {row + 1}, column {k + 1}")
+    return Table(
+        header,
+        cells,
+        words,
+        wordy,
+        lambda row, k: f"row {row + 1}, column {k + 1}",
+        indexed=indexed,
+    )

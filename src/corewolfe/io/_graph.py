@@ -88,6 +88,31 @@ def _columns_of(data: Dataset) -> list[int]:
     return rest[1:] if indexed else rest
 
 
+def _warn_of_pandas_numbers(data: Dataset, of_edges: bool) -> None:
+    """Unless it is told not to, pandas numbers the columns and the rows of a CSV file."""
+    table = data.table
+    if table is None or table.header or table.delimiter != "," or data.height < 2:
+        return
+    if data.reading.header is None and np.array_equal(table.cells[0], range(data.width)):
+        # An edge from 0 to 1 is too ordinary to doubt, if its ends have other edges.
+        ordinary = (
+            of_edges and data.width == 2 and all((table.cells[1:] == end).any() for end in (0, 1))
+        )
+        if not ordinary:
+            data.warn(
+                "its first line is taken for data; if it numbers the columns, remove it, "
+                "and otherwise give --header no"
+            )
+    unsettled = of_edges and data.width > 2 and not (data.reading.columns or data.reading.ignore)
+    if (
+        unsettled
+        and data.height >= 8
+        and np.array_equal(table.cells[:, 0], range(data.height))
+        and not data.counts_rows(1)
+    ):
+        data.warn("column 1 is taken for nodes; if it numbers the rows, give --ignore 1")
+
+
 def _numbered(data: Dataset, columns: list[int]) -> Numbered:
     assert data.table is not None
     names = number_names(data.table, columns)
@@ -114,6 +139,7 @@ def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbe
         label = [k for k in rest if k not in node][:1]
         if len(rest) > 2:
             data.warn(f"column {data.name_of(label[0])} is taken for the labels; head them 'label'")
+    _warn_of_pandas_numbers(data, of_edges=False)
     nodes, labels = _numbered(data, node), _numbered(data, label)
     known: dict[Name, Name] = {}
     for row, (i, k) in enumerate(np.c_[nodes.codes, labels.codes].tolist()):
@@ -179,6 +205,7 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
         column = next(
             (k for k in others if not data.is_text(k)), None if data.header else others[0]
         )
+    _warn_of_pandas_numbers(data, of_edges=True)
     data.drop_missing(ends, column)
     nodes = _numbered(data, sorted(ends))
     weights = np.ones(data.height) if column is None else _weights(data, column)

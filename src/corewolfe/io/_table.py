@@ -47,6 +47,8 @@ class Table:
     locate: Callable[[int, int], str]
     marks: list[_Mark] = field(default_factory=list)
     delimiter: str = ","
+    #: The file itself says that its first column names the rows.
+    indexed: bool = False
     #: Whether the options that leave out rows and columns apply to this table.
     adjustable: bool = False
 
