@@ -35,7 +35,7 @@ jobs:
           fetch-depth: 0
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.x"
+          python-version: "3.14"
       - run: echo "NEWEST_PYTHON=$(command -v python)" >> "$GITHUB_ENV"
       - uses: actions/setup-python@v5
         with:
