@@ -6,6 +6,7 @@ import sys
 import urllib.request
 from http.client import HTTPException
 from pathlib import Path
+from urllib.error import HTTPError
 
 import corewolfe as cw
 
@@ -59,6 +60,8 @@ def main(argv: list[str] | None = None) -> int:
         except (OSError, ValueError, HTTPException) as error:
             print(f"{options.source}/{place}: {error}", file=sys.stderr)
             status = 1
+            if isinstance(error, HTTPError):
+                error.close()  # It holds the response open.
     return status
 
 
