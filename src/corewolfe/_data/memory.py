@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+#: What a solve takes for each row, beyond the matrix.
+BYTES_PER_ROW = 96
 # Anything smaller is not worth the look.
 _ALWAYS_FITS = 1 << 27
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"

@@ -15,10 +15,8 @@ from numpy.typing import NDArray
 
 from corewolfe import _core
 from corewolfe._data.arrays import Matrix, check_structure
-from corewolfe._data.memory import require_memory
+from corewolfe._data.memory import BYTES_PER_ROW, require_memory
 from corewolfe._data.source import FREELY_EXPANDED_BYTES, LARGEST_EXPANSION
-
-_BYTES_PER_ROW = 96
 
 
 def _check_header(stream: BinaryIO, size: int) -> None:
@@ -78,7 +76,7 @@ def check_shape(shape: tuple[int, ...]) -> None:
         )
     # Sparse data can be far smaller than the vectors that go with it.
     if len(shape) == 2:
-        require_memory(_BYTES_PER_ROW * shape[0], f"its {shape[0]:,} rows")
+        require_memory(BYTES_PER_ROW * shape[0], f"its {shape[0]:,} rows")
 
 
 def sparse_from(parts: dict[str, NDArray[Any]], layout: str) -> Matrix:

@@ -3,7 +3,6 @@
 import math
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from corewolfe.cli._reading import add_reading_arguments, reading_of
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
 from corewolfe.io._dataset import Columns, Dataset
 from corewolfe.io._formats import read_dataset
-from corewolfe.io._head import same_name
 
 EXAMPLE = "corewolfe balance foods.csv needs.csv --price dollars"
 
@@ -40,21 +38,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_solver_arguments(parser)
 
 
-def _headed(data: Dataset, pattern: re.Pattern[str], among: Sequence[int]) -> list[int]:
-    return [k for k in among if data.header and pattern.fullmatch(same_name(data.header[k]))]
-
-
 def _requirements(data: Dataset) -> tuple[list[str] | None, Vector]:
     """From a column, with or without names before it, or from one row."""
     every = range(data.width)
-    if upper := _headed(data, _MOST, every):
+    if upper := data.headed_like(_MOST, every):
         raise ValueError(
             f"its column {data.name_of(upper[0])} holds upper limits, which are not supported; "
             "each requirement is the least amount to supply"
         )
     worded = list(filter(data.is_text, every))
     numeric = [k for k in every if k not in worded]
-    numeric = _headed(data, _LEAST, numeric) or numeric
+    numeric = data.headed_like(_LEAST, numeric) or numeric
     if len(numeric) == 1 and (worded or data.width == 1):
         name = worded[0] if worded else None
         data.tell(Columns(numeric, name), "least amounts")
@@ -70,7 +64,7 @@ def _find_prices(data: Dataset, given: str | None, required: list[int]) -> int |
     if given:
         return None if given == "none" and data.find(given) is None else data.column(given)
     barred = {*required, *data.listed(data.reading.ignore)}
-    found = _headed(data, _PRICE, [k for k in range(data.width) if k not in barred])
+    found = data.headed_like(_PRICE, [k for k in range(data.width) if k not in barred])
     found = [k for k in found if not data.is_text(k)] or found[:1]
     if len(found) > 1:
         data.warn(f"column {data.name_of(found[0])} is taken for the prices; --price names another")

@@ -23,14 +23,14 @@ def plain(label: Any) -> Any:
 
 def find_labels(data: Dataset) -> int:
     """By its heading; or else an end column with two values; or else the one of repeated words."""
-    ignored, wanted = data.listed(data.reading.ignore), data.listed(data.reading.columns)
+    ignored, wanted = data.listed(data.reading.ignore), set(data.listed(data.reading.columns))
     found = (data.find(heading) for heading in LABEL_HEADINGS)
     headed = [k for k in found if k is not None and k not in ignored]
     rivals = [k for k in headed if 2 <= len(_values(data, k)) <= max(2, data.height // 2)]
     if not rivals:
         barred = {*ignored, data.choose().names}
         pool = [k for k in range(data.width) if k not in barred] or [0]
-        rivals = _guess(data, [k for k in pool if k not in set(wanted)] or pool) or headed
+        rivals = _guess(data, [k for k in pool if k not in wanted] or pool) or headed
     if not rivals:
         last = f"{data.name_of(data.width - 1)}, has {len(_values(data, data.width - 1))} values"
         raise ValueError(

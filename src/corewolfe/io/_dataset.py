@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from corewolfe._data.arrays import Indices, Matrix
 from corewolfe._data.frames import Names, listing
-from corewolfe._data.memory import require_memory
+from corewolfe._data.memory import BYTES_PER_ROW, require_memory
 from corewolfe._data.passes import row_slices
 from corewolfe.io._head import INDEX_HEADINGS, is_number, same_name
 from corewolfe.io._table import Table
@@ -27,8 +27,8 @@ _AMOUNT = re.compile(
 _IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?(id|index|key|no\.?)|unnamed: ?[\d.]+|#|row(id|name)?s?)|.*[a-z]I[dD]"
 )
-# What a solve and its report take beyond the matrix. The answer has an entry for each column.
-_BYTES_PER_ROW, _BYTES_PER_COLUMN = 96, 512
+# A column takes more than a row, because the answer and its report have an entry for each.
+_BYTES_PER_COLUMN = 512
 
 
 class Note(UserWarning):
@@ -128,6 +128,9 @@ class Dataset:
             )
             raise ValueError(f"there is no column {name!r}; its {self.width} columns are {known}")
         return found
+
+    def headed_like(self, pattern: re.Pattern[str], among: Sequence[int]) -> list[int]:
+        return [k for k in among if self.header and pattern.fullmatch(same_name(self.header[k]))]
 
     def listed(self, lists: Sequence[str]) -> list[int]:
         """The columns of an option. A name may itself hold a comma."""
@@ -234,7 +237,7 @@ class Dataset:
         return self.table.spell(self.table.cells[:, columns.names])
 
     def require_room_to_solve(self, columns: int) -> None:
-        size = _BYTES_PER_ROW * self.height + _BYTES_PER_COLUMN * columns
+        size = BYTES_PER_ROW * self.height + _BYTES_PER_COLUMN * columns
         require_memory(size, f"solving with its {self.height:,} rows and {columns:,} columns")
 
     def counts_rows(self, column: int) -> bool:

@@ -74,10 +74,6 @@ def read_seeded_graph(
     )
 
 
-def _headed(data: Dataset, pattern: re.Pattern[str], among: list[int]) -> list[int]:
-    return [k for k in among if data.header and pattern.fullmatch(same_name(data.header[k]))][:1]
-
-
 def _columns_of(data: Dataset) -> list[int]:
     """Those that the options leave, less an index that pandas or R put in front."""
     ignored = data.listed(data.reading.ignore)
@@ -128,8 +124,8 @@ def _numbered(data: Dataset, columns: list[int]) -> Numbered:
 def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbered]:
     """Each node's label, how the nodes were typed, and the labels."""
     rest = _columns_of(data)
-    label = _headed(data, _LABEL, rest)
-    node = _headed(data, _NODE, rest)
+    label = data.headed_like(_LABEL, rest)[:1]
+    node = data.headed_like(_NODE, rest)[:1]
     if data.table is None or not (len(rest) == 2 or (node and len(rest) > 2)):
         raise ValueError(
             f"each line must be a node and its label, but there are {data.width} columns"
@@ -188,16 +184,19 @@ def _as_matrix(data: Dataset, weight: str | None, first: int) -> tuple[Matrix, N
 
 def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
     rest = _columns_of(data) if data.table else []
-    given = [data.column(weight)] if weight and weight != "none" else _headed(data, _WEIGHT, rest)
+    given = (
+        [data.column(weight)]
+        if weight and weight != "none"
+        else data.headed_like(_WEIGHT, rest)[:1]
+    )
     rest = [k for k in rest if k not in given]
-    ends = [k for pattern in _ENDS for k in _headed(data, pattern, rest)]
+    ends = [k for pattern in _ENDS for k in data.headed_like(pattern, rest)[:1]]
     if len(rest) < 2 or (len(ends) < 2 and len(rest + given) > 4):
         raise ValueError(
             f"each line must be two nodes and perhaps a weight, but there are {data.width} columns"
             + ("; name the nodes' and the weight's with --columns" if len(rest) > 2 else "")
         )
-    guessed = len(ends) < 2
-    ends = rest[:2] if guessed else ends
+    ends = ends if len(ends) == 2 else rest[:2]
     others = [k for k in rest if k not in ends]
     unsure = not given and weight is None
     column = None if weight == "none" else next(iter(given), None)
