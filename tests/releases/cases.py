@@ -30,6 +30,18 @@ def in_blocks(array):
     return da.from_array(array, (5, *array.shape[1:]))
 
 
+def with_names(matrix):
+    import pandas as pd
+
+    return pd.DataFrame(matrix, columns=list("abcd")).rename(index="r{}".format)
+
+
+def named_path():
+    import networkx as nx
+
+    return nx.relabel_nodes(nx.from_numpy_array(PATH), dict(enumerate("pqrs")))
+
+
 PROBLEMS = {
     "svm-c": lambda: cw.L1SVM(X, y, C=2, sample_weight=WEIGHTS),
     "svm-r": lambda: cw.L1SVM(sp.csr_array(X), y, R=1.5),
@@ -50,23 +62,39 @@ PROBLEMS = {
     "composite-oracle": lambda: cw.Composite(
         cw.Oracle(largest_row, all_rows), cw.LinearOracle(4, lowest_corner)
     ),
+    "svm-named": lambda: cw.L1SVM(with_names(X), y, C=2),
+    "quantile-weighted": lambda: cw.QuantileRegression(
+        sp.csr_array(X), X[:, 0] ** 2, sample_weight=WEIGHTS, fit_intercept=False
+    ),
+    "balance-named": lambda: cw.BalancedDevelopment(with_names(abs(X)), WEIGHTS, [1, 2, 3, 4]),
+    "cut-image": lambda: cw.MultiwayCut.from_image(X, np.eye(12, 4, dtype=int) * [1, 0, 2, 3]),
+    "cut-networkx": lambda: cw.MultiwayCut.from_networkx(named_path(), {"p": "in", "s": "out"}),
 }
 
 #: Dask's own pickles do not outlive its version, so only the results of these are kept.
 PROBLEMS_IN_BLOCKS = {
     "svm-blocks": lambda: cw.L1SVM(in_blocks(X), y, C=2),
     "median-blocks": lambda: cw.GeometricMedian(in_blocks(X)),
+    "quantile-blocks": lambda: cw.QuantileRegression(in_blocks(X), WEIGHTS, alpha=0.01),
 }
 
-#: Each is fitted to X and y, and then judged by the method named.
+
+def fitted(estimator):
+    return estimator.fit(X, WEIGHTS if hasattr(estimator, "quantile") else y)
+
+
+#: Each is fitted, and then judged by the method named.
 ESTIMATORS = {
     "svc": (lambda: cw.estimators.L1SVC(C=2), "decision_function"),
     "components": (lambda: cw.estimators.SparseComponents(), "transform"),
+    "svc-cv": (lambda: cw.estimators.L1SVCCV(3, 2), "decision_function"),
+    "regressor": (lambda: cw.estimators.QuantileRegressor(alpha=0.01), "predict"),
 }
 
 VALUES = {
     "methods": lambda: [cw.Corrective(), cw.FrankWolfe("line_search", radius=2), cw.Smoothing(3)],
     "progress": lambda: [cw.Progress(1, 2.0, 1.0, 3, 4, 0.5), cw.Status.stalled],
     "functions": lambda: [cw.solve, cw.verify, cw.path, cw.load, cw.guarantee, cw.get_include],
+    "medians": lambda: [cw.geometric_medians, cw.Medians],
     "errors": lambda: [cw.VerificationError, cw.ConvergenceWarning, cw.Guarantee, cw.Result],
 }

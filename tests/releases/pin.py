@@ -26,7 +26,7 @@ def record(folder):
         result.save(folder / f"{name}.npz")
         pickled[name] = problem if name in cases.PROBLEMS else None, result
     for name, (make, method) in cases.ESTIMATORS.items():
-        estimator = make().fit(cases.X, cases.y)
+        estimator = cases.fitted(make())
         pickled[name] = estimator, getattr(estimator, method)(cases.X)
     for name, value in pickled.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
@@ -40,7 +40,7 @@ def pin(commit):
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, source], check=True)
         subprocess.run(["git", "checkout", "--quiet", name], cwd=source, check=True)
         venv.create(work, with_pip=True)
-        release = f"{source}[sklearn,dask,plot]"
+        release = f"{source}[test]"
         subprocess.run([python, "-m", "pip", "install", "--quiet", release], check=True)
         script = f"from tests.releases import pin; pin.record(pin.HERE / {name!r})"
         subprocess.run([python, "-c", script], cwd=ROOT, check=True)

@@ -83,7 +83,7 @@ def test_estimators_open_and_work(file):
     estimator, output = pickle.loads(file.read_bytes())
     method = cases.ESTIMATORS[file.stem][1]
     np.testing.assert_allclose(getattr(estimator, method)(cases.X), output, atol=1e-12)
-    assert getattr(estimator.fit(cases.X, cases.y), method)(cases.X).shape == output.shape
+    assert getattr(cases.fitted(estimator), method)(cases.X).shape == output.shape
 
 
 @pinned(cases.VALUES)
