@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from corewolfe.cli._examples import read_training
-from corewolfe.io._dataset import Reading
 from corewolfe.io._formats import read_dataset
 from corewolfe.io._graph import read_seeded_graph
+from corewolfe.io._reading import Reading
 
 from .timing import best_time, extra_memory, figure, row, table
 

@@ -78,10 +78,11 @@ median::Stack stack_of(const py::array& array) {
 
 /// The three stacks have one shape, and the outputs are flat.
 py::object solve_medians(const py::array& points, const std::optional<py::array>& mask,
-                         const std::optional<py::array>& weights, const py::object& arguments,
-                         std::array<py::array_t<double>, 3> outputs) {
+                         const std::optional<py::array>& weights, std::vector<double> nodata,
+                         const py::object& arguments, std::array<py::array_t<double>, 3> outputs) {
     const Request request(arguments);
     median::Batch batch{{points.shape(), points.shape() + points.ndim()}, stack_of(points), {}, {}};
+    batch.nodata = std::move(nodata);
     if (mask) batch.mask = stack_of(*mask);
     if (weights) batch.weights = stack_of(*weights);
     const auto span = [&](int k) {

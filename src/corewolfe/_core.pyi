@@ -146,6 +146,7 @@ def solve_medians(
     points: NDArray[Any],
     mask: NDArray[Any] | None,
     weights: NDArray[Any] | None,
+    nodata: list[float],
     request: object,
     outputs: list[Vector],
     /,

@@ -73,7 +73,7 @@ GAPS = pd.concat([PLANTS, pd.DataFrame({"height": [9, None], "kind": [None, "mos
         (binary(PLANTS.set_axis(list("abcdefgh")).to_parquet), ""),
         (binary(PLANTS.to_excel, startrow=2, startcol=1), ""),
     ],
-    ids=lambda value: ascii(value[:20]),
+    ids=lambda value: ascii(value[:20] if isinstance(value, str) else value[:4]),
 )
 def test_every_spelling_of_a_training_table_gives_the_same_model(run, content, options):
     found, warnings = answer(run, f"svm a --C 9 {options}", a=content)

@@ -4,6 +4,7 @@ import numpy as np
 
 from corewolfe._base.problem import Problem, ResultT, check_problem
 from corewolfe._base.proof import require, require_status
+from corewolfe._data.frames import listing, warn_caller
 
 
 def verify(problem: Problem[ResultT], result: ResultT) -> None:
@@ -26,10 +27,12 @@ def verify(problem: Problem[ResultT], result: ResultT) -> None:
         f"the result is for {result.parameters}, but the problem has {problem._parameters()}",
     )
     ours, theirs = problem._feature_names, result.feature_names
-    require(
-        ours is None or theirs is None or np.array_equal(ours, theirs),
-        "the result is for other columns, or for these in another order",
-    )
+    if ours is not None and theirs is not None and not np.array_equal(ours, theirs):
+        require(set(ours) != set(theirs), "the result is for other columns: these, reordered")
+        warn_caller(
+            f"the result is for the columns {listing(theirs)}, but the problem has "
+            f"{listing(ours)}; they go by position"
+        )
     # Overflow gives infinity or NaN, which no check accepts.
     with np.errstate(over="ignore", invalid="ignore"):
         require_status(result, problem._verify(result))

@@ -1,6 +1,9 @@
 """The file format of results: NumPy arrays in a zip archive, with a JSON header and no pickle."""
 
+import base64
+import io
 import json
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +11,12 @@ import scipy.sparse as sp
 
 from corewolfe._data.atomic import replacing
 from corewolfe._data.numpy_files import parse_npz, sparse_from
-from corewolfe._data.source import FilePath, read_bytes
+from corewolfe._data.source import FilePath, read_bytes, whole
 
 _FORMAT, _VERSION = "corewolfe-result", 2
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape")
+#: The key under which an answer in JSON carries the archive.
+JSON_KEY = "saved_result"
 
 
 class Archive(NamedTuple):
@@ -24,6 +29,17 @@ class Archive(NamedTuple):
 
 
 def write_archive(archive: Archive, file: FilePath) -> None:
+    arrays = _arrays_of(archive)
+    with replacing(file) as stream:
+        np.savez(stream, **arrays)
+
+
+def as_base64(archive: Archive) -> str:
+    np.savez_compressed(stream := io.BytesIO(), **_arrays_of(archive))
+    return base64.b64encode(stream.getbuffer()).decode()
+
+
+def _arrays_of(archive: Archive) -> dict[str, Any]:
     header = {
         "format": _FORMAT,
         "version": _VERSION,
@@ -39,13 +55,15 @@ def write_archive(archive: Archive, file: FilePath) -> None:
         arrays[name] = np.array(array.tolist()) if array.dtype.hasobject else array
         if arrays[name].dtype.hasobject:
             raise TypeError(f"{name} must be numbers or text to be saved")
-    with replacing(file) as stream:
-        np.savez(stream, **arrays)
+    return arrays
 
 
 def read_archive(file: FilePath) -> Archive:
     """A part that is missing raises KeyError."""
-    content = b"".join(read_bytes(file))
+    content = whole(read_bytes(file))
+    if content.lstrip().startswith(b"{"):
+        with suppress(KeyError, ValueError, RecursionError):
+            content = base64.b64decode(json.loads(content)[JSON_KEY])
     if not content.startswith(b"PK"):
         raise ValueError(
             "it is not a saved result, such as --output NAME.npz writes, or it is truncated"

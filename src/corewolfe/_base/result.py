@@ -157,18 +157,18 @@ class Result:
 
     def save(self, file: str | os.PathLike[str]) -> None:
         """Write the result for `corewolfe.load`. The file is replaced atomically."""
-        self._save(file, {})
+        write_archive(self._archived({}), file)
 
     def _entries(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def _save(self, file: str | os.PathLike[str], notes: dict[str, Any]) -> None:
+    def _archived(self, notes: dict[str, Any]) -> Archive:
         entries = self._entries()
         entries["status"] = str(self.status)
         entries |= {f"history.{name}": v for name, v in vars(entries.pop("history")).items()}
         entries |= {_PARAMETER + name: v for name, v in (entries.pop("parameters") or {}).items()}
         present = {name: value for name, value in entries.items() if value is not None}
-        write_archive(Archive(self._kind, present, notes), file)
+        return Archive(self._kind, present, notes)
 
     @classmethod
     def _from_entries(cls, entries: dict[str, Any]) -> Self:

@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from corewolfe import _core
 from corewolfe._base.proof import DRIFT
 from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vector
-from corewolfe._data.frames import Names, in_order_of, names_of
+from corewolfe._data.frames import Names, in_order_of, names_of, order_by_name
 
 
 class Domain(ABC):
     """A compact convex set with `n` coordinates."""
 
     n: int
-    #: Of the coordinates, if it was given any.
+    #: Of the coordinates. Only a box has any, or a product of boxes, which is one too.
     _names: Names | None = None
 
     @abstractmethod
@@ -33,6 +33,12 @@ class Domain(ABC):
     def _contains(self, x: Vector) -> bool | None:
         """Whether the set holds `x`, up to rounding. None if that could not be settled."""
         return _contains_by_oracle(self, x)
+
+    def _matched_to(self, columns: Names | None) -> "Domain":
+        """The set with its coordinates in the order of these names, if it has names too."""
+        if (order := order_by_name(columns, self._names, "bounds", "columns of A")) is None:
+            return self
+        return Box(*self._minimisers(np.outer([1, -1], np.ones(self.n)))[:, order])
 
     def _lowest(self, directions: Vector) -> Vector:
         return np.asarray(np.sum(directions * self._minimisers(directions), axis=1))

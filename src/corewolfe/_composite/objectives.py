@@ -21,7 +21,7 @@ from corewolfe._base.proof import (
 from corewolfe._composite.domains import Domain
 from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_vector, build_on
 from corewolfe._data.exact import accurate_times, exact_dot, exact_transposed_times
-from corewolfe._data.frames import Names, in_order_of, names_of
+from corewolfe._data.frames import Names, beside_rows, names_of
 
 
 class Value(NamedTuple):
@@ -67,7 +67,7 @@ class _OfAffineMap(Objective):
 
     def __init__(self, A: Matrix, b: ArrayLike | None = None) -> None:
         self._A = as_matrix(A, "A")
-        self._feature_names, b = names_of(A), in_order_of(A, 0, b, "b", "rows of A")
+        self._feature_names, b = names_of(A), beside_rows(A, b, "b", "A")
         rows, columns = self._A.shape
         if rows == 0 or columns == 0:
             raise ValueError(f"A is empty: its shape is {self._A.shape}")
@@ -152,7 +152,7 @@ class L1Norm(_OfAffineMap):
         self, A: Matrix, b: ArrayLike | None = None, weights: ArrayLike | None = None
     ) -> None:
         super().__init__(A, b)
-        weights = in_order_of(A, 0, weights, "weights", "rows of A")
+        weights = beside_rows(A, weights, "weights", "A")
         rows = len(self._b)
         self._weights = (
             np.ones(rows)

@@ -11,7 +11,6 @@ from corewolfe._composite.domains import Domain, checked_parts
 from corewolfe._composite.objectives import Objective
 from corewolfe._composite.result import CompositeResult
 from corewolfe._composite.verify import verify_composite
-from corewolfe._data.frames import require_same
 
 
 class Composite(Problem[CompositeResult]):
@@ -38,9 +37,8 @@ class Composite(Problem[CompositeResult]):
             raise TypeError(
                 f"objective must be an objective such as MaxAffine, got {type(objective).__name__}"
             )
-        self._objective, (self._domain,) = objective, checked_parts((domain,))
-        self._feature_names = objective._feature_names
-        require_same(self._feature_names, domain._names, "the columns of A", "the box's bounds")
+        self._objective, self._feature_names = objective, objective._feature_names
+        self._domain = checked_parts((domain,))[0]._matched_to(self._feature_names)
         self._compile()
 
     def _compile(self) -> None:

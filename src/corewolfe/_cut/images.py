@@ -137,11 +137,8 @@ def number_colours(scribbles: NDArray[Any], pixels: NDArray[Any]) -> tuple[Indic
     """Markers for scribbles in RGB or RGBA, and the colours of labels 1 and up, in sorted order."""
     if not np.isfinite(scribbles).all():
         raise ValueError("markers has a colour that is not finite")
-    colours, codes = scribbles[..., :3], np.zeros(scribbles.shape[:-1], np.int64)
-    for channel in np.moveaxis(colours, -1, 0):
-        values, ranks = np.unique(channel, return_inverse=True)
-        codes = codes * len(values) + ranks.reshape(codes.shape)
-    marked = _is_scribbled(scribbles, codes, pixels)
+    colours, codes = scribbles[..., :3], _codes_of(scribbles)
+    marked = is_scribbled(scribbles, pixels, codes)
     if len(np.unique(codes[marked])) > _MOST_COLOURS:
         marked &= np.isin(codes, _solid_colours(codes, marked))
     _, firsts, labels = np.unique(codes[marked], return_index=True, return_inverse=True)
@@ -150,20 +147,46 @@ def number_colours(scribbles: NDArray[Any], pixels: NDArray[Any]) -> tuple[Indic
     return markers, colours[marked][firsts]
 
 
-def _is_scribbled(scribbles: NDArray[Any], codes: Indices, pixels: NDArray[Any]) -> NDArray[Any]:
+def _codes_of(scribbles: NDArray[Any]) -> Indices:
+    """A number for each colour, in the order of red, green and blue."""
+    codes = np.zeros(scribbles.shape[:-1], np.int64)
+    for channel in np.moveaxis(scribbles[..., :3], -1, 0):
+        values, ranks = np.unique(channel, return_inverse=True)
+        codes = codes * len(values) + ranks.reshape(codes.shape)
+    return codes
+
+
+def is_scribbled(
+    scribbles: NDArray[Any], pixels: NDArray[Any], codes: Indices | None = None
+) -> NDArray[np.bool_]:
     """Scribbles lie on a transparent layer, on a copy of the image, or on a plain sheet."""
-    if scribbles.shape[-1] == 4 and (alpha := scribbles[..., 3]).min() < alpha.max() / 2:
+    shown = _shown(scribbles)
+    if shown is None:
+        codes = _codes_of(scribbles) if codes is None else codes
+        values, counts = np.unique(codes, return_counts=True)
+        marked = np.asarray(codes != values[counts.argmax()])
+    else:
+        marked = shown
+    in_image = _shown(pixels)
+    if pixels.shape[-1] not in (1, 3, 4) or (shown is not None and in_image is None):
+        return marked
+    # The copy may be of another depth than the image.
+    difference = _as_shares(scribbles[..., :3]) - _as_shares(pixels[..., :3])
+    changed: Any = (abs(difference) > (0 if scribbles.dtype == pixels.dtype else 1 / 255)).any(
+        axis=-1
+    )
+    if shown is not None and in_image is not None:
+        changed = shown & (changed | ~in_image)
+        # A few strokes in the image's own colour do not make a layer a copy.
+        return changed if 2 * np.count_nonzero(shown & in_image) > in_image.sum() else marked
+    return changed if np.count_nonzero(changed) <= np.count_nonzero(marked) else marked
+
+
+def _shown(colours: NDArray[Any]) -> NDArray[np.bool_] | None:
+    """The pixels that are more opaque than not, if some are not."""
+    if colours.shape[-1] == 4 and (alpha := colours[..., 3]).min() < alpha.max() / 2:
         return np.asarray(alpha >= alpha.max() / 2)
-    values, counts = np.unique(codes, return_counts=True)
-    if pixels.shape[-1] in (1, 3, 4):
-        # The copy may be of another depth than the image.
-        difference = _as_shares(scribbles[..., :3]) - _as_shares(pixels[..., :3])
-        changed = (abs(difference) > (0 if scribbles.dtype == pixels.dtype else 1 / 255)).any(
-            axis=-1
-        )
-        if changed.size - np.count_nonzero(changed) >= counts.max():
-            return np.asarray(changed)
-    return np.asarray(codes != values[counts.argmax()])
+    return None
 
 
 def _as_shares(colours: NDArray[Any]) -> NDArray[np.float64]:

@@ -1,13 +1,15 @@
 """From a NetworkX graph, whose nodes and labels have names, to numbers."""
 
 import numbers
-from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
 from corewolfe._data.arrays import Indices, Matrix
+
+Weight: TypeAlias = str | Callable[[Any, Any, Any], float | None] | None
 
 
 class Names(NamedTuple):
@@ -25,7 +27,7 @@ def is_networkx(graph: object) -> bool:
 
 
 def numbered(
-    G: Any, seeds: Mapping[Hashable, Hashable], weight: str | None
+    G: Any, seeds: Mapping[Hashable, Hashable], weight: Weight
 ) -> tuple[Matrix, Indices, Names]:
     if not is_networkx(G):
         raise TypeError(f"G must be a NetworkX graph, got {type(G).__name__}")
@@ -58,13 +60,17 @@ def _number_labels(seeds: Mapping[Hashable, Hashable]) -> dict[Hashable, int]:
     return {label: k for k, label in enumerate(labels)}
 
 
-def _graph_of(G: Any, places: dict[Hashable, int], weight: str | None) -> Matrix:
+def _graph_of(G: Any, places: dict[Hashable, int], weight: Weight) -> Matrix:
     ends, weights = [], []
     for u, v, attributes in G.edges(data=True):
-        value = 1 if weight is None else attributes.get(weight, 1)
+        if not callable(weight):
+            value = 1 if weight is None else attributes.get(weight, 1)
+        elif (value := weight(u, v, attributes)) is None:
+            continue
         if not (isinstance(value, numbers.Real) and 0 <= float(value) < np.inf):
+            name = "weight" if callable(weight) else weight
             raise ValueError(
-                f"the edge from {u!r} to {v!r} has {weight}={value!r}, "
+                f"the edge from {u!r} to {v!r} has {name}={value!r}, "
                 "but a weight must be a finite number that is not negative"
             )
         ends.append((places[u], places[v]))

@@ -12,7 +12,7 @@ from corewolfe import _core
 from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._base.proof import require
 from corewolfe._cut import images
-from corewolfe._cut.named import Names, is_networkx, numbered
+from corewolfe._cut.named import Names, Weight, is_networkx, numbered
 from corewolfe._cut.result import CutResult
 from corewolfe._cut.verify import edges_of, verify_cut
 from corewolfe._data.arrays import (
@@ -24,7 +24,7 @@ from corewolfe._data.arrays import (
     as_real,
     build_on,
 )
-from corewolfe._data.frames import in_order_of
+from corewolfe._data.frames import are_made_up, in_order_of, like_its_own, names_of
 from corewolfe._data.missing import refuse_missing
 
 #: The fields of a result that hold labels.
@@ -83,11 +83,11 @@ class MultiwayCut(Problem[CutResult]):
                 "MultiwayCut.from_networkx(G, seeds) takes a dict"
             )
         seeds = in_order_of(graph, 0, seeds, "seeds", "rows of graph")
-        unary = in_order_of(graph, 0, unary, "unary", "rows of graph")
-        unary = in_order_of(seeds, 0, unary, "unary", "rows of seeds")
-        if hasattr(graph, "iloc"):
-            graph = in_order_of(graph, 0, graph.T, "graph.T", "rows of graph").T
-        graph = as_matrix(graph, "graph")
+        if (nodes := names_of(graph, 0)) is None or are_made_up(nodes):
+            unary = in_order_of(seeds, 0, unary, "unary", "rows of seeds")
+        else:
+            unary = in_order_of(graph, 0, unary, "unary", "rows of graph")
+        graph = as_matrix(like_its_own(graph, 0, "graph"), "graph")
         if graph.shape[0] != graph.shape[1]:
             raise ValueError(
                 "graph must be square, but it is {} x {}; ".format(*graph.shape)
@@ -95,9 +95,9 @@ class MultiwayCut(Problem[CutResult]):
             )
         self._graph = graph if sp.issparse(graph) else sp.csr_array(graph)
         self._seeds = _as_seeds(seeds, graph.shape[0])
-        self._unary = None if unary is None else as_matrix(unary, "unary")
-        if sp.issparse(self._unary):
+        if sp.issparse(unary):
             raise TypeError("unary must be a dense array of nodes by labels")
+        self._unary = None if unary is None else as_matrix(as_array(unary, "unary"), "unary")
         self._compile()
 
     @classmethod
@@ -150,7 +150,7 @@ class MultiwayCut(Problem[CutResult]):
 
     @classmethod
     def from_networkx(
-        cls, G: Any, seeds: Mapping[Hashable, Hashable], *, weight: str | None = "weight"
+        cls, G: Any, seeds: Mapping[Hashable, Hashable], *, weight: Weight = "weight"
     ) -> Self:
         """Label a NetworkX graph. The result's `assignment` maps every node to its label.
 
@@ -160,8 +160,10 @@ class MultiwayCut(Problem[CutResult]):
             Parallel edges, and the two directions of a directed graph, add up.
         seeds : dict
             The labels of the nodes that are held fixed. Labels may be of any hashable type.
-        weight : str or None
-            The attribute that holds an edge's weight. An edge without it weighs 1.
+        weight : str, callable or None
+            The attribute that holds an edge's weight. An edge without it weighs 1. A function is
+            called as ``weight(u, v, attributes)`` for each edge, parallel ones too, and may return
+            None to hide it.
         """
         graph, fixed, names = numbered(G, seeds, weight)
         problem = cls(graph, fixed)

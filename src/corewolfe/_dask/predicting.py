@@ -25,13 +25,16 @@ def by_rows(
     return blocks.lazy_vector(function, dtype) if blocks else function(X)
 
 
-def linear_scores(coef: Vector, intercept: float, X: Matrix) -> Vector:
+def linear_scores(coef: Vector, intercept: Any, X: Matrix) -> Vector:
+    """With a column for each row of `coef`, if it has rows."""
     if sp.issparse(X):
         check_structure(X, "X")
-    scores = np.empty(X.shape[0])
+    scores = np.empty((X.shape[0], *coef.shape[:-1]))
     with np.errstate(invalid="ignore", over="ignore"):
         for part, rows in row_slices(X):
-            scores[part] = rows @ coef + intercept
+            scores[part] = rows @ coef.T + intercept
     if not np.isfinite(scores).all():
-        raise ValueError(f"X contains NaN or infinity at row {np.isfinite(scores).argmin()}")
+        raise ValueError(
+            f"X contains NaN or infinity at row {np.argwhere(~np.isfinite(scores))[0, 0]}"
+        )
     return scores

@@ -10,7 +10,15 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
-from corewolfe._data.missing import missing_entries
+from corewolfe._data.containers import (
+    as_stored,
+    declared_nodata,
+    decoded,
+    refuse_unready,
+    sparse_columns,
+    without_index,
+)
+from corewolfe._data.missing import first_place, missing_entries
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
@@ -46,6 +54,7 @@ def is_dask(values: object) -> bool:
 
 
 def refuse_dask(values: object, name: str) -> None:
+    refuse_unready(values, name)
     if is_dask(values):
         raise TypeError(
             f"{name} is a Dask collection, which this call would have to load whole. Only solve, "
@@ -56,10 +65,14 @@ def refuse_dask(values: object, name: str) -> None:
 
 
 def as_array(values: ArrayLike, name: str) -> NDArray[Any]:
-    refuse_dask(values, name)
     refuse_masked(values, name)
+    return _converted(values, name)
+
+
+def _converted(values: ArrayLike, name: str) -> NDArray[Any]:
+    refuse_dask(values, name)
     try:
-        return np.asarray(values)
+        return np.asarray(decoded(without_index(values)))
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from None
 
@@ -69,6 +82,10 @@ def refuse_masked(values: Any, name: str) -> None:
         rows = values if isinstance(values, list | tuple) else np.ma.atleast_1d(values)
         row = next(k for k, part in enumerate(rows) if _is_masked(part))
         raise ValueError(f"{name} has a masked value at row {row}")
+    if nodata := declared_nodata(values):
+        array = _converted(values, name)
+        if (gaps := np.isin(array, as_stored(nodata, array.dtype))).any():
+            raise ValueError(f"{name} has its declared nodata value at {first_place(gaps)}")
 
 
 def _is_masked(values: Any) -> bool:
@@ -83,7 +100,7 @@ def split_mask(values: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] 
         rows: list[Any] = [split_mask(row, name) for row in values]
         values = np.ma.stack([np.ma.masked_array(*row) for row in rows])
     mask = np.ma.getmask(values) if isinstance(values, np.ma.MaskedArray) else np.ma.nomask
-    array = as_array(values if mask is np.ma.nomask else values.data, name)
+    array = _converted(values if mask is np.ma.nomask else values.data, name)
     if array.dtype.kind not in "biuf":
         array = _as_floats(array, name)
     return array, mask if isinstance(mask, np.ndarray) else None
@@ -126,6 +143,8 @@ def as_vector(values: ArrayLike, name: str, length: int | None = None, of: str =
 
 def as_matrix(matrix: Matrix, name: str) -> Matrix:
     """Contiguous rows, columns or CSR, of float32 or float64. The core checks the values."""
+    if (columns := sparse_columns(matrix)) is not None:
+        matrix = columns
     sparse = sp.issparse(matrix)
     if not sparse:
         matrix = _as_floats(as_array(matrix, name), name)

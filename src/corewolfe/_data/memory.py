@@ -12,22 +12,37 @@ from pathlib import Path
 BYTES_PER_ROW = 96
 # Anything smaller is not worth the look.
 _ALWAYS_FITS = 1 << 27
-_CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+#: By a hierarchy's controller: its folder, and each group's file. The unified one has no name.
+_GROUP_LIMITS = {"": ("", "memory.max"), "memory": ("memory", "memory.limit_in_bytes")}
 
 
 @cache
 def usable_memory() -> float:
-    """The least of the machine's memory and swap, the container's limit and the process's."""
+    """The least of the machine's memory and swap, the process's limit and its groups'."""
     machine: float = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     with suppress(OSError):
         swap = re.findall(r"SwapTotal:\s*(\d+)", Path("/proc/meminfo").read_text())
         machine += 1024 * sum(map(int, swap))
     own = resource.getrlimit(resource.RLIMIT_AS)[0]
-    limits = [machine, math.inf if own == resource.RLIM_INFINITY else own]
-    for file in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(file).read_text()))
-    return min(limits)
+    return min(machine, math.inf if own == resource.RLIM_INFINITY else own, group_limit(Path("/")))
+
+
+def group_limit(root: Path) -> float:
+    """The tightest limit of this process's control groups and of those above them."""
+    groups = dict.fromkeys(_GROUP_LIMITS, "/")
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), path)
+    limit = math.inf
+    for controller, (mount, file) in _GROUP_LIMITS.items():
+        # A container may see only its own group, as the root.
+        for folder in (group := Path(groups[controller].lstrip("/"))), *group.parents:
+            with suppress(OSError, ValueError):
+                limit = min(
+                    limit, int((root / "sys/fs/cgroup" / mount / folder / file).read_text())
+                )
+    return limit
 
 
 def require_memory(size: float, what: str) -> None:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from corewolfe import _core
 from corewolfe._data.arrays import Matrix, check_structure
 from corewolfe._data.memory import BYTES_PER_ROW, require_memory
-from corewolfe._data.source import FREELY_EXPANDED_BYTES, LARGEST_EXPANSION
+from corewolfe._data.source import check_expanded_size
 
 
 def _check_header(stream: BinaryIO, size: int) -> None:
@@ -50,8 +50,7 @@ def map_npy(file: str) -> NDArray[Any]:
 
 def check_expansion(archive: zipfile.ZipFile, packed: int) -> None:
     size = sum(member.file_size for member in archive.infolist())
-    if size > max(FREELY_EXPANDED_BYTES, LARGEST_EXPANSION * packed):
-        raise ValueError(f"it expands past the limit of {LARGEST_EXPANSION} times its size")
+    check_expanded_size(size, packed)
     require_memory(packed + 2 * size, "unpacking it")
 
 

@@ -7,18 +7,21 @@ import lzma
 import os
 import sys
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
+
+from corewolfe._data.memory import require_memory
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 1 << 20
 #: Past this size, a file may not expand by more than the ratio. Real data stays under a hundred.
-FREELY_EXPANDED_BYTES = 1 << 28
-LARGEST_EXPANSION = 500
+_FREELY_EXPANDED_BYTES = 1 << 28
+_LARGEST_EXPANSION = 500
+_LONGEST_MARK = 6
 
 _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
@@ -58,16 +61,28 @@ def plain_size(file: FilePath) -> int | None:
     return None if _decompressor(head) or _wide_encoding(head) else Path(file).stat().st_size
 
 
+class _Counted:
+    """A stream whose first bytes can be looked at, and which knows how much of it has been read."""
+
+    def __init__(self, raw: BinaryIO) -> None:
+        self._raw, self._unread = raw, raw.read(_LONGEST_MARK)
+        self.head, self.count = self._unread, 0
+
+    def read(self, size: int) -> bytes:
+        start, self._unread = self._unread[:size], self._unread[size:]
+        chunk = start + self._raw.read(size - len(start))
+        self.count += len(chunk)
+        return chunk
+
+
 def read_bytes(file: FilePath) -> Iterator[bytes]:
     """Yield a file's contents in chunks, decompressed if its first bytes say so."""
     source = sys.stdin.fileno() if isinstance(file, StandardInput) else os.fspath(file)
-    with open(source, "rb", closefd=not isinstance(source, int)) as raw:
-        if (opener := _decompressor(raw.peek(6))) is None:
+    with open(source, "rb", closefd=not isinstance(source, int)) as opened:
+        raw, size, expanded = _Counted(opened), os.fstat(opened.fileno()).st_size, 0
+        if (opener := _decompressor(raw.head)) is None:
             yield from iter(lambda: raw.read(_CHUNK), b"")
             return
-        # A pipe has no size, and counts as large as the free allowance.
-        packed = os.fstat(raw.fileno()).st_size or FREELY_EXPANDED_BYTES
-        allowed = max(FREELY_EXPANDED_BYTES, LARGEST_EXPANSION * packed)
         with opener(raw) as stream:
             while True:
                 try:
@@ -76,13 +91,31 @@ def read_bytes(file: FilePath) -> Iterator[bytes]:
                     raise ValueError(f"the compressed data is damaged: {error}") from None
                 if not chunk:
                     return
-                allowed -= len(chunk)
-                if allowed < 0:
-                    raise ValueError(
-                        f"it expands past the limit of {LARGEST_EXPANSION} times its size; "
-                        "if that is intended, decompress it first"
-                    )
+                expanded += len(chunk)
+                # A pipe has no size but what has come through it.
+                check_expanded_size(expanded, max(size, raw.count))
                 yield chunk
+
+
+def check_expanded_size(expanded: int, packed: int) -> None:
+    if expanded > max(_FREELY_EXPANDED_BYTES, _LARGEST_EXPANSION * packed):
+        raise ValueError(
+            f"it expands past the limit of {_LARGEST_EXPANSION} times its size; "
+            "if that is intended, decompress it first"
+        )
+
+
+def within_memory(chunks: Iterable[bytes], copies: int = 1) -> Iterator[bytes]:
+    """For a reader that keeps what it reads, from a stream that does not tell its size."""
+    size = 0
+    for chunk in chunks:
+        size += len(chunk)
+        require_memory(copies * size, "reading it")
+        yield chunk
+
+
+def whole(chunks: Iterable[bytes]) -> bytes:
+    return b"".join(within_memory(chunks, copies=2))
 
 
 def _wide_encoding(head: bytes) -> str | None:

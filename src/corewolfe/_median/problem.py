@@ -18,7 +18,7 @@ from corewolfe._data.arrays import (
     is_dask,
     refuse_dask,
 )
-from corewolfe._data.frames import in_order_of, names_of
+from corewolfe._data.frames import beside_rows, names_of
 from corewolfe._data.passes import offsets_from, transposed_times
 from corewolfe._median.blocks import compile_in_blocks, weighted_blocks
 from corewolfe._median.result import MedianResult
@@ -53,7 +53,7 @@ class GeometricMedian(Problem[MedianResult]):
             return
         self._points = as_matrix(points, "points")
         self._feature_names = names_of(points)
-        weights = in_order_of(points, 0, weights, "weights", "rows of points")
+        weights = beside_rows(points, weights, "weights", "points")
         self._weights = None
         if weights is not None:
             self._weights = as_vector(weights, "weights", self._points.shape[0], "points").copy()

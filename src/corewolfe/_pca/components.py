@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ import scipy.sparse as sp
 
 from corewolfe import _core
 from corewolfe._data.arrays import Matrix, Vector
+from corewolfe._data.frames import warn_caller
+from corewolfe._data.passes import row_slices
 from corewolfe._pca.covariance import as_dense
 from corewolfe._pca.problem import SparsePCA
 from corewolfe._pca.result import PCAResult
@@ -29,12 +31,15 @@ def components(
     matrix: Matrix,
     from_data: bool,
     rho: float | None,
-    nonzeros: int | None,
+    sizes: Sequence[int | None],
     solve: Callable[[SparsePCA], PCAResult],
 ) -> Iterator[Component]:
-    """After each, the next is sought in what is left of the data."""
+    """One for each size, where None leaves that to `rho`. Each is sought in what is left."""
     build = SparsePCA.from_data if from_data else SparsePCA
-    while True:
+    loadings = np.zeros(0)
+    for nonzeros in sizes:
+        if len(loadings):
+            matrix = _deflated(matrix, from_data, loadings, regress=nonzeros is not None)
         plain = build(matrix, 0)
         matrix = plain._matrix
         if nonzeros is None:
@@ -56,14 +61,40 @@ def components(
                     stacklevel=3,
                 )
         yield Component(loadings, penalty, result)
-        too_large = sp.issparse(matrix) and math.prod(matrix.shape) > _MOST_VALUES_MADE_DENSE
-        if nonzeros is not None and not too_large:
-            matrix = _unexplained(as_dense(matrix), from_data, loadings)
-            continue
-        matrix = _projected(matrix, loadings)
-        if not from_data:
-            matrix = _projected(matrix.T, loadings)
-            matrix = (matrix + matrix.T) / 2
+
+
+def within_rank(problem: SparsePCA, sizes: list[int | None], warn: bool) -> list[int | None]:
+    """Past the data's rank a component could explain nothing. There is always a first."""
+    rank = max(1, _rank_up_to(len(sizes), problem)) if len(sizes) > 1 else 1
+    if rank < len(sizes) and warn:
+        warn_caller(f"the data has rank {rank}, so it has that many components, not {len(sizes)}")
+    return sizes[:rank]
+
+
+def _rank_up_to(count: int, problem: SparsePCA) -> int:
+    """That of the image of so many random directions, which takes only as many passes."""
+    matrix, squares = problem._matrix, np.maximum(problem._covariance().variances, 0)
+    if problem._from_data:
+        rows = matrix.shape[0]
+        squares = rows * (squares + np.asarray(matrix.mean(axis=0, dtype=np.float64)) ** 2)
+    # With every column of one size, each has the same rounding, and none hides another.
+    scales = 1 / np.sqrt(np.where(squares > 0, squares, np.inf))[:, None]
+    directions = np.linalg.qr(np.random.default_rng(0).standard_normal((len(scales), count)))[0]
+    image = np.vstack([part @ (scales * directions) for _, part in row_slices(matrix)])
+    image = image - image.mean(axis=0) if problem._from_data else scales * image
+    rounding = 8 * np.finfo(matrix.dtype).eps * max(math.sqrt(len(scales)), np.linalg.norm(image))
+    return int(np.linalg.matrix_rank(image, tol=rounding))
+
+
+def _deflated(matrix: Matrix, from_data: bool, loadings: Vector, regress: bool) -> Matrix:
+    too_large = sp.issparse(matrix) and math.prod(matrix.shape) > _MOST_VALUES_MADE_DENSE
+    if regress and not too_large:
+        return _unexplained(as_dense(matrix), from_data, loadings)
+    matrix = _projected(matrix, loadings)
+    if from_data:
+        return matrix
+    matrix = _projected(matrix.T, loadings)
+    return (matrix + matrix.T) / 2
 
 
 def _of_size(problem: SparsePCA, count: int, start: Vector) -> Vector:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from corewolfe import _core
 from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._data.arrays import Matrix, Vector, as_matrix, as_real, as_vector, build_on
-from corewolfe._data.frames import in_order_of, names_of
+from corewolfe._data.frames import in_order_of, like_its_own, names_of
 from corewolfe._pca.covariance import Covariance
 from corewolfe._pca.factors import Factors
 from corewolfe._pca.result import PCAResult
@@ -70,7 +70,7 @@ class SparsePCA(Problem[PCAResult]):
         columns = f"columns of {self._name}"
         failure = in_order_of(matrix, 1, failure, "failure", columns)
         if not from_data:
-            matrix = in_order_of(matrix, 1, matrix, self._name, columns)
+            matrix = like_its_own(matrix, 1, self._name)
         self._matrix, self._from_data = as_matrix(matrix, self._name), from_data
         self._feature_names = names_of(matrix)
         self._rho, self._eta = as_real(rho, "rho"), as_real(eta, "eta")

@@ -22,7 +22,7 @@ from corewolfe._data.arrays import (
     build_on,
     is_dask,
 )
-from corewolfe._data.frames import in_order_of, names_of
+from corewolfe._data.frames import beside_rows, names_of
 from corewolfe._quantile.blocks import solve_in_blocks, total_weight
 from corewolfe._quantile.result import QuantileResult
 from corewolfe._quantile.verify import QuantileData, verify_quantile
@@ -74,9 +74,9 @@ class QuantileRegression(Problem[QuantileResult]):
         self._loss = {"quantile": as_real(quantile, "quantile"), "alpha": as_real(alpha, "alpha")}
         self._fit_intercept = bool(fit_intercept)
         if not is_dask(X):
-            self._feature_names = names_of(X)
-            y = in_order_of(X, 0, y, "y", "rows of X")
-            sample_weight = in_order_of(X, 0, sample_weight, "sample_weight", "rows of X")
+            self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
+            y = beside_rows(X, y, "y")
+            sample_weight = beside_rows(X, sample_weight, "sample_weight")
         response: Any = y if is_dask(X) and is_dask(y) else as_array(y, "y")
         response = response[:, 0] if response.ndim == 2 and response.shape[1] == 1 else response
         if is_dask(X):
@@ -87,7 +87,6 @@ class QuantileRegression(Problem[QuantileResult]):
             )
             self._X, self._total_weight = self._blocks.matrix, total_weight(self._blocks)
         else:
-            self._X = as_matrix(X, "X")
             self._y, self._weights = as_vector(response, "y", self._X.shape[0], "rows in X"), None
             if sample_weight is not None:
                 self._weights = as_vector(sample_weight, "sample_weight", len(self._y), "rows in X")

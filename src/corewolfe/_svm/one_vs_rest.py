@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,8 +18,8 @@ from corewolfe._data.passes import column_ranges, transposed_times
 from corewolfe._svm.problem import L1SVM
 from corewolfe._svm.result import SVMResult
 
-#: A tighter gap in the folds changes their scores by far less than they differ from each other.
-FOLD_TOL = 1e-3
+# A tighter gap in the folds changes their scores by far less than they differ from each other.
+_FOLD_TOL = 1e-3
 # A solve on fewer values than this is over before a thread has started.
 _FEWEST_VALUES_TO_SHARE = 10_000
 
@@ -74,6 +74,30 @@ class OneVsRest:
         finally:
             called_off.set()
             pool.shutdown(cancel_futures=True)
+
+    def cross_validate(
+        self,
+        folds: Sequence[tuple[Vector, Indices]],
+        Cs: Sequence[float],
+        request: Request,
+        score: Callable[[list[Fit], Vector, Matrix, Indices], float],
+        jobs: int | None = None,
+    ) -> tuple[Vector, list[Fit]]:
+        """The scores by fold and C, and the fits that ended short of their gap.
+
+        A fold is a weighting that gives its held-out rows none, so that the matrix is never
+        copied, and those rows. `score` gets the fits, the weighting, the rows' values and numbers.
+        """
+        loose = request._replace(tol=max(request.tol or 0, _FOLD_TOL))
+        paths = self.paths([weights for weights, _ in folds], Cs, loose, jobs)
+        scores, short = [], []
+        for path, (weights, held) in zip(paths, folds, strict=True):
+            examples = self.X[held]
+            scores.append([score(fits, weights, examples, held) for fits in path])
+            short += [
+                fit for fits in path for fit in fits if fit.result and not fit.result.converged
+            ]
+        return np.array(scores, dtype=float), short
 
     def _path(
         self,

@@ -21,7 +21,7 @@ from corewolfe._data.arrays import (
     is_dask,
     refuse_dask,
 )
-from corewolfe._data.frames import in_order_of, names_of
+from corewolfe._data.frames import beside_rows, names_of
 from corewolfe._data.labels import as_labels, signs_of, two_classes
 from corewolfe._data.passes import column_ranges
 from corewolfe._svm.blocks import compile_in_blocks, labelled_blocks
@@ -84,8 +84,8 @@ class L1SVM(Problem[SVMResult]):
             self._compile()
             return
         self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
-        y = in_order_of(X, 0, y, "y", "rows of X")
-        sample_weight = in_order_of(X, 0, sample_weight, "sample_weight", "rows of X")
+        y = beside_rows(X, y, "y")
+        sample_weight = beside_rows(X, sample_weight, "sample_weight")
         rows = self._X.shape[0]
         if 0 in self._X.shape:
             raise ValueError(f"X is empty: its shape is {self._X.shape}")
@@ -123,7 +123,7 @@ class L1SVM(Problem[SVMResult]):
         else:
             self._compile()
 
-    def _relabelled(self, positive: NDArray[np.bool_], weights: Vector) -> Self:
+    def _relabelled(self, positive: NDArray[np.bool_], weights: Vector | None) -> Self:
         """A problem on the same matrix, in memory, which is not checked again."""
         twin = copy.copy(self)
         twin._classes = np.array([False, True])

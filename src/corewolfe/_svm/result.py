@@ -93,8 +93,9 @@ class SVMResult(Result):
         return "the reduced hulls of the classes overlap, so coef is zero; raise R or use C"
 
 
+def labels_of(scores: Vector, classes: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(classes[scores.argmax(axis=1) if scores.ndim == 2 else (scores > 0) * 1])
+
+
 def _predictions(coef: Vector, intercept: float, classes: NDArray[Any], X: Matrix) -> NDArray[Any]:
-    if coef.ndim == 2:
-        pairs = zip(coef, np.ravel(intercept), strict=True)
-        return np.asarray(classes[np.argmax([linear_scores(w, b, X) for w, b in pairs], axis=0)])
-    return classes[(linear_scores(coef, intercept, X) > 0).astype(np.intp)]
+    return labels_of(linear_scores(coef, intercept, X), classes)

@@ -14,7 +14,7 @@ from corewolfe._api.problems import PROBLEMS
 from corewolfe.cli._files import check_outputs
 from corewolfe.cli._output import complain
 from corewolfe.cli._reading import name_standard_input
-from corewolfe.io._dataset import Note
+from corewolfe.io._reading import Lead, Note
 
 __all__ = ["main"]
 
@@ -89,7 +89,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"
         )
     except (ValueError, ImportError) as error:
-        complain(f"error: {error}")
+        leads = [f" ({warning.message})" for warning in caught if warning.category is Lead]
+        complain(f"error: {error}{''.join(leads)}")
     except MemoryError:
         complain("error: the problem does not fit in memory")
     else:

@@ -1,7 +1,6 @@
 """Find the cheapest mix of products that meets every requirement."""
 
 import math
-import re
 from argparse import ArgumentParser, Namespace
 
 import numpy as np
@@ -12,14 +11,11 @@ from corewolfe._data.source import blaming
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._reading import add_reading_arguments, reading_of
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
+from corewolfe.io import _headings as headings
 from corewolfe.io._dataset import Columns, Dataset
 from corewolfe.io._formats import read_dataset
 
 EXAMPLE = "corewolfe balance foods.csv needs.csv --price dollars"
-
-_PRICE = re.compile(r"(unit[ _])?(price|cost)s?([\W_].*)?")
-_LEAST = re.compile(r"(min|minimum|lower|amount|required|requirements?|needs?)([\W_].*)?")
-_MOST = re.compile(r"(.*[\W_])?(max|maximum|maxima|upper|ub|at most|ceiling)([\W_].*)?")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,30 +37,31 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _requirements(data: Dataset) -> tuple[list[str] | None, Vector]:
     """From a column, with or without names before it, or from one row."""
     every = range(data.width)
-    if upper := data.headed_like(_MOST, every):
+    worded = list(filter(data.is_text, every))
+    # Along one row, the headings are the attributes' own names.
+    along_a_row = data.height == 1 < data.width and not worded
+    if not along_a_row and (upper := data.headed_like(headings.MOST, every)):
         raise ValueError(
             f"its column {data.name_of(upper[0])} holds upper limits, which are not supported; "
             "each requirement is the least amount to supply"
         )
-    worded = list(filter(data.is_text, every))
     numeric = [k for k in every if k not in worded]
-    numeric = data.headed_like(_LEAST, numeric) or numeric
+    numeric = data.headed_like(headings.LEAST, numeric) or numeric
     if len(numeric) == 1 and (worded or data.width == 1):
-        name = worded[0] if worded else None
-        data.tell(Columns(numeric, name), "least amounts")
-        names = data.table.text(name) if data.table and name is not None else None
+        data.tell(Columns(numeric, worded[:1]), "least amounts")
+        names = data.table.text(worded[0]) if data.table and worded else None
         return names, data.amounts(numeric[0])
     if data.height != 1 or worded:
         raise ValueError("each line must be an attribute and its required amount")
-    data.tell(Columns(every, None), "least amounts")
+    data.tell(Columns(every), "least amounts")
     return data.header, np.concatenate([data.amounts(k) for k in every])
 
 
 def _find_prices(data: Dataset, given: str | None, required: list[int]) -> int | None:
     if given:
         return None if given == "none" and data.find(given) is None else data.column(given)
-    barred = {*required, *data.listed(data.reading.ignore)}
-    found = data.headed_like(_PRICE, [k for k in range(data.width) if k not in barred])
+    barred = {*required, *data.index, *data.listed(data.reading.ignore)}
+    found = data.headed_like(headings.PRICE, [k for k in range(data.width) if k not in barred])
     found = [k for k in found if not data.is_text(k)] or found[:1]
     if len(found) > 1:
         data.warn(f"column {data.name_of(found[0])} is taken for the prices; --price names another")

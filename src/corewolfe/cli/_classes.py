@@ -9,10 +9,10 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from corewolfe._data.frames import listing
+from corewolfe.io import _headings as headings
 from corewolfe.io._dataset import Dataset
-from corewolfe.io._head import NO_NUMBER, NO_WORD, two_alike
+from corewolfe.io._spelling import NO_WORD, two_alike
 
-LABEL_HEADINGS = ("label", "class", "target", "y")
 _SAMPLED_ROWS = 200
 
 
@@ -24,15 +24,15 @@ def plain(label: Any) -> Any:
 def find_labels(data: Dataset) -> int:
     """By its heading; or else an end column with two values; or else the one of repeated words."""
     ignored, wanted = data.listed(data.reading.ignore), set(data.listed(data.reading.columns))
-    found = (data.find(heading) for heading in LABEL_HEADINGS)
+    found = (data.find(heading) for heading in headings.LABELS)
     headed = [k for k in found if k is not None and k not in ignored]
-    rivals = [k for k in headed if 2 <= len(_values(data, k)) <= max(2, data.height // 2)]
+    rivals = [k for k in headed if 2 <= _count_values(data, k) <= max(2, data.height // 2)]
     if not rivals:
-        barred = {*ignored, data.choose().names}
+        barred = {*ignored, *data.index, *data.choose().names}
         pool = [k for k in range(data.width) if k not in barred] or [0]
         rivals = _guess(data, [k for k in pool if k not in wanted] or pool) or headed
     if not rivals:
-        last = f"{data.name_of(data.width - 1)}, has {len(_values(data, data.width - 1))} values"
+        last = f"{data.name_of(_last(data))}, has {_count_values(data, _last(data))} values"
         raise ValueError(
             f"it is not plain which column holds the labels; give --label (the last, {last})"
         )
@@ -49,16 +49,20 @@ def _guess(data: Dataset, pool: list[int]) -> list[int]:
     """The choice, and then some other columns that could be it."""
 
     def has_two(column: int) -> bool:
-        return len(_values(data, column)) == 2
+        return _count_values(data, column) == 2
 
-    worded = [k for k in pool if data.is_text(k) and 2 <= len(_values(data, k)) <= data.height / 2]
+    worded = [k for k in pool if data.is_text(k) and 2 <= _count_values(data, k) <= data.height / 2]
     ends = [k for k in dict.fromkeys((pool[-1], pool[0])) if k in worded or has_two(k)]
-    outermost = [k for k in ends if k in (0, data.width - 1)]
+    outermost = [k for k in ends if k in (0, _last(data))]
     choice = outermost or ends or worded
     if len(choice) != 1:
         return []
     others = (k for k in _few_valued(data, pool) if k not in choice and has_two(k))
     return [*choice, *islice(others, 3)]
+
+
+def _last(data: Dataset) -> int:
+    return max(0, data.width - 1 - (data.width - 1 in data.index))
 
 
 def _few_valued(data: Dataset, pool: list[int]) -> list[int]:
@@ -71,22 +75,15 @@ def _few_valued(data: Dataset, pool: list[int]) -> list[int]:
     return [k for k in pool if changes[k] <= 1]
 
 
-def _values(data: Dataset, column: int) -> Any:
-    """The different values that are not missing."""
-    if data.table is None:
-        values = np.unique(data.vector(column))
-        return values[~np.isnan(values)]
-    cells = data.table.distinct_cells(column)
-    if len(cells) <= 2:
-        return cells
-    words = data.table.spell(cells[np.isnan(cells)])
-    gaps = NO_WORD if data.is_text(column) else NO_NUMBER
-    return range(len(cells) - sum(word.casefold() in gaps for word in words))
+def _count_values(data: Dataset, column: int) -> int:
+    if data.table:
+        return data.table.count_values(column)
+    return int(np.count_nonzero(~np.isnan(np.unique(data.vector(column)))))
 
 
 def read_labels(data: Dataset, column: int) -> NDArray[Any]:
     """As words if that is what the column holds."""
-    if data.table is None or not data.is_text(column):
+    if data.table is None or not data.table.holds_names(column):
         return data.vector(column)
     words, inverse = data.table.distinct(column)
     # With just two, even NA is a class.

@@ -11,10 +11,14 @@ from numpy.typing import NDArray
 
 from corewolfe._base.problem import ResultT
 from corewolfe._data.arrays import Indices, Matrix
+from corewolfe._data.frames import listing
 from corewolfe._data.source import blaming
-from corewolfe.cli._classes import LABEL_HEADINGS, check_classes, find_labels, plain, read_labels
-from corewolfe.io._dataset import Columns, Dataset, Reading
+from corewolfe.cli._classes import check_classes, find_labels, plain, read_labels
+from corewolfe.io import _headings as headings
+from corewolfe.io._dataset import Columns, Dataset
 from corewolfe.io._formats import read_dataset
+from corewolfe.io._reading import Reading
+from corewolfe.io._spelling import number_in
 
 # Vectors this long cost little, whatever the data.
 _WIDTH_WORTH_NARROWING = 1 << 20
@@ -64,7 +68,7 @@ def read_training(
     file: str, label: str | None, reading: Reading, numeric: bool = False
 ) -> Training:
     """A `numeric` response, unlike classes, cannot be told from the features, and must be named."""
-    data = read_dataset(file, reading, [label] if label else LABEL_HEADINGS)
+    data = read_dataset(file, reading, [label] if label else headings.LABELS)
     with blaming(file):
         if data.labels is not None and label:
             option = "--target" if numeric else "--label"
@@ -128,11 +132,17 @@ def read_for_model(
     testing: bool = False,
 ) -> Examples:
     """Columns are matched by name if both files have names, and otherwise by position."""
-    names = notes["features"] if notes.get("named") else ()
-    data = read_dataset(file, reading, [*names, *LABEL_HEADINGS] if names else ())
+    listed = notes.get("listed")
+    names = (
+        notes["features"] if notes.get("named") else [n for n in listed or () if not n.isdecimal()]
+    )
+    data = read_dataset(file, reading, [*names, *headings.LABELS] if names else ())
     with blaming(file):
         column = data.column(label) if label else None
-        if data.header and names:
+        by_name = listed is not None or _has_names_of(data, notes)
+        if listed is not None:
+            columns = _as_listed(data, listed, column)
+        elif by_name:
             if column is None and notes.get("label"):
                 column = data.find(notes["label"])
             columns = _by_name(data, names, column)
@@ -142,21 +152,56 @@ def read_for_model(
             if column is None and data.labels is None:
                 column = _labels_by_position(data, width, notes)
             columns = data.choose(column)
-        # Only a sparse file can leave out features that are zero, or that training never saw.
         found = len(columns.used)
-        if not (found == width or data.open_ended or (found < width and sp.issparse(data.matrix))):
-            raise ValueError(f"it has {found} features, but the model has {width}")
+        _check_width(data, found, width, notes)
         data.drop_missing(columns.used, column if label or testing else None)
-        X = data.numbers(columns.used) if found else data.matrix
+        X = data.numbers(columns.used) if found else np.empty((data.height, 0))
         if found != width:
             X = sp.csr_array(X)
             X.resize((X.shape[0], width))
-        how = "by name" if data.header and names else "by position"
-        data.tell(columns, f"features, {how}", ("labels", column, ""))
+        data.tell(
+            columns, f"features, by {'name' if by_name else 'position'}", ("labels", column, "")
+        )
         y = data.labels
         if column is not None and not numeric:
             y = _labels_if_any(data, column, required=bool(label) or testing)
         return Examples(X, y, data.row_names(columns), data.kept)
+
+
+def _has_names_of(data: Dataset, notes: dict[str, Any]) -> bool:
+    """A model from Python also takes a table of its width under other names."""
+    if not (data.header and notes.get("named")):
+        return False
+    names = notes["features"]
+    if "label" in notes or not (lacking := [name for name in names if data.find(name) is None]):
+        return True
+    if len(data.choose(_labels_by_position(data, len(names), notes)).used) != len(names):
+        return True
+    data.warn(f"it lacks the model's {listing(lacking)}, so its columns go by position")
+    return False
+
+
+def _check_width(data: Dataset, found: int, width: int, notes: dict[str, Any]) -> None:
+    """Only sparse data can leave out features that are zero, or that training never saw."""
+    if found == width or data.open_ended or (found < width and sp.issparse(data.matrix)):
+        return
+    cause = f"it has {found} features, but the model has {width}"
+    if found > width or notes.get("label", "") is not None:
+        raise ValueError(cause)
+    data.warn(f"{cause}; the last {width - found} are taken to be zero")
+
+
+def _as_listed(data: Dataset, names: list[str], label: int | None) -> Columns:
+    """A model's table has only the features in use, by their names or their numbers."""
+    numbers = [int(name) for name in names if name.isdecimal()]
+    if data.open_ended and numbers:
+        data.matrix.resize((data.height, max(data.width, max(numbers) + 1 - data.first_index)))
+    elif numbers and data.labels is None and not set(names) <= set(data.header or ()):
+        data.warn(
+            "its columns must have the numbers that they had in training, which is all that the "
+            "model's table knows of them; a model that is saved as .npz finds them itself"
+        )
+    return _by_name(data, names, label)
 
 
 def _labels_if_any(data: Dataset, column: int, required: bool) -> NDArray[Any] | None:
@@ -192,7 +237,7 @@ def _as_in_training(data: Dataset, layout: Any) -> tuple[Columns, int | None] | 
 
 
 def _labels_by_position(data: Dataset, width: int, notes: dict[str, Any]) -> int | None:
-    for heading in LABEL_HEADINGS:
+    for heading in headings.LABELS:
         if (column := data.find(heading)) is not None:
             return column
     used = data.choose().used
@@ -217,20 +262,29 @@ def accuracy(
 ) -> float:
     if examples.y is None:
         raise ValueError(f"{file}: it has no labels to test against")
-    known = {_comparable(label): label for label in classes.tolist()}
+    known = classes.tolist()
     distinct, first, inverse = np.unique(examples.y, return_index=True, return_inverse=True)
-    for row, label in sorted(zip(first.tolist(), distinct.tolist(), strict=True)):
-        if _comparable(label) not in known:
-            raise ValueError(
-                f"{file}: example {row + 1} has the label {plain(label)!r}, "
-                f"but the model's are {list(map(plain, known.values()))}"
-            )
-    truth = np.array([known[_comparable(label)] for label in distinct.tolist()])[inverse]
-    return float(np.mean(predicted == truth))
+    meant = [_class_meant_by(label, known) for label in distinct.tolist()]
+    if None in meant:
+        row = min(row for row, k in zip(first.tolist(), meant, strict=True) if k is None)
+        raise ValueError(
+            f"{file}: example {row + 1} has the label {plain(examples.y[row].item())!r}, "
+            f"but the model's are {list(map(plain, known))}"
+        )
+    return float(np.mean(predicted == classes[np.array(meant)][inverse]))
 
 
-def _comparable(label: Any) -> Any:
-    """A model from Python may have True and False where a file has the words."""
-    if not isinstance(label, str):
-        return label
-    return {"true": True, "false": False}.get(label.casefold(), unicodedata.normalize("NFC", label))
+def _class_meant_by(label: Any, classes: list[Any]) -> int | None:
+    """One file may have as text what another has as a number, or as True and False."""
+
+    def spelling(value: Any) -> Any:
+        return unicodedata.normalize("NFC", value) if isinstance(value, str) else value
+
+    def meaning(value: Any) -> Any:
+        number = number_in(value) if isinstance(value, str) else None
+        return value if number is None else number
+
+    for key in spelling, meaning:
+        if len(found := [k for k, name in enumerate(classes) if key(name) == key(label)]) == 1:
+            return found[0]
+    return None

@@ -1,4 +1,4 @@
-"""The files that a command writes. A name's ending is honoured or refused, and never belied."""
+"""The files that a command writes. A name's ending is honoured, or else gets a warning."""
 
 import csv
 import io
@@ -15,10 +15,9 @@ _PLOT_FORMATS = (".png", ".svg", ".pdf")
 _FOREIGN = (
     *(".xlsx", ".xls", ".xlsm", ".ods", ".parquet", ".pq", ".feather", ".arrow", ".h5", ".hdf5"),
     *(".npy", ".mtx", ".mat", ".rds", ".gz", ".bz2", ".xz", ".html", ".xml", ".yaml", ".yml"),
-    *(*_PLOT_FORMATS, ".jpg", ".jpeg", ".tif", ".tiff"),
+    *(*_PLOT_FORMATS, ".jpg", ".jpeg", ".tif", ".tiff", ".pkl", ".pickle", ".joblib"),
 )
-# People give these to models of any format, so they only earn a warning.
-_MISLEADING = (".txt", ".pkl", ".pickle", ".joblib")
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def ending(file: str | None) -> str:
@@ -27,6 +26,10 @@ def ending(file: str | None) -> str:
 
 def is_table(file: str | None) -> bool:
     return ending(file) in _DELIMITERS
+
+
+def delimiter_of(file: str) -> str:
+    return _DELIMITERS.get(ending(file), ",")
 
 
 def check_outputs(arguments: Namespace, honoured: Sequence[str]) -> None:
@@ -62,18 +65,16 @@ def _check_plot(file: str) -> None:
 
 def _check_ending(file: str, honoured: Sequence[str], saves: bool) -> None:
     choices = ", ".join([*honoured, ".csv", ".tsv", *[".json", ".npz"] * saves])
-    if ending(file) in _FOREIGN or (not saves and ending(file) in (".json", ".npz")):
-        raise ValueError(f"{file}: that format is not written; its name must end in {choices}")
-    if saves and ending(file) in _MISLEADING:
+    if ending(file) in (*_FOREIGN, *((".txt",) if saves else (".json", ".npz"))):
+        kind = "a NumPy archive" if saves else "CSV"
         warnings.warn(
-            f"{file}: it is a NumPy archive, whatever its name; the formats are {choices}",
-            stacklevel=1,
+            f"{file}: it is {kind}, whatever its name; the formats are {choices}", stacklevel=1
         )
 
 
 def write_table(file: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     text = io.StringIO()
-    writer = csv.writer(text, delimiter=_DELIMITERS.get(ending(file), ","))
+    writer = csv.writer(text, delimiter=delimiter_of(file))
     writer.writerows(map(_inert, row) for row in (headings, *rows))
     write_text(file, text.getvalue())
 
@@ -85,5 +86,10 @@ def write_text(file: str, text: str) -> None:
 
 def _inert(cell: object) -> object:
     """An apostrophe stops a spreadsheet from running text as a formula."""
-    formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    formula = isinstance(cell, str) and cell.startswith(_STARTS_A_FORMULA)
     return f"'{cell}" if formula else cell
+
+
+def as_written(cell: str) -> str:
+    """A cell of `write_table`, without its apostrophe."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_STARTS_A_FORMULA) else cell

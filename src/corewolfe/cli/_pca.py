@@ -3,14 +3,13 @@
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
 from corewolfe._data.arrays import Matrix, Vector
 from corewolfe._data.source import blaming
 from corewolfe._pca import PCAResult, SparsePCA
-from corewolfe._pca.components import components, standardized
+from corewolfe._pca.components import components, standardized, within_rank
 from corewolfe.cli._files import ending, is_table
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._reading import add_reading_arguments, reading_of
@@ -74,8 +73,8 @@ def run(arguments: Namespace) -> int:
         if arguments.standardize:
             matrix = standardized(matrix, from_data)
         plain = (SparsePCA.from_data if from_data else SparsePCA)(matrix, arguments.rho or 0)
-    each = components(plain._matrix, from_data, arguments.rho, arguments.nonzeros, solve)
-    found = list(islice(each, count))
+    sizes = within_rank(plain, [arguments.nonzeros] * count, warn=True)
+    found = list(components(plain._matrix, from_data, arguments.rho, sizes, solve))
 
     by_rows = arguments.covariance and row_names and not data.header
     used = {*found[0].result.coreset.tolist(), *np.nonzero([c.loadings for c in found])[1].tolist()}
@@ -107,6 +106,7 @@ def run(arguments: Namespace) -> int:
         lines,
         fields | {"components": records},
         table=[(k, *row) for k, table in enumerate(tables, 1) for row in table],
+        loads=False,
     )
     return report(
         replace(result, hint="") if arguments.nonzeros and result.hint else result,

@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from corewolfe._api.load import load_with_notes
-from corewolfe._data.frames import are_made_up
+from corewolfe._dask.predicting import linear_scores
 from corewolfe._data.source import blaming
-from corewolfe._quantile import QuantileResult
-from corewolfe._svm import SVMResult
+from corewolfe._svm.result import labels_of
 from corewolfe.cli._classes import plain
 from corewolfe.cli._examples import accuracy, read_for_model
 from corewolfe.cli._files import ending, write_table, write_text
+from corewolfe.cli._models import read_model
 from corewolfe.cli._output import say, say_cells
 from corewolfe.cli._reading import add_reading_arguments, reading_of
-from corewolfe.io._dataset import Note
+from corewolfe.io._reading import Note
 
 EXAMPLE = "corewolfe predict patients.model new.csv --scores"
 ENDINGS = (".json",)
@@ -41,37 +40,30 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    model, notes = load_with_notes(arguments.model)
-    if not isinstance(model, SVMResult | QuantileResult):
-        raise ValueError(
-            f"{arguments.model}: it holds a {type(model).__name__}, "
-            "and only an SVM predicts, or a quantile regression"
-        )
-    if not notes and model.feature_names is not None and not are_made_up(model.feature_names):
-        notes = {"named": True, "features": model.feature_names.tolist()}
+    coef, intercept, classes, notes = read_model(arguments.model)
     reading = reading_of(arguments)
     if notes.get("first_index") == 0:
         reading = replace(reading, zero_based=True)
-    width, numeric = model.coef.shape[-1], isinstance(model, QuantileResult)
+    width, numeric = coef.shape[-1], classes is None
     examples = read_for_model(arguments.file, width, notes, arguments.label, reading, numeric)
     with blaming(arguments.file):
-        predicted = model.predict(examples.X)
+        scores = linear_scores(coef, intercept, examples.X)
+    predicted = scores if classes is None else labels_of(scores, classes)
     labels = list(map(plain, predicted.tolist()))
     numbers = range(len(labels)) if examples.kept is None else examples.kept.tolist()
     table: dict[str, Any] = {"example": examples.row_names or numbers, "label": labels}
     record: dict[str, object] = {"predictions": labels}
     if examples.row_names or examples.kept is not None:
         record["examples"] = table["example"]
-    if isinstance(model, SVMResult):
+    if classes is not None:
         if arguments.scores:
-            scores = model.decision_function(examples.X)
-            headings = [f"score {plain(name)}" for name in model.classes.tolist()]
+            headings = [f"score {plain(name)}" for name in classes.tolist()]
             columns = np.atleast_2d(scores.T).tolist()
             table |= zip(headings if scores.ndim == 2 else ["score"], columns, strict=True)
             record["scores"] = scores.tolist()
         if examples.y is not None:
             try:
-                record["accuracy"] = accuracy(predicted, examples, model.classes, arguments.file)
+                record["accuracy"] = accuracy(predicted, examples, classes, arguments.file)
                 message = f"accuracy: {record['accuracy']:.2%} of {len(labels)} examples"
                 warnings.warn(message, Note, stacklevel=1)
             except ValueError as error:

@@ -7,6 +7,7 @@ import numpy as np
 from corewolfe._data.source import blaming
 from corewolfe._quantile import QuantileRegression
 from corewolfe.cli._examples import read_training
+from corewolfe.cli._models import INTERCEPT, QUANTILE_HEADINGS
 from corewolfe.cli._output import listing
 from corewolfe.cli._reading import add_reading_arguments, reading_of
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
@@ -41,13 +42,13 @@ def run(arguments: Namespace) -> int:
     lines = [f"  intercept  {result.intercept:.6g}", *listing("coefficients:", rows)]
     answer = Answer(
         "coefficients",
-        ("feature", "coefficient"),
+        QUANTILE_HEADINGS,
         rows,
         lines,
         {"intercept": result.intercept},
         train.row_names,
         train.notes,
-        [("(intercept)", result.intercept), *rows],
+        [(INTERCEPT, result.intercept), *rows],
         train.kept,
         train.to_save(result, "x"),
     )

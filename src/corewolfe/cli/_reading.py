@@ -1,16 +1,18 @@
 """The options that say how to read a command's files."""
 
-from argparse import ArgumentParser, Namespace
+import string
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import fields
 
 from corewolfe._data.source import StandardInput
-from corewolfe.io._dataset import Reading
+from corewolfe.io._reading import Reading
 
 #: The arguments, of any command, that name a file to read.
 INPUTS = (
     *("train", "test", "points", "table", "requirements", "edges", "seeds"),
     *("image", "scribbles", "model", "file"),
 )
+_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 def add_reading_arguments(parser: ArgumentParser) -> None:
@@ -27,9 +29,24 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     group.add_argument(
         "--header", choices=("yes", "no"), help="whether tables have one (default: detect)"
     )
-    group.add_argument("--sheet", metavar="NAME", help="of a workbook (default: the first)")
+    group.add_argument(
+        "--delimiter",
+        type=_delimiter,
+        metavar="D",
+        help="a character, tab or space (default: detect)",
+    )
+    group.add_argument(
+        "--sheet", metavar="NAME", help="of a workbook (default: the first with data)"
+    )
     group.add_argument("--encoding", help="of text that is not Unicode (default: cp1252)")
     group.add_argument("--zero-based", action="store_true", help="svmlight indices start at 0")
+
+
+def _delimiter(text: str) -> str:
+    mark = _DELIMITER_NAMES.get(text.lower(), text)
+    if len(mark) != 1 or mark not in string.punctuation + " \t" or mark in '".+-':
+        raise ArgumentTypeError(f"{text!r} is not tab, space, or one mark such as ',' or ';'")
+    return mark
 
 
 def reading_of(arguments: Namespace) -> Reading:

@@ -10,8 +10,8 @@ from corewolfe._cut import MultiwayCut
 from corewolfe._data.source import blaming
 from corewolfe.cli._output import listing
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
-from corewolfe.io._dataset import Note
-from corewolfe.io._image import MASK_FORMATS, read_image, read_scribbles, write_mask
+from corewolfe.io._image import MASK_FORMATS, as_seen, read_image, read_scribbles, write_mask
+from corewolfe.io._reading import Note
 
 EXAMPLE = "corewolfe segment photo.jpg scribbles.png --output mask.png"
 ENDINGS = tuple(MASK_FORMATS)
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
     warnings.warn(f"{arguments.image}: {size}; {arguments.scribbles}: {marked}", Note, stacklevel=1)
     with blaming(arguments.image):
         problem = MultiwayCut.from_image(
-            image, markers, connectivity=arguments.connectivity, channel_axis=-1
+            as_seen(image), markers, connectivity=arguments.connectivity, channel_axis=-1
         )
     result = run_solver(problem, arguments, default_tol=1e-4)
     if suffix in MASK_FORMATS:
@@ -59,4 +59,5 @@ def run(arguments: Namespace) -> int:
     named = [(f"{k} (#{bytes(colours[k]).hex()})" if k in colours else k, n) for k, n in rows]
     lines = listing("pixels with each label:", named)
     fields = {"cut": result.cut, "fractional": result.fractional}
-    return report(result, Answer("pixels", ("label", "pixels"), rows, lines, fields), arguments)
+    answer = Answer("pixels", ("label", "pixels"), rows, lines, fields, loads=False)
+    return report(result, answer, arguments)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from corewolfe._api.solve import solve
+from corewolfe._base.archive import JSON_KEY, as_base64, write_archive
 from corewolfe._base.methods import Corrective, FrankWolfe, Method, Smoothing
 from corewolfe._base.problem import Problem, ResultT
 from corewolfe._base.result import Progress, Result, relative_gap
@@ -44,6 +45,8 @@ class Answer:
     #: What to save, and what to draw, if not the result itself.
     saved: Result | None = None
     curves: Mapping[str, Result] | None = None
+    #: Whether its JSON file carries the saved result too, so that `load` and `predict` read it.
+    loads: bool = True
 
 
 def add_solver_arguments(
@@ -97,18 +100,21 @@ def report(result: Result, answer: Answer, arguments: Namespace) -> int:
     names = None if answer.names is None else [answer.names[i] for i in result.coreset.tolist()]
     coreset = (result.coreset if answer.kept is None else answer.kept[result.coreset]).tolist()
 
-    def as_json() -> str:
+    def as_json(**more: str) -> str:
         common = "status", "objective", "bound", "gap", "iterations", "seconds"
         record = {name: getattr(result, name) for name in common}
         record |= {"coreset": coreset} | ({"coreset_names": names} if names else {})
-        return json.dumps(record | {answer.title: _as_object(answer.rows)} | answer.fields)
+        return json.dumps(record | {answer.title: _as_object(answer.rows)} | answer.fields | more)
 
     if is_table(arguments.output):
         write_table(arguments.output, answer.headings, answer.table or answer.rows)
     elif ending(arguments.output) == ".json":
-        write_text(arguments.output, as_json() + "\n")
+        saved = (answer.saved or result)._archived(answer.notes) if answer.loads else None
+        write_text(
+            arguments.output, as_json(**{JSON_KEY: as_base64(saved)} if saved else {}) + "\n"
+        )
     elif arguments.output:
-        (answer.saved or result)._save(arguments.output, answer.notes)
+        write_archive((answer.saved or result)._archived(answer.notes), arguments.output)
     if arguments.coreset:
         columns = {"index": coreset} | ({"name": names} if names else {})
         write_table(arguments.coreset, list(columns), zip(*columns.values(), strict=True))

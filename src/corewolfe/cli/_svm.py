@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from corewolfe._api.solve import make_request
 from corewolfe._base.methods import Corrective
+from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.source import blaming
 from corewolfe._svm import L1SVM, SVMResult
-from corewolfe._svm.one_vs_rest import FOLD_TOL, OneVsRest
+from corewolfe._svm.one_vs_rest import Fit, OneVsRest
 from corewolfe.cli._classes import plain
 from corewolfe.cli._examples import Training, accuracy, read_for_model, read_training
+from corewolfe.cli._models import INTERCEPT, SVM_HEADINGS, THE_REST
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._reading import add_reading_arguments, reading_of
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
@@ -59,7 +61,8 @@ def run(arguments: Namespace) -> int:
     with blaming(arguments.train):
         many = len(classes) > 2 and bool(np.all(classes == classes))
         sides = [y == label for label in classes] if many else [y]
-        problems = [L1SVM(train.X, side, C=arguments.C, R=arguments.R) for side in sides]
+        problems = [L1SVM(train.X, sides[0], C=arguments.C, R=arguments.R)]
+        problems += [problems[0]._relabelled(side, None) for side in sides[1:]]
         lines, fields = list[str](), dict[str, Any]()
         if arguments.cv is not None:
             lines, fields = _cross_validate(problems[0]._X, labels, len(classes), arguments)
@@ -92,7 +95,7 @@ def _narrowed(X: Any, present: NDArray[Any]) -> Any:
 
 def _answer(result: SVMResult, train: Training) -> Answer:
     names = list(map(plain, result.classes.tolist()))
-    sides = [(names[1], names[0])] if len(names) == 2 else [(name, "the rest") for name in names]
+    sides = [(names[1], names[0])] if len(names) == 2 else [(name, THE_REST) for name in names]
     intercepts = np.ravel(result.intercept).tolist()
     lines, table, lists = [], [], []
     for side, coef, intercept in zip(sides, np.atleast_2d(result.coef), intercepts, strict=True):
@@ -104,12 +107,12 @@ def _answer(result: SVMResult, train: Training) -> Answer:
             f"  intercept  {intercept:.6g}",
             *listing("features:", weights),
         ]
-        table += [(*row, *side) for row in (*weights, ("(intercept)", intercept))]
+        table += [(*row, *side) for row in (*weights, (INTERCEPT, intercept))]
         lists.append(weights)
     two = len(names) == 2
     return Answer(
         "features",
-        ("feature", "weight", "class", "against"),
+        SVM_HEADINGS,
         lists[0] if two else list(zip(names, map(dict, lists), strict=True)),
         lines,
         {"intercept": intercepts[0] if two else intercepts, "classes": result.classes.tolist()},
@@ -133,24 +136,19 @@ def _cross_validate(
     problems = OneVsRest(X, labels, classes)
     Cs = [arguments.C] if arguments.C else problems.grid(np.ones(rows), _VALUES_OF_C).tolist()
     limits = {"max_iter": None, "time_limit": arguments.time_limit, "threads": arguments.threads}
-    request = make_request(
-        Corrective(), tol=max(arguments.tol or 0, FOLD_TOL), warm_start=None, **limits
-    )
-    right, short = np.zeros(len(Cs)), 0
-    weightings = [(folds != fold).astype(float) for fold in range(count)]
-    for fold, path in enumerate(problems.paths(weightings, Cs, request)):
-        held = np.flatnonzero(folds == fold)
-        examples = problems.X[held]
-        for k, fits in enumerate(path):
-            scores = np.array([examples @ fit.coef.toarray()[0] + fit.intercept for fit in fits])
-            right[k] += np.sum(
-                (scores[0] > 0 if classes == 2 else scores.argmax(axis=0)) == labels[held]
-            )
-            short += sum(fit.result is not None and not fit.result.converged for fit in fits)
+    request = make_request(Corrective(), tol=arguments.tol, warm_start=None, **limits)
+
+    def count_right(fits: list[Fit], _: Vector, examples: Matrix, held: Indices) -> float:
+        scores = np.array([examples @ fit.coef.toarray()[0] + fit.intercept for fit in fits])
+        return float(np.sum((scores[0] > 0 if classes == 2 else scores.argmax(0)) == labels[held]))
+
+    splits = [((folds != k).astype(float), np.flatnonzero(folds == k)) for k in range(count)]
+    by_fold, short = problems.cross_validate(splits, Cs, request, count_right)
     if short:
         warnings.warn(
-            f"{short} fits of the cross-validation ended short of their gap", stacklevel=1
+            f"{len(short)} fits of the cross-validation ended short of their gap", stacklevel=1
         )
+    right = by_fold.sum(axis=0)
     best, shares = int(right.argmax()), (right / rows).tolist()
     lines = [f"cross-validation accuracy: {shares[best]:.2%} in {count} folds, at C={Cs[best]:.3g}"]
     if len(Cs) > 1:

@@ -13,6 +13,7 @@ from corewolfe._base.methods import Corrective
 from corewolfe._base.problem import Problem, Request, ResultT
 from corewolfe._base.result import Result
 from corewolfe._data.arrays import Matrix, as_array, refuse_dask, refuse_masked
+from corewolfe._data.containers import decoded, without_index
 from corewolfe._data.labels import label_array
 from corewolfe._data.missing import first_place, refuse_missing
 
@@ -21,6 +22,7 @@ def validated(estimator: Any, X: Matrix, *y: Any, reset: bool = True, **options:
     """`X`, or `X` and `y`, as scikit-learn checks them, but with missing values named by row."""
     refuse_dask(X, "X")
     refuse_masked(X, "X")
+    X = decoded(without_index(X))
     if y and y[0] is not None and not sp.issparse(y[0]):
         refuse_missing(label_array(y[0]), "y")
     # A fit leaves it to the core to look at every value.

@@ -1,8 +1,8 @@
 """Sparse PCA as a transformer."""
 
 import warnings
+from collections.abc import Sequence, Sized
 from functools import partial
-from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_array, check_is_fitted
 
 from corewolfe._data.arrays import Matrix, Vector, as_integer
 from corewolfe._pca import SparsePCA
-from corewolfe._pca.components import components
+from corewolfe._pca.components import components, within_rank
 from corewolfe.estimators._common import fit_problem, validated
 
 
@@ -26,11 +26,12 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
     Parameters
     ----------
     n_components : int or None
-        None is the number of features, or of observations if that is smaller.
+        There are never more than the rank of the centred data, which is what None gives.
     rho : float, optional
         The penalty. With neither this nor `n_nonzero`, it is a tenth of the largest variance left.
-    n_nonzero : int, optional
-        Give each component this many features, with the loadings that explain most on them.
+    n_nonzero : int or list of int, optional
+        Give each component this many features, with the loadings that explain most on them. A
+        list has a count for each component, and sets their number if `n_components` is 1 or None.
     tol, max_iter, time_limit, threads
         As for `corewolfe.solve`, for each solve.
 
@@ -49,7 +50,7 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         self,
         n_components: int | None = 1,
         rho: float | None = None,
-        n_nonzero: int | None = None,
+        n_nonzero: int | Sequence[int] | None = None,
         *,
         tol: float = 1e-4,
         max_iter: int | None = None,
@@ -68,27 +69,42 @@ class SparseComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         X = validated(self, X, ensure_min_samples=2)
         if self.rho is not None and self.n_nonzero is not None:
             raise ValueError("give either rho or n_nonzero, not both")
-        for name, count in (("n_components", self.n_components), ("n_nonzero", self.n_nonzero)):
-            if count is not None and not 1 <= as_integer(count, name) <= X.shape[1]:
-                raise ValueError(
-                    f"{name} must be between 1 and n_features={X.shape[1]}, got {count}"
-                )
+        sizes = self._sizes(*X.shape)
         problem = SparsePCA.from_data(X, 0)
         X, total = problem._matrix, problem._covariance().variances.sum()
         self.mean_ = np.asarray(X.mean(axis=0, dtype=np.float64))
-        count = min(X.shape) if self.n_components is None else self.n_components
-        each = components(X, True, self.rho, self.n_nonzero, partial(fit_problem, self))
-        found = list(islice(each, count))
+        asked = self.n_components is not None or isinstance(self.n_nonzero, Sized)
+        sizes = within_rank(problem, sizes, warn=asked)
+        found = list(components(X, True, self.rho, sizes, partial(fit_problem, self)))
         self.components_ = np.array([component.loadings for component in found])
         self.rho_ = np.array([component.rho for component in found])
         self.gap_ = np.array([component.result.gap for component in found])
         self.n_iter_ = max(1, *(component.result.iterations for component in found))
         if self.rho is not None and (caveat := found[0].result._caveat()):
             warnings.warn(caveat, stacklevel=2)
-        added = np.diag(np.linalg.qr(self._scores(X), mode="r")) ** 2 / (X.shape[0] - 1)
-        self.explained_variance_ = np.pad(added, (0, count - len(added)))
+        added = np.diag(np.linalg.qr(self._scores(X), mode="r"))
+        self.explained_variance_ = added**2 / (X.shape[0] - 1)
         self.explained_variance_ratio_ = self.explained_variance_ / (total or 1)
         return self
+
+    def _sizes(self, rows: int, features: int) -> list[int | None]:
+        """How many features each component is to have, where that is set."""
+
+        def checked(count: Any, name: str) -> int:
+            if not 1 <= (whole := as_integer(count, name)) <= features:
+                raise ValueError(f"{name} must be between 1 and n_features={features}, got {count}")
+            return whole
+
+        given: Any = self.n_nonzero
+        unset = self.n_components is None
+        count = min(rows, features) if unset else checked(self.n_components, "n_components")
+        if np.ndim(given) == 0:
+            return [None if given is None else checked(given, "n_nonzero")] * count
+        if len(given) == 0 or not (unset or count in (1, len(given))):
+            raise ValueError(
+                f"n_nonzero has {len(given)} counts, but n_components is {self.n_components}"
+            )
+        return [checked(size, f"n_nonzero[{k}]") for k, size in enumerate(given)]
 
     def _scores(self, X: Matrix) -> Vector:
         return np.asarray(X @ self.components_.T - self.components_ @ self.mean_)

@@ -1,16 +1,19 @@
 """The l1-SVM with its C chosen by cross-validation."""
 
 import numbers
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
+from sklearn import get_config
 from sklearn.metrics import check_scoring
 from sklearn.model_selection import check_cv
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
 from corewolfe._data.arrays import Indices, Matrix, Vector, as_integer, as_vector
-from corewolfe._svm.one_vs_rest import FOLD_TOL, Fit, OneVsRest
+from corewolfe._data.frames import listing
+from corewolfe._svm.one_vs_rest import Fit, OneVsRest
 from corewolfe.estimators._common import request_of
 from corewolfe.estimators._svc import L1SVC, LinearClassifier
 
@@ -53,6 +56,9 @@ class L1SVCCV(LinearClassifier):
     ((5, 10), (3, 13))
     """
 
+    #: The splitter asks for the groups, so this estimator need not.
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"groups": False}
+
     def __init__(
         self,
         Cs: int | ArrayLike = 10,
@@ -82,40 +88,52 @@ class L1SVCCV(LinearClassifier):
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
+        **params: Any,
     ) -> Self:
-        """`sample_weight` weighs the scores too, and `groups` goes to the splitter."""
+        """`sample_weight` weighs the scores too, and `groups` goes to the splitter.
+
+        With scikit-learn's metadata routing, so does whatever else the splitter requests.
+        """
+        if params and not get_config()["enable_metadata_routing"]:
+            raise TypeError(f"fit takes {listing(list(params))} only with metadata routing enabled")
+        routed = process_routing(self, "fit", **params)["splitter"]["split"] if params else {}
         problems, labels, given = self._prepared(X, y, sample_weight)
-        weights, y = self._with_class_weights(labels, given), self.classes_[labels]
+        weights, named = self._with_class_weights(labels, given), self.classes_[labels]
         request = request_of(self)
         jobs = None if self.n_jobs is None else effective_n_jobs(as_integer(self.n_jobs, "n_jobs"))
         scorer = check_scoring(self, self.scoring)
         self.Cs_ = self._values(problems, weights)
         rows = np.arange(len(labels))
-        splits = check_cv(self.cv, y, classifier=True).split(problems.X, y, groups)
-        folds = [(rows[train], rows[test]) for train, test in splits]
+        splits = check_cv(self.cv, named, classifier=True).split(
+            problems.X, named, **{"groups": groups, **routed}
+        )
+        folds = []
+        for train, test in splits:
+            counts = np.bincount(rows[train], minlength=len(rows))
+            folds.append((self._with_class_weights(labels, given * counts), rows[test]))
         if not folds:
             raise ValueError("cv gave no folds")
-        # A fold gives the rows that it holds out no weight, so that the matrix is never copied.
-        weightings = [
-            self._with_class_weights(labels, given * np.bincount(train, minlength=len(rows)))
-            for train, _ in folds
-        ]
-        loose = request._replace(tol=max(request.tol or 0, FOLD_TOL))
-        scores = []
-        paths = problems.paths(weightings, self.Cs_.tolist(), loose, jobs)
-        for path, weighting, (_, test) in zip(paths, weightings, folds, strict=True):
-            self._warn_unless_converged([fit for fits in path for fit in fits])
-            held_out = problems.X[test], y[test]
-            options = {} if sample_weight is None else {"sample_weight": given[test]}
-            models = (self._trial(fits, labels, weighting) for fits in path)
-            scores.append([scorer(model, *held_out, **options) for model in models])
-        self.scores_ = np.array(scores, dtype=float)
+
+        def score(fits: list[Fit], weighting: Vector, X: Matrix, held: Indices) -> float:
+            options = {} if sample_weight is None else {"sample_weight": given[held]}
+            return float(scorer(self._trial(fits, labels, weighting), X, named[held], **options))
+
+        self.scores_, short = problems.cross_validate(
+            folds, self.Cs_.tolist(), request, score, jobs
+        )
+        self._warn_unless_converged(short)
         if np.isnan(means := self.scores_.mean(axis=0)).all():
             raise ValueError("every C has a fold that scores NaN; a fold may lack a class")
         self.C_ = float(self.Cs_[np.nanargmax(means.round(12))])
         [[fits]] = problems.paths([weights], [self.C_], request, jobs)
         self._warn_unless_converged(fits)
         return self._adopt(fits, labels, weights)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Tell scikit-learn that `fit` takes what the splitter requests."""
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        mapping = MethodMapping().add(caller="fit", callee="split")
+        return router.add(splitter=self.cv, method_mapping=mapping)
 
     def _values(self, problems: OneVsRest, weights: Vector) -> Vector:
         if isinstance(self.Cs, numbers.Integral):

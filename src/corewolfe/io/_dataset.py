@@ -4,9 +4,9 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,48 +16,19 @@ from corewolfe._data.arrays import Indices, Matrix
 from corewolfe._data.frames import Names, listing
 from corewolfe._data.memory import BYTES_PER_ROW, require_memory
 from corewolfe._data.passes import row_slices
-from corewolfe.io._head import INDEX_HEADINGS, is_number, same_name
-from corewolfe.io._table import Table
+from corewolfe.io import _headings as headings
+from corewolfe.io._reading import Note, Reading
+from corewolfe.io._spelling import are_amounts, are_codes, same_name
+from corewolfe.io._table import Table, columns_of
 
-# A number with a unit, a currency or separators. A column of them is no column of names.
-_AMOUNT = re.compile(
-    r"[-+(<>=~≤≥$€£¥ ]{0,3}(?:\d{1,3}(?:[,.' \xa0\u202f]\d{3})+|\d+)(?:[.,]\d+)?"
-    r"(\s?(?:[^\W\d_]|[%°/$€£)]){0,8})"
-)
-_IDENTIFIER = re.compile(
-    r"(?i:(.*[\W_])?(id|index|key|no\.?)|unnamed: ?[\d.]+|#|row(id|name)?s?)|.*[a-z]I[dD]"
-)
 # A column takes more than a row, because the answer and its report have an entry for each.
 _BYTES_PER_COLUMN = 512
 
 
-class Note(UserWarning):
-    """How a file was read. It travels as a warning, but is not shown as one."""
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What a file cannot say about itself."""
-
-    header: bool | None = None
-    encoding: str | None = None
-    zero_based: bool = False
-    sheet: str | None = None
-    columns: Sequence[str] = ()
-    ignore: Sequence[str] = ()
-    transpose: bool = False
-    drop_missing: bool = False
-    #: False for a command's second file, to which the last five do not apply.
-    adjustable: bool = True
-
-    def for_second_file(self) -> Self:
-        return replace(type(self)(self.header, self.encoding, self.zero_based), adjustable=False)
-
-
 class Columns(NamedTuple):
     used: Sequence[int]
-    #: The one that names the rows.
-    names: int | None
+    #: Those that name the rows. An index may have several levels.
+    names: Sequence[int] = ()
 
 
 @dataclass
@@ -117,9 +88,11 @@ class Dataset:
             raise ValueError(
                 f"columns {matches[0] + 1} and {matches[1] + 1} are both called {name!r}"
             )
-        if not matches and name.isdecimal() and 0 <= int(name) - self.first_index < self.width:
-            return int(name) - self.first_index
-        return matches[0] if matches else None
+        if matches or not name.isdecimal():
+            return matches[0] if matches else None
+        first = self.first_index
+        numbers = (self.table and self.table.numbering) or range(first, first + self.width)
+        return numbers.index(int(name)) if int(name) in numbers else None
 
     def column(self, name: str) -> int:
         if (found := self.find(name)) is None:
@@ -138,46 +111,52 @@ class Dataset:
         names = (name.strip() for part in parts for name in part if name.strip())
         return list(dict.fromkeys(map(self.column, names)))
 
+    @property
+    def index(self) -> Sequence[int]:
+        """The columns that pandas or R wrote for the rows, which are data only on request."""
+        if self.table is None:
+            return ()
+        return self.table.index or self.headed_like(headings.NO_NAME, [0])
+
     def choose(self, *taken: int | None) -> Columns:
-        """The columns that the options leave, less those taken and one that names the rows."""
-        left_out = {*self.listed(self.reading.ignore), *taken} - {None}
+        """The columns that the options leave, less those taken and those that name the rows."""
+        left_out = {k for k in (*self.listed(self.reading.ignore), *taken) if k is not None}
+        wanted = self.listed(self.reading.columns)
+        names: Sequence[int] = ()
         if self.table:
             left_out |= {k for k in self.table.wordy if self._is_blank(self.table, k)}
-        wanted = self.listed(self.reading.columns)
-        candidates = sorted({0, *self.table.wordy} - left_out - set(wanted)) if self.table else []
-        naming = filter(self._names_rows, candidates)
-        names = next(naming, None)
-        # Words make better names than the numbers that pandas or R put in front of them.
-        if names == 0 and not self.is_text(0) and (words := next(naming, None)) is not None:
-            left_out, names = left_out | {0}, words
+            names, spare = self._naming(self.table, left_out | set(wanted))
+            left_out |= {*names, *spare}
         used: Sequence[int] = wanted or range(self.width)
-        if left_out or names is not None:
+        if left_out:
             require_memory(40 * len(used), f"a choice among its {self.width:,} columns")
-            used = [k for k in used if k not in left_out and k != names]
+            used = [k for k in used if k not in left_out]
         return Columns(used, names)
+
+    def _naming(self, table: Table, barred: set[int]) -> tuple[Sequence[int], Sequence[int]]:
+        """The columns that name the rows, and others that could have, and so are no data."""
+        index = [k for k in self.index if k not in barred]
+        if not self.index and self.headed_like(headings.ROW_NAMES, [0]) and 0 not in barred:
+            index = [0] * table.is_distinct(0)
+        if any(map(table.is_text, index)) and not table.index:
+            return index, ()
+        texts = [k for k in sorted(table.wordy - barred - set(index)) if table.could_name_rows(k)]
+        words = [k for k in texts if not are_amounts(table.sample(k))][:1]
+        if not words and not (table.index and index):
+            # Nothing but its place or its spelling tells such a name from a measurement.
+            first = min(set(range(table.width)) - barred - set(index), default=0)
+            words = [k for k in texts if k == first or are_codes(table.sample(k))][:1]
+        # Words make better names than the numbers that a library put in front of them.
+        mere_numbers = self.headed_like(headings.NO_NAME, table.index) == list(table.index)
+        if words and mere_numbers and not any(map(table.is_text, index)):
+            return words, index
+        return index or words, words
 
     def _is_blank(self, table: Table, column: int) -> bool:
         headed = table.header and table.header[column]
         return (
             not headed and not any(table.sample(column)) and len(table.distinct_cells(column)) == 1
         )
-
-    def _names_rows(self, column: int) -> bool:
-        """Whether it plainly does: as distinct words, or as an index or an id in front."""
-        assert self.table is not None
-        heading = same_name(self.header[0]) if self.header and column == 0 else None
-        if heading in INDEX_HEADINGS[:2] or (column == 0 and self.table.indexed):
-            return True
-        if heading not in INDEX_HEADINGS:
-            if not self.table.is_text(column):
-                return False
-            cells = self.table.sample(column)
-            units = [match[1] for match in map(_AMOUNT.fullmatch, cells) if match]
-            if 2 * len(units) > len(cells) and len(set(units)) <= min(2, len(units) // 2 + 1):
-                return False
-            if any(map(is_number, cells[:1] if len(cells) > 9 else cells)):
-                return False
-        return len(self.table.distinct_cells(column)) == self.height
 
     def drop_missing(self, columns: Sequence[int], *others: int | None) -> None:
         """If that was asked for, leave out the rows that lack a value in any of these columns."""
@@ -207,14 +186,7 @@ class Dataset:
     def numbers(self, columns: Sequence[int]) -> Matrix:
         if len(columns) == 0:
             raise ValueError("no column of numbers is left to use")
-        if self.table:
-            return self.table.numbers(columns)
-        if columns == range(self.width):
-            return self.matrix
-        if list(columns) != list(range(columns[0], columns[-1] + 1)):
-            return self.matrix[:, columns]
-        # A slice of a memory map stays on disk.
-        return self.matrix[:, columns[0] : columns[-1] + 1]
+        return self.table.numbers(columns) if self.table else columns_of(self.matrix, columns)
 
     def vector(self, column: int) -> NDArray[Any]:
         numbers = self.numbers([column])
@@ -232,9 +204,7 @@ class Dataset:
         return values
 
     def row_names(self, columns: Columns) -> list[str] | None:
-        if self.table is None or columns.names is None:
-            return None
-        return self.table.spell(self.table.cells[:, columns.names])
+        return self.table.joined(columns.names) if self.table and columns.names else None
 
     def require_room_to_solve(self, columns: int) -> None:
         size = BYTES_PER_ROW * self.height + _BYTES_PER_COLUMN * columns
@@ -247,16 +217,13 @@ class Dataset:
         values = self.table.cells[:, column]
         if (values[:100] % 1).any() or (low := values.min()) not in (0, 1):
             return False
-        return bool(
-            values.max() == low + self.height - 1
-            and len(self.table.distinct_cells(column)) == self.height
-        )
+        return bool(values.max() == low + self.height - 1 and self.table.is_distinct(column))
 
     def warn_of_identifiers(self, columns: Columns) -> None:
         if not self.table or self.reading.columns:
             return
         for column in columns.used if self.header else columns.used[:1]:
-            headed = _IDENTIFIER.fullmatch(name := self.name_of(column))
+            headed = headings.IDENTIFIER.fullmatch(name := self.name_of(column))
             if not headed and (column > 0 or self.height < 8):
                 continue
             if self.counts_rows(column) or (
@@ -269,11 +236,13 @@ class Dataset:
 
     def tell(self, columns: Columns, used_as: str, *roles: tuple[str, int | None, str]) -> None:
         """Say how the file was read. A role has its name, its column if any, and a remark."""
+        for level in columns.names:
+            self._warn_of_amounts(level)
         size = f"{self.height:,} row{'s' * (self.height != 1)}"
         if self.dropped:
             size += f", after {self.dropped:,} with missing values were dropped"
         parts = [size + (", no header" if self.table and not self.header else "")]
-        for role, column, remark in (*roles, ("row names", columns.names, "")):
+        for role, column, remark in (*roles, ("row names", None, self._listing(columns.names))):
             where = "" if column is None else self._called(column)
             if where or remark:
                 parts.append(f"{role}: {where} {remark}".replace(":  ", ": ").strip())
@@ -281,10 +250,20 @@ class Dataset:
             parts.append(f"{used_as}: {self.width:,} column{'s' * (self.width != 1)}")
         else:
             parts.append(f"{used_as}: {self._listing(columns.used)}")
-            known = {*columns.used, columns.names, *(column for _, column, _ in roles)}
+            known = {*columns.used, *columns.names, *(column for _, column, _ in roles)}
             if unused := [k for k in range(self.width) if k not in known]:
                 parts.append(f"left out: {self._listing(unused)}")
         warnings.warn(f"{self.file}: {'; '.join(parts)}", Note, stacklevel=1)
+
+    def _warn_of_amounts(self, column: int) -> None:
+        assert self.table is not None
+        declared = column in self.index or self.headed_like(headings.ROW_NAMES, [column])
+        if not declared and are_amounts(cells := self.table.sample(column)):
+            self.warn(
+                f"{self._called(column)} is taken for the rows' names; if {cells[0]!r} is an "
+                f"amount, write plain numbers, and otherwise --ignore {self.name_of(column)!r} "
+                "settles it"
+            )
 
     def _called(self, column: int) -> str:
         named = self.header and self.header[column]

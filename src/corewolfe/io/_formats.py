@@ -1,10 +1,9 @@
 """Reads a file of any format. Its contents decide the format, and not its name."""
 
-import io
 import re
-import zipfile
 from collections.abc import Collection, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -13,26 +12,21 @@ from numpy.typing import NDArray
 
 from corewolfe._data.arrays import Matrix, as_matrix
 from corewolfe._data.memory import require_memory
-from corewolfe._data.numpy_files import check_expansion, map_npy, parse_npy, parse_npz, sparse_from
-from corewolfe._data.source import blaming, plain_size, read_narrow_text
-from corewolfe.io._dataset import Dataset, Reading
-from corewolfe.io._frames import read_parquet, workbook_as_csv
-from corewolfe.io._head import is_number, read_head
+from corewolfe._data.numpy_files import map_npy, parse_npy, parse_npz, sparse_from
+from corewolfe._data.source import blaming, plain_size, read_narrow_text, whole, within_memory
+from corewolfe.io._dataset import Dataset
+from corewolfe.io._frames import WORKBOOK_MARKS, Sheet, read_columnar, read_sheet, workbook_engine
+from corewolfe.io._head import read_head
 from corewolfe.io._matrix_market import read_matrix_market
-from corewolfe.io._svmlight import parse_svmlight_text
+from corewolfe.io._reading import Reading
+from corewolfe.io._spelling import is_number
+from corewolfe.io._svmlight import looks_like_svmlight, parse_svmlight_text
 from corewolfe.io._table import Table
 from corewolfe.io._text import as_utf8, first_lines, with_progress
 
-# A label and then nothing but pairs. The text may end within the line, or within a pair.
-_SVMLIGHT_LINE = re.compile(
-    rb"(?:^|[\r\n])[ \t]*+[^\s#,;:]++(?:[ \t]++(?:qid|\d++):[^\s:,;]++)++"
-    rb"[ \t]*+(?:[#\r\n]|\d*+:?\Z)"
-)
-_SNIFFED_BYTES = 1 << 16
 # NetworkX writes an edge's attributes as a Python dictionary.
 _ATTRIBUTES = re.compile(rb"\{(?:'.*)?\}(?=[ \t]*(?:[\r\n]|\Z))")
 _WEIGHT = re.compile(rb"'weight': (?:np\.\w+\()?([^,)}]+)")
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def read_dataset(file: str, reading: Reading, expected: Collection[str] = ()) -> Dataset:
@@ -66,50 +60,42 @@ def _read(
     expected: Collection[str],
 ) -> Dataset:
     start = next(chunks, b"")
-    chunks, delimiter = chain([start], chunks), ""
+    chunks, sheet = chain([start], chunks), Sheet(b"", [], set())
     if start.startswith(b"\x93NUMPY"):
-        array = parse_npy(b"".join(chunks)) if size is None else map_npy(file)
+        array = parse_npy(whole(chunks)) if size is None else map_npy(file)
         return Dataset(file, reading, matrix=_checked(array))
-    if b"%%matrixmarket" in start.lstrip()[:30].lower():
+    if b"%matrixmarket" in start.lstrip()[:30].lower():
         matrix = read_matrix_market(as_utf8(chunks, "latin-1", file), size)
         return Dataset(file, reading, matrix=_checked(matrix), counts_from_one=True)
-    if start.startswith(b"PAR1") and b"\0" in start:
-        return Dataset(file, reading, read_parquet(b"".join(chunks)))
-    if start.startswith((b"PK\x03\x04", _OLD_WORKBOOK)):
-        if not _is_workbook(content := b"".join(chunks)):
+    if start.startswith((b"PAR1", b"ARROW1")) and b"\0" in start:
+        return Dataset(file, reading, read_columnar(whole(chunks)))
+    layout = reading
+    if start.startswith(WORKBOOK_MARKS):
+        if (engine := workbook_engine(content := whole(chunks))) is None:
             return _from_npz(file, reading, parse_npz(content))
-        chunks, size, delimiter = iter([workbook_as_csv(content, reading.sheet, file)]), None, ","
-    elif _is_svmlight(start):
+        sheet = read_sheet(content, engine, reading, file)
+        chunks, size = iter([sheet.text]), None
+        layout = replace(reading, delimiter=",", adjustable=True)
+    elif looks_like_svmlight(start):
         # A nonzero takes about as many bytes in memory as in the text.
         require_memory(size or 0, "its nonzeros")
-        X, y = parse_svmlight_text(chunks, None, reading.zero_based)
+        X, y = parse_svmlight_text(within_memory(chunks), None, reading.zero_based)
         return Dataset(file, reading, None, X, y, 0 if reading.zero_based else 1, open_ended=True)
     elif _ATTRIBUTES.search(start.partition(b"\n")[0][:1000]):
-        chunks = iter([_ATTRIBUTES.sub(_weight_in, b"".join(chunks))])
+        chunks = iter([_ATTRIBUTES.sub(_weight_in, whole(chunks))])
     lines, chunks = first_lines(as_utf8(chunks, reading.encoding, file))
-    head = read_head(lines, file, reading.header, expected, delimiter)
-    return Dataset(file, reading, Table.parse(chunks, head, size))
-
-
-def _is_svmlight(start: bytes) -> bool:
-    comments = re.match(rb"(?:\s*+#[^\r\n]*+)*+", start)
-    first = comments.end() if comments else 0
-    return _SVMLIGHT_LINE.search(start[first : first + _SNIFFED_BYTES]) is not None
+    head = read_head(lines, file, layout, expected)
+    verbatim = [flag or k in sheet.textual for k, flag in enumerate(head.verbatim)]
+    table = Table.parse(
+        chunks, head._replace(verbatim=verbatim), size, sheet.numbering[: len(verbatim)]
+    )
+    table.textual = sheet.textual
+    return Dataset(file, reading, table)
 
 
 def _weight_in(attributes: re.Match[bytes]) -> bytes:
     weight = _WEIGHT.search(attributes[0])
     return weight[1] if weight else b"1"
-
-
-def _is_workbook(content: bytes) -> bool:
-    with (
-        suppress(zipfile.BadZipFile, NotImplementedError),
-        zipfile.ZipFile(io.BytesIO(content)) as archive,
-    ):
-        check_expansion(archive, len(content))
-        return not {"[Content_Types].xml", "content.xml"}.isdisjoint(archive.namelist())
-    return content.startswith(_OLD_WORKBOOK)
 
 
 def _transpose(data: Dataset) -> None:

@@ -1,7 +1,6 @@
 """Edge lists, matrices of weights and seed lists, with numbered or named nodes."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,17 +8,13 @@ import scipy.sparse as sp
 from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.frames import listing
 from corewolfe._data.source import blaming
-from corewolfe.io._dataset import Columns, Dataset, Reading
+from corewolfe.io import _headings as headings
+from corewolfe.io._dataset import Columns, Dataset
 from corewolfe.io._formats import read_dataset
-from corewolfe.io._head import INDEX_HEADINGS, same_name, two_alike
 from corewolfe.io._nodes import Name, Numbered, in_order, number_names
+from corewolfe.io._reading import Reading
+from corewolfe.io._spelling import two_alike
 
-_ENDS = [
-    re.compile(rf"({words})([ _]?(node|vertex))?([ _]?(id|name))?|(node|vertex)[ _]?[{marks}]")
-    for words, marks in (("source|src|from|u|start", "1a"), ("target|dst|dest|to|v|end", "2b"))
-]
-_WEIGHT = re.compile(r"(edge[ _]?)?(weights?|w|wt|capacity|strength|similarity|count|value)")
-_NODE, _LABEL = re.compile(r"(node|vertex|seed)([ _]?(id|name))?"), re.compile(r"label|class")
 # Seconds and milliseconds since 1970, from 1990 to 2050.
 _TIMES = (6.3e8, 2.6e9), (6.3e11, 2.6e12)
 
@@ -36,6 +31,7 @@ class SeededGraph:
 def read_seeded_graph(
     edges_file: str, seeds_file: str, reading: Reading, weight: str | None, first_node: int | None
 ) -> SeededGraph:
+    reading = replace(reading, of_nodes=True)
     data = read_dataset(edges_file, reading, [weight] if weight else ())
     with blaming(edges_file):
         found = _as_matrix(data, weight, first_node or 0)
@@ -75,13 +71,15 @@ def read_seeded_graph(
 
 
 def _columns_of(data: Dataset) -> list[int]:
-    """Those that the options leave, less an index that pandas or R put in front."""
-    ignored = data.listed(data.reading.ignore)
-    rest = [k for k in data.listed(data.reading.columns) or range(data.width) if k not in ignored]
-    indexed = (
-        data.header and len(rest) > 2 and same_name(data.header[rest[0]]) in INDEX_HEADINGS[:2]
-    )
-    return rest[1:] if indexed else rest
+    """Those that the options leave. An index is among them only if it must hold the nodes."""
+    ignored, wanted = data.listed(data.reading.ignore), data.listed(data.reading.columns)
+    rest = [k for k in wanted or range(data.width) if k not in ignored]
+    index = [k for k in rest if k in data.index or data.headed_like(headings.EDGE_NUMBER, [k])]
+    others = [k for k in rest if k not in index]
+    if len(others) - len(data.headed_like(headings.WEIGHT, others)) < 2:
+        return index + others
+    nodes = [k for role in (headings.NODE, *headings.ENDS) for k in data.headed_like(role, index)]
+    return nodes + others
 
 
 def _warn_of_pandas_numbers(data: Dataset, of_edges: bool) -> None:
@@ -114,6 +112,8 @@ def _numbered(data: Dataset, columns: list[int]) -> Numbered:
     names = number_names(data.table, columns)
     if names.merged:
         data.warn("{!r} and {!r} are taken for the same name".format(*names.merged))
+    if names.slip:
+        data.warn(f"{names.slip!r} is taken for a name; mend it if it is a mistyped number")
     if isinstance(names.keys[-1], str) and (pair := two_alike(map(str, names.keys))):
         data.warn(
             "{!r} and {!r} are taken to differ; spell them alike if they are one".format(*pair)
@@ -124,13 +124,18 @@ def _numbered(data: Dataset, columns: list[int]) -> Numbered:
 def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbered]:
     """Each node's label, how the nodes were typed, and the labels."""
     rest = _columns_of(data)
-    label = data.headed_like(_LABEL, rest)[:1]
-    node = data.headed_like(_NODE, rest)[:1]
+    label = data.headed_like(headings.NODE_LABEL, rest)[:1]
+    node = data.headed_like(headings.NODE, rest)[:1]
     if data.table is None or not (len(rest) == 2 or (node and len(rest) > 2)):
         raise ValueError(
             f"each line must be a node and its label, but there are {data.width} columns"
         )
-    node = node or [k for k in rest if k not in label][:1]
+    if not node:
+        node = [k for k in rest if k not in label][:1]
+        if node[0] not in data.index and data.headed_like(headings.NO_NAME, data.index) != list(
+            data.index
+        ):
+            data.warn(f"column {data.name_of(node[0])} is taken for the nodes; head them 'node'")
     if not label:
         label = [k for k in rest if k not in node][:1]
         if len(rest) > 2:
@@ -142,7 +147,7 @@ def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbe
         if (first := known.setdefault(nodes.keys[i], labels.keys[k])) != labels.keys[k]:
             cause = f"node {nodes.keys[i]} has two labels, {first} and {labels.keys[k]}"
             raise data.table.error(row, label[0], cause)
-    data.tell(Columns(node, None), "nodes", ("labels", label[0], f"({listing(labels.keys, 12)})"))
+    data.tell(Columns(node), "nodes", ("labels", label[0], f"({listing(labels.keys, 12)})"))
     return known, nodes.typed, labels
 
 
@@ -155,7 +160,13 @@ def _is_square(data: Dataset, weight: str | None) -> bool:
         return data.height == data.width >= 3 and numeric and weight in (None, "none")
     if not data.width == data.height + 1 > 2:
         return False
-    return data.table.spell(data.table.cells[:, 0]) == data.header[1:]
+    names, others = _names_and_others(data)
+    return data.table.joined([names]) == [data.header[k] for k in others]
+
+
+def _names_and_others(data: Dataset) -> tuple[int, list[int]]:
+    names = next(iter(data.index), 0)
+    return names, [k for k in range(data.width) if k != names]
 
 
 def _as_matrix(data: Dataset, weight: str | None, first: int) -> tuple[Matrix, Numbered] | None:
@@ -163,19 +174,20 @@ def _as_matrix(data: Dataset, weight: str | None, first: int) -> tuple[Matrix, N
         return None
     named = data.header is not None
     data.require_room_to_solve(data.width)
-    columns = range(int(named), data.width)
+    names, others = _names_and_others(data) if named else (0, [])
+    columns = others if named else range(data.width)
     matrix = data.numbers(columns)
     if data.table and not named and data.width <= 4:
         # So few lines are edges, unless they look like a matrix.
         signs = np.array_equal(matrix, matrix.T), not matrix.diagonal().any()
         if not (all(signs) if data.width == 3 else any(signs)):
             return None
-    data.tell(Columns(columns, 0 if named else None), "a matrix of weights")
+    data.tell(Columns(columns, [names] * named), "a matrix of weights")
     if weight == "none":
         matrix = (matrix != 0).astype(float)
     if not named:
         return matrix, Numbered(np.empty(0, np.int32), list(range(first, first + data.width)), {})
-    nodes = _numbered(data, [0])
+    nodes = _numbered(data, [names])
     if len(nodes.keys) != data.height:
         raise ValueError("two of its rows have the same name")
     order = nodes.codes[:, 0].argsort()
@@ -187,17 +199,17 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
     given = (
         [data.column(weight)]
         if weight and weight != "none"
-        else data.headed_like(_WEIGHT, rest)[:1]
+        else data.headed_like(headings.WEIGHT, rest)[:1]
     )
     rest = [k for k in rest if k not in given]
-    ends = [k for pattern in _ENDS for k in data.headed_like(pattern, rest)[:1]]
+    ends = [k for pattern in headings.ENDS for k in data.headed_like(pattern, rest)[:1]]
     if len(rest) < 2 or (len(ends) < 2 and len(rest + given) > 4):
         raise ValueError(
             f"each line must be two nodes and perhaps a weight, but there are {data.width} columns"
             + ("; name the nodes' and the weight's with --columns" if len(rest) > 2 else "")
         )
     ends = ends if len(ends) == 2 else rest[:2]
-    others = [k for k in rest if k not in ends]
+    others = [k for k in rest if k not in ends and not _identifies_edges(data, k)]
     unsure = not given and weight is None
     column = None if weight == "none" else next(iter(given), None)
     if unsure and others:
@@ -212,13 +224,18 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
         _warn_of_weights(data, column, weights, [k for k in others if k != column])
     count = len(nodes.keys)
     roles = ("weights", column, "all 1" if column is None else ""), ("nodes", None, f"{count:,}")
-    data.tell(Columns(ends, None), "each row is an edge between", *roles)
+    data.tell(Columns(ends), "each row is an edge between", *roles)
     data.table = None
     # Nodes are renumbered, so a large node number takes no memory.
     one_way = sp.csr_array((weights, tuple(nodes.codes.T)), (count, count))
     nodes = nodes._replace(codes=np.empty(0, np.int32))
     del weights
     return one_way + one_way.T, nodes
+
+
+def _identifies_edges(data: Dataset, column: int) -> bool:
+    headed = data.header and headings.IDENTIFIER.fullmatch(data.name_of(column))
+    return bool(headed) and not data.reading.columns
 
 
 def _weights(data: Dataset, column: int) -> Vector:

@@ -1,31 +1,19 @@
 """What the first lines of a table say: its delimiter, its titles and its header."""
 
 import re
-import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from corewolfe import _core
-
-#: A number with a decimal point or a decimal comma.
-NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-#: What stands for no value among words, and what else does among numbers.
-NO_WORD = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "?"})
-NO_NUMBER = NO_WORD | {"none", "-", ".", "inf", "-inf"}
-#: What heads a first column that names the rows.
-INDEX_HEADINGS = ("", "unnamed: 0", "id", "index", "name")
+from corewolfe.io import _headings as headings
+from corewolfe.io._reading import Reading
+from corewolfe.io._spelling import is_number, is_word, mostly_words, same_name
 
 # In order of preference: a file that uses one of these often has the later ones inside its cells.
 _DELIMITERS = "\t;|, "
-# Words that head a column of names, or the columns of an edge or a seed list.
-_HEADINGS = re.compile(
-    r"(id|index|name|label|class|node|vertex|source|target|from|to|src|dst|u|v|seed|weight)"
-    r"([ _]?(id|name|[12ab]))?",
-    re.IGNORECASE,
-)
 _STARTS_AS_NUMBER = re.compile(r"[-+]?\.?\d")
 
 
@@ -43,45 +31,17 @@ class Head(NamedTuple):
     verbatim: list[bool]
 
 
-def is_number(cell: str) -> bool:
-    return NUMBER.fullmatch(cell) is not None
-
-
-def is_word(cell: str) -> bool:
-    return not is_number(cell) and cell.casefold() not in NO_NUMBER
-
-
-def mostly_words(cells: Sequence[str]) -> bool:
-    """A few words among numbers are mistakes."""
-    numbers = sum(map(is_number, cells))
-    return 2 * numbers < len(cells) and sum(map(is_word, cells)) > numbers
-
-
-def same_name(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
-
-
-def two_alike(names: Iterable[str]) -> tuple[str, str] | None:
-    """Two names that differ only as a slip of the hand would make them."""
-    seen: dict[str, str] = {}
-    for name in names:
-        loose = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-        if (other := seen.setdefault(loose, name)) != name:
-            return other, name
-    return None
-
-
-def read_head(
-    lines: list[str], file: str, header: bool | None, expected: Collection[str], delimiter: str = ""
-) -> Head:
-    """`header` says whether there is one. If None it is detected, helped by `expected` names."""
+def read_head(lines: list[str], file: str, reading: Reading, expected: Collection[str]) -> Head:
+    """Names that are `expected` in a header help to find it."""
+    header, delimiter = reading.header, reading.delimiter
+    if delimiter and not reading.adjustable and not any(delimiter in line for line in lines):
+        delimiter = None
     # Excel may name the delimiter in a first line.
     if lines and (hint := re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE)):
-        lines, delimiter = ["\n", *lines[1:]], hint[1]
+        lines, delimiter = ["\n", *lines[1:]], delimiter or hint[1]
     delimiter = delimiter or _find_delimiter(lines)
     rows = _split(lines, delimiter)
-    widths = Counter(len(row.cells) for row in rows)
-    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    width = _usual_width(rows)
     count = next((k for k, row in enumerate(rows) if not _is_title(row, width)), len(rows))
     titles, rows = rows[:count], rows[count:]
     if not rows:
@@ -103,7 +63,9 @@ def read_head(
     verbatim = list(map(mostly_words, zip(*body or [first.cells[:width]], strict=True)))
     if header is None:
         first = _Row(first.line, first.cells[:width])
-        header = _is_header(first, body, verbatim, set(map(same_name, expected)), file)
+        is_edge = reading.of_nodes and _names_nodes(first.cells, body)
+        names = set(map(same_name, expected))
+        header = _is_header(first, body, [is_edge or v for v in verbatim], names, file)
     if not header:
         return Head(delimiter, None, first.line, verbatim)
     if not body:
@@ -115,8 +77,13 @@ def _split(lines: list[str], delimiter: str) -> list[_Row]:
     return [_Row(*row) for row in _core.split_rows("".join(lines), delimiter)]
 
 
+def _usual_width(rows: list[_Row]) -> int:
+    widths = Counter(len(row.cells) for row in rows)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
 def _find_delimiter(lines: list[str]) -> str:
-    """The first that splits most lines; but spaces, if they alone leave nothing but numbers."""
+    """The first that splits most lines, unless a later one does plainly better."""
     sample = [line for line in lines if not line.startswith(("#", "%"))] or lines
     splitting = {}
     for delimiter in _DELIMITERS:
@@ -125,13 +92,25 @@ def _find_delimiter(lines: list[str]) -> str:
         rows = _split(sample, delimiter)
         if 2 * sum(len(row.cells) > 1 for row in rows) > len(rows):
             splitting[delimiter] = rows
-    first = next(iter(splitting), ",")
+
+    def merits(delimiter: str) -> tuple[int, int]:
+        """How many rows are equally wide, and how much of the text is numbers."""
+        rows, width = splitting[delimiter], _usual_width(splitting[delimiter])
+        numbers = (cell for row in rows for cell in row.cells if is_number(cell))
+        return sum(len(row.cells) == width for row in rows), sum(map(len, numbers))
 
     def numeric(delimiter: str) -> bool:
         rows = splitting.get(delimiter, [])
         return 2 * sum(all(map(is_number, row.cells)) for row in rows) > len(rows)
 
-    return " " if numeric(" ") and not numeric(first) else first
+    best, *rivals = [delimiter for delimiter in splitting if delimiter != " "] or [*splitting, ","][
+        :1
+    ]
+    for rival in rivals:
+        ours, theirs = merits(best), merits(rival)
+        best = rival if theirs > ours and theirs[1] >= ours[1] else best
+    # Names are full of spaces, so those part the cells only if they leave nothing but numbers.
+    return " " if numeric(" ") and not numeric(best) else best
 
 
 def _is_title(row: _Row, width: int) -> bool:
@@ -174,6 +153,22 @@ def _are_evenly_spaced(cells: Sequence[str]) -> bool:
     return len(steps) == 1 and steps != {0}
 
 
+def _names_nodes(first: list[str], body: list[list[str]]) -> bool:
+    """Whether the words of a graph's first line are nodes, even in columns that have numbers."""
+    words, seen = list(filter(is_word, first)), {cell for cells in body for cell in cells[:2]}
+    if not words or first[0] == "" or any(map(is_word, first[2:])):
+        return False
+    if any(map(is_number, first)) or not seen.isdisjoint(words):
+        return True
+    # A7 and B2 above C5 are its like, where two headings would not be.
+    shapes = {_shape_of(cell) for cell in seen if is_word(cell)}
+    return all("0" in shape and shape in shapes for shape in map(_shape_of, words))
+
+
+def _shape_of(cell: str) -> str:
+    return re.sub(r"[^\W\d]", "a", re.sub(r"\d+", "0", cell))
+
+
 def _is_header(
     row: _Row, body: list[list[str]], wordy: list[bool], expected: set[str], file: str
 ) -> bool:
@@ -198,12 +193,12 @@ def _is_header(
     named_like_rows = first[0] == "" and [cells[0] for cells in body] == first[1 : 1 + len(body)]
     if len(first) > 1 and (first == ["", *counting[:-1]] or named_like_rows):
         return True
-    headings = [
+    telling = [
         cell
-        for cell in first
-        if is_word(cell) and (_HEADINGS.fullmatch(cell) or same_name(cell) in expected)
+        for cell, name in zip(first, map(same_name, first), strict=True)
+        if is_word(cell) and (headings.TELLING.fullmatch(name) or name in expected)
     ]
-    if headings and not seen.intersection(headings):
+    if telling and not seen.intersection(telling):
         return True
     years = len(numeric) > 1 and _are_years(numeric) and not any(map(_are_years, below))
     if years and any(wordy):

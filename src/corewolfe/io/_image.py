@@ -1,6 +1,5 @@
 """Photographs, scribbles and masks, through Pillow."""
 
-import io
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,15 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from corewolfe._cut.images import as_markers, number_colours
+from corewolfe._cut.images import as_markers, is_scribbled, number_colours
 from corewolfe._data.atomic import replacing
-from corewolfe._data.extras import needing
-from corewolfe._data.source import FilePath, blaming, read_bytes
+from corewolfe._data.source import FilePath, blaming
+from corewolfe.io._pixels import Picture, read_picture
 
 #: Formats that keep a mask's numbers exactly.
 MASK_FORMATS = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF"}
-_READ_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")
-_GREY_MODES = ("1", "L", "I", "F", "I;16", "I;16B", "I;16L")
 
 
 class Scribbles(NamedTuple):
@@ -25,59 +22,68 @@ class Scribbles(NamedTuple):
     colours: dict[int, tuple[int, ...]]
 
 
-def _open(file: FilePath) -> Any:
-    with needing("image"):
-        from PIL import Image, ImageOps, UnidentifiedImageError
-
-    content = b"".join(read_bytes(file))
-    try:
-        with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
-            picture = Image.open(io.BytesIO(content), formats=_READ_FORMATS)
-        # A phone's JPEG may carry a preview or a depth map as a second frame.
-        if picture.format != "MPO" and (frames := getattr(picture, "n_frames", 1)) > 1:
-            raise ValueError(f"it has {frames} frames; MultiwayCut.from_image takes volumes")
-        return ImageOps.exif_transpose(picture)
-    except UnidentifiedImageError:
-        raise ValueError(f"it is not an image in {', '.join(_READ_FORMATS)} format") from None
-    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise ValueError(f"it has over {Image.MAX_IMAGE_PIXELS:,} pixels") from None
-    except (OSError, SyntaxError, EOFError) as error:
-        raise ValueError(f"the image is damaged: {error}") from None
-
-
 def read_image(file: FilePath) -> NDArray[Any]:
-    """Rows by columns by one channel or three, upright as a viewer shows it."""
+    """Rows by columns by grey, RGB or RGBA, upright as a viewer shows it."""
     with blaming(file):
-        picture = _open(file)
-        if picture.mode in _GREY_MODES:
-            return np.asarray(picture)[..., None]
-        return np.asarray(picture.convert("RGBA"))[..., :3]
+        return read_picture(file).pixels
+
+
+def as_seen(image: NDArray[Any]) -> NDArray[Any]:
+    """Opacity is one more channel, and a colour counts only as far as it shows."""
+    if image.shape[-1] != 4:
+        return image
+    seen = image.astype(np.float32)
+    seen[..., :3] *= seen[..., 3:] / np.iinfo(image.dtype).max
+    return seen
 
 
 def read_scribbles(file: FilePath, image: NDArray[Any]) -> Scribbles:
     with blaming(file):
-        picture = _open(file)
-        if picture.size != image.shape[1::-1]:
+        picture = read_picture(file)
+        if picture.pixels.shape[:2] != image.shape[:2]:
             raise ValueError(
                 "it is {} x {} pixels, but the image is {} x {}".format(
-                    *picture.size, *image.shape[1::-1]
+                    *picture.pixels.shape[1::-1], *image.shape[1::-1]
                 )
             )
-        values = np.asarray(picture)
-        if picture.mode in _GREY_MODES:
-            return Scribbles(as_markers(values, image), {})
-        colours = np.asarray(picture.convert("RGBA"))
-        # A palette's indices are label numbers if the sheet is 0, and so is grey saved as colour.
-        if picture.mode == "P" and 2 * np.count_nonzero(values) < values.size:
-            used, firsts = np.unique(values, return_index=True)
-            shown = map(tuple, colours.reshape(-1, 4)[firsts, :3].tolist())
-            return Scribbles(values, dict(zip(used.tolist(), shown, strict=True)))
-        grey = colours[..., 0]
-        is_grey = (colours[..., :3] == grey[..., None]).all() and colours[..., 3].all()
-        if is_grey and 2 * np.count_nonzero(grey) < grey.size:
-            return Scribbles(grey, {})
-        markers, palette = number_colours(colours, image)
-        return Scribbles(markers, dict(enumerate(map(tuple, palette.tolist()), 1)))
+        colours = picture.pixels
+        colours = colours.repeat(3, axis=-1) if colours.shape[-1] == 1 else colours
+        shift = 8 * (colours.dtype == np.uint16)
+        numbers = _label_numbers(picture, colours, image, file)
+        if numbers is None:
+            markers, palette = number_colours(colours, image)
+            return Scribbles(markers, dict(enumerate(map(tuple, (palette >> shift).tolist()), 1)))
+        if picture.entries is None:
+            return Scribbles(as_markers(numbers, image), {})
+        used, firsts = np.unique(numbers, return_index=True)
+        shown = map(tuple, colours.reshape(numbers.size, -1)[firsts, :3].tolist())
+        return Scribbles(numbers, dict(zip(used.tolist(), shown, strict=True)))
+
+
+def _label_numbers(
+    picture: Picture, colours: NDArray[Any], image: NDArray[Any], file: FilePath
+) -> NDArray[Any] | None:
+    """A palette's entries or the greys themselves, if they are label numbers and not colours."""
+    numbers = colours[..., 0] if picture.entries is None else picture.entries
+    if picture.entries is None and (colours[..., :3] != colours[..., :1]).any():
+        return None
+    if colours.dtype not in (np.uint8, np.uint16):
+        return numbers
+    marked = is_scribbled(colours, image)
+    on_zeros = 2 * np.count_nonzero(numbers) < numbers.size and colours.shape[-1] == 3
+    if on_zeros or np.array_equal(marked, numbers != 0):
+        return numbers
+    sheet = np.unique(colours[~marked])
+    if picture.pixels.shape[-1] > 1 or len(sheet) > 1 or sheet[0] == np.iinfo(sheet.dtype).max:
+        return None
+    # A grey map may well label most of the image, and leave a band to be decided.
+    if sheet[0] != 0 and 2 * np.count_nonzero(marked) < marked.size:
+        warnings.warn(
+            f"{file}: the grey {sheet[0]} covers most of it, and is taken for a label; "
+            "if it is the sheet, make it black, white or transparent",
+            stacklevel=1,
+        )
+    return numbers
 
 
 def write_mask(file: FilePath, labels: NDArray[Any], colours: dict[int, tuple[int, ...]]) -> None:

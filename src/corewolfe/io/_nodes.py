@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corewolfe import _core
-from corewolfe.io._head import is_number
-from corewolfe.io._table import Table
+from corewolfe.io._spelling import is_number, is_word
+from corewolfe.io._table import Table, columns_of
 
 Name: TypeAlias = int | str
 
 _WHOLE = re.compile(r"[-+]?\d{1,100}(\.0*)?", re.ASCII)
+# Digits with a letter that looks like one, or with a stray mark.
+_SLIP = re.compile(r"(?=.*\d)[\dOoIl\W]+")
 _PADDED = re.compile(r"0\d+", re.ASCII)
 
 
@@ -27,6 +29,8 @@ class Numbered(NamedTuple):
     typed: dict[Name, str]
     #: Two spellings with leading zeros or without that were taken for one name, if there are any.
     merged: tuple[str, str] | None = None
+    #: A word among numbers that looks like one of them mistyped, if there is one.
+    slip: str | None = None
 
 
 def in_order(keys: set[Name]) -> list[Name]:
@@ -34,9 +38,7 @@ def in_order(keys: set[Name]) -> list[Name]:
 
 
 def number_names(table: Table, columns: Sequence[int]) -> Numbered:
-    cells = table.cells[:, columns[0] : columns[-1] + 1]
-    if cells.shape[1] != len(columns):
-        cells = table.cells.take(columns, 1)
+    cells = columns_of(table.cells, columns)
     if table.wordy.isdisjoint(columns):
         with np.errstate(invalid="ignore"):
             whole = cells.astype(np.int32 if cells.max() < 2**31 else np.int64)
@@ -47,15 +49,7 @@ def number_names(table: Table, columns: Sequence[int]) -> Numbered:
     spellings = table.spell((distinct + _core.word_bits).view(np.float64))
     keys = list(map(_key_of, spellings))
     for k, column in enumerate(columns):
-        # A word among numbers is a mistake.
-        is_text = table.is_text(column)
-        wrong = np.array([key == "" or (isinstance(key, str) and not is_text) for key in keys])
-        if (rows := wrong[codes[:, k]]).any():
-            row = int(rows.argmax())
-            if not (cell := spellings[codes[row, k]]):
-                raise table.refusal(row, column)
-            like = "" if is_number(cell) else " like the others"
-            raise table.error(row, column, f"{cell[:40]!r} is not a whole number{like}")
+        _check_names(table, column, spellings, codes[:, k])
     ordered, first = in_order(set(keys)), dict[Name, str]()
     merged = None
     for key, spelling in zip(keys, spellings, strict=True):
@@ -68,9 +62,24 @@ def number_names(table: Table, columns: Sequence[int]) -> Numbered:
         if (text != key if isinstance(key, str) else _PADDED.fullmatch(text))
     }
     places = {key: k for k, key in enumerate(ordered)}
-    return Numbered(
-        np.array([places[key] for key in keys], np.int32)[codes], ordered, typed, merged
-    )
+    words = [key for key in ordered if isinstance(key, str)]
+    among_numbers = not all(map(table.holds_names, columns))
+    slip = next(filter(_SLIP.fullmatch, words), None) if among_numbers else None
+    codes = np.array([places[key] for key in keys], np.int32)[codes]
+    return Numbered(codes, ordered, typed, merged, slip)
+
+
+def _check_names(table: Table, column: int, spellings: list[str], codes: NDArray[np.int32]) -> None:
+    """Among whole numbers a word is a name too, but a fraction or a gap such as NA is a mistake."""
+    if table.holds_names(column):
+        wrong = [not cell for cell in spellings]
+    else:
+        wrong = [not (is_word(cell) or _WHOLE.fullmatch(cell)) for cell in spellings]
+    if (rows := np.array(wrong)[codes]).any():
+        row = int(rows.argmax())
+        if not is_number(cell := spellings[codes[row]]):
+            raise table.refusal(row, column)
+        raise table.error(row, column, f"{cell[:40]!r} is not a whole number")
 
 
 def _key_of(spelling: str) -> Name:

@@ -1,6 +1,7 @@
 """The svmlight (LIBSVM) text format."""
 
 import os
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,6 +10,11 @@ import scipy.sparse as sp
 from corewolfe import _core
 from corewolfe._data.arrays import Matrix, Vector, as_integer
 from corewolfe._data.source import FilePath, blaming, read_narrow_text
+
+# A label and then nothing but pairs, of which the last may be cut short.
+_EXAMPLE = re.compile(rb"([^\s,;:]++)((?:[ \t]++(?:qid|\d++):[^\s:,;]++)*+)[ \t]*+(?:\d*+:?)")
+_LABEL = re.compile(rb"[-+.\deE]+")
+_SNIFFED_BYTES = 1 << 16
 
 
 def read_svmlight(
@@ -39,6 +45,19 @@ def read_svmlight(
     if len(y) == 0:
         raise ValueError(f"{os.fspath(file)}: it holds no examples")
     return X, y
+
+
+def looks_like_svmlight(start: bytes) -> bool:
+    """Whether most of its first lines are examples. A time of day alone can look like one."""
+    comments = re.match(rb"(?:\s*+#[^\r\n]*+)*+", start)
+    text = start[comments.end() if comments else 0 :][:_SNIFFED_BYTES]
+    lines = [line.partition(b"#")[0].strip() for line in text.splitlines()] if b":" in text else []
+    matches = [_EXAMPLE.fullmatch(line) for line in lines if line]
+    paired = [match[1] for match in matches if match and match[2]]
+    bare = sum(bool(match and not match[2] and _LABEL.fullmatch(match[0])) for match in matches)
+    # A line that is only a number is an example with no features, if others have numbers too.
+    examples = len(paired) + bare * any(map(_LABEL.fullmatch, paired))
+    return bool(paired) and 2 * examples >= len(matches)
 
 
 def parse_svmlight(

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corewolfe import _core
-from corewolfe._data.arrays import Indices, Vector
+from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.memory import require_memory
-from corewolfe.io._head import NO_NUMBER, NO_WORD, Head, is_number, mostly_words
+from corewolfe.io._head import Head
+from corewolfe.io._spelling import NO_NUMBER, NO_WORD, is_number, mostly_words, number_in
 
 _SAMPLED_CELLS = 200
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
-_TRUTH = {"true": 1.0, "false": 0.0}
 
 
 class _Mark(NamedTuple):
@@ -35,6 +35,15 @@ def as_cells(numbers_of_words: Any) -> Vector:
     return (np.asarray(numbers_of_words, np.int64) + _core.word_bits).view(np.float64)
 
 
+def columns_of(matrix: Matrix, columns: Sequence[int]) -> Matrix:
+    """Neighbouring columns are not copied, and so those of a memory map stay on disk."""
+    if columns == range(matrix.shape[1]):
+        return matrix
+    if len(columns) and list(columns) == list(range(columns[0], columns[-1] + 1)):
+        return matrix[:, columns[0] : columns[-1] + 1]
+    return matrix.take(columns, 1) if isinstance(matrix, np.ndarray) else matrix[:, columns]
+
+
 @dataclass
 class Table:
     header: list[str] | None
@@ -47,13 +56,19 @@ class Table:
     locate: Callable[[int, int], str]
     marks: list[_Mark] = field(default_factory=list)
     delimiter: str = ","
-    #: The file itself says that its first column names the rows.
-    indexed: bool = False
+    #: The columns that the file itself says name the rows.
+    index: Sequence[int] = ()
+    #: Those that it says are text, even if they look like numbers.
+    textual: set[int] = field(default_factory=set)
+    #: Each column's number in the file, if empty ones were left out.
+    numbering: Sequence[int] = ()
     #: Whether the options that leave out rows and columns apply to this table.
     adjustable: bool = False
 
     @classmethod
-    def parse(cls, chunks: Iterable[bytes], head: Head, size: int | None) -> Self:
+    def parse(
+        cls, chunks: Iterable[bytes], head: Head, size: int | None, numbering: Sequence[int] = ()
+    ) -> Self:
         """`size` is the length of the text, if that is known."""
         parser = _core.TableParser(head.delimiter, head.verbatim, head.first_line)
         width, read = len(head.verbatim), 0
@@ -66,10 +81,20 @@ class Table:
 
         def locate(row: int, column: int) -> str:
             start, line = jumps[bisect_right(jumps, [row, math.inf]) - 1]
-            return f"line {line + row - start}, column {column + 1}"
+            number = numbering[column] if numbering else column + 1
+            return f"line {line + row - start}, column {number}"
 
         found = sorted(map(_Mark._make, marks))
-        return cls(head.header, cells, words, set(wordy), locate, found, head.delimiter)
+        return cls(
+            head.header,
+            cells,
+            words,
+            set(wordy),
+            locate,
+            found,
+            head.delimiter,
+            numbering=numbering,
+        )
 
     @property
     def height(self) -> int:
@@ -80,7 +105,9 @@ class Table:
         return int(self.cells.shape[1])
 
     def name_of(self, column: int) -> str:
-        return self.header[column] if self.header and self.header[column] else str(column + 1)
+        if self.header and self.header[column]:
+            return self.header[column]
+        return str(self.numbering[column] if self.numbering else column + 1)
 
     def error(self, row: int, column: int, cause: str) -> ValueError:
         name = f" ({self.header[column]})" if self.header and self.header[column] else ""
@@ -97,6 +124,11 @@ class Table:
             for value, code in zip(cells.tolist(), codes, strict=True)
         ]
 
+    def joined(self, columns: Sequence[int]) -> list[str]:
+        """Each row's cells in these columns, as one name."""
+        levels = [self.spell(self.cells[:, column]) for column in columns]
+        return levels[0] if len(levels) == 1 else list(map(", ".join, zip(*levels, strict=True)))
+
     def distinct(self, column: int) -> tuple[list[str], Indices]:
         """The column's different cells, and which of them each row has."""
         cells = self.distinct_cells(column)
@@ -108,6 +140,17 @@ class Table:
         # Sorting is many times faster than the hashing of np.unique.
         bits = np.sort(self.cells[:, column].view(np.int64))
         return np.asarray(bits[np.r_[True, bits[1:] != bits[:-1]]].view(np.float64))
+
+    def is_distinct(self, column: int) -> bool:
+        return len(self.distinct_cells(column)) == self.height
+
+    def could_name_rows(self, column: int) -> bool:
+        """Whether it holds distinct words, and does not start as numbers would."""
+        cells = self.sample(column)
+        numeric = any(map(is_number, cells[:1] if len(cells) > 9 else cells))
+        if numeric or len(set(cells)) < len(cells):
+            return False
+        return self.is_text(column) and self.is_distinct(column)
 
     def sample(self, column: int) -> list[str]:
         return self.spell(self.cells[:: 1 + self.height // _SAMPLED_CELLS, column])
@@ -123,8 +166,22 @@ class Table:
             found[rows] = np.isin([word.casefold() for word in words], list(spellings))[inverse]
         return found
 
+    def holds_names(self, column: int) -> bool:
+        """Whether its cells, as labels or nodes, are to be kept as they are spelled."""
+        return column in self.textual or self.is_text(column)
+
     def missing(self, column: int) -> NDArray[np.bool_]:
-        return self.rows_with(column, NO_WORD if self.is_text(column) else NO_NUMBER)
+        return self.rows_with(column, self._gaps_of(column))
+
+    def count_values(self, column: int) -> int:
+        """How many different ones it has. With just two, even NA is a value."""
+        cells = self.distinct_cells(column)
+        words = self.spell(cells[np.isnan(cells)]) if len(cells) > 2 else []
+        gaps = self._gaps_of(column)
+        return len(cells) - sum(word.casefold() in gaps for word in words)
+
+    def _gaps_of(self, column: int) -> frozenset[str]:
+        return NO_WORD if self.is_text(column) else NO_NUMBER
 
     def text(self, column: int) -> list[str]:
         cells = self.spell(self.cells[:, column])
@@ -133,15 +190,13 @@ class Table:
         return cells
 
     def numbers(self, columns: Sequence[int]) -> Vector:
-        """Neighbouring columns are not copied."""
-        run = len(columns) > 0 and list(columns) == list(range(columns[0], columns[-1] + 1))
-        values = self.cells[:, columns[0] : columns[-1] + 1] if run else self.cells.take(columns, 1)
+        values: Vector = columns_of(self.cells, columns)
         faults = []
         for k, column in enumerate(columns):
             if column not in self.wordy:
                 continue
             rows, words, inverse = self._words_in(column)
-            meant = np.array([_number_in(word) for word in words])[inverse]
+            meant = np.array(list(map(number_in, words)), np.float64)[inverse]
             if (wrong := ~np.isfinite(meant)).any():
                 faults.append((int(rows[wrong.argmax()]), column))
             elif len(rows):
@@ -187,27 +242,32 @@ class Table:
         )
 
     def transposed(self) -> Self:
-        """A first column of names becomes the header, and the header a first column."""
+        """The rows' names become the header, and the header a first column."""
         self._check_marks({mark.column for mark in self.marks})
-        skip = int(self.is_text(0) or (self.header is not None and not self.header[0]))
+        in_front = self.is_text(0) or (self.header is not None and not self.header[0])
+        naming = self.index or range(int(in_front))
+        kept = [k for k in range(self.width) if k not in naming]
         named = int(self.header is not None)
-        cells = np.empty((self.width - skip, self.height + named))
-        cells[:, named:] = self.cells[:, skip:].T
+        cells = np.empty((len(kept), self.height + named))
+        cells[:, named:] = columns_of(self.cells, kept).T
         words = list(self.words)
         if self.header:
-            distinct, inverse = np.unique(self.header[skip:], return_inverse=True)
+            distinct, inverse = np.unique([self.header[k] for k in kept], return_inverse=True)
             cells[:, 0] = as_cells(len(words) + inverse)
             words += distinct.tolist()
         return replace(
             self,
-            header=["name"] * named + self.spell(self.cells[:, 0]) if skip else None,
+            header=["name"] * named + self.joined(naming) if naming else None,
             cells=cells,
             words=words,
             wordy=set(np.flatnonzero(np.isnan(cells).any(axis=0)).tolist()),
             locate=lambda row, column: (
-                self.locate(column - named, row + skip) if column >= named else "the header"
+                self.locate(column - named, kept[row]) if column >= named else "the header"
             ),
             marks=[],
+            index=(),
+            textual=set(),
+            numbering=(),
         )
 
     def _words_in(self, column: int) -> tuple[Indices, list[str], Indices]:
@@ -233,10 +293,3 @@ class Table:
                 f"{cell!r} could have a decimal {mark} or a thousands separator; "
                 "write all numbers one way, with no separators",
             )
-
-
-def _number_in(word: str) -> float:
-    """A word may yet be a number: True or False, or one that looked like a name."""
-    if is_number(word) and "," not in word:
-        return float(word.replace("\u2212", "-"))
-    return _TRUTH.get(word.casefold(), math.nan)

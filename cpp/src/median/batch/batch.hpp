@@ -21,12 +21,13 @@ struct Stack {
     std::vector<Index> strides;  ///< In bytes.
 };
 
-/// A point is left out if it has a NaN or a masked coordinate, or no weight.
+/// A point is left out if it has a NaN, a masked or a `nodata` coordinate, or no weight.
 struct Batch {
     std::vector<Index> shape;  ///< Of each stack.
     Stack points;
     std::optional<Stack> mask;
     std::optional<Stack> weights;  ///< Only its first coordinate is read.
+    std::vector<double> nodata = {};
 
     [[nodiscard]] Index count() const { return shape[shape.size() - 2]; }
     [[nodiscard]] Index dimension() const { return shape.back(); }

@@ -105,6 +105,9 @@ Packed Tile::pack(Index problem) {
     for (Index i = 0; i < count; ++i) missing[i] = weights[i] == 0 ? 1 : 0;
     for (const double* row = rows; row < weights; row += stride_) {
         for (Index i = 0; i < count; ++i) missing[i] |= std::isnan(row[i]) ? 1 : 0;
+        for (const double nodata : batch_.nodata) {
+            for (Index i = 0; i < count; ++i) missing[i] |= row[i] == nodata ? 1 : 0;
+        }
     }
     Index points = 0;
     for (Index i = 0; i < count; ++i) {

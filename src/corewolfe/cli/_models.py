@@ -1,0 +1,82 @@
+"""A linear model to predict with, from a saved result or from its table of weights."""
+
+import csv
+import io
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corewolfe._api.load import load_with_notes
+from corewolfe._data.arrays import Vector
+from corewolfe._data.frames import are_made_up
+from corewolfe._data.source import blaming, read_bytes, whole
+from corewolfe._quantile import QuantileResult
+from corewolfe._svm import SVMResult
+from corewolfe.cli._files import as_written, delimiter_of, is_table
+from corewolfe.io._spelling import is_number, number_in
+
+INTERCEPT, THE_REST = "(intercept)", "the rest"
+SVM_HEADINGS = ("feature", "weight", "class", "against")
+QUANTILE_HEADINGS = ("feature", "coefficient")
+
+
+class Model(NamedTuple):
+    #: With a row and an intercept for each class, if there are over two.
+    coef: Vector
+    intercept: Any
+    #: None for a regression.
+    classes: NDArray[Any] | None
+    #: How to find its features in a file.
+    notes: dict[str, Any]
+
+
+def read_model(file: str) -> Model:
+    if is_table(file):
+        with blaming(file):
+            # The first release saved a result under any name but .csv.
+            if (content := whole(read_bytes(file))).startswith(b"feature"):
+                return _from_table(content.decode(), delimiter_of(file))
+    result, notes = load_with_notes(file)
+    if not isinstance(result, SVMResult | QuantileResult):
+        raise ValueError(
+            f"{file}: it holds a {type(result).__name__}, "
+            "and only an SVM predicts, or a quantile regression"
+        )
+    if not notes and result.feature_names is not None and not are_made_up(result.feature_names):
+        notes = {"named": True, "features": result.feature_names.tolist()}
+    classes = result.classes if isinstance(result, SVMResult) else None
+    return Model(result.coef, result.intercept, classes, notes)
+
+
+def _from_table(text: str, delimiter: str) -> Model:
+    try:
+        headings, *rows = filter(None, csv.reader(io.StringIO(text, ""), delimiter=delimiter))
+    except csv.Error as error:
+        raise ValueError(f"its table is damaged: {error}") from None
+    if tuple(headings) not in (SVM_HEADINGS, QUANTILE_HEADINGS):
+        raise ValueError("it is not a saved result, nor the table of a model that predicts")
+    fits: dict[tuple[str, ...], dict[str, float]] = {}
+    for cells in rows:
+        if len(cells) != len(headings) or not is_number(cells[1]) or "," in cells[1]:
+            raise ValueError(f"the row of {cells[0]!r} must have a number in {len(headings)} cells")
+        name, weight, *sides = map(as_written, cells)
+        if name in (fit := fits.setdefault(tuple(sides), {})):
+            raise ValueError(f"two features are called {name!r}; save the model as .npz")
+        fit[name] = float(weight)
+    whole_sides = len(fits) != 2 and all((THE_REST in s[1:]) == (len(fits) > 2) for s in fits)
+    if not (fits and whole_sides and all(INTERCEPT in fit for fit in fits.values())):
+        raise ValueError(f"it is truncated: a class or its {INTERCEPT} is missing")
+    intercepts = [fit.pop(INTERCEPT) for fit in fits.values()]
+    names = list(dict.fromkeys(name for fit in fits.values() for name in fit))
+    coef = np.array([[fit.get(name, 0.0) for name in names] for fit in fits.values()])
+    notes = {"listed": names}
+    if len(fits) > 1:
+        return Model(coef, np.array(intercepts), _as_classes([s[0] for s in fits]), notes)
+    (sides,) = map(list, fits)
+    return Model(coef[0], intercepts[0], _as_classes(sides[::-1]) if sides else None, notes)
+
+
+def _as_classes(names: list[str]) -> NDArray[Any]:
+    plain = all(repr(number_in(name)).removesuffix(".0") == name for name in names)
+    return np.array(names, np.float64 if plain and all(map(is_number, names)) else str)

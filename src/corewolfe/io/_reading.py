@@ -1,0 +1,36 @@
+"""The options for reading a file, and the ways of telling how it was read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+
+class Note(UserWarning):
+    """How a file was read. It travels as a warning, but is not shown as one."""
+
+
+class Lead(UserWarning):
+    """A guess that may well be the cause of a later error, which therefore repeats it."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file cannot say about itself."""
+
+    header: bool | None = None
+    encoding: str | None = None
+    zero_based: bool = False
+    delimiter: str | None = None
+    #: Its cells name nodes, and so may mix numbers and words.
+    of_nodes: bool = False
+    sheet: str | None = None
+    columns: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    transpose: bool = False
+    drop_missing: bool = False
+    #: False for a command's second file, to which the last five do not apply.
+    adjustable: bool = True
+
+    def for_second_file(self) -> Self:
+        shared = self.header, self.encoding, self.zero_based, self.delimiter, self.of_nodes
+        return replace(type(self)(*shared), adjustable=False)
