@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+import sklearn
 from sklearn.datasets import load_breast_cancer, load_wine
 from sklearn.decomposition import PCA
 from sklearn.ensemble import BaggingClassifier
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectFromModel
-from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
@@ -127,3 +128,19 @@ def test_the_grid_follows_the_scale_of_the_data():
 def test_a_bad_grid_is_refused(Cs):
     with pytest.raises(ValueError, match="Cs must be"):
         L1SVCCV(Cs).fit(X, y)
+
+
+def test_groups_are_routed_to_the_splitter():
+    X, y = datasets.planted(60, 5)
+    groups = np.arange(60) % 6
+    expected = L1SVCCV(2, GroupKFold(2)).fit(X, y, groups=groups).scores_
+    with sklearn.config_context(enable_metadata_routing=True):
+        renamed = GroupKFold(2).set_split_request(groups="site")
+        for cv, key in (GroupKFold(2), "groups"), (renamed, "site"):
+            pipeline = make_pipeline(L1SVCCV(2, cv)).fit(X, y, **{key: groups})
+            np.testing.assert_array_equal(pipeline[0].scores_, expected)
+        for model in L1SVCCV(2, 2), L1SVCCV(2, GroupKFold(2)).set_fit_request(groups=True):
+            scores = cross_val_score(model, X, y, cv=GroupKFold(3), params={"groups": groups})
+            assert len(scores) == 3
+    with pytest.raises(TypeError, match="site only with metadata routing"):
+        L1SVCCV().fit(X, y, site=groups)

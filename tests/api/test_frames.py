@@ -1,12 +1,14 @@
 """Tables with names, and missing values in every container."""
 
 import pickle
+from contextlib import nullcontext
 from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
 
@@ -36,8 +38,10 @@ def test_columns_are_saved_shown_and_matched(table, kind, tmp_path):
     expected = result.predict(X)
     for values, names in (X[:, ::-1], NAMES[::-1]), (np.c_[y, X], ["y", *NAMES]):
         np.testing.assert_allclose(result.predict(table(values, names)), expected)
+    with pytest.warns(UserWarning, match="for lack of f; they go by position"):
+        np.testing.assert_allclose(result.predict(table(X, list("bcdeaz"))), expected)
     with pytest.raises(ValueError, match="for lack of f;"):
-        result.predict(table(X, list("abcdez")))
+        result.predict(table(np.c_[X, y], list("abcdeyz")))
 
 
 def test_numbered_columns_match_each_other_and_yield_to_real_names():
@@ -47,12 +51,13 @@ def test_numbered_columns_match_each_other_and_yield_to_real_names():
         np.testing.assert_array_equal(model.predict(table), model.predict(X))
 
 
-def test_repeated_names_are_accepted_only_in_their_first_order():
+def test_repeated_names_go_by_position_and_warn_in_another_order():
     repeated = frame.set_axis(list("aabcde"), axis=1)
     result = cw.solve(cw.L1SVM(repeated, y))
     np.testing.assert_array_equal(result.predict(repeated), result.predict(X))
-    with pytest.raises(ValueError, match="names repeat: a"):
-        result.predict(repeated.iloc[:, ::-1])
+    with pytest.warns(UserWarning, match="names repeat: a"):
+        found = result.predict(repeated.iloc[:, ::-1])
+    np.testing.assert_array_equal(found, result.predict(X[:, ::-1]))
 
 
 graph = pd.DataFrame(abs(X @ X.T), ROWS, ROWS)
@@ -74,34 +79,82 @@ PROBLEMS = {
     "offsets": lambda order: cw.Composite(cw.MaxAffine(frame, order(positive)), cw.Simplex(6)),
     "norm": lambda order: cw.Composite(cw.L1Norm(frame, y, order(positive)), cw.Simplex(6)),
     "box": lambda order: cw.Composite(cw.MaxAffine(frame), cw.Box(prices, order(prices + 1))),
+    "bounds": lambda order: cw.Composite(cw.MaxAffine(frame), cw.Box(order(prices), 7)),
+    "boxes": lambda order: cw.Composite(
+        cw.MaxAffine(frame), cw.Product(cw.Box(order(prices)[:2], 7), cw.Box(order(prices)[2:], 7))
+    ),
 }
+#: People shuffle these on purpose.
+SHUFFLED = {"labels", "svm weights", "response", "fit weights", "median", "offsets", "norm"}
 
 
-@pytest.mark.parametrize("build", PROBLEMS.values(), ids=PROBLEMS)
-def test_a_series_is_matched_by_name(build):
-    plain, problem = build(lambda values: values), build(lambda values: values.iloc[::-1])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_series_is_matched_by_name(name):
+    plain = PROBLEMS[name](lambda values: values)
+    with pytest.warns(UserWarning, match=r"to_numpy\(\)") if name in SHUFFLED else nullcontext():
+        problem = PROBLEMS[name](lambda values: values.iloc[::-1])
     result = cw.solve(pickle.loads(pickle.dumps(problem)))
     assert result.objective == pytest.approx(cw.solve(plain).objective, rel=1e-9)
     cw.verify(plain, result)
 
 
 @pytest.mark.parametrize("build", PROBLEMS.values(), ids=PROBLEMS)
-def test_a_series_with_other_names_is_refused(build):
-    with pytest.raises(ValueError, match="cannot be matched by name"):
-        build(lambda values: values.rename(index=str.upper))
+def test_a_series_with_other_names_goes_by_position(build):
+    with pytest.warns(UserWarning, match="they go by position") as caught:
+        problem = build(lambda values: values.rename(index=str.upper))
+    assert caught[0].filename == __file__
+    cw.verify(build(lambda values: values), cw.solve(problem))
 
 
-def test_an_index_that_was_reset_goes_by_position_unless_that_is_ambiguous():
-    table, expected = pd.DataFrame(X), cw.solve(cw.L1SVM(X, y)).objective
-    subset = pd.Series(y, np.arange(40) * 3)
-    assert cw.solve(cw.L1SVM(table, subset)).objective == pytest.approx(expected)
-    with pytest.raises(ValueError, match="same index in different orders"):
-        cw.L1SVM(table, pd.Series(y).iloc[::-1])
+DAYS, MIXED = pd.date_range("2020", periods=41, tz="UTC"), np.arange(40) * 7 % 40
 
 
-def test_a_box_in_another_order_than_the_columns_is_refused():
-    with pytest.raises(ValueError, match="the box's bounds are f, e"):
-        cw.Composite(cw.MaxAffine(frame), cw.Box(0, prices.iloc[::-1]))
+@pytest.mark.parametrize(
+    ("rows", "labelled"),
+    [
+        (MIXED, range(40)),
+        (range(40), MIXED),
+        (range(40), MIXED * 3),
+        (DAYS[:-1], DAYS[1:]),
+        (MIXED // 2, np.arange(40) // 2),
+        (pd.Index([pd.NA, *ROWS[1:]]), ROWS),
+    ],
+)
+def test_an_index_that_was_reset_or_shifted_goes_by_position(rows, labelled):
+    with pytest.warns(UserWarning, match=r"by position. Pass y.to_numpy\(\)"):
+        problem = cw.L1SVM(pd.DataFrame(X, rows), pd.Series(y, labelled))
+    assert cw.solve(problem).objective == cw.solve(cw.L1SVM(X, y)).objective
+
+
+@pytest.mark.parametrize(
+    ("rows", "labelled"),
+    [
+        (DAYS[:40], DAYS[:40].tz_convert("Asia/Tokyo")),
+        (DAYS[:40].as_unit("s"), DAYS[:40].as_unit("ns")),
+        (pd.Index(MIXED + 1), pd.Index(MIXED + 1.0)),
+        (pd.Index(MIXED + 1), pd.Index(MIXED + 1).astype(str)),
+        (ROWS, pd.CategoricalIndex(ROWS)),
+    ],
+)
+def test_indexes_that_are_equal_as_values_are_equal(rows, labelled):
+    table, labels = pd.DataFrame(X, rows), pd.Series(y, labelled)
+    expected = cw.solve(cw.L1SVM(X, y)).objective
+    assert cw.solve(cw.L1SVM(table, labels)).objective == expected
+    with pytest.warns(UserWarning, match="is matched to it by name"):
+        assert cw.solve(cw.L1SVM(table, labels.iloc[::-1])).objective == expected
+
+
+def test_a_square_table_needs_no_names_for_its_rows():
+    cw.verify(
+        cw.MultiwayCut(graph, seeds),
+        cw.solve(cw.MultiwayCut(graph.set_axis(range(40)), seeds.to_numpy())),
+    )
+    cw.SparsePCA(frame.cov().reset_index(drop=True), 0.05)
+
+
+def test_a_series_with_too_many_names_is_refused():
+    with pytest.raises(ValueError, match="y has names that the rows of X lack: r39"):
+        cw.L1SVM(frame[:-1], pd.Series(y, ROWS))
 
 
 def test_a_plan_names_its_products_and_what_binds(tmp_path):
@@ -115,6 +168,8 @@ def test_verify_refuses_a_result_whose_names_were_swapped():
     problem = cw.L1SVM(frame, y)
     with pytest.raises(cw.VerificationError, match="other columns"):
         cw.verify(problem, replace(cw.solve(problem), feature_names=np.array(NAMES[::-1])))
+    with pytest.warns(UserWarning, match="by position"):
+        cw.verify(cw.L1SVM(frame.rename(columns=str.upper), y), cw.solve(problem))
 
 
 def with_gap(values, gap):
@@ -135,6 +190,12 @@ LABELS = [
     np.array(with_gap(y, Decimal("nan"))),
     np.array(with_gap(np.where(y > 0, "2020", "2021"), "NaT"), dtype="datetime64[Y]"),
     np.ma.masked_array(y, np.arange(40) == 7),
+    pa.array(with_gap(WORDS, None)).dictionary_encode(),
+    pa.chunked_array([with_gap(WORDS, None)]).dictionary_encode(),
+    pa.chunked_array([with_gap(y, None)]).dictionary_encode("encode"),
+    pd.Series(pd.arrays.ArrowExtensionArray(pa.array(with_gap(WORDS, None)).dictionary_encode())),
+    pl.Series(with_gap(WORDS, None), dtype=pl.Categorical),
+    xr.DataArray(with_gap(y, -999), attrs={"nodata": -999}),
 ]
 masked = np.ma.masked_array(X, np.arange(240).reshape(40, 6) == 44)
 MATRICES = [
@@ -146,6 +207,8 @@ MATRICES = [
     pd.DataFrame(np.where(masked.mask, pd.NA, X)),
     pl.DataFrame(masked.tolist(), orient="row"),
     masked.filled(np.inf),
+    pa.table([pa.array(column).dictionary_encode() for column in masked.T], NAMES),
+    xr.DataArray(masked.filled(-3.4e38).astype(np.float32), attrs={"_FillValue": -3.4e38}),
 ]
 
 

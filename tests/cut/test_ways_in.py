@@ -219,3 +219,11 @@ def test_the_command_names_a_bad_file(run, tmp_path, command, message):
     status, _, err = run(f"segment {command}", text_png="a,b\n", short_png=short)
     assert status == 2
     assert message in err
+
+
+def test_a_function_gives_the_weights_and_may_hide_an_edge():
+    G = nx.Graph([(0, 1, {"km": 5}), (1, 2, {"km": 7}), (0, 2, {})])
+    problem = cw.MultiwayCut.from_networkx(G, {0: 0, 2: 1}, weight=lambda u, v, d: d.get("km"))
+    assert cw.solve(problem).cut == 5
+    with pytest.raises(ValueError, match="from 0 to 1 has weight=-1"):
+        cw.MultiwayCut.from_networkx(G, {0: 0}, weight=lambda *_: -1)

@@ -51,14 +51,21 @@ def test_tables(run):
     assert checked > ROUNDS / 20
 
 
+def node_named(text):
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def test_edge_lists(run):
     checked, edges = 0, "1 2 4.5\n2 3 1.5\n3 4 2.5\n4 1 0.5\n2 4 0.25\n"
     for text, answer, note in outcomes(run, "cut data seeds", edges, seeds="1 a\n4 b\n"):
         lines = [line.replace('"', "").replace(",", ".").split() for line in text.splitlines()]
         lines = [line for line in lines if line and line[0][0] not in "#%"]
         lines = lines if "no header" in note.splitlines()[0] else lines[-4:]
-        weights = [(float(u), float(v), float(w)) for u, v, w in lines]
-        free = sorted({node for edge in weights for node in edge[:2]} - {1, 4})
+        weights = [(node_named(u), node_named(v), float(w)) for u, v, w in lines]
+        free = {node for edge in weights for node in edge[:2]} - {1, 4}
         sides = (
             {1: 0, 4: 1} | dict(zip(free, bits, strict=True))
             for bits in product((0, 1), repeat=len(free))

@@ -132,6 +132,8 @@ PATH = MARKET + "coordinate real symmetric\n5 5 4\n2 1 5\n3 2 1\n4 3 5\n5 4 3\n"
             "--ignore 1",
         ),
         ("median a --output m.pkl", {"a": "1\n2\n"}, "NumPy archive"),
+        ("median a --coreset c.npz", {"a": "1\n2\n"}, "it is CSV"),
+        ("cut a b", {"a": "1 2\n2 1O\n2 4\n", "b": ENDS}, "'1O'|mistyped"),
     ],
 )
 def test_a_contestable_guess_names_its_option(run, command, files, words):
@@ -166,8 +168,9 @@ def npy_with_header(text):
             "'2 kr'",
         ),
         ("svm a --cv 1", {"a": csv(PLANTS)}, "--cv must be"),
-        ("svm a --output m.xlsx", {"a": csv(PLANTS)}, "must end in"),
-        ("svm a --coreset c.npz", {"a": csv(PLANTS)}, "must end in"),
+        ("median a --delimiter ab", {"a": "1\n"}, "one mark"),
+        ("cut a b", {"a": "1 2\n2 NA\n2 4\n", "b": ENDS}, "line 2, column 2"),
+        ("cut a b", {"a": "1 2\n2 3.5\n2 4\n", "b": ENDS}, "'3.5' is not a whole number"),
         ("svm a --output /proc/m", {"a": csv(PLANTS)}, "cannot be written"),
         ("cut - -", {}, "only one input"),
         ("median a --weights n", {"a": "x;n\n0,5;1.200\n1,5;300\n"}, "line 2, column 2|thousands"),

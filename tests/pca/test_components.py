@@ -94,3 +94,26 @@ def test_a_later_component_does_not_repeat_an_earlier_factor(layout):
     X = np.repeat(factors * [3, 1], [20, 5], axis=1) + 0.1 * generator.standard_normal((200, 25))
     second = SparseComponents(2, n_nonzero=5).fit(layout(X)).components_[1]
     assert np.flatnonzero(second).tolist() == [20, 21, 22, 23, 24]
+
+
+def test_each_component_may_have_its_own_size():
+    X = np.random.default_rng(0).standard_normal((50, 12))
+    for count in 1, 3, None:
+        model = SparseComponents(count, n_nonzero=[5, 2, 3]).fit(X)
+        assert np.count_nonzero(model.components_, axis=1).tolist() == [5, 2, 3]
+    with pytest.raises(ValueError, match="3 counts, but n_components is 2"):
+        SparseComponents(2, n_nonzero=[5, 2, 3]).fit(X)
+    with pytest.raises(ValueError, match=r"n_nonzero\[1\] must be between"):
+        SparseComponents(n_nonzero=[5, 13]).fit(X)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("options", [{}, {"n_nonzero": 2}])
+def test_there_are_no_components_past_the_rank(dtype, options):
+    rng = np.random.default_rng(0)
+    X = (100 + rng.standard_normal((40, 3)) @ rng.standard_normal((3, 8))).astype(dtype)
+    assert SparseComponents(None, **options).fit(X).n_components_ == 3
+    with pytest.warns(UserWarning, match="rank 3"):
+        assert SparseComponents(5, **options).fit(X).transform(X).shape == (40, 3)
+    unlike = rng.standard_normal((40, 3)) * [1e6, 1, 1e-6]
+    assert SparseComponents(3).fit(unlike.astype(dtype)).n_components_ == 3

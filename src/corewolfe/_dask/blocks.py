@@ -15,6 +15,7 @@ from corewolfe import _core
 from corewolfe._dask.marks import FirstMarks, Marks, marks_of
 from corewolfe._dask.running import compute, current_client
 from corewolfe._data.arrays import as_array, as_matrix, is_dask
+from corewolfe._data.containers import refuse_unready
 from corewolfe._data.extras import needing
 
 # Replies are merged this many at a time, in order, so that sums do not depend on the workers.
@@ -156,6 +157,7 @@ class RowBlocks:
 
 
 def _check_array(array: Any, name: str) -> None:
+    refuse_unready(array, name)
     with needing("dask"):
         import dask.array as da
 

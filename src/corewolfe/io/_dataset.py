@@ -143,9 +143,10 @@ class Dataset:
         texts = [k for k in sorted(table.wordy - barred - set(index)) if table.could_name_rows(k)]
         words = [k for k in texts if not are_amounts(table.sample(k))][:1]
         if not words and not (table.index and index):
-            # Nothing but its place or its spelling tells such a name from a measurement.
+            # Only its place, heading or spelling tells such a name from a measurement.
             first = min(set(range(table.width)) - barred - set(index), default=0)
-            words = [k for k in texts if k == first or are_codes(table.sample(k))][:1]
+            likely = {first, *self.headed_like(headings.WORDS_NAME_ROWS, texts)}
+            words = [k for k in texts if k in likely or are_codes(table.sample(k))][:1]
         # Words make better names than the numbers that a library put in front of them.
         mere_numbers = self.headed_like(headings.NO_NAME, table.index) == list(table.index)
         if words and mere_numbers and not any(map(table.is_text, index)):
@@ -219,16 +220,19 @@ class Dataset:
             return False
         return bool(values.max() == low + self.height - 1 and self.table.is_distinct(column))
 
+    def is_identifier(self, column: int) -> bool:
+        """Whether it is headed as one, and has no fractions."""
+        if self.table is None or not headings.IDENTIFIER.fullmatch(self.name_of(column)):
+            return False
+        return not (self.table.cells[:, column] % 1 > 0).any()
+
     def warn_of_identifiers(self, columns: Columns) -> None:
         if not self.table or self.reading.columns:
             return
         for column in columns.used if self.header else columns.used[:1]:
-            headed = headings.IDENTIFIER.fullmatch(name := self.name_of(column))
-            if not headed and (column > 0 or self.height < 8):
-                continue
-            if self.counts_rows(column) or (
-                headed and not (self.table.cells[:, column] % 1 > 0).any()
-            ):
+            counts = column == 0 and self.height >= 8 and self.counts_rows(column)
+            if counts or self.is_identifier(column):
+                name = self.name_of(column)
                 self.warn(
                     f"column {name} looks like an identifier, but is used as data; "
                     f"leave it out with --ignore {name!r}"
@@ -257,7 +261,7 @@ class Dataset:
 
     def _warn_of_amounts(self, column: int) -> None:
         assert self.table is not None
-        declared = column in self.index or self.headed_like(headings.ROW_NAMES, [column])
+        declared = column in self.index or self.headed_like(headings.WORDS_NAME_ROWS, [column])
         if not declared and are_amounts(cells := self.table.sample(column)):
             self.warn(
                 f"{self._called(column)} is taken for the rows' names; if {cells[0]!r} is an "

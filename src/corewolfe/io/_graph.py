@@ -209,7 +209,8 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
             + ("; name the nodes' and the weight's with --columns" if len(rest) > 2 else "")
         )
     ends = ends if len(ends) == 2 else rest[:2]
-    others = [k for k in rest if k not in ends and not _identifies_edges(data, k)]
+    others = [k for k in rest if k not in ends]
+    others = [k for k in others if data.reading.columns or not data.is_identifier(k)]
     unsure = not given and weight is None
     column = None if weight == "none" else next(iter(given), None)
     if unsure and others:
@@ -231,11 +232,6 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
     nodes = nodes._replace(codes=np.empty(0, np.int32))
     del weights
     return one_way + one_way.T, nodes
-
-
-def _identifies_edges(data: Dataset, column: int) -> bool:
-    headed = data.header and headings.IDENTIFIER.fullmatch(data.name_of(column))
-    return bool(headed) and not data.reading.columns
 
 
 def _weights(data: Dataset, column: int) -> Vector:

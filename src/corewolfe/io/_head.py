@@ -63,7 +63,7 @@ def read_head(lines: list[str], file: str, reading: Reading, expected: Collectio
     verbatim = list(map(mostly_words, zip(*body or [first.cells[:width]], strict=True)))
     if header is None:
         first = _Row(first.line, first.cells[:width])
-        is_edge = reading.of_nodes and _names_nodes(first.cells, body)
+        is_edge = reading.of_nodes and _names_nodes(first.cells, body, verbatim)
         names = set(map(same_name, expected))
         header = _is_header(first, body, [is_edge or v for v in verbatim], names, file)
     if not header:
@@ -153,12 +153,13 @@ def _are_evenly_spaced(cells: Sequence[str]) -> bool:
     return len(steps) == 1 and steps != {0}
 
 
-def _names_nodes(first: list[str], body: list[list[str]]) -> bool:
+def _names_nodes(first: list[str], body: list[list[str]], wordy: list[bool]) -> bool:
     """Whether the words of a graph's first line are nodes, even in columns that have numbers."""
     words, seen = list(filter(is_word, first)), {cell for cells in body for cell in cells[:2]}
     if not words or first[0] == "" or any(map(is_word, first[2:])):
         return False
-    if any(map(is_number, first)) or not seen.isdisjoint(words):
+    numbered = any(is_number(cell) and not text for cell, text in zip(first, wordy, strict=True))
+    if numbered or not seen.isdisjoint(words):
         return True
     # A7 and B2 above C5 are its like, where two headings would not be.
     shapes = {_shape_of(cell) for cell in seen if is_word(cell)}

@@ -6,6 +6,8 @@ import re
 NO_NAME = re.compile(r"|unnamed: 0|__index_level_\d+__")
 #: Over a first column, these say that it names the rows, even with numbers.
 ROW_NAMES = re.compile(r"id|index|name")
+#: Over any column of words, these say so.
+WORDS_NAME_ROWS = re.compile(r"|(.*[\W_])?(id|index|name|sample|code)s?")
 #: This one matches the heading as it is typed, since the capitals of PlotID tell.
 IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?(id|index|key|no\.?)|unnamed: ?[\d.]+|#|row(id|name)?s?|e(dge)?id)|.*[a-z]I[dD]"

@@ -16,7 +16,7 @@ Name: TypeAlias = int | str
 
 _WHOLE = re.compile(r"[-+]?\d{1,100}(\.0*)?", re.ASCII)
 # Digits with a letter that looks like one, or with a stray mark.
-_SLIP = re.compile(r"(?=.*\d)[\dOoIl\W]+")
+_SLIP = re.compile(r"(?=.*\d)[\dOoIl\W]+|\W+")
 _PADDED = re.compile(r"0\d+", re.ASCII)
 
 

@@ -11,8 +11,8 @@ from corewolfe import _core
 from corewolfe._data.arrays import Matrix, Vector, as_integer
 from corewolfe._data.source import FilePath, blaming, read_narrow_text
 
-# A label and then nothing but pairs, of which the last may be cut short.
-_EXAMPLE = re.compile(rb"([^\s,;:]++)((?:[ \t]++(?:qid|\d++):[^\s:,;]++)*+)[ \t]*+(?:\d*+:?)")
+# A label and then nothing but pairs.
+_EXAMPLE = re.compile(rb"([^\s,;:]++)((?:[ \t]++(?:qid|\d++):[^\s:,;]++)*+)")
 _LABEL = re.compile(rb"[-+.\deE]+")
 _SNIFFED_BYTES = 1 << 16
 
@@ -50,7 +50,10 @@ def read_svmlight(
 def looks_like_svmlight(start: bytes) -> bool:
     """Whether most of its first lines are examples. A time of day alone can look like one."""
     comments = re.match(rb"(?:\s*+#[^\r\n]*+)*+", start)
-    text = start[comments.end() if comments else 0 :][:_SNIFFED_BYTES]
+    first = comments.end() if comments else 0
+    text = start[first : first + _SNIFFED_BYTES]
+    if len(text) == _SNIFFED_BYTES:
+        text = text.rsplit(None, 1)[0]  # Its last pair may be cut short.
     lines = [line.partition(b"#")[0].strip() for line in text.splitlines()] if b":" in text else []
     matches = [_EXAMPLE.fullmatch(line) for line in lines if line]
     paired = [match[1] for match in matches if match and match[2]]
