@@ -28,10 +28,6 @@ def is_table(file: str | None) -> bool:
     return ending(file) in _DELIMITERS
 
 
-def delimiter_of(file: str) -> str:
-    return _DELIMITERS.get(ending(file), ",")
-
-
 def check_outputs(arguments: Namespace, honoured: Sequence[str]) -> None:
     """Refuse before solving, so that no work is lost and no input is overwritten.
 
@@ -74,7 +70,7 @@ def _check_ending(file: str, honoured: Sequence[str], saves: bool) -> None:
 
 def write_table(file: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter_of(file))
+    writer = csv.writer(text, delimiter=_DELIMITERS.get(ending(file), ","))
     writer.writerows(map(_inert, row) for row in (headings, *rows))
     write_text(file, text.getvalue())
 

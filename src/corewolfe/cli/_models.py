@@ -1,7 +1,7 @@
 """A linear model to predict with, from a saved result or from its table of weights."""
 
-import csv
-import io
+import zipfile
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 from corewolfe._api.load import load_with_notes
 from corewolfe._data.arrays import Vector
 from corewolfe._data.frames import are_made_up
-from corewolfe._data.source import blaming, read_bytes, whole
+from corewolfe._data.source import blaming
 from corewolfe._quantile import QuantileResult
 from corewolfe._svm import SVMResult
-from corewolfe.cli._files import as_written, delimiter_of, is_table
+from corewolfe.cli._files import as_written, is_table
+from corewolfe.io._dataset import Dataset
+from corewolfe.io._formats import read_dataset
+from corewolfe.io._reading import Reading
 from corewolfe.io._spelling import is_number, number_in
 
 INTERCEPT, THE_REST = "(intercept)", "the rest"
@@ -32,11 +35,11 @@ class Model(NamedTuple):
 
 
 def read_model(file: str) -> Model:
-    if is_table(file):
+    # The first release saved a result under any name but .csv.
+    if is_table(file) and not (Path(file).is_file() and zipfile.is_zipfile(file)):
+        data = read_dataset(file, Reading(adjustable=False), SVM_HEADINGS)
         with blaming(file):
-            # The first release saved a result under any name but .csv.
-            if (content := whole(read_bytes(file))).startswith(b"feature"):
-                return _from_table(content.decode(), delimiter_of(file))
+            return _from_table(data)
     result, notes = load_with_notes(file)
     if not isinstance(result, SVMResult | QuantileResult):
         raise ValueError(
@@ -49,24 +52,23 @@ def read_model(file: str) -> Model:
     return Model(result.coef, result.intercept, classes, notes)
 
 
-def _from_table(text: str, delimiter: str) -> Model:
-    try:
-        headings, *rows = filter(None, csv.reader(io.StringIO(text, ""), delimiter=delimiter))
-    except csv.Error as error:
-        raise ValueError(f"its table is damaged: {error}") from None
-    if tuple(headings) not in (SVM_HEADINGS, QUANTILE_HEADINGS):
+def _from_table(data: Dataset) -> Model:
+    for headings in SVM_HEADINGS, QUANTILE_HEADINGS:
+        if len(columns := [k for k in map(data.find, headings) if k is not None]) == len(headings):
+            break
+    else:
         raise ValueError("it is not a saved result, nor the table of a model that predicts")
+    assert data.table is not None
+    weights = data.vector(columns.pop(1)).tolist()
+    texts = [map(as_written, data.table.text(column)) for column in columns]
     fits: dict[tuple[str, ...], dict[str, float]] = {}
-    for cells in rows:
-        if len(cells) != len(headings) or not is_number(cells[1]) or "," in cells[1]:
-            raise ValueError(f"the row of {cells[0]!r} must have a number in {len(headings)} cells")
-        name, weight, *sides = map(as_written, cells)
+    for weight, name, *sides in zip(weights, *texts, strict=True):
         if name in (fit := fits.setdefault(tuple(sides), {})):
             raise ValueError(f"two features are called {name!r}; save the model as .npz")
-        fit[name] = float(weight)
+        fit[name] = weight
     whole_sides = len(fits) != 2 and all((THE_REST in s[1:]) == (len(fits) > 2) for s in fits)
     if not (fits and whole_sides and all(INTERCEPT in fit for fit in fits.values())):
-        raise ValueError(f"it is truncated: a class or its {INTERCEPT} is missing")
+        raise ValueError(f"it is truncated or mistyped: a class or its {INTERCEPT} is missing")
     intercepts = [fit.pop(INTERCEPT) for fit in fits.values()]
     names = list(dict.fromkeys(name for fit in fits.values() for name in fit))
     coef = np.array([[fit.get(name, 0.0) for name in names] for fit in fits.values()])
