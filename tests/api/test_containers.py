@@ -158,3 +158,17 @@ def test_nodata_is_left_out(dtype, fill):
 def test_nodata_is_left_out_of_a_problem_that_is_solved_alone(monkeypatch):
     monkeypatch.setattr("corewolfe._median.batch._SLAB_VALUES", 2)
     assert medians([[1], [2], [3], [-9], [-9]], nodata=-9) == [2]
+
+
+def test_weights_of_one_problem_are_matched_whether_lazy_or_not():
+    points, weights = STACK[0, 0], WEIGHTS[0, 0]
+    with pytest.warns(UserWarning, match="matched to it by name"):
+        np.testing.assert_allclose(medians(points, weights[::-1].chunk()), medians(points, weights))
+    with pytest.raises(ValueError, match="the dimension band"):
+        medians(points[:2], points[0] ** 2)
+
+
+def test_a_declared_zero_may_mean_no_weight():
+    with pytest.warns(UserWarning, match="used as a number"):
+        problem = cw.GeometricMedian([[1], [5]], xr.DataArray([0, 2], attrs={"nodata": 0}))
+    assert cw.solve(problem).median == [5]

@@ -127,8 +127,9 @@ def test_scribbles_may_lie_on_a_copy_of_a_transparent_picture(run):
     assert np.array_equal(segment(run, png(image), png(copy))[0], 1 + DISC)
 
 
-def test_a_grey_that_covers_most_of_the_scribbles_is_a_label_with_a_warning(run):
+@pytest.mark.parametrize("outside", [1, 255])
+def test_a_grey_that_covers_most_of_a_map_is_a_label_with_a_warning(run, outside):
     band = (ROWS - 12) ** 2 + (COLUMNS - 12) ** 2 < 81
-    mask, err = segment(run, png(GREY), png(np.where(band, MARKERS, 1)))
-    assert np.array_equal(mask, 1 + DISC)
-    assert "the grey 1 covers most" in err
+    mask, err = segment(run, png(GREY), png(np.where(band, MARKERS, outside)))
+    assert np.array_equal(mask, np.where(DISC, 2, outside))
+    assert f"the grey {outside} covers most" in err

@@ -200,3 +200,19 @@ def test_the_memory_limit_of_any_group_above_counts(tmp_path, line, mount, file)
     for folder, limit in zip((step, *step.parents), ("max", "4000", "9000"), strict=False):
         (folder / file).write_text(limit + "\n")
     assert group_limit(tmp_path) == 4000
+
+
+def test_a_first_line_of_words_is_told_from_a_header(run):
+    def nodes(edges, seeds="1 a\n4 b\n"):
+        return list(answer(run, "cut a b", a=edges, b=seeds)[0]["labels"].items())
+
+    assert nodes("A7 B2\n1 B3\n1 4\n", "A7 x\n4 y\n")[-3:-1] == [("A7", "x"), ("B2", "x")]
+    assert [node for node, _ in nodes("n1,n2\n1,2\n2,4\n4,A7\n")] == ["1", "2", "4", "A7"]
+    assert [node for node, _ in nodes("id,n1,n2\n7,1,2\n8,2,4\n")] == ["1", "2", "4"]
+    for line in "source,target", "2,#REF!":
+        assert "line 4" in run("cut a b", a=f"source,target\n1,2\n2,3\n{line}\n3,4\n")[2]
+
+
+def test_a_level_of_an_index_yields_to_a_column_of_labels(run):
+    index = pd.MultiIndex.from_product([[0, 1], range(4)], names=["y", "x"])
+    assert "labels: kind" in run("svm a", a=binary(PLANTS.set_axis(index).to_parquet))[2]

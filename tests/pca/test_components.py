@@ -115,5 +115,7 @@ def test_there_are_no_components_past_the_rank(dtype, options):
     assert SparseComponents(None, **options).fit(X).n_components_ == 3
     with pytest.warns(UserWarning, match="rank 3"):
         assert SparseComponents(5, **options).fit(X).transform(X).shape == (40, 3)
+    far = 5e6 + 3 * rng.standard_normal((500, 5))
+    assert SparseComponents(3).fit(far.astype(dtype)).n_components_ == 3
     unlike = rng.standard_normal((40, 3)) * [1e6, 1, 1e-6]
     assert SparseComponents(3).fit(unlike.astype(dtype)).n_components_ == 3

@@ -18,6 +18,7 @@ from corewolfe._data.containers import (
     sparse_columns,
     without_index,
 )
+from corewolfe._data.frames import warn_caller
 from corewolfe._data.missing import first_place, missing_entries
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -85,7 +86,11 @@ def refuse_masked(values: Any, name: str) -> None:
     if nodata := declared_nodata(values):
         array = _converted(values, name)
         if (gaps := np.isin(array, as_stored(nodata, array.dtype))).any():
-            raise ValueError(f"{name} has its declared nodata value at {first_place(gaps)}")
+            cause = f"{name} has its declared nodata value at {first_place(gaps)}"
+            # These two mean no weight, no marker or no seed, and so may well be meant as numbers.
+            if not set(nodata) <= {0, -1}:
+                raise ValueError(cause)
+            warn_caller(f"{cause}, which is used as a number; {name}.to_numpy() says that is meant")
 
 
 def _is_masked(values: Any) -> bool:

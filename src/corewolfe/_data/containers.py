@@ -5,6 +5,8 @@ pandas, polars, Arrow and xarray are recognised by their attributes, so none is 
 
 import numbers
 import re
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ import scipy.sparse as sp
 
 # What Arrow calls a level of a pandas index that has no name.
 _UNNAMED_LEVEL = re.compile(r"__index_level_\d+__")
-_NODATA_ATTRIBUTES = ("nodata", "_FillValue", "missing_value")
+_NODATA_ATTRIBUTES = ("nodata", "nodatavals", "_FillValue", "missing_value")
 
 
 def is_arrow_table(values: Any) -> bool:
@@ -32,7 +34,7 @@ def refuse_unready(values: Any, name: str) -> None:
     if is_xarray(values) and hasattr(values, "data_vars"):
         raise TypeError(
             f"{name} is an xarray Dataset; make one array of its variables, as by "
-            f"{name}.to_array('band').transpose(..., 'band')"
+            f"{name}.to_array('band').transpose(..., 'band'), which drops any nodata attribute"
         )
     if type(values).__name__ == "LazyFrame":
         raise TypeError(f"{name} is a lazy frame, which holds no values yet; pass {name}.collect()")
@@ -73,7 +75,11 @@ def declared_nodata(values: Any) -> list[float]:
     """The numbers that an xarray's attributes say stand for no value."""
     attributes = values.attrs if is_xarray(values) else {}
     found = (np.ravel(attributes[key]).tolist() for key in _NODATA_ATTRIBUTES if key in attributes)
-    return list({float(v) for part in found for v in part if isinstance(v, numbers.Real)})
+    declared = set()
+    for value in chain.from_iterable(found):
+        with suppress(TypeError, ValueError):
+            declared.add(float(value))
+    return sorted(declared)
 
 
 def as_stored(nodata: list[float], dtype: np.dtype[Any]) -> list[float]:

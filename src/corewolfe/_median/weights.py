@@ -12,11 +12,15 @@ from corewolfe._data.frames import beside_rows, listing, places_of, warn_caller
 def weights_for(points: Any, weights: Any) -> Any:
     """A NumPy or Dask array to broadcast over the problems, with zero for a missing weight."""
     refuse_unready(weights, "weights")
-    if is_xarray(points) and is_xarray(weights) and points.ndim > 2:
+    if (
+        is_xarray(points)
+        and is_xarray(weights)
+        and (points.ndim > 2 or points.dims[-1] in weights.dims)
+    ):
         weights = _by_dimensions(points, weights)
     elif is_xarray(points) and points.ndim > 2:
         weights = beside_rows(points[(0,) * (points.ndim - 2)], weights, "weights", "points")
-    elif getattr(points, "ndim", 2) == 2 and not is_dask(weights):
+    elif getattr(points, "ndim", 2) == 2 and (is_xarray(weights) or not is_dask(weights)):
         weights = beside_rows(points, weights, "weights", "points")
     nodata = declared_nodata(weights)
     if not is_dask(weights):

@@ -82,7 +82,10 @@ def _rank_up_to(count: int, problem: SparsePCA) -> int:
     directions = np.linalg.qr(np.random.default_rng(0).standard_normal((len(scales), count)))[0]
     image = np.vstack([part @ (scales * directions) for _, part in row_slices(matrix)])
     image = image - image.mean(axis=0) if problem._from_data else scales * image
-    rounding = 8 * np.finfo(matrix.dtype).eps * max(math.sqrt(len(scales)), np.linalg.norm(image))
+    # What storing the values has rounded, and what these products have.
+    size = max(math.sqrt(len(scales)), float(np.linalg.norm(image)))
+    stored = 1 + math.sqrt(len(scales) / len(image)) if problem._from_data else size
+    rounding = np.finfo(matrix.dtype).eps * stored + 8 * np.finfo(float).eps * size
     return int(np.linalg.matrix_rank(image, tol=rounding))
 
 

@@ -26,7 +26,11 @@ def find_labels(data: Dataset) -> int:
     ignored, wanted = data.listed(data.reading.ignore), set(data.listed(data.reading.columns))
     found = (data.find(heading) for heading in headings.LABELS)
     headed = [k for k in found if k is not None and k not in ignored]
-    rivals = [k for k in headed if 2 <= _count_values(data, k) <= max(2, data.height // 2)]
+    rivals = [
+        k
+        for k in headed
+        if k not in data.index and 2 <= _count_values(data, k) <= max(2, data.height // 2)
+    ]
     if not rivals:
         barred = {*ignored, *data.index, *data.choose().names}
         pool = [k for k in range(data.width) if k not in barred] or [0]
@@ -36,6 +40,8 @@ def find_labels(data: Dataset) -> int:
         raise ValueError(
             f"it is not plain which column holds the labels; give --label (the last, {last})"
         )
+    if rivals[0] in data.index:
+        data.warn(f"its index {data.name_of(rivals[0])} is taken for the labels; --label says so")
     if len(rivals) > 1:
         chosen, *others = map(data.name_of, rivals)
         data.warn(

@@ -98,9 +98,9 @@ def _choose_sheet(sheets: dict[str, Any], reading: Reading, file: str) -> str:
 
 
 def _spells_numbers(column: Any) -> bool:
-    if not all(isinstance(cell, str) for cell in column):
-        return False
-    numbers = list(filter(is_number, column))
+    # The first cell may be a heading such as a year.
+    cells = [cell for cell in column if cell != ""][1:]
+    numbers = [cell for cell in cells if isinstance(cell, str) and is_number(cell)]
     return bool(numbers) and not any("," in cell for cell in numbers)
 
 

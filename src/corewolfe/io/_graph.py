@@ -1,6 +1,7 @@
 """Edge lists, matrices of weights and seed lists, with numbered or named nodes."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise, takewhile
 
 import numpy as np
 import scipy.sparse as sp
@@ -38,7 +39,8 @@ def read_seeded_graph(
         graph, nodes = found or _as_edges(data, weight)
     from_one = data.counts_from_one
     del data
-    seeds = read_dataset(seeds_file, reading.for_second_file())
+    words = set(takewhile(lambda key: isinstance(key, str), reversed(nodes.keys)))
+    seeds = read_dataset(seeds_file, replace(reading.for_second_file(), nodes=set(map(str, words))))
     with blaming(seeds_file):
         known, typed, labels = _read_seeds(seeds)
     keys = nodes.keys
@@ -203,6 +205,9 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
     )
     rest = [k for k in rest if k not in given]
     ends = [k for pattern in headings.ENDS for k in data.headed_like(pattern, rest)[:1]]
+    if len(ends) < 2 and data.header:
+        pairs = (pair for pair in pairwise(rest) if headings.are_a_pair(*map(data.name_of, pair)))
+        ends = list(next(pairs, ends))
     if len(rest) < 2 or (len(ends) < 2 and len(rest + given) > 4):
         raise ValueError(
             f"each line must be two nodes and perhaps a weight, but there are {data.width} columns"

@@ -14,6 +14,7 @@ from corewolfe.io._spelling import is_number, is_word, mostly_words, same_name
 
 # In order of preference: a file that uses one of these often has the later ones inside its cells.
 _DELIMITERS = "\t;|, "
+_CODE = re.compile(r"[A-Z]{1,2}\d+")
 _STARTS_AS_NUMBER = re.compile(r"[-+]?\.?\d")
 
 
@@ -63,7 +64,7 @@ def read_head(lines: list[str], file: str, reading: Reading, expected: Collectio
     verbatim = list(map(mostly_words, zip(*body or [first.cells[:width]], strict=True)))
     if header is None:
         first = _Row(first.line, first.cells[:width])
-        is_edge = reading.of_nodes and _names_nodes(first.cells, body, verbatim)
+        is_edge = reading.of_nodes and _names_nodes(first.cells, body, verbatim, reading.nodes)
         names = set(map(same_name, expected))
         header = _is_header(first, body, [is_edge or v for v in verbatim], names, file)
     if not header:
@@ -153,21 +154,21 @@ def _are_evenly_spaced(cells: Sequence[str]) -> bool:
     return len(steps) == 1 and steps != {0}
 
 
-def _names_nodes(first: list[str], body: list[list[str]], wordy: list[bool]) -> bool:
+def _names_nodes(
+    first: list[str], body: list[list[str]], wordy: list[bool], known: Collection[str]
+) -> bool:
     """Whether the words of a graph's first line are nodes, even in columns that have numbers."""
     words, seen = list(filter(is_word, first)), {cell for cells in body for cell in cells[:2]}
     if not words or first[0] == "" or any(map(is_word, first[2:])):
         return False
+    if all(headings.TELLING.fullmatch(same_name(word)) for word in first[:2]):
+        return False
     numbered = any(is_number(cell) and not text for cell, text in zip(first, wordy, strict=True))
-    if numbered or not seen.isdisjoint(words):
+    if numbered or first[0] in known or not seen.isdisjoint(words):
         return True
-    # A7 and B2 above C5 are its like, where two headings would not be.
-    shapes = {_shape_of(cell) for cell in seen if is_word(cell)}
-    return all("0" in shape and shape in shapes for shape in map(_shape_of, words))
-
-
-def _shape_of(cell: str) -> str:
-    return re.sub(r"[^\W\d]", "a", re.sub(r"\d+", "0", cell))
+    # A7 and B2 are spelled as nodes are, and n1 and n2 as headings.
+    coded = all(_CODE.fullmatch(word) for word in words)
+    return coded and len(words) == 2 and not headings.are_a_pair(*words)
 
 
 def _is_header(

@@ -33,3 +33,9 @@ TELLING = re.compile(
     r"(id|index|name|label|class|node|vertex|source|target|from|to|src|dst|u|v|seed|weight)"
     r"([ _]?(id|name|[12ab]))?"
 )
+
+
+def are_a_pair(first: str, second: str) -> bool:
+    """As gene1 and gene2 are, or user_a and user_b."""
+    marks = (first[-1:] + second[-1:]).lower()
+    return len(first) > 1 and first[:-1] == second[:-1] and marks in ("01", "12", "ab")

@@ -64,6 +64,8 @@ def _label_numbers(
     picture: Picture, colours: NDArray[Any], image: NDArray[Any], file: FilePath
 ) -> NDArray[Any] | None:
     """A palette's entries or the greys themselves, if they are label numbers and not colours."""
+    from scipy.ndimage import binary_dilation
+
     numbers = colours[..., 0] if picture.entries is None else picture.entries
     if picture.entries is None and (colours[..., :3] != colours[..., :1]).any():
         return None
@@ -74,13 +76,17 @@ def _label_numbers(
     if on_zeros or np.array_equal(marked, numbers != 0):
         return numbers
     sheet = np.unique(colours[~marked])
-    if picture.pixels.shape[-1] > 1 or len(sheet) > 1 or sheet[0] == np.iinfo(sheet.dtype).max:
+    if picture.pixels.shape[-1] > 1 or len(sheet) > 1:
         return None
-    # A grey map may well label most of the image, and leave a band to be decided.
+    # A grey map may well label most of the image, and leave a band of 0 around its other labels.
+    others = marked & (numbers != 0)
+    rim = binary_dilation(others) & ~others
+    if sheet[0] == np.iinfo(sheet.dtype).max and 2 * np.count_nonzero(numbers[rim]) >= rim.sum():
+        return None
     if sheet[0] != 0 and 2 * np.count_nonzero(marked) < marked.size:
         warnings.warn(
             f"{file}: the grey {sheet[0]} covers most of it, and is taken for a label; "
-            "if it is the sheet, make it black, white or transparent",
+            "if it is the sheet, make it black or transparent",
             stacklevel=1,
         )
     return numbers

@@ -71,10 +71,14 @@ def number_names(table: Table, columns: Sequence[int]) -> Numbered:
 
 def _check_names(table: Table, column: int, spellings: list[str], codes: NDArray[np.int32]) -> None:
     """Among whole numbers a word is a name too, but a fraction or a gap such as NA is a mistake."""
-    if table.holds_names(column):
-        wrong = [not cell for cell in spellings]
-    else:
-        wrong = [not (is_word(cell) or _WHOLE.fullmatch(cell)) for cell in spellings]
+
+    def is_mistake(cell: str) -> bool:
+        if is_word(cell):  # A spreadsheet's error, or the header of a file that was appended.
+            return cell.startswith("#") or cell == table.name_of(column)
+        return not _WHOLE.fullmatch(cell)
+
+    named = table.holds_names(column)
+    wrong = [not cell if named else is_mistake(cell) for cell in spellings]
     if (rows := np.array(wrong)[codes]).any():
         row = int(rows.argmax())
         if not is_number(cell := spellings[codes[row]]):

@@ -1,6 +1,6 @@
 """The options for reading a file, and the ways of telling how it was read."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -23,6 +23,8 @@ class Reading:
     delimiter: str | None = None
     #: Its cells name nodes, and so may mix numbers and words.
     of_nodes: bool = False
+    #: Words that are known to be nodes, and so are no headings.
+    nodes: Collection[str] = ()
     sheet: str | None = None
     columns: Sequence[str] = ()
     ignore: Sequence[str] = ()
