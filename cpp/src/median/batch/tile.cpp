@@ -96,11 +96,8 @@ void Tile::read(Index first, Index size) {
         std::fill_n(&values_[t * area_ + dimension * stride_], batch_.count(), 1);
 }
 
-Packed Tile::pack(Index problem) {
+Index Tile::keep_present(const double* rows, const double* weights) {
     const Index count = batch_.count();
-    const Index dimension = batch_.dimension();
-    double* const rows = &values_[(problem - first_) * area_];
-    double* const weights = rows + dimension * stride_;
     std::uint8_t* const missing = missing_.data();
     for (Index i = 0; i < count; ++i) missing[i] = weights[i] == 0 ? 1 : 0;
     for (const double* row = rows; row < weights; row += stride_) {
@@ -114,6 +111,14 @@ Packed Tile::pack(Index problem) {
         kept_[points] = i;
         points += 1 - missing[i];
     }
+    return points;
+}
+
+Packed Tile::pack(Index problem) {
+    const Index dimension = batch_.dimension();
+    double* const rows = &values_[(problem - first_) * area_];
+    double* const weights = rows + dimension * stride_;
+    const Index points = keep_present(rows, weights);
     if (points == 0) return {};
 
     const Index padded = round_up(points, kernels::kPadding);

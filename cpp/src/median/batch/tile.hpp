@@ -26,6 +26,8 @@ public:
     Packed pack(Index problem);
 
 private:
+    /// Lists the points that have weight and no missing value, and returns how many there are.
+    Index keep_present(const double* rows, const double* weights);
     /// Calls take(entry, value) for `rows` coordinates of the stack, from the tile's row `top` on.
     template <class Value, class Take>
     void visit(const Stack& stack, Index top, Index rows, const Take& take);
