@@ -73,3 +73,15 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(ZeroDivisionError):
         cw.solve(SAVED["svm"]()).save(tmp_path / "result")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_damaged_directory_never_loads_with_fields_missing(tmp_path):
+    file = tmp_path / "fit.npz"
+    cw.solve(cw.QuantileRegression([[0], [1], [2]], [1, 3, 4])).save(file)
+    saved = file.read_bytes()
+    entries = [k for k in range(len(saved)) if saved.startswith(b"PK\x01\x02", k)]
+    for entry in entries[:-1]:
+        # A comment this long swallows the rest of the directory.
+        file.write_bytes(saved[: entry + 33] + b"\x40" + saved[entry + 34 :])
+        with pytest.raises(ValueError, match="damaged"):
+            cw.load(file)

@@ -54,10 +54,24 @@ def check_expansion(archive: zipfile.ZipFile, packed: int) -> None:
     require_memory(packed + 2 * size, "unpacking it")
 
 
+def _check_directory(archive: zipfile.ZipFile, content: bytes) -> None:
+    """zipfile stops without a word where a damaged length runs past the directory's end."""
+    end = content.rfind(b"PK\x05\x06", 0, len(content) - len(archive.comment))
+    promised, found = (
+        int.from_bytes(content[end + 10 : end + 12], "little"),
+        len(archive.infolist()),
+    )
+    if promised != min(found, 0xFFFF) and promised != 0xFFFF:
+        raise zipfile.BadZipFile(f"its directory lists {found} of {promised} entries")
+    if len(set(archive.namelist())) < found:
+        raise zipfile.BadZipFile("its directory has a name twice")
+
+
 def parse_npz(content: bytes) -> dict[str, NDArray[Any]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             check_expansion(archive, len(content))
+            _check_directory(archive, content)
             if not all(name.endswith(".npy") for name in archive.namelist()):
                 raise ValueError("it is a zip archive; unpack it first")
             return {
