@@ -12,8 +12,8 @@ from corewolfe._api.problems import PROBLEMS
 ROOT = Path(__file__).parent.parent
 #: The problems share a layer, and so none may use another.
 PYTHON_LAYERS = [
-    ["_core"], ["_data"], ["_base"], ["_dask"], [f"_{name}" for name in PROBLEMS], ["_api"],
-    ["io"], ["plot"], ["estimators"], ["cli"], ["__init__", "__main__"],
+    ["_core"], ["_data"], ["_base"], ["_dask"], ["_piecewise"], [f"_{name}" for name in PROBLEMS],
+    ["_api"], ["io"], ["plot"], ["estimators"], ["cli"], ["__init__", "__main__"],
 ]  # fmt: skip
 CPP_LAYERS = [
     ["corewolfe"], ["kernels"], ["matrix"], ["engine", "partition"], ["lp", "flow"],

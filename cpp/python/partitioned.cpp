@@ -1,8 +1,24 @@
 #include "partitioned.hpp"
 
 #include "matrix/checks.hpp"
+#include "piecewise/blocks/pass.hpp"
 
 namespace corewolfe::python {
+namespace {
+
+py::bytes answer_piecewise(const Message& request, Index first, const py::object& block,
+                           const std::optional<Array<std::uint8_t>>& kinds,
+                           const std::optional<Array<double>>& targets,
+                           const std::optional<Array<double>>& weights) {
+    const HeldMatrix held(block);
+    return without_gil([&] {
+        return pack(piecewise::answer(
+            unpack<piecewise::BlockRequest>(request),
+            {first, held.view, span_of(kinds), span_of(targets), span_of(weights)}));
+    });
+}
+
+}  // namespace
 
 partition::Pass pass_through(py::handle run) {
     return [run](const Message& request, double seconds) {
@@ -28,6 +44,8 @@ py::dict partitioned_fields(const Result& result) {
 }
 
 void bind_partitioned(py::module_& module) {
+    module.def("answer_piecewise", &answer_piecewise);
+    module.def("merge_piecewise", &merge_messages<piecewise::BlockRequest, piecewise::BlockReply>);
     module.def("check_non_negative", [](const Array<double>& values, const std::string& name) {
         check_non_negative(span_of(values), name);
     });

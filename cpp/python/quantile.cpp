@@ -1,9 +1,27 @@
 #include "corewolfe/quantile.hpp"
 
-#include "bindings.hpp"
+#include "partitioned.hpp"
+#include "piecewise/blocks/partitioned.hpp"
+#include "quantile/translation.hpp"
 
 namespace corewolfe::python {
 namespace {
+
+using Vector = std::optional<Array<double>>;
+
+/// A type of its own, for Python to tell from other problems'.
+struct QuantileInBlocks : piecewise::Partitioned {};
+
+void read_fit(py::handle source, QuantileResult& earlier) {
+    earlier.x = vector_attribute(source, "x");
+    earlier.intercept = source.attr("intercept").cast<double>();
+}
+
+py::dict fields_of(const QuantileResult& result) {
+    py::dict fields = dense_fields(result);
+    fields["intercept"] = result.intercept;
+    return fields;
+}
 
 class Quantile {
 public:
@@ -24,14 +42,21 @@ public:
         return other;
     }
 
+    [[nodiscard]] Quantile with_options(const Vector& factors, const Vector& lower,
+                                        const Vector& upper) const {
+        Quantile other = *this;
+        other.problem_ = problem_.with_options({span_of(factors), span_of(lower), span_of(upper)});
+        return other;
+    }
+
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
-        const auto result = solve_requested<QuantileResult>(
+        return fields_of(solve_requested<QuantileResult>(
             problem_, arguments, [](py::handle source, QuantileResult& earlier) {
-                earlier.x = vector_attribute(source, "x");
-            });
-        py::dict fields = dense_fields(result);
-        fields["intercept"] = result.intercept;
-        return fields;
+                read_fit(source, earlier);
+                // The multipliers are long, and help only a fit that leaves features out.
+                if (earlier.x.nonzeros() < earlier.x.size)
+                    earlier.dual = vector_attribute(source, "dual");
+            }));
     }
 
 private:
@@ -41,6 +66,36 @@ private:
     QuantileRegression problem_;
 };
 
+QuantileInBlocks open_quantile(std::pair<Index, Index> shape, Index sample_rows, double quantile,
+                               double alpha, bool fit_intercept, double total_weight,
+                               const Vector& factors, const Vector& lower, const Vector& upper,
+                               const py::object& run) {
+    const piecewise::Terms terms = quantile::terms_of(
+        quantile::columns_of({span_of(factors), span_of(lower), span_of(upper)}, shape.second),
+        {quantile, alpha, fit_intercept}, total_weight);
+    return without_gil([&] {
+        return QuantileInBlocks{{budget_for(shape, sample_rows),
+                                 terms,
+                                 {&total_weight, 1},
+                                 terms.at_anchors(shape.second),
+                                 pass_through(run)}};
+    });
+}
+
+py::dict solve_quantile(const QuantileInBlocks& problem, const py::object& arguments,
+                        const py::object& run) {
+    const Request request(arguments);
+    std::optional<piecewise::CallersFit> start;
+    if (!request.warm_start.is_none()) {
+        QuantileResult earlier;
+        read_fit(request.warm_start, earlier);
+        start = quantile::fit_of(problem.terms(), earlier, problem.cols());
+    }
+    return fields_of(without_gil([&] {
+        return quantile::result_of(problem.solve(pass_through(run), request.settings, start));
+    }));
+}
+
 }  // namespace
 
 void bind_quantile(py::module_& module) {
@@ -48,7 +103,13 @@ void bind_quantile(py::module_& module) {
         .def(py::init<const py::object&, Array<double>, std::optional<Array<double>>, double,
                       double, bool>())
         .def("with_loss", &Quantile::with_loss)
+        .def("with_options", &Quantile::with_options)
         .def("solve", &Quantile::solve);
+
+    py::class_<QuantileInBlocks>(module, "PartitionedQuantile")
+        .def(py::init(&open_quantile))
+        .def("solve", &solve_quantile);
+    module.def("factor_on_weights", &quantile::factor_on_weights);
 }
 
 }  // namespace corewolfe::python

@@ -1,13 +1,28 @@
 #include "corewolfe/svm.hpp"
 
 #include "partitioned.hpp"
-#include "svm/blocks/partitioned.hpp"
+#include "piecewise/blocks/partitioned.hpp"
+#include "svm/translation.hpp"
 
 namespace corewolfe::python {
 namespace {
 
 SvmForm svm_form(bool reduced_hulls, double parameter) {
     return reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
+}
+
+/// A type of its own, for Python to tell from other problems'.
+struct SvmInBlocks : piecewise::Partitioned {};
+
+void read_classifier(py::handle source, SvmResult& earlier) {
+    earlier.coef = vector_attribute(source, "coef");
+    earlier.intercept = source.attr("intercept").cast<double>();
+}
+
+py::dict with_classifier(py::dict fields, const SvmResult& result) {
+    fields["coef"] = to_dense(result.coef);
+    fields["intercept"] = result.intercept;
+    return fields;
 }
 
 class Svm {
@@ -28,6 +43,13 @@ public:
         return other;
     }
 
+    [[nodiscard]] Svm with_options(bool fit_intercept,
+                                   const std::optional<Array<double>>& factors) const {
+        Svm other = *this;
+        other.problem_ = problem_.with_options({fit_intercept, span_of(factors)});
+        return other;
+    }
+
     [[nodiscard]] Svm with_labels(Array<std::int8_t> signs,
                                   std::optional<Array<double>> weights) const {
         Svm other = *this;
@@ -41,13 +63,10 @@ public:
         const auto result = solve_requested<SvmResult>(
             problem_, arguments, [](py::handle source, SvmResult& earlier) {
                 read_warm_start(source, earlier);
-                earlier.coef = vector_attribute(source, "coef");
-                earlier.intercept = source.attr("intercept").cast<double>();
+                read_classifier(source, earlier);
+                earlier.objective = source.attr("objective").cast<double>();
             });
-        py::dict fields = dense_fields(result);
-        fields["coef"] = to_dense(result.coef);
-        fields["intercept"] = result.intercept;
-        return fields;
+        return with_classifier(dense_fields(result), result);
     }
 
 private:
@@ -57,40 +76,34 @@ private:
     L1SVM problem_;
 };
 
-svm::Partitioned open_svm(std::pair<Index, Index> shape, Index sample_rows, bool reduced_hulls,
-                          double parameter, svm::PerClass class_weights,
-                          std::optional<double> least_weight, const py::object& run) {
-    const SvmForm form = svm_form(reduced_hulls, parameter);
+SvmInBlocks open_svm(std::pair<Index, Index> shape, Index sample_rows, bool reduced_hulls,
+                     double parameter, svm::PerClass class_weights,
+                     std::optional<double> least_weight, bool fit_intercept,
+                     const std::optional<Array<double>>& factors, const py::object& run) {
+    svm::Formulation formulation{svm_form(reduced_hulls, parameter), fit_intercept,
+                                 piecewise::checked_factors(span_of(factors), shape.second)};
+    formulation.check(class_weights, least_weight);
+    const piecewise::Terms terms = formulation.terms();
     return without_gil([&] {
-        return svm::Partitioned(budget_for(shape, sample_rows), form, class_weights, least_weight,
-                                pass_through(run));
+        return SvmInBlocks{{budget_for(shape, sample_rows), terms, class_weights,
+                            svm::without_weights(terms, class_weights, shape.second),
+                            pass_through(run)}};
     });
 }
 
-py::dict solve_svm(const svm::Partitioned& problem, const py::object& arguments,
-                   const py::object& run) {
+py::dict solve_svm(const SvmInBlocks& problem, const py::object& arguments, const py::object& run) {
     const Request request(arguments);
-    const bool warm = !request.warm_start.is_none();
-    svm::Classifier earlier;
-    if (warm)
-        earlier = {vector_attribute(request.warm_start, "coef"),
-                   request.warm_start.attr("intercept").cast<double>()};
+    std::optional<piecewise::CallersFit> start;
+    if (!request.warm_start.is_none()) {
+        SvmResult earlier;
+        read_classifier(request.warm_start, earlier);
+        start = svm::fit_of(problem.terms(), earlier, problem.cols());
+    }
     const SvmResult result = without_gil([&] {
-        return problem.solve(pass_through(run), request.settings, warm ? &earlier : nullptr);
+        return svm::result_of(problem.terms(),
+                              problem.solve(pass_through(run), request.settings, start));
     });
-    py::dict fields = partitioned_fields(result);
-    fields["coef"] = to_dense(result.coef);
-    fields["intercept"] = result.intercept;
-    return fields;
-}
-
-py::bytes answer_svm(const Message& request, Index first, const py::object& block,
-                     const Array<std::int8_t>& signs, const std::optional<Array<double>>& weights) {
-    const HeldMatrix held(block);
-    return without_gil([&] {
-        return pack(svm::answer(unpack<svm::BlockRequest>(request), held.view, span_of(signs),
-                                span_of(weights), first));
-    });
+    return with_classifier(partitioned_fields(result), result);
 }
 
 }  // namespace
@@ -100,14 +113,13 @@ void bind_svm(py::module_& module) {
         .def(py::init<const py::object&, Array<std::int8_t>, bool, double,
                       std::optional<Array<double>>>())
         .def("with_form", &Svm::with_form)
+        .def("with_options", &Svm::with_options)
         .def("with_labels", &Svm::with_labels)
         .def("solve", &Svm::solve);
 
-    py::class_<svm::Partitioned>(module, "PartitionedSvm")
+    py::class_<SvmInBlocks>(module, "PartitionedSvm")
         .def(py::init(&open_svm))
         .def("solve", &solve_svm);
-    module.def("answer_svm", &answer_svm);
-    module.def("merge_svm", &merge_messages<svm::BlockRequest, svm::BlockReply>);
 }
 
 }  // namespace corewolfe::python

@@ -1,64 +1,86 @@
-// The first-order solver on a program that is no SVM: penalised quantile regression.
-#include <algorithm>
-
+// The piecewise solver on terms that no problem uses yet, against optima that are known by hand.
 #include "check.hpp"
-#include "matrix/matrix.hpp"
-#include "piecewise/solver.hpp"
+#include "corewolfe/corewolfe.hpp"
+#include "piecewise/iteration.hpp"
 
 namespace corewolfe::tests {
 namespace {
 
-double primal_value(const piecewise::Program& program, const piecewise::Point& point) {
-    double value = program.level * norm_1(point.w.values);
-    for (Index i = 0; i < program.rows(); ++i) {
-        const double residual = point.residual(program, i);
-        value += std::max(program.lower(i) * residual, program.upper(i) * residual);
-    }
-    return value;
+using piecewise::Terms;
+
+struct Solved {
+    Result result;
+    std::vector<double> x;
+};
+
+Solved solve_terms(Terms terms, const std::vector<double>& values,
+                   const std::vector<double>& targets,
+                   const std::vector<std::uint8_t>& kinds = {}) {
+    const Index rows = std::ssize(targets);
+    const DenseView<double> view{values, rows, std::ssize(values) / rows};
+    const piecewise::Program program =
+        piecewise::measured({std::move(terms), check_matrix(view, "A"), kinds, targets});
+    piecewise::Solution solution = piecewise::solve(program, {}, std::nullopt);
+    return {std::move(solution.result), solution.fit.x.dense()};
 }
 
-/// Also checks that z is feasible once it is scaled under the level.
-double dual_value(const piecewise::Program& program, std::span<const double> z, Context& context) {
-    double value = 0;
-    double sum = 0;
-    for (Index i = 0; i < program.rows(); ++i) {
-        CHECK(program.lower(i) <= z[i] && z[i] <= program.upper(i));
-        value += program.cost(i) * z[i];
-        sum += z[i];
-    }
-    CHECK(near(sum, 0));
-    return value / std::max(1.0, norm_inf(program.image_of(z, context)) / program.level);
+bool brackets(const Result& result, double optimum) {
+    const double rounding = 1e-9 * std::abs(optimum);
+    return result.converged() && result.bound <= optimum + rounding &&
+           optimum <= result.objective + rounding;
 }
 
-TEST(general_costs_and_bounds_close_their_duality_gap) {
-    constexpr Index kRows = 120;
-    constexpr Index kCols = 500;
-    std::mt19937_64 generator(1);
-    const std::vector<double> values = normals(kRows * kCols, generator);
-    std::vector<double> response = normals(kRows, generator);
-    for (Index i = 0; i < kRows; ++i) response[i] += 5 + 3 * values[i * kCols + 7];
-    const std::vector<std::int8_t> signs(kRows, 1);
-    const piecewise::Program program{
-        .data = check_matrix(DenseView<double>{values, kRows, kCols}, "X"),
-        .signs = signs,
-        .costs = response,
-        .lower_per_weight = -0.25,
-        .upper_per_weight = 0.75,
-        .level = 6,
-        .normalised = false};
-    Context context;
-    const piecewise::Point start{
-        .w = {kCols}, .level = program.level, .z = std::vector<double>(kRows)};
-    piecewise::Solver solver(program, start, program.image_of(response, context), {}, context);
-    double gap = 1;
-    for (int round = 0; round < 60 && gap > 1e-7; ++round) {
-        CHECK(solver.run_round());
-        gap = 1 - dual_value(program, solver.repaired(), context) /
-                      primal_value(program, solver.point());
-        CHECK(gap > -1e-12);
-    }
-    CHECK(gap <= 1e-7);
-    CHECK(solver.point().w.dense()[7] > 2);
+TEST(the_lasso_on_orthogonal_columns_shrinks_each_target) {
+    const auto [result, x] = solve_terms({.kinds = {{-kInfinity, kInfinity, 1}}, .penalty = 1},
+                                         {1, 0, 0, 0, 1, 0, 0, 0, 1}, {3, -2, 0.5});
+    CHECK(brackets(result, 3 + 0.5 + 0.5 + 0.125));
+    CHECK(std::abs(x[0] - 2) < 1e-2 && std::abs(x[1] + 1) < 1e-2 && x[2] == 0);
+}
+
+TEST(the_squared_hinge_balances_its_penalty) {
+    // |x| + (1 - x)^2 is least at a half. The second row is clear of its margin.
+    const auto [result, x] =
+        solve_terms({.kinds = {{0, kInfinity, 0.5}}, .penalty = 1}, {1, 4}, {1, 1});
+    CHECK(brackets(result, 0.75));
+}
+
+TEST(inequalities_costs_and_intervals_make_a_linear_program) {
+    // Minimise 2 x + 3 y with x + y >= 4, x - y >= -2, and x <= 3.
+    const auto [result, x] = solve_terms(
+        {.kinds = {{0, kInfinity}}, .costs = {2, 3}, .lowest = {0, 0}, .highest = {3, kInfinity}},
+        {1, 1, 1, -1}, {4, -2});
+    CHECK(brackets(result, 9));
+    CHECK(near(x[0], 3) && near(x[1], 1));
+}
+
+TEST(an_equality_with_the_least_l1_norm_uses_its_largest_column) {
+    const auto [result, x] =
+        solve_terms({.kinds = {{-kInfinity, kInfinity}}, .penalty = 1}, {1, -4, 2}, {8});
+    CHECK(brackets(result, 2));
+    CHECK(x[0] == 0 && near(x[1], -2) && x[2] == 0);
+}
+
+TEST(a_constraint_holds_against_losses_that_pull_on_it) {
+    // The median of 1, 2 and 3 under x >= 5, whose small units need a steep slope.
+    const auto [result, x] = solve_terms({.kinds = {{-1, 1}, {0, kInfinity}}}, {1, 1, 1, 1e-3},
+                                         {1, 2, 3, 5e-3}, {0, 0, 0, 1});
+    CHECK(brackets(result, 9));
+}
+
+TEST(the_public_options_reach_both_problems) {
+    const std::vector<double> values{1, 2, 3, -1};
+    const DenseView<double> view{values, 4, 1};
+    const std::vector<double> response{2, 4, 6, -2};
+    const std::vector<double> half{0.5};
+    const QuantileRegression regression(view, response, {.fit_intercept = false});
+    const QuantileResult fit =
+        solve(regression.with_options({.upper = half}).with_loss({0.5, 1e-3, false}));
+    CHECK(fit.converged() && fit.x.values == half);
+
+    const std::vector<std::int8_t> signs{1, 1, 1, -1};
+    const SvmResult rule =
+        solve(L1SVM(view, signs).with_options({false, half}).with_form(SvmForm::with_c(9)));
+    CHECK(brackets(rule, 0.5) && rule.intercept == 0);
 }
 
 }  // namespace

@@ -31,6 +31,7 @@ class Svm:
     ) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
     def with_form(self, reduced_hulls: bool, parameter: float, /) -> Svm: ...
+    def with_options(self, fit_intercept: bool, factors: Vector | None, /) -> Svm: ...
     def with_labels(self, signs: NDArray[np.int8], weights: Vector | None, /) -> Svm: ...
 
 longest_row: int
@@ -103,6 +104,9 @@ class Quantile:
         fit_intercept: bool,
         /,
     ) -> None: ...
+    def with_options(
+        self, factors: Vector | None, lower: Vector | None, upper: Vector | None, /
+    ) -> Quantile: ...
     def with_loss(self, quantile: float, alpha: float, fit_intercept: bool, /) -> Quantile: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
@@ -125,6 +129,25 @@ class PartitionedSvm:
         parameter: float,
         class_weights: list[float],
         least_weight: float | None,
+        fit_intercept: bool,
+        factors: Vector | None,
+        run: _Pass,
+        /,
+    ) -> None: ...
+    def solve(self, request: Request, run: _Pass, /) -> dict[str, Any]: ...
+
+class PartitionedQuantile:
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        sample_rows: int,
+        quantile: float,
+        alpha: float,
+        fit_intercept: bool,
+        total_weight: float,
+        factors: Vector | None,
+        lower: Vector | None,
+        upper: Vector | None,
         run: _Pass,
         /,
     ) -> None: ...
@@ -136,8 +159,14 @@ class PartitionedMedian:
     ) -> None: ...
     def solve(self, request: Request, run: _Pass, /) -> dict[str, Any]: ...
 
-def answer_svm(
-    request: bytes, first: int, block: Matrix, signs: NDArray[np.int8], weights: Vector | None, /
+def answer_piecewise(
+    request: bytes,
+    first: int,
+    block: Matrix,
+    kinds: NDArray[np.uint8] | None,
+    targets: Vector | None,
+    weights: Vector | None,
+    /,
 ) -> bytes: ...
 def answer_median(
     request: bytes, first: int, block: Matrix, weights: Vector | None, /
@@ -151,6 +180,7 @@ def solve_medians(
     outputs: list[Vector],
     /,
 ) -> tuple[int, int, str] | None: ...
-def merge_svm(request: bytes, replies: list[bytes], /) -> bytes: ...
+def merge_piecewise(request: bytes, replies: list[bytes], /) -> bytes: ...
 def merge_median(request: bytes, replies: list[bytes], /) -> bytes: ...
+def factor_on_weights(total_weight: float, /) -> float: ...
 def check_non_negative(values: Vector, name: str, /) -> None: ...

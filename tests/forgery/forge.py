@@ -31,6 +31,10 @@ def _tampered(generator, witness):
         values + huge * size * noise,
         0 * values,
     ][generator.integers(8)]
+    if generator.random() < 0.2:
+        # Small integers wrap around, and complex numbers have no order.
+        kind = [np.float32, np.int8, np.complex128][generator.integers(3)]
+        values = (np.clip(values, -128, 127) * (1j if kind is np.complex128 else 1)).astype(kind)
     return sp.csr_array(values) if sp.issparse(witness) and values.ndim == 2 else values
 
 
@@ -45,7 +49,7 @@ def _with_witness(generator, result, bound):
         slope = abs(result.coef).sum() or 1.0
         return replace(forged, coef=slope * dual)
     if isinstance(result, cw.BalanceResult) and result.bound > 0:
-        shares = np.divide(dual, result.dual, np.zeros(len(dual)), where=result.dual > 0)
+        shares = np.divide(dual.real, result.dual, np.zeros(len(dual)), where=result.dual > 0)
         return replace(forged, plan=result.plan * shares * result.bound / bound, cost=1 / bound)
     if isinstance(result, cw.PCAResult) and dual.shape[0]:
         return replace(forged, dual=(dual + dual.T) / 2)

@@ -61,12 +61,12 @@ def _svm(generator, form, store):
     return Instance(problem, svm_optimum(X, y, weights, C=C) / scale, 1 / scale)
 
 
-def _quantile(generator):
+def _quantile(generator, store=_stored):
     n, d, scale = generator.integers(8, 25), generator.integers(1, 4), _scale(generator)
     X, y = _integers(generator, n, d), _integers(generator, n)
     quantile, alpha = generator.choice([0.125, 0.5, 0.75]), generator.choice([0, 0.125])
     unit = _scale(generator)
-    data = _stored(generator, unit * (X + np.sqrt(_offsets(generator, d)).round()))
+    data = store(generator, unit * (X + _offsets(generator, d)))
     problem = cw.QuantileRegression(data, scale * y, quantile=quantile, alpha=unit * alpha)
     return Instance(problem, scale * quantile_optimum(X, y, quantile, alpha), scale)
 
@@ -157,6 +157,7 @@ KINDS = {
     "L1Norm": lambda generator: _composite(generator, "L1Norm"),
     "Oracle": lambda generator: _composite(generator, "Oracle"),
     "quantile": _quantile,
+    "quantile in blocks": lambda generator: _quantile(generator, _in_blocks),
 }
 
 

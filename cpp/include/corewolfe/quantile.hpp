@@ -21,6 +21,13 @@ struct QuantileLoss {
     bool fit_intercept = true;
 };
 
+/// Each is empty, or has an entry for each feature. They are copied.
+struct QuantileOptions {
+    std::span<const double> penalty_factor = {};  ///< What multiplies its penalty, from 0 up.
+    std::span<const double> lower = {};  ///< Bounds on its coefficient, which may be infinite.
+    std::span<const double> upper = {};
+};
+
 /// `x` holds the coefficients, and `dual` the examples' multipliers. The coreset is the examples
 /// that the fit passes through.
 struct QuantileResult : Result {
@@ -36,6 +43,8 @@ public:
 
     /// The same data with another loss. The examples are not checked again.
     [[nodiscard]] QuantileRegression with_loss(QuantileLoss loss) const;
+    /// Likewise with other options, which with_loss then keeps.
+    [[nodiscard]] QuantileRegression with_options(const QuantileOptions& options) const;
 
 private:
     friend QuantileResult solve(const QuantileRegression&, const Method&, const Settings&,

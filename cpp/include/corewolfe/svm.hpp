@@ -28,6 +28,13 @@ struct SvmForm {
     static SvmForm with_r(double r) { return {Kind::reduced_hulls, r}; }
 };
 
+/// Only the C form takes other values than these.
+struct SvmOptions {
+    bool fit_intercept = true;
+    /// What multiplies each feature's penalty, from 0 up. It is copied, and empty means all ones.
+    std::span<const double> penalty_factor = {};
+};
+
 /// `x` holds the examples' multipliers and `dual` the features' weights.
 struct SvmResult : Result {
     SparseVector coef;  ///< An example is positive when `coef . example + intercept > 0`.
@@ -44,6 +51,8 @@ public:
 
     /// The same data with another C or R. The examples are not checked again.
     [[nodiscard]] L1SVM with_form(SvmForm form) const;
+    /// Likewise with other options, which the other two then keep.
+    [[nodiscard]] L1SVM with_options(const SvmOptions& options) const;
     /// The same examples with other labels and weights, as for another class or another fold.
     [[nodiscard]] L1SVM with_labels(std::span<const std::int8_t> signs,
                                     std::span<const double> sample_weight = {}) const;

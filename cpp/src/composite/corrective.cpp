@@ -13,7 +13,7 @@ constexpr Index kFewestPieces = 8;
 class CorrectiveIteration final : public Iteration {
 public:
     CorrectiveIteration(const Problem& problem, const Result* warm_start, Driver& driver)
-        : search_(problem, driver.context(), driver.certificate()),
+        : search_(problem, driver),
           problem_(problem),
           context_(driver.context()),
           certificate_(driver.certificate()),

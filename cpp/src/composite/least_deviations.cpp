@@ -1,7 +1,7 @@
 // An l1 norm whose domain may not bind is a median regression, which the piecewise layer solves
 // without a column for every row.
 #include "composite/pieces.hpp"
-#include "piecewise/simplex/vertex_solver.hpp"
+#include "piecewise/iteration.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::composite {
@@ -12,23 +12,18 @@ std::optional<Result> least_deviations(const Problem& problem, Context& context)
     if (map.cols() > piecewise::kFewColumns || map.rows() < 2 * map.cols() ||
         !can_test_points(*problem.domain))
         return std::nullopt;
-    const std::vector<std::int8_t> signs(map.rows(), 1);
-    std::vector<double> costs(map.rows());
-    for (Index i = 0; i < map.rows(); ++i) costs[i] = -map.offset(i);
-    const piecewise::Program program{.data = map.data(),
-                                     .signs = signs,
-                                     .costs = costs,
-                                     .weights = problem.weights,
-                                     .lower_per_weight = -1,
-                                     .level = 0,
-                                     .intercept = false};
-    piecewise::VertexSolver solver(program, piecewise::rough_fit(program, context), context);
-    constexpr int kMostRounds = 50;
-    for (int k = 0; k < kMostRounds && !solver.settled(); ++k) solver.run_round();
-    if (!contains(*problem.domain, solver.fit().w.dense())) return std::nullopt;
+    std::vector<double> targets(map.rows());
+    for (Index i = 0; i < map.rows(); ++i) targets[i] = -map.offset(i);
+    const piecewise::Program program = piecewise::measured(
+        {{.kinds = {{.lower = -1, .upper = 1}}}, map.data(), {}, targets, problem.weights});
+    Certificate certificate;
+    piecewise::Solver solver(program, piecewise::kVertexGap, context, certificate);
+    constexpr Index kMostSteps = 50;
+    solver.run(kMostSteps);
     Result found;
-    found.x = solver.fit().w;
-    found.dual = SparseVector::from_dense(solver.multipliers().dense(program));
+    found.x = solver.proof().fit().x;
+    if (!contains(*problem.domain, found.x.dense())) return std::nullopt;
+    found.dual = solver.proof().take_multipliers();
     scale(found.dual.values, -1);
     return found;
 }

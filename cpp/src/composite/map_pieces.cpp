@@ -5,6 +5,7 @@
 #include "composite/pieces.hpp"
 #include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
+#include "piecewise/program.hpp"
 
 namespace corewolfe::composite {
 namespace {
@@ -62,6 +63,19 @@ protected:
         return {row, factor, factor * map_.offset(row)};
     }
 
+    [[nodiscard]] double typical_offset() const {
+        std::vector<double> offsets(rows());
+        for (Index i = 0; i < rows(); ++i) offsets[i] = map_.offset(i);
+        return piecewise::typical_size(std::move(offsets));
+    }
+    /// A point can make a row's terms any size, so the offsets limit what counts as zero.
+    [[nodiscard]] double rounding_of(Index i, const WideSum& row, double typical) const {
+        constexpr double kShareOfOffsets = 5e-5;
+        const double most =
+            typical > 0 ? kShareOfOffsets * (std::abs(map_.offset(i)) + typical) : kInfinity;
+        return std::min(kZeroValue * row.size(), most);
+    }
+
     [[nodiscard]] Combination minorant_of(SparseVector y) const {
         AccurateSum offset;
         for (Index k = 0; k < y.nonzeros(); ++k)
@@ -89,11 +103,13 @@ public:
         double top = -kInfinity;
         bool any_above = false;
         bool any_at_zero = false;
-        for (const WideSum& row : map().accurate_apply(x)) {
+        const double typical = typical_offset();
+        for (Index i = 0; const WideSum& row : map().accurate_apply(x)) {
+            const double rounding = rounding_of(i++, row, typical);
             const double height = (absolute_ ? std::abs(row.value()) : row.value()) + row.error();
             top = std::max(top, height);
-            any_above = any_above || height > kZeroValue * row.size();
-            any_at_zero = any_at_zero || height >= -kZeroValue * row.size();
+            any_above = any_above || height > rounding;
+            any_at_zero = any_at_zero || height >= -rounding;
         }
         return {top, any_at_zero && !any_above};
     }
@@ -149,11 +165,13 @@ public:
     [[nodiscard]] AccurateValue accurate_value(const SparseVector& x) override {
         AccurateSum total;
         bool is_zero = true;
+        const double typical = typical_offset();
         for (Index i = 0; const WideSum& row : map().accurate_apply(x)) {
+            const double rounding = rounding_of(i, row, typical);
             const double weight = norm_.weight(i++);
             const double height = std::abs(row.value()) + row.error();
             total.add(weight * height);
-            is_zero = is_zero && (weight == 0 || height <= kZeroValue * row.size());
+            is_zero = is_zero && (weight == 0 || height <= rounding);
         }
         return {total.value(), is_zero};
     }

@@ -9,7 +9,7 @@ namespace {
 class Model final : public FrankWolfeModel {
 public:
     Model(const Problem& problem, const Result* warm_start, Driver& driver)
-        : search_(problem, driver.context(), driver.certificate()),
+        : search_(problem, driver),
           context_(driver.context()),
           certificate_(driver.certificate()),
           warm_start_(warm_start),

@@ -8,12 +8,14 @@
 
 namespace corewolfe::composite {
 
-VertexSearch::VertexSearch(const Problem& problem, Context& context, Certificate& certificate)
+VertexSearch::VertexSearch(const Problem& problem, Driver& driver)
     : problem_(problem),
       domain_(*problem.domain),
-      certificate_(certificate),
-      pieces_(problem.map ? pieces_of_map(problem, context) : pieces_of_oracle(problem, context)),
-      master_(*pieces_, domain_, context) {}
+      certificate_(driver.certificate()),
+      tol_(driver.tol()),
+      pieces_(problem.map ? pieces_of_map(problem, driver.context())
+                          : pieces_of_oracle(problem, driver.context())),
+      master_(*pieces_, domain_, driver.context()) {}
 
 SparseVector VertexSearch::checked(SparseVector point) {
     check_sparse_vector(point, domain_.size(), "the point that the domain returned");
@@ -69,9 +71,16 @@ VertexSearch::Vertex VertexSearch::minimise(const Combination& combination) {
     SparseVector point = checked(domain_.minimize(slope));
     double bound = dot(point, slope) + offset;
     bool is_zero = false;
-    if ((at_zero_ || bound >= best_bound_) &&
-        rounding_shows(pieces_->magnitude(reach_),
-                       combination.dual.nonzeros() + std::ssize(combination.sources), bound)) {
+    const double size = pieces_->magnitude(reach_);
+    const Index terms = combination.dual.nonzeros() + std::ssize(combination.sources);
+    const bool delicate = (at_zero_ || bound >= best_bound_) && rounding_shows(size, terms, bound);
+    // Giving up the worst error is cheaper than a long exact pass, if the gap can spare it.
+    constexpr Index kLongPass = 1 << 20;
+    const double error = static_cast<double>(terms + point.nonzeros() + 8) * kEpsilon * size;
+    if (delicate && problem_.map && terms * domain_.size() > kLongPass &&
+        error < tol_ / 100 * std::abs(bound)) {
+        bound -= error;
+    } else if (delicate) {
         const std::vector<WideSum> minorant = pieces_->accurate_minorant(combination);
         bound = accurate_bound(minorant);
         is_zero = at_zero_ && !pieces_->is_norm() && proves_zero(minorant);

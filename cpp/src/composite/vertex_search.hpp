@@ -2,12 +2,13 @@
 #pragma once
 
 #include "composite/master.hpp"
+#include "engine/driver.hpp"
 
 namespace corewolfe::composite {
 
 class VertexSearch {
 public:
-    VertexSearch(const Problem& problem, Context& context, Certificate& certificate);
+    VertexSearch(const Problem& problem, Driver& driver);
 
     struct Vertex {
         SparseVector point;
@@ -46,6 +47,7 @@ private:
     const Problem& problem_;
     const Domain& domain_;
     Certificate& certificate_;
+    double tol_;
     std::unique_ptr<Pieces> pieces_;
     Master master_;
     Combination best_;

@@ -19,9 +19,8 @@ struct Witness {
 class Certificate {
 public:
     enum class Sense : std::uint8_t {
-        minimise,       ///< x gives the objective, from above.
-        maximise,       ///< x gives the objective, from below.
-        minimise_dual,  ///< The dual gives the objective, from above, and x gives the bound.
+        minimise,  ///< x gives the objective, from above.
+        maximise,  ///< x gives the objective, from below.
     };
 
     explicit Certificate(Sense sense = Sense::minimise)
@@ -55,14 +54,16 @@ public:
     /// objective, beyond a small fraction of the two.
     void allow_overshoot(double level) { allowed_overshoot_ = level; }
 
+    /// Declares a relative gap that a few huge terms of the two values would hide. It must close
+    /// too.
+    void set_hidden_gap(double gap) { hidden_gap_ = gap; }
+
     [[nodiscard]] double zero_level() const { return zero_level_; }
     [[nodiscard]] bool maximises() const { return sense_ == Sense::maximise; }
     [[nodiscard]] const Witness& x() const { return x_; }
     [[nodiscard]] const Witness& dual() const { return dual_; }
 
-    [[nodiscard]] double objective() const {
-        return sense_ == Sense::minimise_dual ? dual_.value : x_.value;
-    }
+    [[nodiscard]] double objective() const { return x_.value; }
 
     /// It is never reported past the objective. check() tells rounding there from a fault.
     [[nodiscard]] double bound() const {
@@ -77,7 +78,14 @@ public:
 
     [[nodiscard]] bool closed(double tol) const {
         const double size = std::min(std::abs(objective()), std::abs(bound()));
-        return is_zero() || (std::isfinite(gap()) && gap() <= tol * size);
+        return is_zero() || (std::isfinite(gap()) && gap() <= tol * size && hidden_gap_ <= tol);
+    }
+
+    /// Up to 1, or a little more if the two values differ in sign.
+    [[nodiscard]] double relative_gap() const {
+        const double size = std::max(std::abs(objective()), std::abs(bound()));
+        if (!std::isfinite(size)) return 1;
+        return std::max(size > 0 ? gap() / size : 0, std::min(hidden_gap_, 1.0));
     }
 
     /// Throws std::logic_error if the bound is past the objective by more than rounding.
@@ -91,6 +99,7 @@ private:
     Witness dual_;
     double allowed_overshoot_ = 0;
     double zero_level_ = 0;
+    double hidden_gap_ = 0;
 };
 
 }  // namespace corewolfe

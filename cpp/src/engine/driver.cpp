@@ -68,7 +68,7 @@ bool Driver::within_time_limit(const std::function<void()>& work) {
 Result Driver::run(Iteration& iteration) {
     Result result;
     iteration.start();
-    if (!std::isfinite(certificate_.objective())) {
+    if (!std::isfinite(certificate_.objective()) && !iteration.may_start_infeasible()) {
         reject(
             "the objective is not finite at the start: the data overflows, or was changed after "
             "the "

@@ -31,6 +31,8 @@ public:
 
     /// Offers a feasible point and a bound. No time limit applies, so it must be quick.
     virtual void start() = 0;
+    /// Whether constraints may leave the start with no feasible point, and an infinite objective.
+    [[nodiscard]] virtual bool may_start_infeasible() const { return false; }
     /// May be abandoned at any checkpoint, after which the iteration is not used again.
     virtual StepReport step() = 0;
     /// Completes the witnesses, once, whatever the status. It must not let OutOfTime escape.

@@ -79,6 +79,19 @@ void Simplex::add_rows(std::span<const Row> rows, const Block& entries) {
     }
 }
 
+void Simplex::set_limits(Index column, double lower, double upper) {
+    columns_[column].lower = lower;
+    columns_[column].upper = upper;
+    const Variable variable{column, lower, upper};
+    for (Basic& basic : basics_) {
+        if (basic.variable.id == column) basic.variable = variable;
+    }
+    for (Index j = 0; j < nonbasics_.size(); ++j) {
+        if (nonbasics_.variables[j].id == column)
+            nonbasics_.set(j, variable, nonbasics_.costs[j], nonbasics_.sides[j] < 0);
+    }
+}
+
 void Simplex::keep_columns(std::span<const Index> kept) {
     const std::vector<Index> positions = new_positions(std::ssize(columns_), kept);
     std::vector<Index> staying;

@@ -12,6 +12,7 @@ bool Simplex::solve() {
     refresh();
     bool optimal = false;
     for (const double size : kPerturbations) {
+        context_.checkpoint();
         edge_lengths_.reset(tableau_.entries(), context_);
         perturb(size);
         const bool feasible = pivot_until_feasible();
@@ -36,7 +37,8 @@ void Simplex::perturb(double size) {
 }
 
 bool Simplex::pivot_until_feasible() {
-    constexpr Index kPivotsBetweenCheckpoints = 16;
+    // Reading the clock shows only beside the smallest pivots.
+    const Index pivots_between_checkpoints = std::ssize(columns_) > 4096 ? 1 : 16;
     constexpr Index kPivotsBetweenRefinements = 512;
     // Far more than a solve needs; it only ends a cycle that rounding has caused.
     const Index most_pivots = 1000 + 100 * std::ssize(rows_) + 2 * std::ssize(columns_);
@@ -49,7 +51,7 @@ bool Simplex::pivot_until_feasible() {
         } else {
             hopeless.push_back(leaving);
         }
-        if (count % kPivotsBetweenCheckpoints == 0) context_.checkpoint();
+        if (count % pivots_between_checkpoints == 0) context_.checkpoint();
         if (count % kPivotsBetweenRefinements == 0 && !refine_values()) return false;
     }
     return false;

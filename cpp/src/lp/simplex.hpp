@@ -46,6 +46,7 @@ public:
     void keep_columns(std::span<const Index> kept);
     void keep_rows(std::span<const Index> kept);
     void set_limit(Index row, double limit) { rows_[row].limit = limit; }
+    void set_limits(Index column, double lower, double upper);
     /// Trades speed for accuracy: later solves accept only infeasibilities near rounding level.
     void tighten();
 

@@ -159,6 +159,10 @@ SparseVector find_offsets(const Matrix& matrix) {
 
 CheckedMatrix centred(CheckedMatrix data) {
     SparseVector offsets = find_offsets(*data.matrix);
+    return centred(std::move(data), std::move(offsets));
+}
+
+CheckedMatrix centred(CheckedMatrix data, SparseVector offsets) {
     if (offsets.nonzeros() > 0)
         data.matrix = std::make_shared<CentredMatrix>(std::move(data.matrix), std::move(offsets));
     return data;

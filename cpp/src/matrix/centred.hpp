@@ -11,5 +11,7 @@ SparseVector find_offsets(const Matrix& matrix);
 /// The matrix less those offsets, which every pass subtracts before it sums, so that they cost no
 /// digits. Nothing is copied. The magnitude stays that of the caller's values.
 CheckedMatrix centred(CheckedMatrix data);
+/// Likewise with offsets that were found elsewhere, as on a sample of all the blocks.
+CheckedMatrix centred(CheckedMatrix data, SparseVector offsets);
 
 }  // namespace corewolfe

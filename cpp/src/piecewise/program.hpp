@@ -1,66 +1,88 @@
-// The piecewise-linear program that several problems share, and a point on the way to its optimum.
+// The program on its data, and smaller programs that stand for it.
 #pragma once
 
 #include <cstdint>
-#include <span>
-#include <vector>
+#include <memory>
 
 #include "matrix/matrix.hpp"
+#include "piecewise/terms.hpp"
 
 namespace corewolfe::piecewise {
 
-/// With the residuals r = costs - signs * (X w + intercept), this pair of linear programs:
-///
-///     minimise  level * |w|_1 + sum of max(lower * r, upper * r),
-///     maximise  costs . z,  over lower <= z <= upper, signs . z = 0, |X'(signs * z)|_inf <= level.
-///
-/// X'(signs * z) is called the image. The normalised form has costs of 1 and minimises the level,
-/// with z summing to 1 on each sign. Its primal has |w|_1 = 1, and the costs times a free margin.
+/// Sizes that a sample of the rows shows. They are medians, which outliers do not move.
+struct Scales {
+    double centre = 0;  ///< Of the targets, if the intercepts make up for it.
+    double target = 0;  ///< The size of a target that is not zero.
+    double spread = 0;  ///< Of the targets around their centre.
+};
+
+/// The vectors of a program that owns them.
+struct Rows {
+    std::vector<std::uint8_t> kinds;
+    std::vector<double> targets = {};
+    std::vector<double> weights = {};
+};
+
 struct Program {
+    Terms terms;
     CheckedMatrix data;
-    std::span<const std::int8_t> signs;
-    std::span<const double> costs = {};    ///< Empty for all ones.
-    std::span<const double> weights = {};  ///< Empty for all ones.
-    /// A row's bounds are its weight times these two, which lie either side of zero.
-    double lower_per_weight = 0;
-    double upper_per_weight = 1;
-    double level = 1;
-    bool normalised = false;
-    bool intercept = true;  ///< Only the simplex can do without.
-    double largest_cost = 1;
+    // These may be empty: for the first kind, for each kind's own target, and for ones.
+    std::span<const std::uint8_t> kinds = {};
+    std::span<const double> targets = {};
+    std::span<const double> weights = {};
+    std::shared_ptr<const Rows> owned = nullptr;
+    // These two follow from the rest. See measured().
+    std::vector<double> kind_weights = {};
+    Scales scales = {};
+
+    static Program owning(Terms terms, CheckedMatrix data, Rows rows);
+    /// For other terms with the same kinds of row.
+    void set_terms(Terms other);
 
     [[nodiscard]] const Matrix& matrix() const { return *data.matrix; }
     [[nodiscard]] Index rows() const { return matrix().rows(); }
     [[nodiscard]] Index cols() const { return matrix().cols(); }
-    [[nodiscard]] double cost(Index i) const { return costs.empty() ? 1 : costs[i]; }
+    [[nodiscard]] int kind_number(Index i) const { return kinds.empty() ? 0 : kinds[i]; }
+    [[nodiscard]] const RowKind& kind(Index i) const { return terms.kinds[kind_number(i)]; }
+    [[nodiscard]] double target(Index i) const {
+        return targets.empty() ? kind(i).target : targets[i];
+    }
     [[nodiscard]] double weight(Index i) const { return weights.empty() ? 1 : weights[i]; }
-    [[nodiscard]] double lower(Index i) const { return lower_per_weight * weight(i); }
-    [[nodiscard]] double upper(Index i) const { return upper_per_weight * weight(i); }
-
-    [[nodiscard]] std::vector<double> image_of(std::span<const double> z, Context& context) const {
-        SparseVector rows = SparseVector::from_dense(z);
-        for (Index k = 0; k < rows.nonzeros(); ++k) rows.values[k] *= signs[rows.indices[k]];
-        std::vector<double> image(cols());
-        matrix().add_rows(rows, image, context);
-        return image;
+    /// A row with no weight has no loss, even if its slope is infinite.
+    [[nodiscard]] double weighted(Index i, double value) const {
+        return weight(i) > 0 ? weight(i) * value : 0;
     }
+    [[nodiscard]] double lower(Index i) const { return weighted(i, kind(i).lower); }
+    [[nodiscard]] double upper(Index i) const { return weighted(i, kind(i).upper); }
+
+    /// The sum of the rows' slopes on both sides, at a typical residual. Constraints do not count.
+    [[nodiscard]] double total_slope() const;
+    [[nodiscard]] std::vector<double> image_of(const SparseVector& z, Context& context) const;
+
+    /// A copy of some rows, with their own weights unless others are given.
+    [[nodiscard]] Program subset(std::span<const Index> chosen, Context& context,
+                                 std::vector<double> new_weights = {}) const;
+    /// About `size` rows, reweighted to stand for all. A rare kind is thinned less.
+    [[nodiscard]] Program sample(Index size, Context& context) const;
+    /// The first rows of each kind at their limits, up to this share of the kind's weight. A
+    /// negative share is for the lower limit.
+    [[nodiscard]] SparseVector leading_multipliers(std::span<const double> shares) const;
 };
 
-/// Both sides' variables. `z` is within its bounds; its image may be over the level.
-struct Point {
-    SparseVector w;
-    double intercept = 0;
-    double margin = 1;
-    double level = 1;
-    std::vector<double> z;
-    // These two are computed from the whole data, in double precision.
-    std::vector<double> image = {};
-    std::vector<double> scores = {};  ///< X w
+/// The program with its weights added up by kind, and its scales.
+Program measured(Program program);
 
-    [[nodiscard]] double residual(const Program& program, Index i) const {
-        return margin * program.cost(i) - program.signs[i] * (scores[i] + intercept);
-    }
-};
+/// The shares with which leading multipliers meet the intercepts' costs.
+std::vector<double> shares_due(const Terms& terms, std::span<const double> kind_weights);
+
+/// One row from each of `count` equal runs.
+std::vector<Index> spread_rows(Index rows, Index count);
+
+/// The median size of the values that are over `noise`, or else of those that are not zero.
+double typical_size(std::vector<double> values, double noise = 0);
+
+/// Whether two rows often agree in a column, as with counts and categories.
+bool is_discrete(const Matrix& matrix);
 
 /// Of one pass over the data, in nanoseconds. It is a fixed model, because timing a pass would make
 /// the result differ from run to run.

@@ -34,6 +34,8 @@ inline constexpr double kBand = 2;
 inline constexpr double kShareAtBound = 0.1;
 /// The pace feeds back on what it is set by, so it moves only this part of the way, in logarithms.
 inline constexpr double kDamping = 0.75;
+/// With unpenalised columns it stays under this many times the first guess.
+inline constexpr double kMostPace = 1e3;
 /// A drift changes it by at most this factor.
 inline constexpr double kMostTilt = 16;
 /// An idle row is skipped for at most this many epochs.
@@ -55,18 +57,79 @@ inline constexpr double kMobilityAtBound = 0.01;
 /// Columns pull against one another, so each side may move this many times what one alone needs.
 inline constexpr double kReach = 6;
 
-// The simplex on the rows near the fit.
+// The start.
 
-/// Up to this many columns are all in its program from the start.
-inline constexpr Index kFewColumns = 200;
-/// It starts from a sample of one row in this many, if that has this many rows for each unknown.
-inline constexpr Index kThinning = 8;
-inline constexpr double kRowsPerUnknown = 12;
-/// The band holds this many times the root of unknowns times rows, and widens when it proves
-/// narrow.
-inline constexpr double kBandWidth = 5;
+/// Enough rows to place a median.
+inline constexpr Index kProbedRows = 255;
+/// Tall data starts from a sample of one row in this many. A fit that uses few of the columns makes
+/// its passes cheap, and so can afford more rounds after a smaller sample.
+inline constexpr Index kDenseThinning = 8;
+inline constexpr Index kSparseThinning = 32;
+/// The sample needs this many rows for each free column, and for each of the others.
+inline constexpr double kRowsPerFree = 12;
+inline constexpr double kRowsPerDoubtful = 8;
+/// It is solved to this gap, or to this share of its own error if that is less.
+inline constexpr double kRoughTol = 0.01;
+inline constexpr double kShareOfError = 0.2;
+/// A warm start is taken to be as far out as a sample of one row in this many.
+inline constexpr Index kWarmThinning = 2;
+/// Discrete data is sampled only if it has more values than this, which rounds would have to copy.
+inline constexpr Index kLargestCopy = Index{1} << 26;
+/// Among fewer rows and columns than these, pivots are the cheaper way from one optimum to the
+/// next.
+inline constexpr Index kFewRows = 1000;
+inline constexpr Index kFewColumns = 40;
+/// A constraint's slope starts at this many times the other slopes' total, and grows by as much.
+inline constexpr double kCapGrowth = 100;
+
+// The choice between rounds and the simplex.
+
+/// Pivots for each column that the simplex takes from a good start, and again from a poor one.
+/// Tall data takes more, because the rows must be found too.
+inline constexpr double kPivotsPerColumn = 0.75;
+inline constexpr double kPivotsPerColumnIfTall = 2;
+/// The passes that a poor start costs it, and those that tall data adds to find its rows.
+inline constexpr double kPassesSaved = 2;
+inline constexpr double kPassesSavedIfTall = 8;
+/// Nobody waits for work that costs less than this. Its rounds are not certified, and the simplex
+/// finishes it even if it need not, because a vertex has the smallest coreset.
+inline constexpr double kInstant = 2e7;
+/// Rounds that divide the gap by g multiply the work by about g to this power.
+inline constexpr double kWorkPerGap = 0.33;
+/// Rounds have stagnated when the work has grown by this factor since the gap last halved.
+inline constexpr double kPatience = 32;
+/// And they have cost at least this many passes.
+inline constexpr double kPassesInDoubt = 2000;
+/// The simplex may always have this many bytes for each value of the data, and some to spare.
+inline constexpr double kBytesPerValue = 24;
+inline constexpr double kSpareBytes = 2.5e7;
+/// It may have up to this many times that, where it is as many times the quicker.
+inline constexpr double kMostAllowances = 2.5;
+/// It may have this many once rounds have cost more than it would.
+inline constexpr double kMostMemory = 1e9;
+
+// The simplex's working set of rows.
+
+/// A fit to one row in t has this many times the root of t, free columns and rows near it.
+inline constexpr double kBandWidth = 1.8;
+/// The set widens while more rows are wrong than it can take, and narrows again otherwise.
 inline constexpr double kWidening = 1.5;
-/// Enough rows to place a quantile of the residuals.
-inline constexpr Index kProbedRows = 4096;
+inline constexpr double kNarrowing = 0.9;
+/// After this many rounds, a fit that most rows tie with drops none of them.
+inline constexpr Index kUsualRounds = 1;
+/// It opens narrow on an estimate, and wide on a fit that came from a sample or another problem.
+inline constexpr double kNarrowest = 0.5;
+inline constexpr double kRoughStart = 2.5;
+/// A relative gap this small is that of the optimal vertex.
+inline constexpr double kVertexGap = 1e-12;
+
+// Passes over blocks.
+
+/// A step pays if it multiplies the gap by less than the first, or by the second while splitting.
+inline constexpr double kGoodShrinking = 0.3;
+inline constexpr double kFairShrinking = 0.7;
+inline constexpr Index kMostIdleSteps = 4;
+/// Multipliers are listed ahead of need when there is time for fewer steps than this.
+inline constexpr double kStepsInHand = 3;
 
 }  // namespace corewolfe::piecewise

@@ -1,30 +1,24 @@
-#include "corewolfe/quantile.hpp"
 #include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
-#include "quantile/corrective.hpp"
+#include "piecewise/iteration.hpp"
+#include "quantile/translation.hpp"
 
 namespace corewolfe {
 namespace quantile {
 
 struct Observations {
-    CheckedMatrix data;
+    piecewise::Program program;     ///< With only the columns' terms.
     CheckedMatrix without_offsets;  ///< Which only an intercept can make up for.
-    std::span<const double> response;
-    std::span<const double> weights;
-    std::vector<std::int8_t> signs;
-    double total_weight;
-    double largest_response;
+
+    [[nodiscard]] piecewise::Program with(QuantileLoss loss) const {
+        piecewise::Program whole = program;
+        if (loss.fit_intercept) whole.data = without_offsets;
+        whole.set_terms(terms_of(program.terms, loss, program.kind_weights[0]));
+        return whole;
+    }
 };
 
 namespace {
-
-QuantileLoss checked(QuantileLoss loss) {
-    if (!(loss.quantile > 0 && loss.quantile < 1))
-        reject("quantile must be strictly between 0 and 1, got ", loss.quantile);
-    if (!(loss.alpha >= 0 && loss.alpha <= kLargestValue))
-        reject("alpha must be finite and not negative, up to 1e150, got ", loss.alpha);
-    return loss;
-}
 
 Observations check_observations(const MatrixView& view, std::span<const double> response,
                                 std::span<const double> weights) {
@@ -34,28 +28,15 @@ Observations check_observations(const MatrixView& view, std::span<const double> 
     check_finite(response, "y");
     if (!weights.empty()) check_length(std::ssize(weights), rows, "sample_weight", "rows in X");
     check_non_negative(weights, "sample_weight");
-    AccurateSum total;
-    for (const double weight : weights) total.add(weight);
-    if (!weights.empty() && !(total.value() > 0)) reject("sample_weight is zero for every example");
-    return {data,
-            centred(data),
-            response,
-            weights,
-            std::vector<std::int8_t>(rows, 1),
-            weights.empty() ? static_cast<double>(rows) : total.value(),
-            norm_inf(response)};
-}
-
-piecewise::Program program_of(const Observations& observations, QuantileLoss loss) {
-    return {.data = loss.fit_intercept ? observations.without_offsets : observations.data,
-            .signs = observations.signs,
-            .costs = observations.response,
-            .weights = observations.weights,
-            .lower_per_weight = (loss.quantile - 1) / observations.total_weight,
-            .upper_per_weight = loss.quantile / observations.total_weight,
-            .level = loss.alpha,
-            .intercept = loss.fit_intercept,
-            .largest_cost = observations.largest_response};
+    piecewise::Program program =
+        piecewise::measured({{.kinds = {{}}}, data, {}, response, weights});
+    if (const double factor = factor_on_weights(program.kind_weights[0]); factor != 1) {
+        const auto owned = std::make_shared<piecewise::Rows>();
+        owned->weights.assign(weights.begin(), weights.end());
+        scale(owned->weights, factor);
+        program = piecewise::measured({program.terms, data, {}, response, owned->weights, owned});
+    }
+    return {std::move(program), centred(data)};
 }
 
 }  // namespace
@@ -64,12 +45,22 @@ piecewise::Program program_of(const Observations& observations, QuantileLoss los
 QuantileRegression::QuantileRegression(const MatrixView& examples, std::span<const double> response,
                                        QuantileLoss loss, std::span<const double> sample_weight)
     : observations_(std::make_shared<quantile::Observations>(
-          quantile::check_observations(examples, response, sample_weight))),
-      loss_(quantile::checked(loss)) {}
+          quantile::check_observations(examples, response, sample_weight))) {
+    *this = with_loss(loss);
+}
 
 QuantileRegression QuantileRegression::with_loss(QuantileLoss loss) const {
+    quantile::terms_of({}, loss, observations_->program.kind_weights[0]);  // To check it.
     QuantileRegression other = *this;
-    other.loss_ = quantile::checked(loss);
+    other.loss_ = loss;
+    return other;
+}
+
+QuantileRegression QuantileRegression::with_options(const QuantileOptions& options) const {
+    const auto observations = std::make_shared<quantile::Observations>(*observations_);
+    observations->program.terms = quantile::columns_of(options, observations->program.cols());
+    QuantileRegression other = *this;
+    other.observations_ = observations;
     return other;
 }
 
@@ -77,19 +68,18 @@ QuantileResult solve(const QuantileRegression& problem, const Method& method,
                      const Settings& settings, const QuantileResult* warm_start) {
     if (!std::holds_alternative<Corrective>(method))
         reject("quantile regression has no bounded domain for a linear oracle; use Corrective");
-    const piecewise::Program program = quantile::program_of(*problem.observations_, problem.loss_);
-    std::optional<piecewise::Fit> start;
+    const piecewise::Program program = problem.observations_->with(problem.loss_);
+    std::optional<piecewise::WarmStart> start;
     if (warm_start != nullptr) {
-        if (warm_start->x.size != program.cols())
-            reject("warm_start has ", warm_start->x.size, " features, but X has ", program.cols());
-        check_sparse_vector(warm_start->x, program.cols(), "warm_start.x");
-        start = {warm_start->x};
+        start = {quantile::fit_of(program.terms, *warm_start, program.cols())
+                     .centred(program.matrix().centres())};
+        // Without a penalty the fit says all that the multipliers would.
+        if (program.terms.penalty > 0 && warm_start->dual.size == program.rows()) {
+            check_sparse_vector(warm_start->dual, program.rows(), "warm_start.dual");
+            start->z = warm_start->dual;
+        }
     }
-    Driver driver(settings);
-    quantile::CorrectiveIteration iteration(program, std::move(start), driver);
-    QuantileResult result{driver.run(iteration), iteration.intercept()};
-    result.coreset = iteration.coreset();
-    return result;
+    return quantile::result_of(piecewise::solve(program, settings, std::move(start)));
 }
 
 }  // namespace corewolfe

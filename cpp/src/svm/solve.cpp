@@ -1,36 +1,32 @@
 #include "corewolfe/svm.hpp"
-#include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
-#include "svm/classifier.hpp"
-#include "svm/corrective.hpp"
 #include "svm/frank_wolfe/model.hpp"
-#include "svm/start.hpp"
 
 namespace corewolfe {
 namespace {
 
 using svm::Examples;
 
-Result run(const Examples& examples, const Method& method, const SvmResult* warm_start,
-           Driver& driver) {
-    if (std::holds_alternative<Corrective>(method)) {
-        svm::CorrectiveIteration iteration(examples, driver.tol(), driver.context(),
-                                           driver.certificate(), warm_start);
-        return driver.run(iteration);
-    }
-    if (examples.hinge()) {
+piecewise::Solution by_linear_oracle(const Examples& examples, const Method& method,
+                                     const Settings& settings, const SvmResult* warm_start) {
+    Driver driver(settings);
+    if (examples.formulation.hinge()) {
         reject(
             "this method needs the R form of the SVM, because the C form has no cheap linear "
-            "oracle; "
-            "give R, or use Corrective");
+            "oracle; give R, or use Corrective");
     }
-    std::optional<Resume> resume;
-    if (warm_start != nullptr) {
-        svm::offer_warm_start(examples, *warm_start, driver.context(), driver.certificate());
-        if (examples.feasible(warm_start->x)) resume = {warm_start->x, warm_start->iterations};
-    }
+    const Certificate& certificate = driver.certificate();
     svm::Model model(examples, driver.context(), driver.certificate());
-    return run_on_model(model, method, driver, std::move(resume));
+    std::optional<Resume> resume;
+    if (warm_start != nullptr && model.adopt(*warm_start))
+        resume = {warm_start->x, warm_start->iterations};
+    Result result = run_on_model(model, method, driver, std::move(resume));
+    return {std::move(result),
+            piecewise::CallersFit::of(svm::fit_of(certificate.dual()), examples.matrix().centres(),
+                                      false),
+            certificate.x().vector,
+            {},
+            certificate.is_zero()};
 }
 
 }  // namespace
@@ -38,34 +34,40 @@ Result run(const Examples& examples, const Method& method, const SvmResult* warm
 L1SVM::L1SVM(const MatrixView& examples, std::span<const std::int8_t> signs, SvmForm form,
              std::span<const double> sample_weight)
     : examples_(std::make_shared<Examples>(
-          svm::check_examples(centred(check_matrix(examples, "X")), signs, form, sample_weight))) {}
+          svm::check_examples(check_matrix(examples, "X"), signs, form, sample_weight))) {}
 
 L1SVM L1SVM::with_form(SvmForm form) const {
+    svm::Formulation formulation = examples_->formulation;
+    formulation.form = form;
     L1SVM other = *this;
-    other.examples_ = std::make_shared<Examples>(examples_->with_form(form));
+    other.examples_ = std::make_shared<Examples>(examples_->with(std::move(formulation)));
+    return other;
+}
+
+L1SVM L1SVM::with_options(const SvmOptions& options) const {
+    L1SVM other = *this;
+    other.examples_ = std::make_shared<Examples>(examples_->with(
+        {examples_->formulation.form, options.fit_intercept,
+         piecewise::checked_factors(options.penalty_factor, examples_->features())}));
     return other;
 }
 
 L1SVM L1SVM::with_labels(std::span<const std::int8_t> signs,
                          std::span<const double> sample_weight) const {
     L1SVM other = *this;
-    other.examples_ = std::make_shared<Examples>(
-        svm::check_examples(examples_->data, signs, examples_->form, sample_weight));
+    other.examples_ = std::make_shared<Examples>(examples_->with_labels(signs, sample_weight));
     return other;
 }
 
 SvmResult solve(const L1SVM& problem, const Method& method, const Settings& settings,
                 const SvmResult* warm_start) {
-    const Examples& examples = *problem.examples_;
-    if (warm_start != nullptr) {
-        svm::check_warm_start({warm_start->coef, warm_start->intercept}, examples.features());
-        check_sparse_vector(warm_start->x, warm_start->x.size, "warm_start.x");
-    }
-    Driver driver(settings, svm::sense_of(examples.form));
-    Result result = run(examples, method, warm_start, driver);
-    const Certificate& certificate = driver.certificate();
-    return svm::with_classifier(std::move(result), svm::classifier_of(examples, certificate.dual()),
-                                svm::hulls_overlap(examples.form, certificate));
+    const piecewise::Program& program = problem.examples_->program;
+    if (!std::holds_alternative<Corrective>(method))
+        return svm::result_of(program.terms,
+                              by_linear_oracle(*problem.examples_, method, settings, warm_start));
+    std::optional<piecewise::WarmStart> start;
+    if (warm_start != nullptr) start = svm::warm_start_of(program, *warm_start);
+    return svm::result_of(program.terms, piecewise::solve(program, settings, std::move(start)));
 }
 
 }  // namespace corewolfe

@@ -46,5 +46,6 @@ def path(
     results: list[ResultT] = []
     earlier = settings.pop("warm_start", None)
     for variant in variants:
-        results.append(solve(variant, warm_start=results[-1] if results else earlier, **settings))
+        start = variant._start_on_path(name, results) if results else earlier
+        results.append(solve(variant, warm_start=start, **settings))
     return results

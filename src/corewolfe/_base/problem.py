@@ -63,6 +63,10 @@ class Problem(ABC, Generic[ResultT]):
         """For `path`, which calls it on a copy."""
         raise ValueError(f"{type(self).__name__} has no parameter {name}")
 
+    def _start_on_path(self, name: str, earlier: list[ResultT]) -> ResultT:
+        """Where `path` starts this copy, given the results for the earlier values of `name`."""
+        return earlier[-1]
+
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         """Complete the core's fields to those of the result."""
         return fields

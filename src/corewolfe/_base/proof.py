@@ -37,6 +37,7 @@ def require(condition: object, failure: str) -> None:
 
 
 def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
+    require(not np.iscomplexobj(values), f"{name} is complex")
     array = np.asarray(values, dtype=np.float64)
     require(array.shape == shape, f"{name} has shape {array.shape}, but the problem needs {shape}")
     require(np.isfinite(array).all(), f"{name} is not finite")
@@ -44,6 +45,7 @@ def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Vector:
 
 
 def finite_sparse(values: Any, shape: tuple[int, int], name: str) -> Matrix:
+    require(not np.iscomplexobj(values), f"{name} is complex")
     try:
         matrix = sp.csr_array(values, dtype=np.float64, copy=True)
         matrix.check_format(full_check=True)
@@ -71,6 +73,7 @@ class Nonzeros(NamedTuple):
             vector.shape == (size,),
             f"{name} has shape {vector.shape}, but the problem needs {(size,)}",
         )
+        require(not np.iscomplexobj(vector), f"{name} is complex")
         entries = sp.coo_array(vector, dtype=np.float64, copy=True)
         entries.sum_duplicates()
         entries.eliminate_zeros()

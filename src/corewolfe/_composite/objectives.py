@@ -22,6 +22,7 @@ from corewolfe._composite.domains import Domain
 from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_vector, build_on
 from corewolfe._data.exact import accurate_times, exact_dot, exact_transposed_times
 from corewolfe._data.frames import Names, beside_rows, names_of
+from corewolfe._piecewise.yardsticks import generous_size
 
 
 class Value(NamedTuple):
@@ -88,7 +89,11 @@ class _OfAffineMap(Objective):
     def _evaluate(self, x: Vector) -> Value:
         image, sizes = accurate_times(self._A, x, self._b)
         # Each row is judged by its own terms, so that a large one does not hide a small one.
-        beyond_rounding = np.where(abs(image) <= ZERO * sizes, 0, image)
+        rounding = ZERO * sizes
+        if typical := generous_size(self._b):
+            # A point can make its terms any size.
+            rounding = np.minimum(rounding, 1e-4 * (abs(self._b) + typical))
+        beyond_rounding = np.where(abs(image) <= rounding, 0, image)
         is_zero = self._of_image(beyond_rounding) <= 0
         return Value(self._of_image(image), self._of_image(sizes), is_zero)
 

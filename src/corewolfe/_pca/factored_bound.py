@@ -1,5 +1,7 @@
 """What a dual in factors proves. Its rule keeps Y within the penalties, whatever they are."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from corewolfe._base.proof import ROUNDING, finite_array, require
@@ -12,13 +14,16 @@ _CANCELLATION = 1e-11
 
 def is_above_eigenvalues(level: float, factors: Factors, covariance: Covariance) -> bool:
     size = len(covariance.variances)
-    finite_array(factors.vector, (size,), "the dual's vector")
+    # Only the checked copies are used, since other types wrap around or are not ordered.
+    factors = replace(factors, vector=finite_array(factors.vector, (size,), "the dual's vector"))
     level -= covariance.rounding_of_eigenvalues()
     if factors.shifts is None:
         return _holds_for_low_rank(level, factors, covariance)
-    finite_array(factors.shifts, (size,), "the dual's shifts")
-    finite_array(factors.basis, (*np.asarray(factors.basis).shape[:1], size), "the dual's basis")
-    return _holds_for_clipping(level, factors, covariance)
+    shifts = finite_array(factors.shifts, (size,), "the dual's shifts")
+    basis = finite_array(
+        factors.basis, (*np.asarray(factors.basis).shape[:1], size), "the dual's basis"
+    )
+    return _holds_for_clipping(level, replace(factors, shifts=shifts, basis=basis), covariance)
 
 
 def _holds_for_low_rank(level: float, factors: Factors, covariance: Covariance) -> bool:

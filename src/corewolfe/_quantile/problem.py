@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from corewolfe._dask.blocks import RowBlocks
 from corewolfe._dask.passes import nonempty_blocks
 from corewolfe._data.arrays import (
     Matrix,
+    Vector,
     as_array,
     as_matrix,
     as_real,
@@ -23,9 +24,12 @@ from corewolfe._data.arrays import (
     is_dask,
 )
 from corewolfe._data.frames import beside_rows, names_of
-from corewolfe._quantile.blocks import solve_in_blocks, total_weight
+from corewolfe._piecewise.arguments import as_bounds, as_flag, for_each_feature
+from corewolfe._piecewise.blocks import compile_in_blocks
+from corewolfe._piecewise.verify import Program
+from corewolfe._quantile.blocks import rows_for_core, total_weight
 from corewolfe._quantile.result import QuantileResult
-from corewolfe._quantile.verify import QuantileData, verify_quantile
+from corewolfe._quantile.verify import rows_of, verify_quantile
 
 
 class QuantileRegression(Problem[QuantileResult]):
@@ -33,7 +37,8 @@ class QuantileRegression(Problem[QuantileResult]):
 
     With residuals ``r = y - X @ coef - intercept`` and weights ``s``, it minimises::
 
-        sum(s * maximum(quantile * r, (quantile - 1) * r)) / sum(s) + alpha * |coef|_1
+        sum(s * maximum(quantile * r, (quantile - 1) * r)) / sum(s)
+        + alpha * sum(penalty_factor * |coef|)
 
     Parameters
     ----------
@@ -47,6 +52,10 @@ class QuantileRegression(Problem[QuantileResult]):
     sample_weight : array of shape (examples,), optional
         An example of weight 2 counts as two copies.
     fit_intercept : bool
+    penalty_factor : array of shape (features,), optional
+        What multiplies each feature's penalty. 0 leaves it unpenalised.
+    bounds : (lower, upper), optional
+        Limits on `coef`. Each is a number, an array of shape (features,) or None.
 
     Examples
     --------
@@ -58,6 +67,8 @@ class QuantileRegression(Problem[QuantileResult]):
 
     _result_type = QuantileResult
     _blocks: RowBlocks | None = None
+    _factors: Vector | None = None
+    _bounds: tuple[Vector | None, Vector | None] = None, None
 
     def __init__(
         self,
@@ -68,11 +79,11 @@ class QuantileRegression(Problem[QuantileResult]):
         alpha: float = 0.0,
         sample_weight: ArrayLike | None = None,
         fit_intercept: bool = True,
+        penalty_factor: ArrayLike | None = None,
+        bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
     ) -> None:
-        if not isinstance(fit_intercept, bool | np.bool_):
-            raise TypeError(f"fit_intercept must be True or False, got {fit_intercept!r}")
         self._loss = {"quantile": as_real(quantile, "quantile"), "alpha": as_real(alpha, "alpha")}
-        self._fit_intercept = bool(fit_intercept)
+        self._fit_intercept = as_flag(fit_intercept, "fit_intercept")
         if not is_dask(X):
             self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
             y = beside_rows(X, y, "y")
@@ -90,30 +101,30 @@ class QuantileRegression(Problem[QuantileResult]):
             self._y, self._weights = as_vector(response, "y", self._X.shape[0], "rows in X"), None
             if sample_weight is not None:
                 self._weights = as_vector(sample_weight, "sample_weight", len(self._y), "rows in X")
+        features = self._X.shape[1], self._feature_names
+        self._factors = for_each_feature(penalty_factor, "penalty_factor", *features)
+        self._bounds = as_bounds(bounds, *features)
         self._compile()
 
     def _compile(self) -> None:
         loss = self._loss["quantile"], self._loss["alpha"], self._fit_intercept
         if self._blocks is None:
-            self._X, self._compiled = build_on(
+            self._X, compiled = build_on(
                 self._X, "X", lambda X: _core.Quantile(X, self._y, self._weights, *loss)
             )
+            self._compiled = compiled.with_options(self._factors, *self._bounds)
             return
-        _core.Quantile(np.zeros((1, 1)), np.zeros(1), None, *loss)  # To check the loss.
-        self._compiled = SimpleNamespace(solve=partial(solve_in_blocks, self._blocks, self._data()))
+        factor = _core.factor_on_weights(self._total_weight)
+        arguments = *loss, factor * self._total_weight, self._factors, *self._bounds
+        rows = partial(rows_for_core, factor)
+        self._compiled = compile_in_blocks(
+            self._blocks, rows, _core.PartitionedQuantile, *arguments
+        )
 
     def _each_block(self, function: Callable[..., Any]) -> list[Any]:
         if self._blocks is None:
             return [function(0, self._X, self._y, self._weights)]
         return self._blocks.each(function)
-
-    def _data(self) -> QuantileData:
-        if self._blocks is not None:
-            total = self._total_weight
-        else:
-            total = len(self._y) if self._weights is None else math.fsum(self._weights)
-        loss = self._loss["quantile"], self._loss["alpha"], self._fit_intercept
-        return QuantileData(self._X.shape, *loss, total, self._each_block)
 
     def _parameters(self) -> dict[str, float]:
         return dict(self._loss)
@@ -127,8 +138,35 @@ class QuantileRegression(Problem[QuantileResult]):
         else:
             self._compile()
 
+    def _start_on_path(self, name: str, earlier: list[QuantileResult]) -> QuantileResult:
+        """The fit moves smoothly with the quantile's logit, so its last move is carried on."""
+        if name != "quantile" or len(earlier) < 2 or self._loss["alpha"] > 0:
+            return earlier[-1]
+        before, last = earlier[-2:]
+        quantiles = [(r.parameters or {})[name] for r in (before, last)] + [self._loss[name]]
+        done, to_do = np.diff([math.log(q / (1 - q)) for q in quantiles])
+        if not abs(to_do) < 2 * abs(done):
+            return last
+        x = last.coef + to_do / done * (last.coef - before.coef)
+        return replace(
+            last, x=x, intercept=last.intercept + to_do / done * (last.intercept - before.intercept)
+        )
+
     def _verify(self, result: QuantileResult) -> bool:
-        return verify_quantile(self._data(), result)
+        if self._blocks is not None:
+            total = self._total_weight
+        else:
+            total = len(self._y) if self._weights is None else math.fsum(self._weights)
+        factors, lowest, highest = (
+            np.full(self._X.shape[1], unset) if given is None else given
+            for given, unset in zip(
+                (self._factors, *self._bounds), (1, -np.inf, np.inf), strict=True
+            )
+        )
+        columns = self._loss["alpha"] * factors, lowest, highest
+        limits = partial(rows_of, self._loss["quantile"], total)
+        program = Program(self._X.shape, *columns, self._fit_intercept, self._each_block, limits)
+        return verify_quantile(program, result)
 
     def _constants(self) -> Constants:
         raise ValueError("guarantee is about FrankWolfe, which quantile regression does not use")

@@ -1,16 +1,14 @@
-"""The SVM on a Dask array: the checks on its vectors, and its side of a pass."""
+"""The SVM on a Dask array: the checks on its vectors, and its rows as the core takes them."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from corewolfe import _core
 from corewolfe._dask.blocks import RowBlocks
-from corewolfe._dask.passes import BlockedProblem, checked_weights, nonempty_blocks
-from corewolfe._data.arrays import Matrix, as_array, build_on, is_dask
+from corewolfe._dask.passes import checked_weights, nonempty_blocks
+from corewolfe._data.arrays import as_array, is_dask
 from corewolfe._data.labels import first_of_each, label_array, signs_of, two_classes
 
 
@@ -33,12 +31,7 @@ def labelled_blocks(
     return blocks, classes, totals, None if weights is None else float(least.min())
 
 
-def compile_in_blocks(blocks: RowBlocks, classes: NDArray[Any], *arguments: Any) -> BlockedProblem:
-    answer = partial(_answer_svm, classes)
-    return BlockedProblem(blocks, answer, _merge_svm, _core.PartitionedSvm, *arguments)
-
-
-# The rest runs on the workers. The core's functions cannot be pickled, and these can.
+# The rest runs on the workers.
 
 
 def _count_labels(first: int, labels: Any, weights: Any) -> tuple[Any, ...]:
@@ -49,12 +42,5 @@ def _count_labels(first: int, labels: Any, weights: Any) -> tuple[Any, ...]:
     return labels[rows], first + rows, sums, [weights.min(where=weights > 0, initial=1)]
 
 
-def _answer_svm(
-    classes: NDArray[Any], request: bytes, first: int, X: Matrix, labels: Any, weights: Any
-) -> bytes:
-    signs = signs_of(labels, classes)
-    return build_on(X, "X", lambda X: _core.answer_svm(request, first, X, signs, weights))[1]
-
-
-def _merge_svm(request: bytes, replies: list[bytes]) -> bytes:
-    return _core.merge_svm(request, replies)
+def rows_for_core(classes: NDArray[Any], labels: Any, weights: Any) -> tuple[Any, None, Any]:
+    return (signs_of(labels, classes) < 0).view(np.uint8), None, weights

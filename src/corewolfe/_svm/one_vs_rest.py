@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -36,8 +36,8 @@ class Fit(NamedTuple):
 class OneVsRest:
     """`labels` number the classes from 0. Two classes need one fit, and more need one each."""
 
-    def __init__(self, X: Matrix, labels: Indices, classes: int) -> None:
-        self._problem = L1SVM(X, labels == labels[0])
+    def __init__(self, X: Matrix, labels: Indices, classes: int, **options: Any) -> None:
+        self._problem = L1SVM(X, labels == labels[0], **options)
         self.X, self._labels = self._problem._X, labels
         self._positives = [1] if classes == 2 else list(range(classes))
 
@@ -109,7 +109,7 @@ class OneVsRest:
     ) -> list[Fit]:
         positive = self._labels == k
         if not (weights[positive].any() and weights[~positive].any()):
-            side = 1.0 if weights[positive].any() else -1.0
+            side = (1.0 if weights[positive].any() else -1.0) * self._problem._fit_intercept
             return [Fit(sp.csr_array((1, self.X.shape[1])), side, None)] * len(Cs)
         problem, result, fits = self._problem._relabelled(positive, weights), None, []
         for C in Cs:
@@ -118,19 +118,26 @@ class OneVsRest:
             problem = copy.copy(problem)
             problem._set_penalty("C", C)
             result = problem._solve(request._replace(warm_start=result))
-            intercept = _middle_intercept(self.X @ result.coef, positive, weights)
+            intercept = 0.0
+            if problem._fit_intercept:
+                intercept = _middle_intercept(self.X @ result.coef, positive, weights)
             fits.append(Fit(sp.csr_array(result.coef[None]), intercept, _outline(result)))
         return fits
 
     def grid(self, weights: Vector, count: int) -> Vector:
         """Values of C from about where the first feature enters to where errors are dear."""
+        factors = self._problem._factors
+        # A feature with a factor costs as much as one that is that many times smaller.
+        units = 1.0 if factors is None else np.divide(1, factors, 0 * factors, where=factors > 0)
         pull = 0.0
         for k in self._positives:
             sides = [weights * (self._labels == k), weights * (self._labels != k)]
             if (lighter := min(side.sum() for side in sides)) > 0:
                 shares = sides[0] / sides[0].sum() - sides[1] / sides[1].sum()
-                pull = max(pull, lighter * abs(transposed_times(self.X, shares)[0]).max())
-        ranges = column_ranges(self.X, weights > 0)
+                if not self._problem._fit_intercept:
+                    shares = (sides[0] - sides[1]) / lighter
+                pull = max(pull, lighter * abs(units * transposed_times(self.X, shares)[0]).max())
+        ranges = units * column_ranges(self.X, weights > 0)
         if pull == 0 or not ranges.any():
             return np.geomspace(1e-2, 1e2, count)
         # Below 1 / pull no feature is used. At the top, a typical one is worth a small margin.

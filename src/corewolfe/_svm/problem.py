@@ -24,9 +24,12 @@ from corewolfe._data.arrays import (
 from corewolfe._data.frames import beside_rows, names_of
 from corewolfe._data.labels import as_labels, signs_of, two_classes
 from corewolfe._data.passes import column_ranges
-from corewolfe._svm.blocks import compile_in_blocks, labelled_blocks
+from corewolfe._piecewise.arguments import as_flag, for_each_feature
+from corewolfe._piecewise.blocks import compile_in_blocks
+from corewolfe._piecewise.verify import Program
+from corewolfe._svm.blocks import labelled_blocks, rows_for_core
 from corewolfe._svm.result import SVMResult
-from corewolfe._svm.verify import SVMData, verify_svm
+from corewolfe._svm.verify import Hulls, hinge_rows, multipliers_of, verify_hinge, verify_hulls
 
 
 class L1SVM(Problem[SVMResult]):
@@ -34,7 +37,7 @@ class L1SVM(Problem[SVMResult]):
 
     The ``C`` form, with labels ``y`` as +1 and -1 and weights ``s``, minimises::
 
-        |coef|_1 + C * sum(s * max(0, 1 - y * (X @ coef + intercept)))
+        sum(penalty_factor * |coef|) + C * sum(s * max(0, 1 - y * (X @ coef + intercept)))
 
     The ``R`` form minimises ``|X.T @ (y * x)|_inf`` over ``0 <= x <= s / R`` summing to 1 on each
     class: the distance ``t`` between the classes' reduced hulls. Its classifier is that of
@@ -52,6 +55,10 @@ class L1SVM(Problem[SVMResult]):
         Any number from 1 to the size, or total weight, of the smaller class.
     sample_weight : array of shape (examples,), optional
         An example of weight 2 counts as two copies.
+    fit_intercept : bool
+        Only the ``C`` form can do without an intercept.
+    penalty_factor : array of shape (features,), optional
+        What multiplies each feature's penalty in the ``C`` form. 0 leaves it unpenalised.
 
     Examples
     --------
@@ -64,6 +71,8 @@ class L1SVM(Problem[SVMResult]):
 
     _result_type = SVMResult
     _blocks: RowBlocks | None = None
+    _fit_intercept = True
+    _factors: Vector | None = None
 
     def __init__(
         self,
@@ -73,7 +82,10 @@ class L1SVM(Problem[SVMResult]):
         C: float | None = None,
         R: float | None = None,
         sample_weight: ArrayLike | None = None,
+        fit_intercept: bool = True,
+        penalty_factor: ArrayLike | None = None,
     ) -> None:
+        self._fit_intercept = as_flag(fit_intercept, "fit_intercept")
         if C is not None and R is not None:
             raise ValueError("give either C or R, not both")
         self._reduced_hulls = R is not None
@@ -81,8 +93,13 @@ class L1SVM(Problem[SVMResult]):
         if is_dask(X):
             self._blocks, self._classes, *self._weighing = labelled_blocks(X, y, sample_weight)
             self._X = self._blocks.matrix
-            self._compile()
-            return
+        else:
+            self._read(X, y, sample_weight)
+        features = self._X.shape[1], self._feature_names
+        self._factors = for_each_feature(penalty_factor, "penalty_factor", *features)
+        self._compile()
+
+    def _read(self, X: Matrix, y: Any, sample_weight: Any) -> None:
         self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
         y = beside_rows(X, y, "y")
         sample_weight = beside_rows(X, sample_weight, "sample_weight")
@@ -95,7 +112,6 @@ class L1SVM(Problem[SVMResult]):
         self._weights = None
         if sample_weight is not None:
             self._weights = as_vector(sample_weight, "sample_weight", rows, "rows in X").copy()
-        self._compile()
 
     def _each_block(self, function: Callable[..., Any]) -> list[Any]:
         """Call ``function(first_row, X, signs, weights)`` on each block. Data in memory is one."""
@@ -104,12 +120,15 @@ class L1SVM(Problem[SVMResult]):
         return self._blocks.each(partial(_with_signs, function, self._classes))
 
     def _compile(self) -> None:
+        options = self._fit_intercept, self._factors
         if self._blocks is not None:
-            form = self._reduced_hulls, self._parameter
-            self._compiled = compile_in_blocks(self._blocks, self._classes, *form, *self._weighing)
+            form = self._reduced_hulls, self._parameter, *self._weighing, *options
+            rows = partial(rows_for_core, self._classes)
+            self._compiled = compile_in_blocks(self._blocks, rows, _core.PartitionedSvm, *form)
             return
         arguments = self._signs, self._reduced_hulls, self._parameter, self._weights
-        self._X, self._compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
+        self._X, compiled = build_on(self._X, "X", lambda X: _core.Svm(X, *arguments))
+        self._compiled = compiled.with_options(*options)
 
     def _parameters(self) -> dict[str, float]:
         return {"R" if self._reduced_hulls else "C": self._parameter}
@@ -135,9 +154,16 @@ class L1SVM(Problem[SVMResult]):
         return fields | {"classes": self._classes.copy()}
 
     def _verify(self, result: SVMResult) -> bool:
-        form = self._reduced_hulls, self._parameter
-        data = SVMData(self._X.shape, self._classes, *form, self._blocks is None, self._each_block)
-        return verify_svm(data, result)
+        rows, features = self._X.shape
+        x = multipliers_of(result, rows, self._classes)
+        if self._reduced_hulls:
+            hulls = Hulls(self._X.shape, self._parameter, self._blocks is None, self._each_block)
+            return verify_hulls(hulls, x, result)
+        penalties = np.ones(features) if self._factors is None else self._factors
+        columns = penalties, np.full(features, -np.inf), np.full(features, np.inf)
+        limits = partial(hinge_rows, self._parameter)
+        program = Program(self._X.shape, *columns, self._fit_intercept, self._each_block, limits)
+        return verify_hinge(program, x, result)
 
     def _constants(self) -> Constants:
         refuse_dask(self._X, "X")

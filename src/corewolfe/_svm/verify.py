@@ -29,12 +29,11 @@ from corewolfe._data.exact import (
     exact_transposed_times,
 )
 from corewolfe._data.passes import column_extremes, transposed_times
+from corewolfe._piecewise.verify import Claim, Program, verify_program
+from corewolfe._piecewise.yardsticks import Yardsticks, sample_of
 from corewolfe._svm.result import SVMResult
 
-# The rounding of the data: a share of each term, but never much of a feature's range, so that an
-# offset buys nothing. cpp/src/svm/proof.cpp keeps a little inside these three.
-_ROUNDING_OF_TERMS = 4 * EPSILON
-_SHARE_OF_RANGE = 1e-12
+# An image is zero within this share of its terms. The core asks for a little less.
 _ZERO = 1024 * EPSILON
 
 
@@ -43,51 +42,61 @@ class _Sums(NamedTuple):
     image: ExactSums
     image_size: Vector
     unsigned_image: Vector
+    exponents: Vector
     loss: Number
     loss_rounding: Number
 
 
-class SVMData(NamedTuple):
+class Hulls(NamedTuple):
+    """The data of the R form."""
+
     shape: tuple[int, int]
-    classes: NDArray[Any]
-    reduced_hulls: bool
-    parameter: float
+    R: float
     in_memory: bool
     each_block: Callable[[Callable[..., Any]], list[Any]]
 
 
-def verify_svm(problem: SVMData, result: SVMResult) -> bool:
-    rows, features = problem.shape
+def multipliers_of(result: SVMResult, rows: int, classes: NDArray[Any]) -> Nonzeros:
     x = Nonzeros.of(result.x, rows, "x")
-    w = finite_array(result.dual, (features,), "dual")
-    coef = finite_array(result.coef, w.shape, "coef")
-    intercept = float(finite_array(result.intercept, (), "intercept"))
     require_coreset(result.coreset, x.rows)
-    require(np.array_equal(result.classes, problem.classes), "classes are not those of y")
-    cap = 1 / problem.parameter if problem.reduced_hulls else problem.parameter
-    # Over blocks, the R form's bound is the small difference between 2 and the loss.
-    exactly = problem.reduced_hulls and not problem.in_memory
-    by_block = problem.each_block(partial(_sums_of_block, x, coef, intercept, cap, exactly))
+    require(np.array_equal(result.classes, classes), "classes are not those of y")
+    return x
+
+
+def _classifier_of(result: SVMResult, features: int) -> tuple[Vector, Vector, float]:
+    w = finite_array(result.dual, (features,), "dual")
+    intercept = float(finite_array(result.intercept, (), "intercept"))
+    return w, finite_array(result.coef, w.shape, "coef"), intercept
+
+
+def hinge_rows(C: float, signs: Any, weights: Any) -> tuple[Vector, Vector, Vector]:
+    caps = _caps(C, weights, len(signs))
+    return signs.astype(np.float64), -caps * (signs < 0), caps * (signs > 0)
+
+
+def verify_hinge(program: Program, x: Nonzeros, result: SVMResult) -> bool:
+    w, coef, intercept = _classifier_of(result, program.shape[1])
+    require(np.array_equal(coef, w), "coef is not dual")
+    return verify_program(program, Claim(coef, intercept, x, np.empty(0, np.int64)), result)
+
+
+def verify_hulls(problem: Hulls, x: Nonzeros, result: SVMResult) -> bool:
+    rows, features = problem.shape
+    w, coef, intercept = _classifier_of(result, features)
+    yardsticks = Yardsticks.of(problem.each_block(partial(_sample_of_block, rows)))
+    # Over blocks, the bound is the small difference between 2 and the loss.
+    arguments = x, coef, intercept, 1 / problem.R, not problem.in_memory, yardsticks
+    by_block = problem.each_block(partial(_sums_of_block, *arguments))
     parts, lows, highs = zip(*by_block, strict=True)
     sums = _Sums(*summed(parts))
 
-    masses = sums.masses.rounded()
-    due = 1.0 if problem.reduced_hulls else masses.min()
-    if due > 0 or masses.any():
-        for mass in masses:
-            require_unit(mass / due if due else np.inf, "the sum of x over a class, over its due,")
+    for mass in sums.masses.rounded():
+        require_unit(mass, "the sum of x over a class")
     # Over the coreset, a feature's range bounds its entry of the image, whatever its offset.
-    reach = masses.sum() * np.maximum(np.max(highs, axis=0) - np.min(lows, axis=0), 0)
-    image = abs(_balanced_image(sums, due)) * (reach > 0)
-
-    if not problem.reduced_hulls:
-        require(np.array_equal(coef, w), "coef is not dual")
-        require_reached(result.objective, abs(w).sum() + sums.loss, sums.loss_rounding)
-        allowed = np.minimum(_ROUNDING_OF_TERMS * sums.image_size, _SHARE_OF_RANGE * reach)
-        require_lower_bound(result.bound, 2 * due / np.max(image - allowed, initial=1))
-        return False
-
-    is_zero = bool(np.all(image <= _ZERO * np.minimum(sums.image_size, reach)))
+    reach = 2 * np.maximum(np.max(highs, axis=0) - np.min(lows, axis=0), 0)
+    image = abs(_balanced_image(sums)) * (reach > 0)
+    sizes = yardsticks.counted(sums.image_size, 2, sums.exponents)
+    is_zero = bool(np.all(image <= _ZERO * np.minimum(sizes, reach)))
     rounding = (_ZERO if is_zero else ROUNDING) * sums.image_size.max()
     require_reached(result.objective, image.max(), rounding, zero=is_zero)
     require(result.objective >= 0, "objective is negative")
@@ -97,18 +106,16 @@ def verify_svm(problem: SVMData, result: SVMResult) -> bool:
     return is_zero
 
 
-def _balanced_image(sums: _Sums, due: float) -> Vector:
-    """The image once each class of x is scaled to its due exactly, as an offset needs to cancel."""
+def _balanced_image(sums: _Sums) -> Vector:
+    """The image once each class of x is scaled to 1 exactly, as an offset needs to cancel."""
     image = sums.image.rounded()
-    if due == 0:
-        return image
-    negative, positive = (sums.masses + -due).rounded() / sums.masses.rounded()
+    negative, positive = (sums.masses + -1.0).rounded() / sums.masses.rounded()
     of_positive, of_negative = (sums.unsigned_image + image) / 2, (sums.unsigned_image - image) / 2
     return np.asarray(image - positive * of_positive + negative * of_negative)
 
 
 def _require_separation(
-    problem: SVMData, result: SVMResult, w: Vector, coef: Vector, sums: _Sums
+    problem: Hulls, result: SVMResult, w: Vector, coef: Vector, sums: _Sums
 ) -> None:
     require(w.any(), f"bound is {result.bound!r}, but dual is zero")
     slope = abs(coef).sum() / abs(w).sum()
@@ -119,7 +126,7 @@ def _require_separation(
         require_lower_bound(result.bound, of_classifier)
         return
     middle = -result.intercept / slope
-    (proven,) = problem.each_block(partial(_separation, w, middle, 1 / problem.parameter))
+    (proven,) = problem.each_block(partial(_separation, w, middle, 1 / problem.R))
     require_lower_bound(result.bound, proven)
     require(
         result.bound <= of_classifier + (sums.loss_rounding + 2 * DRIFT) / slope,
@@ -131,12 +138,17 @@ def _caps(cap: float, weights: Any, count: int) -> Vector:
     return np.full(count, cap) if weights is None else cap * np.asarray(weights, np.float64)
 
 
+def _sample_of_block(rows: int, first: int, X: Matrix, signs: Any, weights: Any) -> Matrix:
+    return sample_of(rows, first, X)
+
+
 def _sums_of_block(
     whole: Nonzeros,
     coef: Vector,
     intercept: float,
     cap: float,
     exactly: bool,
+    yardsticks: Yardsticks,
     first: int,
     X: Matrix,
     signs: Any,
@@ -151,6 +163,7 @@ def _sums_of_block(
         ExactSums.of(x, (signs > 0).astype(np.intp), 2),
         *exact_transposed_times(X, signs * x),
         transposed_times(X, x)[0],
+        yardsticks.exponents(X),
         exact_dot(caps, np.maximum(losses, 0)),
         caps @ (errors * (losses > -errors)),
     )

@@ -16,6 +16,7 @@ from corewolfe._data.arrays import Matrix, as_array, refuse_dask, refuse_masked
 from corewolfe._data.containers import decoded, without_index
 from corewolfe._data.labels import label_array
 from corewolfe._data.missing import first_place, refuse_missing
+from corewolfe._piecewise.arguments import for_each_feature
 
 
 def validated(estimator: Any, X: Matrix, *y: Any, reset: bool = True, **options: Any) -> Any:
@@ -73,3 +74,9 @@ def shortfall_of(result: Result) -> str:
 
 def warn_of(estimator: Any, shortfall: str) -> None:
     warnings.warn(f"{type(estimator).__name__} {shortfall}", ConvergenceWarning, stacklevel=4)
+
+
+def by_feature(estimator: Any, factors: Any) -> Any:
+    """`penalty_factor` in the order of the features, whose names only the estimator still has."""
+    names = getattr(estimator, "feature_names_in_", None)
+    return for_each_feature(factors, "penalty_factor", estimator.n_features_in_, names)

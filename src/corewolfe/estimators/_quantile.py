@@ -8,8 +8,9 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from corewolfe._data.arrays import Matrix, Vector
+from corewolfe._piecewise.arguments import as_bounds
 from corewolfe._quantile import QuantileRegression
-from corewolfe.estimators._common import fit_problem, validated
+from corewolfe.estimators._common import by_feature, fit_problem, validated
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator):
@@ -17,7 +18,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
 
     Parameters
     ----------
-    quantile, alpha, fit_intercept
+    quantile, alpha, fit_intercept, penalty_factor, bounds
         As for `corewolfe.QuantileRegression`, but with scikit-learn's default of ``alpha=1``.
     solver, solver_options
         Accepted so that calls written for scikit-learn work, and ignored.
@@ -37,6 +38,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
 
     #: This tells `SelectFromModel` to keep the features whose coefficients are not zero.
     penalty = "l1"
+    # These defaults serve the pickles of releases that lacked them.
+    penalty_factor: ArrayLike | None = None
+    bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None
 
     def __init__(
         self,
@@ -46,6 +50,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         *,
         solver: str = "highs",
         solver_options: dict[str, Any] | None = None,
+        penalty_factor: ArrayLike | None = None,
+        bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
         tol: float = 1e-6,
         max_iter: int | None = None,
         time_limit: float | None = None,
@@ -56,6 +62,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         self.fit_intercept = fit_intercept
         self.solver = solver
         self.solver_options = solver_options
+        self.penalty_factor = penalty_factor
+        self.bounds = bounds
         self.tol = tol
         self.max_iter = max_iter
         self.time_limit = time_limit
@@ -72,6 +80,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
             alpha=self.alpha,
             sample_weight=sample_weight,
             fit_intercept=self.fit_intercept,
+            penalty_factor=by_feature(self, self.penalty_factor),
+            bounds=as_bounds(self.bounds, X.shape[1], getattr(self, "feature_names_in_", None)),
         )
         result = fit_problem(self, problem)
         self.coef_, self.intercept_ = result.coef, result.intercept

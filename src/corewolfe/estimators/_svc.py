@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from corewolfe import _core
 from corewolfe._data.arrays import Indices, Matrix, Vector, as_real, as_vector
 from corewolfe._svm.one_vs_rest import Fit, OneVsRest
-from corewolfe.estimators._common import request_of, shortfall_of, validated, warn_of
+from corewolfe.estimators._common import by_feature, request_of, shortfall_of, validated, warn_of
 
 
 class LinearClassifier(ClassifierMixin, BaseEstimator):
@@ -22,6 +22,9 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
     #: This tells `SelectFromModel` to keep the features whose coefficients are not zero.
     penalty = "l1"
     class_weight: dict[Any, float] | str | None
+    # These defaults serve the pickles of releases that lacked them.
+    fit_intercept = True
+    penalty_factor: ArrayLike | None = None
     #: The classes that had no weight in the fit, which are never predicted.
     _absent: tuple[int, ...] = ()
 
@@ -37,7 +40,11 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
         given = np.full(len(labels), given) if np.isscalar(given) else given
         weights = as_vector(given, "sample_weight", len(labels), "rows in X")
         _core.check_non_negative(weights, "sample_weight")
-        return OneVsRest(X, labels, len(self.classes_)), labels, weights
+        options = {
+            "fit_intercept": self.fit_intercept,
+            "penalty_factor": by_feature(self, self.penalty_factor),
+        }
+        return OneVsRest(X, labels, len(self.classes_), **options), labels, weights
 
     def _with_class_weights(self, labels: Indices, weights: Vector) -> Vector:
         if self.class_weight == "balanced":
@@ -99,6 +106,8 @@ class L1SVC(LinearClassifier):
     C : float
         The price of errors.
     class_weight : dict or "balanced", optional
+    fit_intercept, penalty_factor
+        As for `corewolfe.L1SVM`.
     tol, max_iter, time_limit, threads
         As for `corewolfe.solve`, for each fit.
 
@@ -123,6 +132,8 @@ class L1SVC(LinearClassifier):
         C: float = 1.0,
         *,
         class_weight: dict[Any, float] | str | None = None,
+        fit_intercept: bool = True,
+        penalty_factor: ArrayLike | None = None,
         tol: float = 1e-6,
         max_iter: int | None = None,
         time_limit: float | None = None,
@@ -130,6 +141,8 @@ class L1SVC(LinearClassifier):
     ) -> None:
         self.C = C
         self.class_weight = class_weight
+        self.fit_intercept = fit_intercept
+        self.penalty_factor = penalty_factor
         self.tol = tol
         self.max_iter = max_iter
         self.time_limit = time_limit

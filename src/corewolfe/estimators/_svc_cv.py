@@ -34,7 +34,7 @@ class L1SVCCV(LinearClassifier):
         As in scikit-learn. The default is accuracy.
     n_jobs : int, optional
         How many folds and classes to solve at once, in threads. By default `threads` decides.
-    class_weight, tol, max_iter, time_limit, threads
+    class_weight, fit_intercept, penalty_factor, tol, max_iter, time_limit, threads
         As for `L1SVC`.
 
     Attributes
@@ -67,6 +67,8 @@ class L1SVCCV(LinearClassifier):
         n_jobs: int | None = None,
         *,
         class_weight: dict[Any, float] | str | None = None,
+        fit_intercept: bool = True,
+        penalty_factor: ArrayLike | None = None,
         tol: float = 1e-6,
         max_iter: int | None = None,
         time_limit: float | None = None,
@@ -77,6 +79,8 @@ class L1SVCCV(LinearClassifier):
         self.scoring = scoring
         self.n_jobs = n_jobs
         self.class_weight = class_weight
+        self.fit_intercept = fit_intercept
+        self.penalty_factor = penalty_factor
         self.tol = tol
         self.max_iter = max_iter
         self.time_limit = time_limit

@@ -17,15 +17,15 @@ Index BoundingBox::cover(std::span<const Piece> pieces, Candidates& candidates) 
         const auto group =
             std::span(missing).subspan(first, std::min(batch, std::ssize(missing) - first));
         std::vector<Index> features(group.size());
-        std::ranges::transform(group, features.begin(), &Piece::feature);
+        std::ranges::transform(group, features.begin(), &Piece::column);
         Block columns = examples_.matrix().gather(everyone, features, context_);
         for (Index k = 0; k < columns.rows(); ++k) {
             context_.checkpoint();
-            scale(columns.row(k), group[k].sign);
+            scale(columns.row(k), group[k].side);
             Vertex side = linear_oracle(examples_, columns.row(k), context_);
             side.x = canonical(side.x);
             candidates.add_side(group[k], columns.row(k), context_);
-            features_ += sides_.contains(Piece{group[k].feature, -group[k].sign}.id()) ? 0 : 1;
+            features_ += sides_.contains(Piece{group[k].column, -group[k].side}.id()) ? 0 : 1;
             sides_.emplace(group[k].id(), std::move(side));
         }
     }

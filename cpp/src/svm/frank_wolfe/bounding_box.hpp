@@ -5,7 +5,6 @@
 #include <unordered_map>
 
 #include "svm/frank_wolfe/candidates.hpp"
-#include "svm/linear_oracle.hpp"
 
 namespace corewolfe::svm {
 

@@ -3,35 +3,37 @@
 #include <algorithm>
 #include <cmath>
 
-#include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
-#include "svm/tuning.hpp"
 
 namespace corewolfe::svm {
+namespace {
+
+// Each side of the box and each pass brings in this many times R examples of each class, and some.
+constexpr double kCandidateDepth = 12;
+constexpr double kFewestCandidates = 200;
+// Past this share of the examples, a copy of them saves too little.
+constexpr double kMostCandidates = 0.25;
+
+}  // namespace
 
 Candidates::Candidates(const Examples& examples)
-    : examples_(examples), depth_(kCandidateDepth * examples.form.parameter) {
-    const double total = examples.class_weights[0] + examples.class_weights[1];
+    : examples_(examples), depth_(kCandidateDepth * examples.formulation.form.parameter) {
+    const double total = norm_1(examples.program.kind_weights);
     depth_ += kFewestCandidates * total / static_cast<double>(examples.count());
     few_ = 2 * depth_ < kMostCandidates * total;
 }
 
 PerClass Candidates::take_lowest(std::span<const double> scores, const Context& context) {
-    std::array lowest{Lowest(depth_), Lowest(depth_)};
-    examples_.visit_low_margins(
-        scores, context, [&] { return PerClass{lowest[0].cutoff(), lowest[1].cutoff()}; },
-        [&](Index i) {
-            lowest[examples_.label(i)].offer(examples_.signs[i] * scores[i], i,
-                                             examples_.weight(i));
-        });
+    const auto lowest = lowest_margins(examples_, scores, depth_, context);
     PerClass floors{};
     for (int c = 0; c < 2; ++c) {
-        for (const Lowest::Item& item : lowest[c].take()) {
+        for (const Lowest::Item& item : lowest[c]) {
             rows_.push_back(item.index);
             floors[c] = item.key;
         }
         // A class that is taken whole has no other examples. The floor must still be finite.
-        if (depth_ > 2 * examples_.class_weights[c]) floors[c] = 4 * examples_.data.magnitude;
+        if (depth_ > 2 * examples_.program.kind_weights[c])
+            floors[c] = 4 * examples_.program.data.magnitude;
     }
     sort_and_deduplicate(rows_);
     few_ = static_cast<double>(rows_.size()) <
@@ -47,9 +49,9 @@ void Candidates::add_side(const Piece& piece, std::span<const double> scores,
     PerClass opposite{kInfinity, kInfinity};
     for (Index i = 0; i < examples_.count(); ++i) {
         double& floor = opposite[examples_.label(i)];
-        floor = std::min(floor, -examples_.signs[i] * scores[i]);
+        floor = std::min(floor, -examples_.sign(i) * scores[i]);
     }
-    side_floors_.try_emplace(Piece{piece.feature, -piece.sign}.id(), opposite);
+    side_floors_.try_emplace(Piece{piece.column, -piece.side}.id(), opposite);
 }
 
 void Candidates::add_weights(SparseVector w, std::span<const double> scores,

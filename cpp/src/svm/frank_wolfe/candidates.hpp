@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "svm/simplex/program.hpp"
+#include "svm/frank_wolfe/linear_oracle.hpp"
 
 namespace corewolfe::svm {
 

@@ -9,6 +9,11 @@
 
 namespace corewolfe::svm {
 
+/// The fit that a witness's weights and thresholds amount to.
+inline piecewise::Fit fit_of(const Witness& weights) {
+    return {weights.vector, {-weights.extras[0], -weights.extras[1]}};
+}
+
 class Model final : public FrankWolfeModel {
 public:
     Model(const Examples& examples, Context& context, Certificate& certificate);
@@ -17,7 +22,7 @@ public:
     Start start() override;
     Direction solve_subproblem(std::span<const double> image, double eps, Subproblem kind) override;
     std::vector<double> image_of(const SparseVector& x) override {
-        return examples_.image_of(x, context_);
+        return examples_.program.image_of(signed_by_class(examples_.program, x), context_);
     }
     Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
                                  Random& random) override;
@@ -26,7 +31,13 @@ public:
     [[nodiscard]] Work work() const override { return {box_.features(), passes_}; }
     [[nodiscard]] Index steps_by_simplex() const { return steps_by_simplex_; }
 
+    /// Offers what an earlier result proves here. Returns false if its x is not feasible.
+    bool adopt(const SvmResult& earlier);
+
 private:
+    [[nodiscard]] Piece most_separating_piece();
+    /// Takes a pass to offer what these weights prove, and returns their scores.
+    std::vector<double> offer_weights(const SparseVector& w);
     [[nodiscard]] double drift() const;
     void offer_side(const Piece& piece);
     Atom box_step(const Piece& piece);

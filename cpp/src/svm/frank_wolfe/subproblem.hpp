@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/frank_wolfe.hpp"
-#include "svm/simplex/working_set_simplex.hpp"
+#include "svm/frank_wolfe/linear_oracle.hpp"
 
 namespace corewolfe::svm {
 
@@ -28,21 +28,26 @@ public:
     [[nodiscard]] const Examples& examples() const { return examples_; }
     [[nodiscard]] bool whole() const { return rows_.empty(); }
     /// The weights that prove the last vertex best on these examples, and their scores.
-    [[nodiscard]] const SparseVector& w() const { return simplex_.w(); }
-    [[nodiscard]] std::span<const double> scores() const { return simplex_.scores(); }
-    [[nodiscard]] PerClass thresholds() const { return simplex_.program().thresholds(); }
+    [[nodiscard]] const SparseVector& w() const { return trial_.fit.x; }
+    [[nodiscard]] std::span<const double> scores() const { return scores_; }
+    [[nodiscard]] PerClass thresholds() const {
+        return {-trial_.fit.intercepts[0], -trial_.fit.intercepts[1]};
+    }
     /// How often the last solve scored its examples.
     [[nodiscard]] Index rounds() const { return rounds_; }
 
 private:
     void open(const Task& task, const SparseVector& guess);
     bool run();
+    void score();
 
     Context& context_;
     Index all_;
     std::vector<Index> rows_;
     Examples examples_;
-    WorkingSetSimplex simplex_;
+    piecewise::Simplex simplex_;
+    piecewise::Trial trial_;
+    std::vector<double> scores_;
     bool has_basis_ = false;
     Index rounds_ = 0;
 };

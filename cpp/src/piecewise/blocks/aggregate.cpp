@@ -1,0 +1,123 @@
+#include "piecewise/blocks/aggregate.hpp"
+
+#include <utility>
+
+#include "piecewise/iteration.hpp"
+
+namespace corewolfe::piecewise {
+
+Prediction solve_small(const Program& program, const SparseVector& centres, double tol,
+                       Context& context, SparseVector* z) {
+    constexpr Index kMostSteps = 1000;
+    Certificate certificate;
+    Solver solver(program, tol, context, certificate);
+    solver.run(kMostSteps);
+    Proof& proof = solver.proof();
+    if (z != nullptr) *z = proof.take_multipliers();
+    if (!program.terms.normalised)
+        return {CallersFit::of(proof.fit(), centres), proof.reached().value};
+    const Fit fit = proof.is_zero() ? program.terms.at_anchors(program.cols()) : proof.fit();
+    return {CallersFit::of(fit, centres, false).with_unit_margin(), proof.reached().value};
+}
+
+Aggregate::Aggregate(BlockReply reply, const BlockRequest& request, double tol, Context& context)
+    : request_(request), tol_(tol), context_(context), members_{request.budget.data.rows} {
+    const Index cols = request.budget.data.cols;
+    std::vector<const Row*> rows;
+    const auto add = [&](const Row& row, GroupKey key, double target, Index count, double weight) {
+        rows.push_back(&row);
+        rows_.kinds.push_back(key.kind);
+        if (request.terms.two_sided()) rows_.targets.push_back(target);
+        rows_.weights.push_back(count > 0 ? weight : 0);
+        counts_.push_back(count);
+    };
+    for (const Member& member : reply.members) {
+        members_.push(member.index, 0);
+        add(member.row, member.group, member.target, 1, member.weight);
+        model_weights_.push_back(member.group.is_idle(request.terms) ? member.stands_for
+                                                                     : member.weight);
+    }
+    // The model does not gain from the splitters, and takes the groups as they were without them.
+    std::vector<Group> remainders;
+    for (const Group& group : reply.groups) {
+        if (!group.key.is_idle(request.terms))
+            remainders.emplace_back(group).key = group.key.unsplit();
+    }
+    remainders = combine(std::move(remainders), cols);
+    for (Group& group : remainders) group = remainder_of(group, reply.members);
+    for (const bool whole : {true, false}) {
+        for (Group& group : whole ? reply.groups : remainders) {
+            if (whole) keys_.push_back(group.key);
+            for (double& value : group.sum.values) value /= group.weight;
+            add(group.sum, group.key, request.scales.centre + group.target / group.weight,
+                group.count, group.weight);
+            model_weights_.push_back(whole ? 0 : group.weight);
+        }
+    }
+    data_ = stack(rows, cols);
+}
+
+/// Members nearest the fit take on the weight that they stand for, up to half of the group's. The
+/// rest of the sum is then far from the fit, and absorbs their sampling error.
+Group Aggregate::remainder_of(const Group& whole, std::span<const Member> members) {
+    std::vector<Index> order;
+    for (Index k = 0; k < std::ssize(members); ++k) {
+        if (members[k].group.unsplit() == whole.key) order.push_back(k);
+    }
+    std::ranges::stable_sort(order, {}, [&](Index k) { return members[k].distance; });
+    std::vector<double> sum = whole.sum.dense(request_.budget.data.cols);
+    Group rest{whole.key, 0, whole.weight, whole.target, {}};
+    for (const Index k : order) {
+        const double extra =
+            std::min(members[k].stands_for - members[k].weight, rest.weight - whole.weight / 2);
+        model_weights_[k] += extra;
+        rest.weight -= extra;
+        rest.target -= extra * (members[k].target - request_.scales.centre);
+        members[k].row.add_to(sum, -extra);
+    }
+    rest.sum = Row::from_dense(std::move(sum));
+    return rest;
+}
+
+std::pair<Program, double> Aggregate::weighed(const std::vector<double>& weights) const {
+    Program program = measured({request_.terms, data_, rows_.kinds, rows_.targets, weights});
+    program.scales = request_.scales;
+    const double raise = std::max(1.0, norm_inf(shares_due(program.terms, program.kind_weights)));
+    for (RowKind& kind : program.terms.kinds) {
+        kind.lower *= raise;
+        kind.upper *= raise;
+    }
+    return {std::move(program), raise};
+}
+
+Prediction Aggregate::predict() const {
+    return solve_small(weighed(model_weights_).first, request_.centres, tol_, context_);
+}
+
+std::optional<Aggregate::Restriction> Aggregate::restrict() const {
+    const auto [program, raise] = weighed(rows_.weights);
+    // Sums over many blocks round by no more.
+    constexpr double kSumRounding = 1e-13;
+    if (!(raise <= 1 + kSumRounding)) return std::nullopt;
+    SparseVector z;
+    Restriction found;
+    found.fit = solve_small(program, request_.centres, tol_, context_, &z).fit;
+    found.sums = Sums::of(program, z);
+    found.members = members_;
+    add_image(program, z, found.sums.image, context_);
+    for (Index k = 0; k < z.nonzeros(); ++k) {
+        const Index l = z.indices[k];
+        found.support += counts_[l];
+        if (l < members_.nonzeros()) {
+            found.members.values[l] = z.values[k];
+            continue;
+        }
+        const RowKind& kind = program.kind(l);
+        found.multipliers.push_back(
+            {keys_[l - members_.nonzeros()],
+             std::clamp(z.values[k] / program.weight(l), kind.lower, kind.upper)});
+    }
+    return found;
+}
+
+}  // namespace corewolfe::piecewise

@@ -1,0 +1,117 @@
+#include "piecewise/first_order/submatrix.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "matrix/large_arrays.hpp"
+
+namespace corewolfe::piecewise {
+namespace {
+
+template <class Value>
+void copy_values(const DenseView<Value>& view, const Program& program, Submatrix& part,
+                 Context& context) {
+    const bool by_rows = view.layout == Layout::row_major;
+    const Index stride = (by_rows ? view.cols : view.rows) + view.gap;
+    const Index row_step = by_rows ? stride : 1;
+    const Index col_step = by_rows ? 1 : stride;
+    const Index count = std::ssize(part.rows);
+    const Index used = std::ssize(part.cols);
+    const Index width = part.width();
+
+    // The mean of a few rows is centre enough. A running one leaves a constant column at zero.
+    const Index few = std::min<Index>(count, 32);
+    std::vector<double> centres(used);
+    for (Index l = 0; l < few && program.terms.absorbs_offsets(); ++l) {
+        const Value* row = &view.values[part.rows[l * count / few] * row_step];
+        for (Index k = 0; k < used; ++k)
+            centres[k] += (row[part.cols[k] * col_step] - centres[k]) / static_cast<double>(l + 1);
+    }
+
+    part.values.clear();
+    reserve_large(part.values, count * width);
+    part.values.resize(count * width);
+    for (Index l = 1; l <= count; ++l) part.starts.push_back(l * width);
+    context.for_each(Chunks::of(count, width), [&](Index, Index begin, Index end) {
+        for (Index l = begin; l < end; ++l) {
+            const Value* row = &view.values[part.rows[l] * row_step];
+            const Value* next = &view.values[part.rows[std::min(l + 1, count - 1)] * row_step];
+            const double factor = 1 / part.unit;
+            for (Index k = 0; k < used; ++k) {
+                const Index place = part.cols[k] * col_step;
+                __builtin_prefetch(next + place, 0, 2);
+                part.values[l * width + k] = static_cast<float>((row[place] - centres[k]) * factor);
+            }
+        }
+    });
+    const SparseVector removed = program.matrix().centres();
+    for (Index k = 0; k < removed.nonzeros(); ++k) {
+        const auto found = std::ranges::lower_bound(part.cols, removed.indices[k]);
+        if (found != part.cols.end() && *found == removed.indices[k])
+            centres[found - part.cols.begin()] -= removed.values[k];
+    }
+    part.centres = std::move(centres);
+}
+
+template <class Value, class Position>
+void copy_values(const CsrView<Value, Position>& view, const Program& program, Submatrix& part,
+                 Context& context) {
+    std::vector<std::int32_t> slots = positions_in(part.cols, view.cols);
+    // The few columns that the matrix centres are dense, and are read through it.
+    std::vector<Index> centred = program.matrix().centres().indices;
+    std::erase_if(centred, [&](Index j) { return slots[j] < 0; });
+    std::vector<std::int32_t> centred_slots;
+    centred_slots.reserve(centred.size());
+    for (const Index j : centred) centred_slots.push_back(std::exchange(slots[j], -1));
+    const Block centred_values =
+        centred.empty() ? Block() : program.matrix().gather(part.rows, centred, context);
+
+    // Room for whole rows is only reserved: what is never written takes no memory.
+    constexpr Index kBatch = Index{1} << 14;
+    const Index extra = std::ssize(centred) + kRowPadding;
+    Index most = kBatch;
+    for (const Index i : part.rows) most += view.row_starts[i + 1] - view.row_starts[i] + extra;
+    reserve_large(part.values, most);
+    reserve_large(part.places, most);
+    Index count = 0;
+    for (Index l = 0; l < std::ssize(part.rows); ++l) {
+        const Index i = part.rows[l];
+        const Index begin = view.row_starts[i];
+        const Index end = view.row_starts[i + 1];
+        if (const Index needed = count + end - begin + extra; needed > std::ssize(part.values)) {
+            context.checkpoint();
+            part.values.resize(needed + kBatch);
+            part.places.resize(needed + kBatch);
+        }
+        const double factor = 1 / part.unit;
+        // Writing every entry, and advancing past the wanted ones, avoids an unpredictable branch.
+        const auto write = [&, values = part.values.data(), places = part.places.data()](
+                               std::int32_t slot, double value) {
+            places[count] = slot;
+            values[count] = static_cast<float>(factor * value);
+            count += slot >= 0 ? 1 : 0;
+        };
+        for (Index p = begin; p < end; ++p) write(slots[view.columns[p]], view.values[p]);
+        for (Index k = 0; k < std::ssize(centred); ++k)
+            write(centred_slots[k], centred_values(k, l));
+        while (count % kRowPadding != 0) write(static_cast<std::int32_t>(part.cols.size()), 0);
+        part.starts.push_back(count);
+    }
+    part.values.resize(count);
+    part.places.resize(count);
+}
+
+}  // namespace
+
+void Submatrix::load(const Program& program, std::vector<Index> chosen_rows,
+                     std::vector<Index> chosen_cols, Context& context) {
+    rows = std::move(chosen_rows);
+    cols = std::move(chosen_cols);
+    unit = program.data.magnitude;
+    dense = program.matrix().dense();
+    starts.assign(1, 0);
+    std::visit([&](const auto& view) { copy_values(view, program, *this, context); },
+               program.matrix().view());
+}
+
+}  // namespace corewolfe::piecewise

@@ -1,0 +1,194 @@
+#include "piecewise/proof/losses.hpp"
+
+#include "matrix/accurate.hpp"
+#include "piecewise/row_terms.hpp"
+
+namespace corewolfe::piecewise {
+namespace {
+
+// A residual is zero within this fraction of its terms, but never beyond a share of the row's
+// target and the typical one, since a fit can make its terms any size. `verify` allows twice each.
+constexpr double kZeroOfTerms = 16 * kEpsilon;
+constexpr double kZeroOfTargets = 5e-10;
+// A constraint may be missed by this share of the same.
+constexpr double kFeasible = 5e-10;
+
+double targets_of(const Program& program, Index i) {
+    return std::abs(program.target(i)) + program.scales.target;
+}
+
+double loss_of(const Program& program, Index i, double residual) {
+    const RowKind& kind = program.kind(i);
+    const bool met = kind.constrains() && std::isinf(kind.slope(residual)) &&
+                     std::abs(residual) <= kFeasible * targets_of(program, i);
+    return met ? 0 : kind.loss(residual);
+}
+
+/// Rows between checkpoints. Each run also costs time in proportion to the width.
+Index run_of(const Program& program) { return std::max<Index>(1 << 14, program.cols()); }
+
+/// Minus the exact residuals of some rows.
+std::vector<WideSum> errors_of(const Program& program, const CallersFit& fit,
+                               std::span<const Index> rows) {
+    std::vector<WideSum> errors = accurate_multiply(program.matrix(), fit.x, rows);
+    for (std::size_t l = 0; l < rows.size(); ++l) {
+        const int intercept = program.kind(rows[l]).intercept;
+        if (intercept != kNoIntercept) errors[l].add_product(1, fit.intercepts[intercept]);
+        errors[l].add(-program.target(rows[l]));
+    }
+    return errors;
+}
+
+}  // namespace
+
+CallersFit CallersFit::of(const Fit& centred, const SparseVector& centres, bool rounded) {
+    WideSum shift;
+    const std::vector<double> x =
+        centres.nonzeros() > 0 ? centred.x.dense() : std::vector<double>{};
+    for (Index k = 0; k < centres.nonzeros(); ++k)
+        shift.add_product(-centres.values[k], x[centres.indices[k]]);
+    CallersFit fit{centred.x};
+    for (const double intercept : centred.intercepts) {
+        WideSum sum = shift;
+        sum.add(intercept);
+        fit.intercepts.push_back(rounded ? WideSum(sum.value()) : sum);
+    }
+    return fit;
+}
+
+Fit CallersFit::centred(const SparseVector& centres) const {
+    const std::vector<WideSum> shift = of({x, {0}}, centres, false).intercepts;
+    Fit fit{x};
+    for (WideSum intercept : intercepts) {
+        intercept.add_product(-1, shift[0]);
+        fit.intercepts.push_back(intercept.value());
+    }
+    return fit;
+}
+
+Fit CallersFit::plain() const { return centred({x.size}); }
+
+CallersFit CallersFit::with_unit_margin() const {
+    WideSum width = intercepts[1];
+    width.add_product(-1, intercepts[0]);
+    const bool apart = width.value() > 0 && x.nonzeros() > 0;
+    const double factor = apart ? 2 / width.value() : 0;
+    CallersFit fit{apart ? x : SparseVector{x.size}};
+    scale(fit.x.values, factor);
+    WideSum middle(apart ? 1 : 0);
+    middle.add_product(factor, intercepts[0]);
+    for (const double side : {-1, 1}) fit.intercepts.emplace_back(middle.value()).add(side);
+    return fit;
+}
+
+Losses Losses::of(const Program& program, std::span<const double> residuals, double far) {
+    const auto total = [&](const auto& residual) {
+        if (program.terms.linear()) {
+            return with_row_terms(program, [&](const auto rows) {
+                return sum_over(program.rows(), [&](Index i) { return rows.loss(i, residual(i)); });
+            });
+        }
+        const double sum = sum_over(program.rows(), [&](Index i) {
+            return program.weighted(i, loss_of(program, i, residual(i)));
+        });
+        return std::isnan(sum) ? kInfinity : sum;
+    };
+    Losses losses{total([&](Index i) { return residuals[i]; })};
+    const bool outlying = !program.terms.normalised && norm_inf(residuals) > far;
+    losses.clipped =
+        outlying ? total([&](Index i) { return std::max(-far, std::min(residuals[i], far)); })
+                 : losses.total;
+    losses.is_zero = losses.total == 0;
+    return losses;
+}
+
+Losses Losses::exactly(const Program& program, const CallersFit& fit,
+                       std::vector<double>& residuals, double far, Context& context) {
+    const double error = rounding_of(program, fit);
+    // The errors in a larger loss are too small a part of it to matter.
+    const double sure = 1e11 * error;
+    const Index run = run_of(program);
+    bool is_zero = true;
+    std::vector<Index> doubtful;
+    for (Index first = 0; first < program.rows(); first += run) {
+        context.checkpoint();
+        doubtful.clear();
+        for (Index i = first; i < std::min(first + run, program.rows()); ++i) {
+            const RowKind& kind = program.kind(i);
+            const bool loses = (((kind.upper > 0) & (residuals[i] > -error)) |
+                                ((kind.lower < 0) & (residuals[i] < error))) &
+                               (program.weight(i) > 0);
+            const bool small = std::abs(residuals[i]) < sure;
+            is_zero &= small | !loses;
+            if (small & loses) doubtful.push_back(i);
+        }
+        const std::vector<WideSum> errors = errors_of(program, fit, doubtful);
+        for (std::size_t l = 0; l < doubtful.size(); ++l) {
+            const Index i = doubtful[l];
+            residuals[i] = -errors[l].value();
+            const double rounding =
+                std::min(kZeroOfTerms * (errors[l].size() + program.scales.target),
+                         kZeroOfTargets * targets_of(program, i));
+            is_zero = is_zero && (std::abs(residuals[i]) <= rounding ||
+                                  loss_of(program, i, residuals[i]) == 0);
+        }
+    }
+    Losses losses = of(program, residuals, far);
+    losses.is_zero = is_zero;
+    return losses;
+}
+
+void Losses::add(const Losses& other) {
+    total += other.total;
+    clipped += other.clipped;
+    is_zero = is_zero && other.is_zero;
+}
+
+double rounding_of(const Program& program, const CallersFit& fit) {
+    double terms = program.data.magnitude * norm_1(fit.x.values) + program.scales.target;
+    for (const WideSum& intercept : fit.intercepts) terms += std::abs(intercept.value());
+    return 8 * kEpsilon * terms;
+}
+
+bool may_misstate(const Program& program, const CallersFit& fit, double objective) {
+    // The rounding that is used here is eight times a likely one, and `verify` allows 1e-10.
+    constexpr double kNoticeable = 4e-10;
+    return rounding_of(program, fit) * program.total_slope() >= kNoticeable * std::abs(objective);
+}
+
+double gap_in_rows(const Program& program, std::span<const double> residuals, const SparseVector& z,
+                   double share, double far) {
+    AccurateSum gap;
+    for (Index i = 0, k = 0; i < program.rows(); ++i) {
+        const double residual = std::clamp(residuals[i], -far, far);
+        gap.add(program.weighted(i, loss_of(program, i, residual)));
+        if (k == z.nonzeros() || z.indices[k] != i) continue;
+        const double multiplier = share * z.values[k++];
+        const double curvature = program.kind(i).curvature / program.weight(i);
+        gap.add(-multiplier * (residual - (curvature > 0 ? curvature * multiplier / 2 : 0)));
+    }
+    return gap.value();
+}
+
+std::vector<Index> rows_on_fit(const Program& program, const CallersFit& fit,
+                               std::span<const double> residuals, double near, Context& context) {
+    const double doubt = near + 16 * rounding_of(program, fit);
+    std::vector<Index> found;
+    std::vector<Index> rows;
+    for (Index first = 0; first < program.rows(); first += run_of(program)) {
+        context.checkpoint();
+        rows.clear();
+        for (Index i = first, end = std::min(first + run_of(program), program.rows()); i < end;
+             ++i) {
+            if (std::abs(residuals[i]) <= doubt && program.weight(i) > 0) rows.push_back(i);
+        }
+        const std::vector<WideSum> errors = errors_of(program, fit, rows);
+        for (std::size_t l = 0; l < rows.size(); ++l) {
+            const double rounding = 64 * kEpsilon * (errors[l].size() + program.scales.target);
+            if (std::abs(errors[l].value()) <= near + rounding) found.push_back(rows[l]);
+        }
+    }
+    return found;
+}
+
+}  // namespace corewolfe::piecewise

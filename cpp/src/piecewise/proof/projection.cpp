@@ -1,0 +1,210 @@
+#include "piecewise/proof/projection.hpp"
+
+#include <utility>
+
+#include "matrix/accurate.hpp"
+
+namespace corewolfe::piecewise {
+namespace {
+
+void shift_sum(const Program& program, SparseVector& z, int intercept, double change) {
+    const double direction = std::copysign(1.0, change);
+    // How far a row may go, in ever wider senses: as far as its nearer limit is, to zero, or all
+    // the way. The first two keep the coreset as it is.
+    for (int sense = 0; sense < 3; ++sense) {
+        const auto room = [&](Index k) {
+            const Index i = z.indices[k];
+            if (program.kind(i).intercept != intercept) return 0.0;
+            const double above = program.upper(i) - z.values[k];
+            const double below = z.values[k] - program.lower(i);
+            if (sense == 1) return std::max(0.0, -direction * z.values[k]);
+            const double room = sense == 0 ? std::min(above, below) : direction > 0 ? above : below;
+            return std::isinf(room) ? std::abs(change) : room;
+        };
+        AccurateSum total;
+        for (Index k = 0; k < z.nonzeros(); ++k) total.add(room(k));
+        const double share = std::abs(change) / total.value();
+        if (share > 1 && sense < 2) continue;
+        for (Index k = 0; k < z.nonzeros(); ++k) {
+            const Index i = z.indices[k];
+            z.values[k] = std::clamp(z.values[k] + direction * std::min(share, 1.0) * room(k),
+                                     program.lower(i), program.upper(i));
+        }
+        return;
+    }
+}
+
+/// The rows that may move, on the columns that are to be met and then on the intercepts.
+class Movers {
+public:
+    Movers(const Program& program, std::span<const Index> rows, std::span<const Index> cols,
+           Context& context)
+        : context_(context),
+          part_(program.matrix().copy(rows, cols, context)),
+          width_(std::ssize(cols) + std::ssize(program.terms.intercept_costs)) {
+        for (const Index i : rows) intercepts_.push_back(program.kind(i).intercept);
+    }
+
+    [[nodiscard]] std::vector<double> image_of(std::vector<double> moves) const {
+        std::vector<double> image(width_);
+        for (std::size_t l = 0; l < moves.size(); ++l) {
+            if (intercepts_[l] != kNoIntercept) image[part_->cols() + intercepts_[l]] += moves[l];
+        }
+        part_->add_rows({part_->rows(), all_indices(part_->rows()), std::move(moves)},
+                        std::span(image).first(part_->cols()), context_);
+        return image;
+    }
+
+    /// rooms * (A forces)
+    [[nodiscard]] std::vector<double> moves_by(std::span<const double> forces,
+                                               std::span<const double> rooms) const {
+        std::vector<double> moves(rooms.size());
+        part_->multiply(SparseVector::from_dense(forces.first(part_->cols())), moves, context_);
+        for (std::size_t l = 0; l < moves.size(); ++l) {
+            if (intercepts_[l] != kNoIntercept) moves[l] += forces[part_->cols() + intercepts_[l]];
+            moves[l] *= rooms[l];
+        }
+        return moves;
+    }
+
+    /// The forces whose moves have this image, by conjugate gradients.
+    [[nodiscard]] std::vector<double> forces_for(std::vector<double> rest,
+                                                 std::span<const double> rooms) const {
+        std::vector<double> diagonal(width_);
+        const std::vector<double> centres = part_->centres().dense();
+        visit_rows(*part_, all_indices(part_->rows()), [&](Index l, Index j, double value) {
+            diagonal[j] += rooms[l] * (value - centres[j]) * (value - centres[j]);
+        });
+        for (std::size_t l = 0; l < rooms.size(); ++l) {
+            if (intercepts_[l] != kNoIntercept)
+                diagonal[part_->cols() + intercepts_[l]] += rooms[l];
+        }
+        // Dependent columns leave a rounding that no force can remove, so it stops well short.
+        constexpr double kReduction = 1e-20;
+        const Index most_steps = std::min<Index>(2 * width_ + 8, 500);
+        std::vector<double> forces(width_);
+        std::vector<double> best = forces;
+        std::vector<double> direction(width_);
+        double first = 0;
+        double last = 1;
+        double least = kInfinity;
+        for (Index step = 0; step <= most_steps; ++step) {
+            context_.checkpoint();
+            std::vector<double> scaled(width_);
+            for (Index j = 0; j < width_; ++j)
+                scaled[j] = diagonal[j] > 0 ? rest[j] / diagonal[j] : 0;
+            const double size = dot(rest, scaled);
+            if (step == 0) first = size;
+            if (size < least) best = forces;
+            least = std::min(least, size);
+            if (!(size > kReduction * first)) break;
+            scale(direction, size / std::exchange(last, size));
+            add_scaled(direction, 1, scaled);
+            const std::vector<double> image = image_of(moves_by(direction, rooms));
+            const double length = size / dot(direction, image);
+            add_scaled(forces, length, direction);
+            add_scaled(rest, -length, image);
+        }
+        return best;
+    }
+
+private:
+    Context& context_;
+    std::unique_ptr<Matrix> part_;
+    Index width_;
+    std::vector<int> intercepts_;
+};
+
+std::vector<double> imbalances_of(const Program& program, const SparseVector& z,
+                                  std::span<const double> due) {
+    std::vector<AccurateSum> sums(due.size());
+    for (Index k = 0; k < z.nonzeros(); ++k) {
+        if (const int g = program.kind(z.indices[k]).intercept; g != kNoIntercept)
+            sums[g].add(-z.values[k]);
+    }
+    std::vector<double> lacking;
+    for (std::size_t g = 0; g < due.size(); ++g) {
+        sums[g].add(due[g]);
+        lacking.push_back(sums[g].value());
+    }
+    return lacking;
+}
+
+}  // namespace
+
+double balance(const Program& program, SparseVector& z, std::span<const double> due) {
+    const std::vector<double> lacking = imbalances_of(program, z, due);
+    // Where empty rows hold the mass, moving a rounding of it would upset the image.
+    const double rounding = kEpsilon * norm_1(z.values);
+    for (int g = 0; g < std::ssize(due); ++g) {
+        if (std::abs(lacking[g]) > rounding) shift_sum(program, z, g, lacking[g]);
+    }
+    return norm_inf(lacking) > rounding ? norm_inf(imbalances_of(program, z, due)) : 0;
+}
+
+SparseVector balanced(const Program& program, std::span<double> z) {
+    SparseVector support = SparseVector::from_dense(z);
+    // Most rows are at zero, and are seldom needed.
+    if (balance(program, support, program.terms.intercept_costs) >
+        4 * kEpsilon * norm_1(support.values)) {
+        support = {program.rows(), all_indices(program.rows()), {z.begin(), z.end()}};
+        balance(program, support, program.terms.intercept_costs);
+    }
+    for (Index k = 0; k < support.nonzeros(); ++k) z[support.indices[k]] = support.values[k];
+    return std::ranges::count(support.values, 0.0) > 0 ? SparseVector::from_dense(z) : support;
+}
+
+bool project(const Program& program, const Fit& fit, std::span<const double> image, SparseVector& z,
+             Context& context) {
+    const Terms& terms = program.terms;
+    const std::vector<double> x = fit.x.dense();
+    std::vector<Index> cols;
+    std::vector<double> lacking;
+    for (Index j = 0; j < program.cols(); ++j) {
+        const double side = std::copysign(1.0, image[j] - terms.cost_of(j));
+        const bool stopped = x[j] == terms.within_bounds(j, side * kInfinity);
+        const bool left =
+            x[j] != terms.anchor(j) && x[j] != terms.within_bounds(j, -side * kInfinity);
+        if (terms.penalty_of(j) > 0 || stopped || !(left || terms.excess(j, image[j]) >= 0))
+            continue;
+        cols.push_back(j);
+        lacking.push_back(terms.cost_of(j) - image[j]);
+    }
+    for (const double sum : imbalances_of(program, z, terms.intercept_costs))
+        lacking.push_back(sum);
+
+    const double typical = typical_size(z.values);
+    const auto room = [&](Index k) {
+        const Index i = z.indices[k];
+        const double room =
+            std::min(program.upper(i) - z.values[k], z.values[k] - program.lower(i));
+        return std::isinf(room) ? typical : room;
+    };
+    std::vector<Index> places;
+    std::vector<Index> rows;
+    for (Index k = 0; k < z.nonzeros(); ++k) {
+        if (room(k) > 0) rows.push_back(z.indices[places.emplace_back(k)]);
+    }
+    // Far more columns than rows can be met only by luck, and trying takes many passes.
+    if (cols.empty() || rows.empty() || cols.size() > 4 * rows.size() + 16) return false;
+    const Movers movers(program, rows, cols, context);
+    // A row that meets its limit has no room in the next step.
+    constexpr int kSteps = 3;
+    std::vector<double> rooms(rows.size());
+    for (int step = 0; step < kSteps; ++step) {
+        std::ranges::transform(places, rooms.begin(), room);
+        std::vector<double> moves = movers.moves_by(movers.forces_for(lacking, rooms), rooms);
+        for (std::size_t l = 0; l < rows.size(); ++l) {
+            double& value = z.values[places[l]];
+            double moved =
+                std::clamp(value + moves[l], program.lower(rows[l]), program.upper(rows[l]));
+            // A row that is alone in some column must have a z of zero, to the bit.
+            if (std::abs(moved) < 1e-9 * std::abs(value)) moved = 0;
+            moves[l] = moved - std::exchange(value, moved);
+        }
+        add_scaled(lacking, -1, movers.image_of(std::move(moves)));
+    }
+    return true;
+}
+
+}  // namespace corewolfe::piecewise

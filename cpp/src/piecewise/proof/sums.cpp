@@ -1,0 +1,138 @@
+#include "piecewise/proof/sums.hpp"
+
+#include "matrix/accurate.hpp"
+#include "piecewise/proof/loops.hpp"
+#include "piecewise/row_terms.hpp"
+
+namespace corewolfe::piecewise {
+namespace {
+
+template <class Value>
+void add_stored(const DenseView<Value>& view, const SparseVector& z, std::span<ExactEntry> image,
+                Context& context) {
+    const bool by_rows = view.layout == Layout::row_major;
+    const Index stride = (by_rows ? view.cols : view.rows) + view.gap;
+    const ExactLoops& loops = context.loops<ExactLoops>();
+    const auto add =
+        std::get<ExactLoops::AddRows<Value>>(std::pair(loops.add_doubles, loops.add_floats));
+    // Each run has sums of its own, which must stay small beside the rows that it reads.
+    constexpr Index kMostPartials = 64;
+    const Chunks chunks = Chunks::of(z.nonzeros(), 2 * view.cols, 256).at_most(kMostPartials);
+    Block partials(3 * chunks.size(), view.cols);
+    context.for_each(chunks, [&](Index chunk, Index begin, Index end) {
+        const auto part = [&](Index k) { return partials.row(3 * chunk + k).data(); };
+        add(view.values.data(), by_rows ? stride : 1, by_rows ? 1 : stride, view.cols,
+            &z.indices[begin], &z.values[begin], end - begin, {part(0), part(1), part(2)});
+    });
+    for (Index r = 0; r < partials.rows(); r += 3) {
+        for (Index j = 0; j < view.cols; ++j)
+            image[j].add(partials(r, j), partials(r + 1, j), partials(r + 2, j));
+    }
+}
+
+template <class Value, class Position>
+void add_stored(const CsrView<Value, Position>& view, const SparseVector& z,
+                std::span<ExactEntry> image, Context& context) {
+    constexpr Index kRun = 4096;
+    for (Index k = 0; k < z.nonzeros(); ++k) {
+        if ((k + 1) % kRun == 0) context.checkpoint();
+        visit_row(view, z.indices[k],
+                  [&](Index j, double a) { image[j].add_product(z.values[k], a); });
+    }
+}
+
+/// In lanes, each of twice double precision.
+template <class Term>
+AccurateSum exact_sum(Index count, const Term& term) {
+    constexpr Index kLanes = 4;
+    std::array<double, kLanes> high{};
+    std::array<double, kLanes> low{};
+    Index first = 0;
+    for (; first + kLanes <= count; first += kLanes) {
+        for (Index k = 0; k < kLanes; ++k) {
+            const Wide sum = Wide::sum(high[k], term(first + k));
+            high[k] = sum.high;
+            low[k] += sum.low;
+        }
+    }
+    AccurateSum total;
+    for (const double part : high) total.add(part);
+    for (; first < count; ++first) total.add(term(first));
+    total.add(std::reduce(low.begin(), low.end()));
+    return total;
+}
+
+}  // namespace
+
+void add_image(const Program& program, const SparseVector& z, std::vector<ExactEntry>& image,
+               Context& context) {
+    const Matrix& matrix = program.matrix();
+    image.resize(matrix.cols());
+    // The few centred columns are summed again, from their differences.
+    const std::vector<Index> centred = matrix.centres().indices;
+    std::vector<ExactEntry> again;
+    again.reserve(centred.size());
+    for (const Index j : centred) again.push_back(image[j]);
+    std::visit([&](const auto& view) { add_stored(view, z, image, context); }, matrix.view());
+    const Index run = Chunks::of(z.nonzeros(), std::ssize(centred)).length;
+    for (Index first = 0; first < z.nonzeros() && !centred.empty(); first += run) {
+        context.checkpoint();
+        const auto rows = std::span(z.indices).subspan(first, std::min(run, z.nonzeros() - first));
+        const Block values = matrix.gather(rows, centred, context);
+        for (Index k = 0; k < values.rows(); ++k) {
+            for (Index l = 0; l < values.cols(); ++l)
+                again[k].add_product(z.values[first + l], values(k, l));
+        }
+    }
+    for (std::size_t k = 0; k < centred.size(); ++k) image[centred[k]] = again[k];
+}
+
+Sums Sums::of(const Program& program, const SparseVector& z) {
+    Sums sums{std::vector<AccurateSum>(program.terms.intercept_costs.size()), {}};
+    const auto total = [&](const auto& term) {
+        return sum_over(z.nonzeros(), [&](Index k) { return term(z.indices[k], z.values[k]); });
+    };
+    // A product's rounding is left to the bound, which gives up some roundings of these terms.
+    const auto value = [&, centre = program.scales.centre](Index i, double multiplier) {
+        return multiplier * (program.target(i) - centre);
+    };
+    sums.mass = total([](Index, double multiplier) { return std::abs(multiplier); });
+    sums.value.add(total(value), 0, total([&](Index i, double multiplier) {
+                       return std::abs(value(i, multiplier));
+                   }));
+    // Every offset is multiplied by these, so they lose nothing.
+    for (int g = 0; g < std::ssize(sums.by_intercept); ++g) {
+        const bool all = sums.by_intercept.size() == 1 && program.terms.absorbs_offsets();
+        sums.by_intercept[g] =
+            all ? exact_sum(z.nonzeros(), [&](Index k) { return z.values[k]; })
+                : exact_sum(z.nonzeros(), [&](Index k) {
+                      return static_cast<double>(program.kind(z.indices[k]).intercept == g) *
+                             z.values[k];
+                  });
+    }
+    if (program.terms.linear()) return sums;
+    sums.squares = total([&](Index i, double multiplier) {
+        return multiplier != 0
+                   ? program.kind(i).curvature * multiplier * multiplier / (2 * program.weight(i))
+                   : 0;
+    });
+    return sums;
+}
+
+void Sums::add(const Sums& other) {
+    by_intercept.resize(std::max(by_intercept.size(), other.by_intercept.size()));
+    for (std::size_t g = 0; g < other.by_intercept.size(); ++g) {
+        AccurateSum rest = other.by_intercept[g];
+        rest.add(-other.by_intercept[g].value());
+        by_intercept[g].add(other.by_intercept[g].value());
+        by_intercept[g].add(rest.value());
+    }
+    value.add(other.value.high, other.value.low, other.value.size);
+    squares += other.squares;
+    mass += other.mass;
+    image.resize(std::max(image.size(), other.image.size()));
+    for (std::size_t j = 0; j < other.image.size(); ++j)
+        image[j].add(other.image[j].high, other.image[j].low, other.image[j].size);
+}
+
+}  // namespace corewolfe::piecewise

@@ -1,0 +1,1 @@
+"""What the problems that share the piecewise solver share in Python too."""
