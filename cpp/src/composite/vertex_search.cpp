@@ -77,8 +77,9 @@ VertexSearch::Vertex VertexSearch::minimise(const Combination& combination) {
     // Giving up the worst error is cheaper than a long exact pass, if the gap can spare it.
     constexpr Index kLongPass = 1 << 20;
     const double error = static_cast<double>(terms + point.nonzeros() + 8) * kEpsilon * size;
-    if (delicate && problem_.map && terms * domain_.size() > kLongPass &&
-        error < tol_ / 100 * std::abs(bound)) {
+    const double spare = tol_ / 100 * std::max(std::abs(bound), certificate_.objective() - bound);
+    const bool long_pass = problem_.map && terms * domain_.size() > kLongPass;
+    if (delicate && long_pass && !at_zero_ && std::isfinite(spare) && error < spare) {
         bound -= error;
     } else if (delicate) {
         const std::vector<WideSum> minorant = pieces_->accurate_minorant(combination);

@@ -77,7 +77,8 @@ double Handover::finishing_cost(const FirstOrder& rounds) const {
     const bool tall = program_.rows() > program_.cols();
     const double share = std::min(1.0, static_cast<double>(rounds.active()) / kFewColumns);
     const double passes = kPassesSaved + (tall ? share * kPassesSavedIfTall : 0);
-    return (tall ? kPivotsPerColumnIfTall : kPivotsPerColumn) * pivots_cost(rounds.active()) +
+    const bool dear = tall || is_instant(rounds.active());
+    return (dear ? kPivotsPerColumnAtMost : kPivotsPerColumn) * pivots_cost(rounds.active()) +
            passes * pass_;
 }
 

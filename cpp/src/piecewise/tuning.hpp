@@ -71,8 +71,8 @@ inline constexpr double kRowsPerDoubtful = 8;
 /// It is solved to this gap, or to this share of its own error if that is less.
 inline constexpr double kRoughTol = 0.01;
 inline constexpr double kShareOfError = 0.2;
-/// A warm start is taken to be as far out as a sample of one row in this many.
-inline constexpr Index kWarmThinning = 2;
+/// A warm start is taken to be as far out as a fit to one row in this many of other such rows.
+inline constexpr Index kWarmThinning = 1;
 /// Discrete data is sampled only if it has more values than this, which rounds would have to copy.
 inline constexpr Index kLargestCopy = Index{1} << 26;
 /// Among fewer rows and columns than these, pivots are the cheaper way from one optimum to the
@@ -85,9 +85,10 @@ inline constexpr double kCapGrowth = 100;
 // The choice between rounds and the simplex.
 
 /// Pivots for each column that the simplex takes from a good start, and again from a poor one.
-/// Tall data takes more, because the rows must be found too.
-inline constexpr double kPivotsPerColumn = 0.75;
-inline constexpr double kPivotsPerColumnIfTall = 2;
+/// Tall data takes more, because the rows must be found too, and so does a basis too small to
+/// spread the cost of finding its columns.
+inline constexpr double kPivotsPerColumn = 1;
+inline constexpr double kPivotsPerColumnAtMost = 2;
 /// The passes that a poor start costs it, and those that tall data adds to find its rows.
 inline constexpr double kPassesSaved = 2;
 inline constexpr double kPassesSavedIfTall = 8;
