@@ -148,3 +148,27 @@ def test_each_term_of_a_regression_s_proof_is_checked():
     refused(
         cw.QuantileRegression(X, shifted, fit_intercept=False), cw.solve(free), "none was allowed"
     )
+
+
+def test_a_fit_pays_for_what_its_columns_were_forgiven():
+    """The second column differs from the first by under the rounding of its sum, and explains y."""
+    generator = np.random.default_rng(0)
+    a, signs = generator.integers(4, 8, 200) * 1.0, generator.choice([-1.0, 1], 200)
+    y = signs + generator.standard_normal(200)
+    blind = cw.solve(cw.QuantileRegression(np.c_[a, a], y, fit_intercept=False))
+    problem = cw.QuantileRegression(np.c_[a, a + 2.0**-48 * signs], y, fit_intercept=False)
+    reached = np.mean(abs(y - signs / 2)) / 2
+    assert np.mean(abs(y - signs)) / 2 < reached < blind.bound
+    x = np.array([-1, 1]) * 2.0**47
+    refused(problem, blind, "bound is", x=x, coreset=NONE, objective=reached, bound=reached)
+
+
+def test_an_exact_fit_with_a_penalty_is_not_zero():
+    X = linear()[0].round()
+    problem = cw.QuantileRegression(X, X[:, 0], alpha=0.01)
+    refused(problem, cw.solve(problem), "status is converged", bound=0.0)
+
+
+def test_bounds_that_exclude_zero_raise_what_is_proven():
+    X, y = linear()
+    assert solve_quietly(cw.QuantileRegression(X, y, alpha=0.1, bounds=(5, None))).converged

@@ -79,7 +79,7 @@ VertexSearch::Vertex VertexSearch::minimise(const Combination& combination) {
     const double error = static_cast<double>(terms + point.nonzeros() + 8) * kEpsilon * size;
     const double spare = tol_ / 100 * std::max(std::abs(bound), certificate_.objective() - bound);
     const bool long_pass = problem_.map && terms * domain_.size() > kLongPass;
-    if (delicate && long_pass && !at_zero_ && std::isfinite(spare) && error < spare) {
+    if (delicate && long_pass && !at_zero_ && error < spare) {
         bound -= error;
     } else if (delicate) {
         const std::vector<WideSum> minorant = pieces_->accurate_minorant(combination);
