@@ -78,7 +78,7 @@ VertexSearch::Vertex VertexSearch::minimise(const Combination& combination) {
     constexpr Index kLongPass = 1 << 20;
     const double error = static_cast<double>(terms + point.nonzeros() + 8) * kEpsilon * size;
     const double spare = tol_ / 100 * std::max(std::abs(bound), certificate_.objective() - bound);
-    const bool long_pass = problem_.map && terms * domain_.size() > kLongPass;
+    const bool long_pass = problem_.map && problem_.map->matrix().stored() > kLongPass;
     if (delicate && long_pass && !at_zero_ && error < spare) {
         bound -= error;
     } else if (delicate) {
