@@ -33,6 +33,7 @@ public:
     [[nodiscard]] bool done() const { return at_ == end_; }
     [[nodiscard]] Index line() const { return line_; }
     [[nodiscard]] const char* place() const { return at_; }
+    [[nodiscard]] const char* end() const { return end_; }
 
     /// Where the next cell's text starts.
     const char* start_cell() {

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <charconv>
 #include <clocale>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
 #include <string>
 
@@ -40,6 +42,31 @@ const char* scan_digits(const char* at, std::uint64_t& significand) {
     return at;
 }
 
+/// The same, eight characters at a time. A column's fractions differ in length, and a loop over
+/// single digits would mispredict where they end.
+const char* scan_many_digits(const char* at, const char* limit, std::uint64_t& significand) {
+    constexpr std::uint64_t kEachByte = 0x0101010101010101;
+    constexpr std::array<std::uint64_t, 9> kShifts{1,      10,      100,      1000,     10000,
+                                                   100000, 1000000, 10000000, 100000000};
+    while (std::endian::native == std::endian::little && limit - at >= 8) {
+        std::uint64_t digits = 0;
+        std::memcpy(&digits, at, sizeof digits);
+        digits ^= '0' * kEachByte;
+        // Adding 118 takes a byte above 9 to its top bit. A carry spoils only later bytes.
+        const std::uint64_t others = (digits | (digits + 118 * kEachByte)) & (128 * kEachByte);
+        const int count = std::countr_zero(others) / 8;
+        if (count == 0) return at;
+        digits <<= 64 - 8 * count;
+        digits = (10 * digits + (digits >> 8)) & 0x00FF00FF00FF00FF;
+        digits = (100 * digits + (digits >> 16)) & 0x0000FFFF0000FFFF;
+        digits = (10000 * digits + (digits >> 32)) & 0xFFFFFFFF;
+        significand = kShifts[count] * significand + digits;
+        at += count;
+        if (count < 8) return at;
+    }
+    return scan_digits(at, significand);
+}
+
 const char* skip_exponent(const char* at) {
     if (*at != 'e' && *at != 'E') return at;
     const char* digits = at + (at[1] == '-' || at[1] == '+' ? 2 : 1);
@@ -70,12 +97,12 @@ std::optional<double> to_double(std::string_view text) {
     return to_double_slowly(std::string(text));
 }
 
-Decimal scan_decimal(const char* text, bool decimal_comma) {
+Decimal scan_decimal(const char* text, const char* limit, bool decimal_comma) {
     const char* first = text + static_cast<int>(*text == '-') + static_cast<int>(*text == '+');
     std::uint64_t significand = 0;
     const char* mark = scan_digits(first, significand);
     const bool marked = *mark == '.' || (*mark == ',' && decimal_comma);
-    const char* last = marked ? scan_digits(mark + 1, significand) : mark;
+    const char* last = marked ? scan_many_digits(mark + 1, limit, significand) : mark;
     const auto whole = mark - first;
     const auto fraction = marked ? last - mark - 1 : 0;
     if (whole + fraction == 0) return {};

@@ -20,8 +20,9 @@ struct Decimal {
     bool like_thousands = false;
 };
 
-/// Reads the finite number that starts the text, which must go on past it. A whole number with
-/// leading zeros, or with more digits than a double holds, may be a name, and is not read.
-Decimal scan_decimal(const char* text, bool decimal_comma);
+/// Reads the finite number that starts the text, which must go on past it and be readable up to
+/// `limit`. A whole number with leading zeros, or with more digits than a double holds, may be a
+/// name, and is not read.
+Decimal scan_decimal(const char* text, const char* limit, bool decimal_comma);
 
 }  // namespace corewolfe::io

@@ -122,7 +122,7 @@ bool TableParser::parse_row(CellCursor& cursor, bool last) {
     for (bool more = true; more; more = cursor.end_cell(), ++count) {
         if (count < width_ && !data_.columns[count].verbatim) {
             const char* start = cursor.start_cell();
-            const Decimal number = scan_decimal(start, delimiter_ != ',');
+            const Decimal number = scan_decimal(start, cursor.end(), delimiter_ != ',');
             if (number.end != nullptr && cursor.skip_to(number.end)) {
                 note_mark(number, {start, number.end}, data_.columns[count]);
                 row[count] = number.value;
@@ -155,8 +155,9 @@ double TableParser::value_of(std::string_view cell, TableColumn& column) {
         const bool typeset = cell.starts_with(kTypesetMinus);
         std::string spelled(cell.substr(typeset ? kTypesetMinus.size() - 1 : 0));
         if (typeset) spelled[0] = '-';
-        const Decimal number = scan_decimal(spelled.c_str(), true);
-        if (number.end == spelled.c_str() + spelled.size()) {
+        const char* end = spelled.c_str() + spelled.size();
+        const Decimal number = scan_decimal(spelled.c_str(), end, true);
+        if (number.end == end) {
             note_mark(number, cell, column);
             return number.value;
         }
