@@ -49,10 +49,11 @@ endforeach()
 target_precompile_headers(corewolfe PRIVATE
   <algorithm> <array> <chrono> <cmath> <condition_variable> <functional> <memory> <numeric> <optional>
   <span> <sstream> <thread> <variant> <vector>)
-# Eigen is private to one file, so nothing of it is installed or needed by consumers.
+# Eigen is private to two files, so nothing of it is installed or needed by consumers.
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 target_link_libraries(corewolfe PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
-set_source_files_properties(cpp/src/pca/factorisations.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cpp/src/cholesky/ordering.cpp cpp/src/pca/factorisations.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 find_package(Threads REQUIRED)
 target_link_libraries(corewolfe PRIVATE Threads::Threads)
 

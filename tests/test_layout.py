@@ -16,7 +16,7 @@ PYTHON_LAYERS = [
     ["_api"], ["io"], ["plot"], ["estimators"], ["cli"], ["__init__", "__main__"],
 ]  # fmt: skip
 CPP_LAYERS = [
-    ["corewolfe"], ["kernels"], ["matrix"], ["engine", "partition"], ["lp", "flow"],
+    ["corewolfe"], ["kernels"], ["matrix"], ["engine", "partition"], ["lp", "flow", "cholesky"],
     ["piecewise"], list(PROBLEMS), ["io"],
 ]  # fmt: skip
 

@@ -74,7 +74,7 @@ TEST(decimals_are_rounded_as_the_library_rounds_them) {
         // With and without room to read eight characters at once.
         const std::string row = text + std::string(",/:9\xC3\xA9 12345").substr(0, text.size() % 12);
         const io::Decimal number = io::scan_decimal(row.c_str(), row.c_str() + row.size(), false);
-        CHECK(number.end == text.c_str() + text.size() &&
+        CHECK(number.end == row.c_str() + text.size() &&
               number.value == std::strtod(text.c_str(), nullptr));
     }
 }

@@ -19,8 +19,8 @@ each_kind = pytest.mark.parametrize("kind", KINDS)
 
 @each_problem
 @each_kind
-@pytest.mark.parametrize("engine", ["", "simplex"])
-def test_the_simplex_finds_the_optimum(build, kind, engine, monkeypatch):
+@pytest.mark.parametrize("engine", ["", "simplex", "interior"])
+def test_the_exact_engines_find_the_optimum(build, kind, engine, monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", engine)
     for seed in range(12):
         store = sp.csr_array if seed % 5 == 0 else np.asarray
@@ -64,5 +64,5 @@ def test_passes_over_blocks_find_the_optimum(build, kind, monkeypatch):
 
 def test_an_unknown_engine_is_refused(monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", "barrier")
-    with pytest.raises(ValueError, match="must be simplex or first_order"):
+    with pytest.raises(ValueError, match="must be simplex, first_order or interior"):
         cw.solve(cw.L1SVM([[1.0], [2]], [0, 1]))

@@ -1,5 +1,8 @@
 #include "kernels/processors.hpp"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
@@ -47,26 +50,48 @@ std::optional<int> quota_of_group(const std::string& folder, bool unified) {
     return static_cast<int>((quota + period - 1) / period);
 }
 
-}  // namespace
-
-std::optional<int> cpu_quota(const std::string& root) {
-    std::optional<int> tightest;
+/// Calls visit(folder, unified) for each of the process's groups that has this controller.
+template <class Visitor>
+void visit_groups(const std::string& root, const std::string& controller, const Visitor& visit) {
     std::ifstream groups(root + "/proc/self/cgroup");
     // Each line is number:controllers:path.
     for (std::string number, controllers, path; std::getline(groups, number, ':') &&
                                                 std::getline(groups, controllers, ':') &&
                                                 std::getline(groups, path);) {
         const bool unified = controllers.empty();
-        if (!unified && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
-        const std::string mount = root + (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/cpu");
-        // A parent's quota binds too, and a container may see only its own group, as the root.
+        if (!unified && ("," + controllers + ",").find("," + controller + ",") == std::string::npos)
+            continue;
+        const std::string mount = root + "/sys/fs/cgroup" + (unified ? "" : "/" + controller);
+        // A parent's limit binds too, and a container may see only its own group, as the root.
         for (path += '/'; path.find('/') != std::string::npos;) {
             path.resize(path.rfind('/'));
-            if (const std::optional<int> quota = quota_of_group(mount + path, unified))
-                tightest = std::min(tightest.value_or(*quota), *quota);
+            visit(mount + path, unified);
         }
     }
+}
+
+}  // namespace
+
+std::optional<int> cpu_quota(const std::string& root) {
+    std::optional<int> tightest;
+    visit_groups(root, "cpu", [&](const std::string& folder, bool unified) {
+        if (const std::optional<int> quota = quota_of_group(folder, unified))
+            tightest = std::min(tightest.value_or(*quota), *quota);
+    });
     return tightest;
+}
+
+double usable_memory(const std::string& root) {
+    double bytes =
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+        bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+    visit_groups(root, "memory", [&](const std::string& folder, bool unified) {
+        double limit = 0;
+        std::ifstream(folder + (unified ? "/memory.max" : "/memory.limit_in_bytes")) >> limit;
+        if (limit > 0) bytes = std::min(bytes, limit);
+    });
+    return bytes;
 }
 
 int default_threads() {

@@ -1,4 +1,4 @@
-// How many threads to use when the caller does not say.
+// What the machine allows this process: threads, when the caller does not say, and memory.
 #pragma once
 
 #include <optional>
@@ -13,5 +13,8 @@ int default_threads();
 /// The tightest CPU quota on the process's control groups, in processors and rounded up. `root`
 /// stands before the system's paths.
 std::optional<int> cpu_quota(const std::string& root = "");
+
+/// In bytes: the machine's memory, or the tightest limit on the process or its control groups.
+double usable_memory(const std::string& root = "");
 
 }  // namespace corewolfe::kernels

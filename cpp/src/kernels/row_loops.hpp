@@ -10,6 +10,13 @@ inline constexpr int kRowsAtOnce = 4;
 // Short rows end before the hardware prefetcher has caught on, so fetch this many bytes ahead.
 inline constexpr Index kPrefetchBytes = 4096;
 
+template <class Value>
+void prefetch_ahead(const Value* address, Index bytes = kPrefetchBytes) {
+    // The address may lie past the array, where pointer arithmetic is undefined.
+    const auto ahead = reinterpret_cast<std::uintptr_t>(address) + bytes;
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
+}
+
 template <int Rows, class Value>
 void combine_group(const Value* const* rows, const double* weights, Index width, double* out) {
     Vec factors[Rows];
@@ -31,23 +38,21 @@ template <class Value>
 void combine(const Value* data, Index stride, const Index* rows, const double* weights, Index count,
              Index width, double* out) {
     const auto row = [&](Index k) { return data + (rows != nullptr ? rows[k] : k) * stride; };
-    Index k = 0;
-    for (; k + kRowsAtOnce <= count; k += kRowsAtOnce) {
+    // The rows of a group lie far apart, since adjacent short rows would be a single stream.
+    const Index apart = count / kRowsAtOnce;
+    for (Index k = 0; k < apart; ++k) {
         const Value* group[kRowsAtOnce];
-        for (int r = 0; r < kRowsAtOnce; ++r) group[r] = row(k + r);
-        combine_group<kRowsAtOnce>(group, weights + k, width, out);
+        double factors[kRowsAtOnce];
+        for (int r = 0; r < kRowsAtOnce; ++r) {
+            group[r] = row(k + r * apart);
+            factors[r] = weights[k + r * apart];
+        }
+        combine_group<kRowsAtOnce>(group, factors, width, out);
     }
-    for (; k < count; ++k) {
+    for (Index k = apart * kRowsAtOnce; k < count; ++k) {
         const Value* single = row(k);
         combine_group<1>(&single, weights + k, width, out);
     }
-}
-
-template <class Value>
-void prefetch_ahead(const Value* address, Index bytes = kPrefetchBytes) {
-    // The address may lie past the array, where pointer arithmetic is undefined.
-    const auto ahead = reinterpret_cast<std::uintptr_t>(address) + bytes;
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
 }
 
 template <int Rows, class Value>

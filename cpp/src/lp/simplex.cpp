@@ -9,6 +9,9 @@ bool Simplex::solve() {
     // Ties among reduced costs stall the method, so they are broken first. Removing a perturbation
     // seldom spoils the optimum, and then a smaller one follows.
     constexpr std::array kPerturbations{1e-7, 1e-9, 1e-11, 1e-11, 1e-11};
+    // Refreshing and editing the tableau cost as much as this many pivots.
+    constexpr double kOverhead = 40;
+    count_pivots(kOverhead);
     refresh();
     bool optimal = false;
     for (const double size : kPerturbations) {
@@ -23,6 +26,12 @@ bool Simplex::solve() {
     }
     publish();
     return optimal;
+}
+
+void Simplex::count_pivots(double count) const {
+    if (meter_)
+        meter_(count *
+               pivot_cost(static_cast<double>(rows_.size()), static_cast<double>(columns_.size())));
 }
 
 void Simplex::tighten() { feasibility_ = std::max(kTightest, feasibility_ / 100); }
@@ -51,6 +60,7 @@ bool Simplex::pivot_until_feasible() {
         } else {
             hopeless.push_back(leaving);
         }
+        count_pivots(1);
         if (count % pivots_between_checkpoints == 0) context_.checkpoint();
         if (count % kPivotsBetweenRefinements == 0 && !refine_values()) return false;
     }

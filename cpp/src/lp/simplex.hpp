@@ -1,6 +1,7 @@
 // A warm-started dual simplex method for small dense linear programs.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,14 @@ struct Row {
     bool binding = false;   ///< In the basis, or with a multiplier.
 };
 
+/// In nanoseconds, by a fixed model.
+inline double pivot_cost(double rows, double columns) {
+    return 500 + 20 * rows + columns * (4 + 0.08 * rows);
+}
+
+/// It is told the cost of the pivots as they are made, and may throw.
+using Meter = std::function<void(double)>;
+
 /// Minimises `cost . x` subject to `A x <= limit` (or `=`) and bounds on x.
 ///
 /// Rows and columns come and go between solves, each of which starts from the last basis. The
@@ -34,7 +43,8 @@ struct Row {
 /// order of 1; x may have any scale.
 class Simplex {
 public:
-    explicit Simplex(Context& context) : context_(context), tableau_(context) {}
+    explicit Simplex(Context& context, Meter meter = nullptr)
+        : context_(context), meter_(std::move(meter)), tableau_(context) {}
 
     void clear();
     /// `entries` has a row for each of the program's rows, and a column for each new one.
@@ -66,6 +76,7 @@ private:
     void update_basis(Index leaving, Index entering, double due, bool due_at_upper);
     void flip(std::span<const Index> columns);
     void exchange(Index i, Index j, bool leaves_at_upper);
+    void count_pivots(double count) const;
     void perturb(double size);
     void publish();
 
@@ -79,6 +90,7 @@ private:
     void move_to_due_bounds();
 
     Context& context_;
+    Meter meter_;
     Block matrix_;
     std::vector<Column> columns_;
     std::vector<Row> rows_;

@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 
+#include "lp/simplex.hpp"
 #include "matrix/checks.hpp"
 #include "piecewise/tuning.hpp"
 
@@ -21,17 +22,50 @@ double simplex_memory(Index basis) {
 
 }  // namespace
 
-Handover::Handover(const Program& program, double tol)
+Handover::Handover(const Program& program, double tol, Context& context)
     : program_(program),
       tol_(tol),
       pass_(pass_cost(program.matrix())),
-      free_(program.terms.count_free(program.cols())) {
+      free_(program.terms.count_free(program.cols())),
+      plan_(program, context),
+      allowed_{!program.terms.curved(), true, !program.terms.normalised} {
     const char* variable = std::getenv("COREWOLFE_ENGINE");
-    const std::string_view name = variable != nullptr ? variable : "";
-    if (!name.empty() && name != "simplex" && name != "first_order")
-        reject("COREWOLFE_ENGINE is '", name, "', but must be simplex or first_order");
-    if (!name.empty()) forced_ = name == "simplex" ? Engine::simplex : Engine::first_order;
-    if (!program.terms.linear()) forced_ = Engine::first_order;
+    if (variable == nullptr || *variable == '\0') return;
+    constexpr std::array<std::string_view, 3> kNames{"simplex", "first_order", "interior"};
+    const auto forced = std::ranges::find(kNames, variable) - kNames.begin();
+    if (forced == std::ssize(kNames))
+        reject("COREWOLFE_ENGINE is '", variable,
+               "', but must be simplex, first_order or interior");
+    if (!allowed_[forced]) return;
+    allowed_ = {};
+    allowed_[forced] = true;
+}
+
+bool Handover::interior_within(double budget) {
+    return allows(Engine::interior) && plan_.cost_within(budget) < budget;
+}
+
+double Handover::doubt(bool warm) const {
+    const auto one_in = static_cast<double>(warm ? kWarmThinning : thinning());
+    // A fit to one row in t misplaces a number of rows that goes as the root of t.
+    return one_in > 0 ? std::sqrt(one_in) : kInfinity;
+}
+
+/// Of the simplex on so many columns, with no rounds before it.
+double Handover::opening_cost(Index columns, double doubt) const {
+    const Index basis = std::min(columns, program_.rows());
+    if (!can_pivot() || simplex_memory(basis) >= kMostMemory) return kInfinity;
+    const auto k = static_cast<double>(basis + 1);
+    const auto rows = static_cast<double>(program_.rows());
+    const double held = std::min(rows, 2 * kBandWidth * doubt * std::sqrt(k * rows));
+    return kPassesSavedIfTall * pass_ + kPivotsPerFree * k * lp::pivot_cost(k, held);
+}
+
+bool Handover::starts_with_interior(bool warm) {
+    if (!allows(Engine::first_order)) return interior_within(kInfinity) && !can_pivot();
+    // Rounds are good at choosing columns, and quick to a first answer where nothing else is.
+    if (2 * free_ < program_.cols()) return false;
+    return interior_within(std::min(opening_cost(free_, doubt(warm)), kLongestWait));
 }
 
 Index Handover::thinning() const {
@@ -49,18 +83,16 @@ Index Handover::thinning() const {
     return ties && matrix.stored() <= kLargestCopy ? 0 : thinning;
 }
 
-bool Handover::starts_with_simplex(std::optional<Index> active, Index support) const {
-    if (forced_ != Engine::any) return forced_ == Engine::simplex;
-    // With no column in doubt, rounds have nothing to choose, and help only where no basis fits.
-    if (free_ == program_.cols())
-        return simplex_memory(std::min(free_, program_.rows())) < kMostMemory;
+bool Handover::starts_with_simplex(std::optional<Index> active, Index support, bool warm) const {
+    if (!can_pivot() || !allows(Engine::first_order)) return can_pivot();
+    if (free_ == program_.cols()) return opening_cost(free_, doubt(warm)) < kLongestWait;
     if (!active) return false;
     if (thinning() > 0) return pivots_cost(std::max(*active, free_)) < pass_ + kInstant;
     return support < kFewRows && *active < kFewColumns;
 }
 
 bool Handover::is_instant(Index active) const {
-    return can_pivot() && pivots_cost(active) < kInstant;
+    return can_pivot() && spent_on_pivots_ == 0 && pivots_cost(active) < kInstant;
 }
 
 bool Handover::stagnated(const FirstOrder& rounds, double gap) {
@@ -82,29 +114,61 @@ double Handover::finishing_cost(const FirstOrder& rounds) const {
            passes * pass_;
 }
 
-/// The worst start costs the simplex as much again.
-double Handover::saved_by_a_round(const FirstOrder& rounds) const {
-    return rounds.unrest() * finishing_cost(rounds);
+double Handover::rounds_to_go(const FirstOrder& rounds, double gap) const {
+    return rounds.spent() * (std::pow(gap / std::max(tol_, kEpsilon), kWorkPerGap) - 1);
 }
 
 bool Handover::simplex_is_next(const FirstOrder& rounds, double gap, bool stagnant) const {
     const double memory = simplex_memory(rounds.active());
     if (!can_pivot() || memory >= kMostMemory) return false;
     if (stagnant) return true;
-    // Another round is worth more than it costs, unless rounds have been promising that for long.
-    const double saving = saved_by_a_round(rounds);
+    if (rounds.spent() < spent_on_pivots_) return false;
+    // The worst start costs the simplex as much again. Another round is worth more than it costs,
+    // unless rounds have been promising that for long.
+    const double saving = rounds.unrest() * finishing_cost(rounds);
     if (saving > rounds.last_round_cost() && rounds.spent() < kPatience * saving) return false;
     if (is_instant(rounds.active())) return true;
 
     const double simplex = finishing_cost(rounds) + saving;
     if (simplex < rounds.spent()) return true;
-    const double rounds_to_go =
-        rounds.spent() * (std::pow(gap / std::max(tol_, kEpsilon), kWorkPerGap) - 1);
+    const double to_go = rounds_to_go(rounds, gap);
     const double allowed =
         kBytesPerValue * static_cast<double>(program_.matrix().stored()) + kSpareBytes;
     // Memory is worth more the more time it saves.
-    return simplex <= rounds_to_go &&
-           memory < allowed * std::min(rounds_to_go / simplex, kMostAllowances);
+    return simplex <= std::min(to_go, kTrustOfSimplex * rounds.spent()) &&
+           memory < allowed * std::min(to_go / simplex, kMostAllowances);
+}
+
+Engine Handover::after_round(const FirstOrder& rounds, double gap, bool stagnant) {
+    const bool pivots = simplex_is_next(rounds, gap, stagnant);
+    const double simplex = can_pivot() && simplex_memory(rounds.active()) < kMostMemory
+                               ? (1 + rounds.unrest()) * finishing_cost(rounds)
+                               : kInfinity;
+    const double by_rounds = std::min({rounds_to_go(rounds, gap), kTrustOfInterior * rounds.spent(),
+                                       std::max(simplex, rounds.spent())});
+    if (interior_within(pivots || stagnant ? simplex : by_rounds)) return Engine::interior;
+    if (pivots && !stagnant && spent_on_pivots_ == 0)
+        most_on_pivots_ = kOverrun * (simplex + rounds.spent());
+    return pivots ? Engine::simplex : Engine::first_order;
+}
+
+Engine Handover::after_pivots(double work) {
+    spent_on_pivots_ += work;
+    if (interior_within(spent_on_pivots_)) return Engine::interior;
+    if (spent_on_pivots_ < most_on_pivots_) return Engine::simplex;
+    most_on_pivots_ = halved_gap_ = kInfinity;
+    return Engine::first_order;
+}
+
+std::optional<Engine> Handover::after_stall(Engine stalled, Index active) {
+    allowed_[static_cast<int>(stalled)] = stalled == Engine::interior && plan_.raise_precision();
+    most_on_pivots_ = kInfinity;
+    const double simplex = opening_cost(std::max(active, free_), kInfinity);
+    if (interior_within(simplex)) return Engine::interior;
+    if (simplex < kLongestWait) return Engine::simplex;
+    if (interior_within(kInfinity)) return Engine::interior;
+    if (stalled == Engine::simplex) return std::nullopt;
+    return allows(Engine::first_order) ? std::optional(Engine::first_order) : std::nullopt;
 }
 
 }  // namespace corewolfe::piecewise

@@ -1,42 +1,64 @@
-// The choice between the engines, by their estimated cost and memory.
+// The choice among the engines, by their estimated cost and memory.
 #pragma once
 
 #include "piecewise/first_order/solver.hpp"
+#include "piecewise/interior/plan.hpp"
 
 namespace corewolfe::piecewise {
 
+enum class Engine : std::uint8_t { simplex, first_order, interior };
+
+/// What an engine will cost is known best for the interior one, and least for rounds. So the others
+/// get a budget of counted work, which is what the interior one would cost.
 class Handover {
 public:
-    /// For tests, the variable COREWOLFE_ENGINE may force "simplex" or "first_order".
-    Handover(const Program& program, double tol);
+    /// For tests, the variable COREWOLFE_ENGINE may force "simplex", "first_order" or "interior".
+    Handover(const Program& program, double tol, Context& context);
 
+    /// Whether the interior engine should start, before a sample is solved for the others.
+    [[nodiscard]] bool starts_with_interior(bool warm);
     /// A sample of one row in this many gives a start that is worth its cost. Zero if none does.
     [[nodiscard]] Index thinning() const;
+    /// How far a start may be out, where 1 is as far as the optimum is from that of other such
+    /// rows.
+    [[nodiscard]] double doubt(bool warm) const;
     /// Whether the simplex should start, from a fit with this many columns in use. A warm one also
     /// tells how many rows have a multiplier.
-    [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support) const;
+    [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support,
+                                           bool warm) const;
 
     /// Whether nobody would wait for a basis of this size.
     [[nodiscard]] bool is_instant(Index active) const;
     /// To be told the relative gap after each round that is certified.
     [[nodiscard]] bool stagnated(const FirstOrder& rounds, double gap);
-    [[nodiscard]] bool simplex_is_next(const FirstOrder& rounds, double gap, bool stagnant) const;
-    [[nodiscard]] bool can_pivot() const { return forced_ != Engine::first_order; }
+    [[nodiscard]] Engine after_round(const FirstOrder& rounds, double gap, bool stagnant);
+    /// To be told the simplex's work as it goes.
+    [[nodiscard]] Engine after_pivots(double work);
+    /// The engine that may yet help once this one has stalled, with so many columns in use.
+    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active);
+
+    [[nodiscard]] bool can_pivot() const { return allows(Engine::simplex); }
+    [[nodiscard]] Plan& plan() { return plan_; }
 
 private:
-    enum class Engine : std::uint8_t { any, simplex, first_order };
-
+    [[nodiscard]] bool allows(Engine engine) const { return allowed_[static_cast<int>(engine)]; }
+    [[nodiscard]] bool interior_within(double budget);
+    [[nodiscard]] double opening_cost(Index columns, double doubt) const;
     [[nodiscard]] double finishing_cost(const FirstOrder& rounds) const;
-    [[nodiscard]] double saved_by_a_round(const FirstOrder& rounds) const;
+    [[nodiscard]] double rounds_to_go(const FirstOrder& rounds, double gap) const;
+    [[nodiscard]] bool simplex_is_next(const FirstOrder& rounds, double gap, bool stagnant) const;
 
     const Program& program_;
     double tol_;
     double pass_;
     Index free_;
-    Engine forced_ = Engine::any;
+    Plan plan_;
+    std::array<bool, 3> allowed_;
     // The gap when it last halved, and the rounds' cost by then.
     double halved_gap_ = kInfinity;
     double spent_at_halving_ = 0;
+    double spent_on_pivots_ = 0;
+    double most_on_pivots_ = kInfinity;  // Beyond this, rounds get another turn.
 };
 
 }  // namespace corewolfe::piecewise

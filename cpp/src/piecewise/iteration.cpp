@@ -7,6 +7,12 @@
 namespace corewolfe::piecewise {
 namespace {
 
+/// Leaves the simplex between two pivots.
+struct GiveWay : std::exception {
+    explicit GiveWay(Engine engine) : next(engine) {}
+    Engine next;
+};
+
 Program capped(Program program, int raised) {
     const double cap =
         std::pow(kCapGrowth, raised + 1) *
@@ -31,7 +37,7 @@ Solver::Solver(const Program& program, double tol, Context& context, Certificate
       context_(context),
       certificate_(certificate),
       proof_(program, tol, context, certificate),
-      handover_(program_, tol),
+      handover_(program, tol, context),
       warm_start_(std::move(warm_start)) {}
 
 Trial Solver::constant_trial() const {
@@ -80,44 +86,33 @@ void Solver::start_from_sample(Index thinning) {
 
 void Solver::open() {
     const bool warm = warm_start_ && trial_.fit.x.nonzeros() > 0;
+    if (handover_.starts_with_interior(warm)) return start_afresh(Engine::interior);
     const Index thinning = warm ? 0 : handover_.thinning();
     if (thinning > 0) start_from_sample(thinning);
     const bool informed = inherited_ = warm || thinning > 0;
-    if (!informed) trial_ = constant_trial();
     const SparseVector z = warm_start_ ? std::move(warm_start_->z) : SparseVector{};
     if (handover_.starts_with_simplex(
-            informed ? std::optional(trial_.fit.x.nonzeros()) : std::nullopt, z.nonzeros())) {
-        if (!informed) trial_.settle_intercepts(program_);
-        // A fit to one row in t misplaces a number of rows that goes as the root of t.
-        return open_simplex(
-            informed ? std::sqrt(static_cast<double>(warm ? kWarmThinning : thinning)) : kInfinity);
+            informed ? std::optional(trial_.fit.x.nonzeros()) : std::nullopt, z.nonzeros(), warm)) {
+        if (!informed) return start_afresh(Engine::simplex);
+        return open_simplex(handover_.doubt(warm));
     }
-    if (!warm && informed) trial_ = constant_trial();
-    if (!warm) {
-        if (program_.terms.normalised || !program_.targets.empty())
-            trial_.settle_intercepts(program_);
-        first_order_ = std::make_unique<FirstOrder>(program_, trial_, context_);
-    } else {
-        first_order_ =
-            std::make_unique<FirstOrder>(program_, constant_trial(), trial_, z, context_);
-    }
+    if (!warm) return start_afresh(Engine::first_order);
+    first_order_ = std::make_unique<FirstOrder>(program_, constant_trial(), trial_, z, context_);
     trial_ = {};
 }
 
-/// From trial_, whose intercepts are settled. `doubt` is how far it may be out, where 1 is as far
-/// as the optimum is from that of other such rows.
+/// From trial_, whose intercepts are settled.
 void Solver::open_simplex(double doubt) {
     const Index free = program_.terms.count_free(program_.cols());
     // A penalised column can absorb the imbalance of rows that are misplaced, and a free one
     // cannot.
     const double band =
         free > 0 ? kBandWidth * doubt * std::sqrt(static_cast<double>(free + 1)) : 0;
-    simplex_ = std::make_unique<Simplex>(program_, context_);
+    make_simplex();
     simplex_->open(trial_, {{.z = Sides::of(program_, trial_),
                              .band = std::min(band, static_cast<double>(program_.rows())),
                              .widening = kRoughStart,
                              .holds_all_between = free > 0}});
-    simplex_rounds_ = 0;
 }
 
 void Solver::hand_over() {
@@ -132,26 +127,71 @@ void Solver::hand_over() {
     }
     Simplex::Opening opening{{.z = Sides::of(program_, point.z), .widening = kNarrowest},
                              point.image};
-    first_order_.reset();
-    simplex_ = std::make_unique<Simplex>(program_, context_);
+    make_simplex();
     simplex_->open(trial_, std::move(opening));
 }
 
-StepReport Solver::step() {
-    if (!first_order_ && !simplex_) open();
-    std::optional<StepReport> report;
-    if (first_order_) report = first_order_step();
-    if (!report) report = simplex_step();
-    // A start that is far out along dependent columns leaves the simplex too few digits.
-    if (report->stalled && simplex_ && inherited_) {
-        start_simplex_afresh();
-        report->stalled = false;
+void Solver::count_pivots(double work) {
+    if (const Engine next = handover_.after_pivots(work); next != Engine::simplex)
+        throw GiveWay(next);
+}
+
+void Solver::make_simplex() {
+    first_order_.reset();
+    simplex_ =
+        std::make_unique<Simplex>(program_, context_, [this](double work) { count_pivots(work); });
+    simplex_rounds_ = 0;
+    missing_ = false;
+}
+
+void Solver::start_afresh(Engine engine) {
+    first_order_.reset();
+    simplex_.reset();
+    interior_.reset();
+    unoffered_ = inherited_ = false;
+    trial_ = constant_trial();
+    if (engine != Engine::first_order || program_.terms.normalised || !program_.targets.empty())
+        trial_.settle_intercepts(program_);
+    if (engine == Engine::simplex) return open_simplex(kInfinity);
+    if (engine == Engine::first_order) {
+        first_order_ = std::make_unique<FirstOrder>(program_, trial_, context_);
+    } else {
+        interior_ =
+            std::make_unique<Interior>(stated_, handover_.plan().build(), trial_, proof_, context_);
     }
-    report->stalled = report->stalled && !raise_caps();
+    trial_ = {};
+}
+
+StepReport Solver::interior_step() {
+    const bool going = interior_->step(rough_);
+    return {coreset_size(interior_->support(), interior_->active()), interior_->active(), !going};
+}
+
+StepReport Solver::step() {
+    if (!first_order_ && !simplex_ && !interior_) open();
+    std::optional<StepReport> report;
+    while (!report)
+        report = first_order_ ? first_order_step() : (simplex_ ? simplex_step() : interior_step());
+    report->stalled = report->stalled && !proof_.closed() && !change_engine();
     return *report;
 }
 
-/// Returns nothing if it has handed over to the simplex.
+/// After a stall. Returns false if there is nothing left to try.
+bool Solver::change_engine() {
+    // A start that is far out along dependent columns leaves the simplex too few digits.
+    if (simplex_ && inherited_) {
+        start_afresh(Engine::simplex);
+        return true;
+    }
+    if (!interior_ && raise_caps()) return true;
+    const Engine stalled =
+        interior_ ? Engine::interior : (simplex_ ? Engine::simplex : Engine::first_order);
+    const std::optional<Engine> next = handover_.after_stall(stalled, proof_.fit().x.nonzeros());
+    if (next) start_afresh(*next);
+    return next.has_value();
+}
+
+/// Returns nothing if it has handed over, as does the next.
 std::optional<StepReport> Solver::first_order_step() {
     while (true) {
         unoffered_ = false;
@@ -176,23 +216,16 @@ std::optional<StepReport> Solver::first_order_step() {
         if (report.stalled && program_.terms.normalised && proof_.reached().value == 0 &&
             handover_.can_pivot())
             break;
-        if (handover_.simplex_is_next(*first_order_, gap, report.stalled)) {
+        if (const Engine next = handover_.after_round(*first_order_, gap, report.stalled);
+            next != Engine::first_order) {
             unoffered_ = false;
-            hand_over();
+            next == Engine::simplex ? hand_over() : start_afresh(next);
             return std::nullopt;
         }
         if (shown) return report;
     }
-    start_simplex_afresh();
+    start_afresh(Engine::simplex);
     return std::nullopt;
-}
-
-void Solver::start_simplex_afresh() {
-    first_order_.reset();
-    trial_ = constant_trial();
-    trial_.settle_intercepts(program_);
-    open_simplex(kInfinity);
-    inherited_ = false;
 }
 
 /// Returns whether its fit is optimal but for rounding.
@@ -216,11 +249,13 @@ bool Solver::simplex_round() {
     constexpr Index kRoundsBetweenProofs = 4;
     const bool due =
         ++simplex_rounds_ % kRoundsBetweenProofs == 0 || !missing_ || !proof_.is_exacting();
+    const double before = proof_.spent();
     if (due && std::exchange(unoffered_, false)) simplex_->offer_multipliers(proof_);
+    if (!proof_.closed()) count_pivots(2 * pass_cost(program_.matrix()) + proof_.spent() - before);
     return !missing_;
 }
 
-StepReport Solver::simplex_step() {
+std::optional<StepReport> Solver::simplex_step() try {
     // Once the gap is closed the exact vertex is a round or two away. Where the coreset is the
     // rows on the fit, only that vertex has one.
     const int most_rounds = program_.terms.two_sided() ? 8 : 1;
@@ -238,7 +273,10 @@ StepReport Solver::simplex_step() {
             break;
     }
     const Index binding = simplex_->binding_count();
-    return {coreset_size(simplex_->support(), binding), binding, stalled};
+    return StepReport{coreset_size(simplex_->support(), binding), binding, stalled};
+} catch (const GiveWay& to) {
+    start_afresh(to.next);
+    return std::nullopt;
 }
 
 Index Solver::coreset_size(Index support, Index basis) const {
@@ -251,12 +289,8 @@ bool Solver::raise_caps() {
     constexpr int kMostRaises = 4;
     if (std::isfinite(proof_.reached().value) && certificate_.closed(tol_)) return false;
     if (!stated_.terms.constrained() || caps_raised_ == kMostRaises) return false;
-    first_order_.reset();
-    simplex_.reset();
-    warm_start_.reset();
-    missing_ = false;
     program_ = capped(stated_, ++caps_raised_);
-    trial_ = constant_trial();
+    start_afresh(simplex_ ? Engine::simplex : Engine::first_order);
     return true;
 }
 

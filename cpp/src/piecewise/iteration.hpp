@@ -7,6 +7,7 @@
 #include "engine/driver.hpp"
 #include "piecewise/first_order/solver.hpp"
 #include "piecewise/handover.hpp"
+#include "piecewise/interior/interior.hpp"
 #include "piecewise/simplex/simplex.hpp"
 #include "piecewise/solution.hpp"
 
@@ -18,7 +19,7 @@ struct WarmStart {
     SparseVector z = {};
 };
 
-/// First-order rounds, and the simplex if and when it is the cheaper way to finish.
+/// Runs whichever engine the handover chooses.
 class Solver final : public Iteration {
 public:
     /// The program must outlive it.
@@ -42,10 +43,14 @@ private:
     [[nodiscard]] Trial constant_trial() const;
     void start_from_sample(Index thinning);
     void open_simplex(double doubt);
-    void start_simplex_afresh();
+    void start_afresh(Engine engine);
     void hand_over();
+    void make_simplex();
+    void count_pivots(double work);
+    [[nodiscard]] bool change_engine();
     std::optional<StepReport> first_order_step();
-    StepReport simplex_step();
+    std::optional<StepReport> simplex_step();
+    StepReport interior_step();
     bool simplex_round();
     [[nodiscard]] bool raise_caps();
     [[nodiscard]] Index coreset_size(Index support, Index basis) const;
@@ -60,8 +65,9 @@ private:
     Handover handover_;
     std::optional<WarmStart> warm_start_;
     Trial trial_;
-    std::unique_ptr<FirstOrder> first_order_;  // At most one of these two is set.
+    std::unique_ptr<FirstOrder> first_order_;  // At most one of these three is set.
     std::unique_ptr<Simplex> simplex_;
+    std::unique_ptr<Interior> interior_;
     Index simplex_rounds_ = 0;
     int caps_raised_ = 0;
     bool missing_ = false;    // Whether the simplex lacks a row or a piece.

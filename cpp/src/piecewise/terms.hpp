@@ -102,6 +102,9 @@ struct Terms {
     }
 
     [[nodiscard]] bool linear() const { return std::ranges::all_of(kinds, &RowKind::linear); }
+    [[nodiscard]] bool curved() const {
+        return std::ranges::any_of(kinds, [](const RowKind& kind) { return kind.curvature > 0; });
+    }
     [[nodiscard]] bool constrained() const {
         return std::ranges::any_of(kinds, &RowKind::constrains);
     }

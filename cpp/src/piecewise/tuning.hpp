@@ -82,8 +82,88 @@ inline constexpr Index kFewColumns = 40;
 /// A constraint's slope starts at this many times the other slopes' total, and grows by as much.
 inline constexpr double kCapGrowth = 100;
 
-// The choice between rounds and the simplex.
+// The interior-point engine's path.
 
+/// A row starts next to its limit if its residual is this many times the usual one, and as if it
+/// were no more than the second.
+inline constexpr double kFarAtStart = 100;
+inline constexpr double kFarthest = 1e12;
+/// A step aims at no more than this share of the gap, however short the predictor's was.
+inline constexpr double kMostCentring = 0.2;
+/// It goes this share of the way to the first limit, and the second once steps are nearly whole.
+inline constexpr double kLeastShareOfStep = 0.995;
+inline constexpr double kMostShareOfStep = 0.99995;
+/// The length for z is raised to this power. A row that is stopped keeps up to this share of its
+/// room.
+inline constexpr double kBoldness = 0.25;
+inline constexpr double kMostKept = 0.1;
+/// A bound pushes its column no more than about this many usual residuals away.
+inline constexpr double kFreeReach = 1e4;
+/// The optimal face is tried once the gap is under the first share and every row has chosen a side,
+/// or else under the second.
+inline constexpr double kNearEnd = 1e-4;
+inline constexpr double kRipe = 1e-12;
+/// It gives up at this share of the first gap, or after so many steps, or tries of the face.
+inline constexpr double kEndOfPath = 1e-22;
+inline constexpr int kMostNewtonSteps = 200;
+inline constexpr int kMostFinishes = 4;
+/// It offers its point after the work of this many passes, of which a step takes about the second.
+inline constexpr double kPassesBetweenOffers = 10;
+inline constexpr double kPassesPerNewtonStep = 2;
+
+// Its equations.
+
+/// These shares of the diagonal, of a row's usual inverse weight and of a column's size are added,
+/// which makes dependent columns and equalities harmless.
+inline constexpr double kRidge = 1e-13;
+inline constexpr double kRowProximity = 1e-10;
+inline constexpr double kColumnProximity = 1e-10;
+/// A precise factor has no ridge. A column is dependent if its first pivot is under this share of
+/// its diagonal, and a later pivot is lost under the second.
+inline constexpr double kDependent = 1e-22;
+inline constexpr double kLostPivot = 1e-28;
+/// From this share of the first gap, solves are refined to the second share of what is left of it,
+/// but no further than the third.
+inline constexpr double kRefinedFrom = 1e-7;
+inline constexpr double kAccuracy = 1e-3;
+inline constexpr double kFinestAccuracy = 1e-11;
+inline constexpr int kMostRefinements = 8;
+/// Up to so many lines are kept out of the factor, if they are this long and so many times the
+/// mean.
+inline constexpr Index kMostLong = 200;
+inline constexpr Index kShortestLong = 128;
+inline constexpr Index kLongOverMean = 10;
+
+// Its cost.
+
+/// A solve costs about so many steps, with its offers and its finish.
+inline constexpr double kNewtonSteps = 22;
+/// Of a step, for each row and each sparse entry. A dense entry costs this share of that, and the
+/// last besides to be packed for the kernels.
+inline constexpr double kNewtonRowCost = 20;
+inline constexpr double kNewtonEntryCost = 5;
+inline constexpr double kDenseEntryShare = 0.2;
+inline constexpr double kPackingCost = 0.7;
+/// Twice double precision multiplies the costs of summing the equations and of their factor by
+/// these.
+inline constexpr double kPreciseAssembly = 5;
+inline constexpr double kPreciseFactor = 50;
+/// The factor may take this many bytes, and no more than this share of the process's memory.
+inline constexpr double kMostFactorBytes = 2e9;
+inline constexpr double kShareOfMemory = 0.25;
+
+// The choice among the engines.
+
+/// An engine that would take longer than this has rounds before it, which give an answer sooner.
+inline constexpr double kLongestWait = 1e10;
+/// What rounds have left to do is a guess. They give way to an engine that costs less than that,
+/// but at most these many times what they have cost so far.
+inline constexpr double kTrustOfInterior = 4;
+inline constexpr double kTrustOfSimplex = 8;
+/// The simplex gives the rounds one more turn once it has cost this many times what was expected.
+inline constexpr double kOverrun = 4;
+/// With no rounds before it, it costs as much as this many pivots for each free column.
+inline constexpr double kPivotsPerFree = 12;
 /// Pivots for each column that the simplex takes from a good start, and again from a poor one.
 /// Tall data takes more, because the rows must be found too, and so does a basis too small to
 /// spread the cost of finding its columns.

@@ -164,7 +164,8 @@ def _best_share(
     anchors = np.clip(0, program.lowest, program.highest)
     reach = np.where(image > 0, program.highest - anchors, anchors - program.lowest)
     pushed = (abs(image) - allowed > program.penalties) & (reach > 0)
-    limits = program.penalties[pushed] / (abs(image) - allowed)[pushed]
+    # A share that used the whole allowance could be rounded past it.
+    limits = program.penalties[pushed] / (abs(image) - 0.9 * allowed)[pushed]
 
     def at(share: float) -> _Proven:
         beyond = np.maximum(share * abs(image) - program.penalties, 0) * (reach > 0)

@@ -85,10 +85,12 @@ bool FirstOrder::run_round() {
     choose_working_set();
     const double pass = pass_cost(program_.matrix());
     const auto so_far = static_cast<double>(epochs_);
-    const DualAscent::Plan plan{.fewest_epochs = 1 + static_cast<Index>(kGrowth * so_far),
-                                .most_epochs = kMoreEpochsEachRound * ++rounds_,
-                                .budget = kPassesPerRound * pass + kRoundOverhead,
-                                .averaged = epochs_ >= kEpochsBeforeAveraging};
+    const DualAscent::Plan plan{
+        .fewest_epochs = 1 + static_cast<Index>(kGrowth * so_far),
+        .most_epochs =
+            kMoreEpochsEachRound * ++rounds_ + static_cast<Index>(last_proof_cost_ / pass),
+        .budget = kPassesPerRound * pass + kRoundOverhead + last_proof_cost_,
+        .averaged = epochs_ >= kEpochsBeforeAveraging};
     const Point before = point_;
     const DualAscent::Effort effort = ascent_.run(plan, point_);
     epochs_ += effort.epochs;
@@ -111,6 +113,7 @@ Index FirstOrder::mending_sweeps() const {
 }
 
 void FirstOrder::certify(Proof& proof, bool mend) {
+    const double before = proof.spent();
     Trial trial = point_;
     if (mend && mending_sweeps() >= kFewestSweeps && program_.terms.linear()) {
         Point polished = ascent_.polished(point_, mending_sweeps());
@@ -139,6 +142,7 @@ void FirstOrder::certify(Proof& proof, bool mend) {
         std::ranges::replace_if(z, [&](double value) { return std::abs(value) < dust; }, 0);
         proof.offer(balanced(program_, z));
     }
+    spent_ += last_proof_cost_ = proof.spent() - before;
 }
 
 }  // namespace corewolfe::piecewise

@@ -56,6 +56,7 @@ private:
     double unrest_ = 1;
     double spent_ = 0;
     double last_round_cost_ = 0;
+    double last_proof_cost_ = 0;  // A dear proof is followed by as long a round.
 };
 
 }  // namespace corewolfe::piecewise

@@ -7,6 +7,17 @@
 namespace corewolfe::piecewise {
 namespace {
 
+// Conjugate gradients meet this many columns however ill-conditioned they are.
+constexpr Index kFewToMeet = 200;
+// Where rows may overshoot, each has this share of its range beyond its room.
+constexpr double kMobilityAtLimit = 0.02;
+
+/// Whether any multipliers that meet the equalities can be shrunk to within their limits.
+bool may_shrink(const Terms& terms) {
+    return terms.two_sided() && terms.linear() && terms.costs.empty() &&
+           norm_inf(terms.intercept_costs) == 0;
+}
+
 void shift_sum(const Program& program, SparseVector& z, int intercept, double change) {
     const double direction = std::copysign(1.0, change);
     // How far a row may go, in ever wider senses: as far as its nearer limit is, to zero, or all
@@ -45,7 +56,8 @@ public:
         for (const Index i : rows) intercepts_.push_back(program.kind(i).intercept);
     }
 
-    [[nodiscard]] std::vector<double> image_of(std::vector<double> moves) const {
+    [[nodiscard]] std::vector<double> image_of(std::vector<double> moves) {
+        spent_ += pass_cost(*part_);
         std::vector<double> image(width_);
         for (std::size_t l = 0; l < moves.size(); ++l) {
             if (intercepts_[l] != kNoIntercept) image[part_->cols() + intercepts_[l]] += moves[l];
@@ -69,7 +81,7 @@ public:
 
     /// The forces whose moves have this image, by conjugate gradients.
     [[nodiscard]] std::vector<double> forces_for(std::vector<double> rest,
-                                                 std::span<const double> rooms) const {
+                                                 std::span<const double> rooms) {
         std::vector<double> diagonal(width_);
         const std::vector<double> centres = part_->centres().dense();
         visit_rows(*part_, all_indices(part_->rows()), [&](Index l, Index j, double value) {
@@ -108,11 +120,14 @@ public:
         return best;
     }
 
+    [[nodiscard]] double spent() const { return spent_; }
+
 private:
     Context& context_;
     std::unique_ptr<Matrix> part_;
     Index width_;
     std::vector<int> intercepts_;
+    double spent_ = 0;
 };
 
 std::vector<double> imbalances_of(const Program& program, const SparseVector& z,
@@ -154,8 +169,8 @@ SparseVector balanced(const Program& program, std::span<double> z) {
     return std::ranges::count(support.values, 0.0) > 0 ? SparseVector::from_dense(z) : support;
 }
 
-bool project(const Program& program, const Fit& fit, std::span<const double> image, SparseVector& z,
-             Context& context) {
+double project(const Program& program, const Fit& fit, std::span<const double> image,
+               SparseVector& z, Context& context) {
     const Terms& terms = program.terms;
     const std::vector<double> x = fit.x.dense();
     std::vector<Index> cols;
@@ -178,33 +193,48 @@ bool project(const Program& program, const Fit& fit, std::span<const double> ima
         const Index i = z.indices[k];
         const double room =
             std::min(program.upper(i) - z.values[k], z.values[k] - program.lower(i));
-        return std::isinf(room) ? typical : room;
+        return std::isinf(room) ? typical : std::max(room, 0.0);
+    };
+    Index with_room = 0;
+    for (Index k = 0; k < z.nonzeros(); ++k) with_room += room(k) > 0 ? 1 : 0;
+    // With hardly more such rows than columns, the equations are all but singular. Then every row
+    // moves a little, and those that pass their limits are brought back by shrinking all.
+    const bool overshoots =
+        may_shrink(terms) && std::ssize(cols) > kFewToMeet && 4 * std::ssize(cols) > with_room;
+    if (overshoots) z = {z.size, all_indices(z.size), z.dense()};
+    const auto mobility = [&](Index k) {
+        const Index i = z.indices[k];
+        return room(k) +
+               (overshoots ? kMobilityAtLimit * (program.upper(i) - program.lower(i)) : 0);
     };
     std::vector<Index> places;
     std::vector<Index> rows;
     for (Index k = 0; k < z.nonzeros(); ++k) {
-        if (room(k) > 0) rows.push_back(z.indices[places.emplace_back(k)]);
+        if (mobility(k) > 0) rows.push_back(z.indices[places.emplace_back(k)]);
     }
     // Far more columns than rows can be met only by luck, and trying takes many passes.
-    if (cols.empty() || rows.empty() || cols.size() > 4 * rows.size() + 16) return false;
-    const Movers movers(program, rows, cols, context);
+    if (cols.empty() || rows.empty() || cols.size() > 4 * rows.size() + 16) return 0;
+    Movers movers(program, rows, cols, context);
     // A row that meets its limit has no room in the next step.
-    constexpr int kSteps = 3;
     std::vector<double> rooms(rows.size());
-    for (int step = 0; step < kSteps; ++step) {
-        std::ranges::transform(places, rooms.begin(), room);
+    double share = 1;
+    for (int step = 0; step < (overshoots ? 1 : 3); ++step) {
+        std::ranges::transform(places, rooms.begin(), mobility);
         std::vector<double> moves = movers.moves_by(movers.forces_for(lacking, rooms), rooms);
         for (std::size_t l = 0; l < rows.size(); ++l) {
             double& value = z.values[places[l]];
-            double moved =
-                std::clamp(value + moves[l], program.lower(rows[l]), program.upper(rows[l]));
+            double moved = value + moves[l];
+            const double within = std::clamp(moved, program.lower(rows[l]), program.upper(rows[l]));
+            if (within != moved)
+                overshoots ? share = std::min(share, within / moved) : moved = within;
             // A row that is alone in some column must have a z of zero, to the bit.
-            if (std::abs(moved) < 1e-9 * std::abs(value)) moved = 0;
+            if (std::abs(moved) < (overshoots ? 1e-5 : 1e-9) * std::abs(value)) moved = 0;
             moves[l] = moved - std::exchange(value, moved);
         }
         add_scaled(lacking, -1, movers.image_of(std::move(moves)));
     }
-    return true;
+    if (share < 1) scale(z.values, share * (1 - 2 * kEpsilon));
+    return movers.spent();
 }
 
 }  // namespace corewolfe::piecewise

@@ -189,15 +189,25 @@ Bound Proof::bound_of(SparseVector& z, std::vector<double> image, Sums sums) {
         const bool lost = !std::isfinite(bound.value) || bound.share == 0 ||
                           (terms.bounded() && k == 0 &&
                            bound.value < reached_.value - tol_ * std::abs(reached_.value));
-        if (!lost || terms.normalised || k == kMostProjections ||
-            !project(program_, best_.fit, bound.image, z, context_))
-            return bound;
+        if (!lost || terms.normalised || k == kMostProjections) return bound;
+        const double cost = project(program_, best_.fit, bound.image, z, context_);
+        if (cost == 0) return bound;
+        spent_ += cost;
         sums = Sums::of(program_, z);
     }
 }
 
 void Proof::offer(SparseVector z, std::vector<double> image, std::optional<Sums> exact) {
     Bound bound = bound_of(z, std::move(image), exact ? std::move(*exact) : Sums::of(program_, z));
+    keep_if_better(std::move(z), std::move(bound));
+}
+
+void Proof::offer_as_is(SparseVector z, const Sums& exact) {
+    if (!caution_) caution_ = Caution::of(program_, context_);
+    keep_if_better(std::move(z), Bound::of(program_.terms, program_.scales, exact, *caution_));
+}
+
+void Proof::keep_if_better(SparseVector z, Bound bound) {
     const double proven_now = bound.at(best_.fit, program_.scales);
     const double gap = clipped_gap(best_, reached_, far_, z, bound);
     if (reached_.has_far_rows()) {

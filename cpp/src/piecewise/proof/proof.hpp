@@ -57,14 +57,20 @@ public:
     /// `z` must be sorted and within its limits. Its plain product or its exact sums may be at
     /// hand.
     void offer(SparseVector z, std::vector<double> image = {}, std::optional<Sums> exact = {});
+    /// For an engine that has moved `z` onto the equalities as well as it can be.
+    void offer_as_is(SparseVector z, const Sums& exact);
     /// Whether every offer of multipliers takes an exact pass.
     [[nodiscard]] bool is_exacting() const;
+
+    /// The cost of its projections so far, in the units of pass_cost.
+    [[nodiscard]] double spent() const { return spent_; }
 
     /// For the centred matrix.
     [[nodiscard]] const Fit& fit() const { return best_.fit; }
     [[nodiscard]] CallersFit callers_fit() const { return for_caller(best_.fit); }
     [[nodiscard]] const Reached& reached() const { return reached_; }
     [[nodiscard]] double proven() const { return bound_.at(best_.fit, program_.scales); }
+    [[nodiscard]] bool closed() const { return certificate_.closed(tol_); }
     [[nodiscard]] bool is_zero() const { return certificate_.is_zero(); }
     /// In a normalised program, whether the multipliers' image is zero.
     [[nodiscard]] bool proves_zero() const { return bound_.is_zero; }
@@ -87,6 +93,7 @@ private:
     [[nodiscard]] Bound bound_of(SparseVector& z, std::vector<double> image, Sums sums);
     [[nodiscard]] double clipped_gap(const Trial& trial, const Reached& reached, double far,
                                      const SparseVector& z, const Bound& bound) const;
+    void keep_if_better(SparseVector z, Bound bound);
     void state();
 
     const Program& program_;
@@ -101,6 +108,7 @@ private:
     SparseVector z_;
     Bound bound_;
     double clipped_gap_ = 0;
+    double spent_ = 0;
 };
 
 }  // namespace corewolfe::piecewise

@@ -15,10 +15,10 @@ const Piece* find_piece(std::span<const Piece> sorted, Index id) {
 
 }  // namespace
 
-Simplex::Simplex(const Program& program, Context& context)
+Simplex::Simplex(const Program& program, Context& context, lp::Meter meter)
     : program_(program),
       context_(context),
-      subprogram_(program, context),
+      subprogram_(program, context, std::move(meter)),
       rows_(program, context),
       pieces_(2 * program.cols()) {}
 

@@ -10,7 +10,7 @@ namespace corewolfe::piecewise {
 /// from round to round. The program's losses must be linear.
 class Simplex {
 public:
-    Simplex(const Program& program, Context& context);
+    Simplex(const Program& program, Context& context, lp::Meter meter = nullptr);
 
     struct Opening {
         WorkingRows::Opening rows;

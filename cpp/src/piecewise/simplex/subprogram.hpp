@@ -28,8 +28,8 @@ public:
         bool orthogonal = false;  ///< Whether to change the basis of the free columns.
     };
 
-    Subprogram(const Program& program, Context& context)
-        : program_(program), context_(context), simplex_(context) {}
+    Subprogram(const Program& program, Context& context, lp::Meter meter)
+        : program_(program), context_(context), simplex_(context, std::move(meter)) {}
 
     void load(Start start);
     [[nodiscard]] Start snapshot() const;

@@ -1,0 +1,27 @@
+// The optimal face, on which every row has chosen a limit or the fit. Projecting both points on it
+// gives exact zeros and an exact fit, without a pivot (Mehrotra and Ye).
+#pragma once
+
+#include "piecewise/interior/path.hpp"
+
+namespace corewolfe::piecewise {
+
+class Face {
+public:
+    /// The one that the path's prediction ends on. It replaces the system's factor with its own.
+    Face(const AllRows& rows, NewtonSystem& system, const Path& path);
+
+    [[nodiscard]] const Path::End& point() const { return point_; }
+    /// Whether the rows on the fit leave it no freedom.
+    [[nodiscard]] bool is_vertex() const;
+
+private:
+    void project_fit();
+
+    const AllRows& rows_;
+    NewtonSystem& system_;
+    Path::Spare spare_;
+    Path::End point_;
+};
+
+}  // namespace corewolfe::piecewise

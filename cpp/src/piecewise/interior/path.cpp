@@ -1,0 +1,167 @@
+#include "piecewise/interior/path.hpp"
+
+#include "piecewise/tuning.hpp"
+
+namespace corewolfe::piecewise {
+
+Path::Path(const AllRows& rows, NewtonSystem& system, Context& context)
+    : rows_(rows), system_(system), loops_(context.loops<InteriorLoops>()) {
+    RowArrays& a = arrays_;
+    const std::array all{&a.z,     &a.below,  &a.above, &a.deficit, &a.surplus,  &a.residual,
+                         &a.floor, &a.weight, &a.step,  &a.change,  &a.predicted};
+    a.count = round_up(rows.size(), kernels::kPadding);
+    storage_.resize(std::ssize(all), a.count);
+    for (Index k = 0; k < storage_.rows(); ++k) *all[k] = storage_.row(k).data();
+}
+
+/// Leaves every row with no limits, and a z of zero.
+void Path::reset(std::vector<double> x) {
+    const RowArrays& a = arrays_;
+    x_ = std::move(x);
+    first_gap_ = limits_ = 0;
+    system_.multiply(x_, {a.residual, size()});
+    for (Index i = 0; i < a.count; ++i) {
+        const bool real = i < rows_.size();
+        a.z[i] = a.deficit[i] = a.surplus[i] = 0;
+        a.below[i] = a.above[i] = kInfinity;
+        a.residual[i] = real ? rows_[i].target - a.residual[i] : 0;
+        a.floor[i] = real ? kRowProximity / rows_.usual_weight(i) : 1;
+    }
+}
+
+void Path::start(std::vector<double> x) {
+    reset(std::move(x));
+    costs_ = rows_.costs();
+    curved_ = false;
+    for (Index i = 0; i < rows_.size(); ++i) start_row(i);
+}
+
+void Path::start_row(Index i) {
+    const RowArrays& a = arrays_;
+    const RowKind row = rows_[i];
+    if (row.lower == row.upper) return;
+    const double product = rows_.usual_product();
+    // A row at its limit does not feel how far it is, and the face goes by its true target.
+    const double farthest = kFarthest * rows_.usual_residual(i);
+    const double residual = a.residual[i] = std::clamp(a.residual[i], -farthest, farthest);
+    const double range = row.upper - row.lower;
+    const double margin = std::isfinite(range) ? 2 * product / range : rows_.usual_residual(i);
+    if (std::isfinite(row.upper)) a.surplus[i] = std::max(residual, 0.0) + margin;
+    if (std::isfinite(row.lower)) a.deficit[i] = std::max(-residual, 0.0) + margin;
+    limits_ += (std::isfinite(row.upper) ? 1 : 0) + (std::isfinite(row.lower) ? 1 : 0);
+    if (std::isfinite(range) && std::abs(residual) < kFarAtStart * margin) {
+        // Zero meets the equalities where nothing has a cost, and then every step has a bound.
+        a.z[i] = row.lower < 0 && row.upper > 0 ? 0 : row.lower + range / 2;
+        a.above[i] = row.upper - a.z[i];
+        a.below[i] = a.z[i] - row.lower;
+    } else if (a.surplus[i] > a.deficit[i]) {
+        // A far row starts next to its limit, or its product would drown the others.
+        a.above[i] = product / a.surplus[i];
+        a.below[i] = range - a.above[i];
+        a.z[i] = row.upper - a.above[i];
+    } else if (a.deficit[i] > 0) {
+        a.below[i] = product / a.deficit[i];
+        a.above[i] = range - a.below[i];
+        a.z[i] = row.lower + a.below[i];
+    }
+    a.residual[i] -= row.curvature * a.z[i];
+    a.floor[i] += row.curvature;
+    curved_ = curved_ || row.curvature > 0;
+}
+
+void Path::start_on_face(std::vector<double> x, std::span<const std::int8_t> sides) {
+    // One side weighs this much more, so that the ends of a segment are seldom nearly alike.
+    constexpr double kTilt = 10;
+    constexpr double kMargin = 1e-3;
+    const RowArrays& a = arrays_;
+    reset(std::move(x));
+    std::ranges::fill(costs_, 0.0);
+    curved_ = false;
+    for (Index i = 0; i < rows_.size(); ++i) {
+        if (sides[i] == 0) {
+            a.residual[i] = 0;
+            continue;
+        }
+        // The objective is a sum of distances, with weights that leave no ties.
+        const double usual = rows_.usual_residual(i);
+        const double distance = std::max(sides[i] * a.residual[i], 0.0);
+        const double weight = (sides[i] > 0 ? kTilt : 1) * (1 + scrambled_fraction(i));
+        (sides[i] > 0 ? a.surplus : a.deficit)[i] = distance + kMargin * usual;
+        (sides[i] > 0 ? a.above : a.below)[i] =
+            weight * rows_.usual_product() / (distance + 10 * kMargin * usual);
+        ++limits_;
+    }
+}
+
+void Path::solve(double product) {
+    // A bound alone would push its column without end, where nothing else holds it.
+    std::vector<double> due = costs_;
+    for (Index i = rows_.program().rows(), k = 0; i < rows_.size(); ++i, ++k) {
+        const double side =
+            (std::isinf(arrays_.above[i]) ? 1 : 0) - (std::isinf(arrays_.below[i]) ? 1 : 0);
+        if (side != 0)
+            due[rows_.unit_columns()[k]] += side * product / (kFreeReach * rows_.usual_residual(i));
+    }
+    const double accuracy = std::max(kFinestAccuracy, kAccuracy * share_left());
+    dx_ = system_.solve(
+        {arrays_.step, size()}, {due, z()}, {arrays_.change, size()},
+        share_left() < kRefinedFrom ? accuracy * accuracy * rows_.usual_product() : kInfinity);
+}
+
+void Path::predict() {
+    gap_ = loops_.weigh(arrays_);
+    if (first_gap_ == 0) first_gap_ = gap_;
+    system_.factorise({arrays_.weight, size()});
+    solve(0);
+    outlook_ = loops_.look_ahead(arrays_, {});
+}
+
+void Path::correct() {
+    // Curvature ties the two points together.
+    const auto tied = [&](double of_z, double of_fit) {
+        const Lengths own{std::min(1.0, of_z), std::min(1.0, of_fit)};
+        const double both = std::min(own.of_z, own.of_fit);
+        return curved_ ? Lengths{both, both} : own;
+    };
+    const Lengths tried = tied(outlook_.longest.of_z, outlook_.longest.of_fit);
+    const double both = tried.of_z * tried.of_fit;
+    const double predicted = gap_ + tried.of_z * outlook_.by_z + tried.of_fit * outlook_.by_fit +
+                             both * outlook_.by_both;
+    const double centring = std::pow(std::clamp(predicted / gap_, 0.0, 1.0), 3);
+    // A predictor that is cut short says little of the second-order term.
+    const Aim aim{limits_ > 0 ? std::min(centring, kMostCentring) * gap_ / limits_ : 0,
+                  std::min(1.0, 2 * std::sqrt(both))};
+    loops_.take_aim(arrays_, aim);
+    solve(aim.product);
+
+    // Among many rows, a few would always cut the step short. So z goes further, and those few
+    // stop before their limits. The next step makes up for what the image then lacks.
+    const Lengths longest = loops_.look_ahead(arrays_, aim).longest;
+    const double share = std::clamp(1 - centring, kLeastShareOfStep, kMostShareOfStep);
+    Lengths lengths = tied(std::pow(share * longest.of_z, kBoldness), share * longest.of_fit);
+    lengths.kept = std::clamp(centring, 1e-6, kMostKept);
+    loops_.advance(arrays_, aim, lengths);
+    add_scaled(x_, lengths.of_fit, dx_);
+    for (Index i = 0; i < rows_.size() && curved_; ++i)
+        arrays_.residual[i] -= rows_[i].curvature * arrays_.step[i];
+}
+
+Path::End Path::end() const {
+    const RowArrays& a = arrays_;
+    End end{x_, std::vector<double>(size()), std::vector<std::int8_t>(size())};
+    add_scaled(end.x, 1, dx_);
+    for (Index i = 0; i < rows_.size(); ++i) {
+        // The predictor uses up a room or its multiplier, in shares that add up to 1.
+        const bool upper = 2 * a.step[i] > a.above[i];
+        const bool lower = -2 * a.step[i] > a.below[i];
+        end.sides[i] = static_cast<std::int8_t>((upper ? 1 : 0) - (lower ? 1 : 0));
+        end.z[i] = a.z[i] + a.step[i];
+    }
+    return end;
+}
+
+Path::Spare Path::spare() const {
+    return {{arrays_.weight, size()}, {arrays_.step, size()}, {arrays_.change, size()}};
+}
+
+}  // namespace corewolfe::piecewise

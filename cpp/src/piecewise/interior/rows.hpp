@@ -1,0 +1,52 @@
+// The program as the interior-point engine sees it: every column is free, and its penalty and its
+// bounds are rows with one entry, which come after the data's.
+#pragma once
+
+#include "piecewise/residuals.hpp"
+
+namespace corewolfe::piecewise {
+
+class AllRows {
+public:
+    /// It takes its scales from the trial.
+    AllRows(const Program& program, const Trial& trial, Context& context);
+
+    [[nodiscard]] const Program& program() const { return program_; }
+    [[nodiscard]] Index size() const { return std::ssize(weights_); }
+    /// With the row's weight and its target.
+    [[nodiscard]] RowKind operator[](Index i) const {
+        if (i >= program_.rows()) return units_[i - program_.rows()];
+        const double weight = program_.weight(i);
+        return {program_.lower(i), program_.upper(i),
+                weight > 0 ? program_.kind(i).curvature / weight : 0, program_.target(i)};
+    }
+    /// The column of each row with one entry.
+    [[nodiscard]] const std::vector<Index>& unit_columns() const { return unit_columns_; }
+    /// Of the columns, and then of the intercepts.
+    [[nodiscard]] const std::vector<double>& costs() const { return costs_; }
+
+    /// A usual multiplier times a usual residual.
+    [[nodiscard]] double usual_product() const { return product_; }
+    /// The row's usual multiplier over its usual residual.
+    [[nodiscard]] double usual_weight(Index i) const { return weights_[i]; }
+    [[nodiscard]] double usual_residual(Index i) const { return std::sqrt(product_ / weights_[i]); }
+    /// Each column's squares, summed with those weights. Empty if nothing needs them.
+    [[nodiscard]] const std::vector<double>& column_sizes() const { return sizes_; }
+
+    [[nodiscard]] std::vector<double> columns_of(const Fit& fit) const;
+    /// It is within the bounds.
+    [[nodiscard]] Fit fit_of(std::span<const double> x) const;
+
+private:
+    void add_units(Index j);
+
+    const Program& program_;
+    std::vector<RowKind> units_;
+    std::vector<Index> unit_columns_;
+    std::vector<double> costs_;
+    double product_ = 1;
+    std::vector<double> weights_;
+    std::vector<double> sizes_;
+};
+
+}  // namespace corewolfe::piecewise
