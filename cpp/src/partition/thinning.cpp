@@ -64,6 +64,10 @@ Index Budget::quota(Index rows_in_part, double values_per_row) const {
     return static_cast<Index>(std::ceil(total * std::max(share, kLeastShare)));
 }
 
+void Budget::make_room(double short_rows) {
+    values = std::clamp(short_rows * 1.5 * kValuesOfOverhead, values, kMostValues);
+}
+
 bool Budget::grow(double values_per_row) {
     constexpr double kGrowth = 2;
     const Index before = quota(data.rows, values_per_row);

@@ -20,6 +20,8 @@ struct Budget {
 
     /// What a part of the data may send, whose rows store this many values each.
     [[nodiscard]] Index quota(Index rows_in_part, double values_per_row) const;
+    /// For so many short rows, as far as the solver could hold them.
+    void make_room(double short_rows);
     /// Returns false if the solver could not hold more.
     bool grow(double values_per_row);
 };

@@ -77,7 +77,7 @@ void Solver::start_from_sample(Index thinning) {
     constexpr Index kMostSteps = 200;
     Certificate certificate;
     Solver solver(sample, std::min(kRoughTol, kShareOfError * error), context_, certificate);
-    solver.run(kMostSteps, true);
+    solver.run(kMostSteps, Goal::guide);
     trial_.fit = solver.proof().fit();
     trial_.evaluate(program_, context_);
     if (!program_.terms.two_sided()) trial_.settle_intercepts(program_);
@@ -163,7 +163,7 @@ void Solver::start_afresh(Engine engine) {
 }
 
 StepReport Solver::interior_step() {
-    const bool going = interior_->step(rough_);
+    const bool going = interior_->step(goal_);
     return {coreset_size(interior_->support(), interior_->active()), interior_->active(), !going};
 }
 
@@ -178,6 +178,7 @@ StepReport Solver::step() {
 
 /// After a stall. Returns false if there is nothing left to try.
 bool Solver::change_engine() {
+    if (interior_ && goal_ != Goal::proof) return false;
     // A start that is far out along dependent columns leaves the simplex too few digits.
     if (simplex_ && inherited_) {
         start_afresh(Engine::simplex);
@@ -210,7 +211,8 @@ std::optional<StepReport> Solver::first_order_step() {
         const double gap = certificate_.relative_gap();
         const StepReport report{coreset_size(first_order_->support(), active), active,
                                 shown && handover_.stagnated(*first_order_, gap)};
-        if (certificate_.is_zero() || (certificate_.closed(tol_) && (!instant || rough_)))
+        if (certificate_.is_zero() ||
+            (certificate_.closed(tol_) && (!instant || goal_ == Goal::guide)))
             return report;
         // A normalised fit that separates nothing is no start for the simplex.
         if (report.stalled && program_.terms.normalised && proof_.reached().value == 0 &&
@@ -268,8 +270,8 @@ std::optional<StepReport> Solver::simplex_step() try {
             break;
         }
         const bool optimal = simplex_round();
-        if (optimal || rough_ || !certificate_.closed(tol_) || certificate_.is_zero() ||
-            certificate_.relative_gap() < kVertexGap)
+        if (optimal || goal_ == Goal::guide || !certificate_.closed(tol_) ||
+            certificate_.is_zero() || certificate_.relative_gap() < kVertexGap)
             break;
     }
     const Index binding = simplex_->binding_count();
@@ -301,12 +303,12 @@ void Solver::finish() {
     if (unoffered_ && first_order_) first_order_->certify(proof_, false);
 }
 
-void Solver::run(Index most_steps, bool rough) {
-    rough_ = rough;
+void Solver::run(Index most_steps, Goal goal) {
+    goal_ = goal;
     start();
     for (Index k = 0; k < most_steps && !certificate_.closed(tol_); ++k) {
         context_.checkpoint();
-        if (step().stalled || (rough && simplex_ && !missing_)) break;
+        if (step().stalled || (goal != Goal::proof && simplex_ && !missing_)) break;
     }
 }
 

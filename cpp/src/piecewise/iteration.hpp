@@ -33,8 +33,8 @@ public:
     [[nodiscard]] std::string stall_cause() const override;
     [[nodiscard]] Index default_max_iter() const override { return 10'000; }
 
-    /// For a solve inside another, on whose clock it runs. A rough one does not seek a vertex.
-    void run(Index most_steps, bool rough = false);
+    /// For a solve inside another, on whose clock it runs.
+    void run(Index most_steps, Goal goal = Goal::proof);
     [[nodiscard]] Solution solution(Result result) &&;
     [[nodiscard]] Proof& proof() { return proof_; }
 
@@ -73,7 +73,7 @@ private:
     bool missing_ = false;    // Whether the simplex lacks a row or a piece.
     bool unoffered_ = false;  // Whether the engine holds more than the proof has seen.
     bool inherited_ = false;  // Whether it started from a fit that was found elsewhere.
-    bool rough_ = false;
+    Goal goal_ = Goal::proof;
 };
 
 Solution solve(const Program& program, const Settings& settings,

@@ -2,16 +2,14 @@
 
 #include <utility>
 
-#include "piecewise/iteration.hpp"
-
 namespace corewolfe::piecewise {
 
-Prediction solve_small(const Program& program, const SparseVector& centres, double tol,
+Prediction solve_small(const Program& program, const SparseVector& centres, double tol, Goal goal,
                        Context& context, SparseVector* z) {
     constexpr Index kMostSteps = 1000;
     Certificate certificate;
     Solver solver(program, tol, context, certificate);
-    solver.run(kMostSteps);
+    solver.run(kMostSteps, goal);
     Proof& proof = solver.proof();
     if (z != nullptr) *z = proof.take_multipliers();
     if (!program.terms.normalised)
@@ -91,7 +89,9 @@ std::pair<Program, double> Aggregate::weighed(const std::vector<double>& weights
 }
 
 Prediction Aggregate::predict() const {
-    return solve_small(weighed(model_weights_).first, request_.centres, tol_, context_);
+    // The remainders' rounding hides which columns are dependent, so a model may have no proof.
+    const Goal goal = model_weights_ == rows_.weights ? Goal::proof : Goal::fit;
+    return solve_small(weighed(model_weights_).first, request_.centres, tol_, goal, context_);
 }
 
 std::optional<Aggregate::Restriction> Aggregate::restrict() const {
@@ -101,7 +101,7 @@ std::optional<Aggregate::Restriction> Aggregate::restrict() const {
     if (!(raise <= 1 + kSumRounding)) return std::nullopt;
     SparseVector z;
     Restriction found;
-    found.fit = solve_small(program, request_.centres, tol_, context_, &z).fit;
+    found.fit = solve_small(program, request_.centres, tol_, Goal::proof, context_, &z).fit;
     found.sums = Sums::of(program, z);
     found.members = members_;
     add_image(program, z, found.sums.image, context_);

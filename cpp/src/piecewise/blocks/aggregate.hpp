@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "piecewise/blocks/pass.hpp"
+#include "piecewise/iteration.hpp"
 
 namespace corewolfe::piecewise {
 
@@ -13,7 +14,7 @@ struct Prediction {
 };
 
 /// Solves a program on centred rows. Its fit is as a pass needs it, and its z is of those rows.
-Prediction solve_small(const Program& program, const SparseVector& centres, double tol,
+Prediction solve_small(const Program& program, const SparseVector& centres, double tol, Goal goal,
                        Context& context, SparseVector* z = nullptr);
 
 /// Its rows are the members, then the groups' means, then what is left of each group once some

@@ -56,7 +56,8 @@ public:
     void start() override { ledger_.open(request_, opened_); }
 
     StepReport step() override {
-        if (!next_) next_ = solve_small(sample_, request_.centres, inner_tol(), context_).fit;
+        if (!next_)
+            next_ = solve_small(sample_, request_.centres, inner_tol(), Goal::fit, context_).fit;
         aim_at(*next_);
         const double gap_before = gap();
         const double began = context_.seconds();
@@ -192,6 +193,8 @@ Partitioned::Partitioned(partition::Budget budget, const Terms& terms,
                          const partition::Pass& pass)
     : opening_{BlockRequest::Kind::open, budget, terms, CallersFit::of(start, {}),
                shares_due(terms, kind_weights)} {
+    // Each free column needs rows of its own, as fixed effects do.
+    opening_.budget.make_room(kRowsPerFree * static_cast<double>(terms.count_free(cols())));
     Context context;
     opened_ = partition::ask<BlockReply>(pass, opening_, context);
     std::tie(sample_, opening_.centres) = sample_of(std::move(opened_.members), terms, cols());

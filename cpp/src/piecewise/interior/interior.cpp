@@ -29,40 +29,48 @@ Interior::Interior(const Program& program, std::unique_ptr<Normal> normal, const
     path_.start(rows_.columns_of(start.fit));
 }
 
-bool Interior::step(bool rough) {
+bool Interior::step(Goal goal) {
     while (true) {
         path_.predict();
         const bool last = !(path_.share_left() > kEndOfPath) || steps_ == kMostNewtonSteps;
         if (last || is_ripe()) {
-            if (finish()) return true;
+            if (finish(goal)) return goal == Goal::proof;
             if (last || ++failures_ == kMostFinishes) return false;
             tried_at_ = path_.gap();
             path_.predict();
         }
-        const double gap = path_.gap() / std::abs(proof_.reached().clipped);
         path_.correct();
         // Near the end, a point off the face would only compete with the one on it.
-        const bool near_end = !rough && gap < kNearEnd && std::isinf(tried_at_);
-        if (++steps_ % steps_between_offers_ != 0 || near_end) continue;
+        const bool near_end =
+            goal != Goal::guide && relative_gap() < kNearEnd && std::isinf(tried_at_);
+        const bool enough = goal == Goal::guide && relative_gap() < proof_.tol();
+        if ((++steps_ % steps_between_offers_ != 0 || near_end) && !enough) continue;
         offer_fit(path_.x());
+        if (goal != Goal::proof) return !enough;
         support_ = Multipliers(rows_, system_, path_.spare(), path_.z()).offer_to(proof_, context_);
-        if (rough || !proof_.closed() || std::isfinite(tried_at_)) return true;
+        if (!proof_.closed() || std::isfinite(tried_at_)) return true;
     }
 }
 
+double Interior::relative_gap() const { return path_.gap() / std::abs(proof_.reached().clipped); }
+
 bool Interior::is_ripe() const {
     if (path_.gap() > tried_at_ / 100) return false;
-    return (path_.decided() && path_.share_left() < kNearEnd) ||
-           path_.gap() < kRipe * std::abs(proof_.reached().clipped);
+    return (path_.decided() && path_.share_left() < kNearEnd) || relative_gap() < kRipe;
 }
 
-/// Returns whether the gap is closed.
-bool Interior::finish() {
+/// Returns whether the goal is reached.
+bool Interior::finish(Goal goal) {
     const Face face(rows_, system_, path_);
     offer_fit(face.point().x);
-    support_ = Multipliers(rows_, system_, path_.spare(), face.point().z, face.point().sides)
-                   .offer_to(proof_, context_);
-    if (!proof_.closed()) return false;
+    if (goal == Goal::proof) {
+        support_ = Multipliers(rows_, system_, path_.spare(), face.point().z, face.point().sides)
+                       .offer_to(proof_, context_);
+    }
+    if (goal == Goal::proof
+            ? !proof_.closed()
+            : relative_gap() > std::sqrt(proof_.tol()) && path_.share_left() > kRipe)
+        return false;
     // Where the coreset is the rows on the fit, they should fix it.
     if (program_.terms.two_sided() && program_.terms.linear() && !face.is_vertex())
         push_to_vertex(face.point());

@@ -6,6 +6,13 @@
 
 namespace corewolfe::piecewise {
 
+/// What a solve is for. One inside another may need less than a proof.
+enum class Goal : std::uint8_t {
+    proof,
+    fit,    ///< An optimal one, as far as the engine can tell.
+    guide,  ///< A fit within the tolerance, and at no vertex.
+};
+
 /// Its number of steps hardly depends on ties, scales or the penalty.
 class Interior {
 public:
@@ -13,8 +20,7 @@ public:
              Proof& proof, Context& context);
 
     /// Takes a few Newton steps, and offers where they lead. Returns false once no more can help.
-    /// A rough solve does not seek the optimal face.
-    bool step(bool rough);
+    bool step(Goal goal);
 
     /// In the last offer: the columns in use, and the rows with a multiplier.
     [[nodiscard]] Index active() const { return active_; }
@@ -22,7 +28,8 @@ public:
 
 private:
     [[nodiscard]] bool is_ripe() const;
-    bool finish();
+    [[nodiscard]] double relative_gap() const;
+    bool finish(Goal goal);
     void push_to_vertex(Path::End on_face);
     void offer_fit(std::span<const double> x);
 

@@ -70,6 +70,7 @@ public:
     [[nodiscard]] CallersFit callers_fit() const { return for_caller(best_.fit); }
     [[nodiscard]] const Reached& reached() const { return reached_; }
     [[nodiscard]] double proven() const { return bound_.at(best_.fit, program_.scales); }
+    [[nodiscard]] double tol() const { return tol_; }
     [[nodiscard]] bool closed() const { return certificate_.closed(tol_); }
     [[nodiscard]] bool is_zero() const { return certificate_.is_zero(); }
     /// In a normalised program, whether the multipliers' image is zero.
