@@ -21,13 +21,8 @@ void gather(std::span<const double> values, std::span<const std::int32_t> rows,
 
 Factor::Factor(Analysis analysis, bool precise, Context& context)
     : analysis_(std::move(analysis)), context_(context), positions_(analysis_.size()) {
-    // The kernels read a little past a column's end.
-    reserve_large(values_, analysis_.entries + 2 * kernels::kPadding);
-    values_.resize(analysis_.entries + 2 * kernels::kPadding);
+    double* next = aligned_zeros(values_, analysis_.entries);
     if (precise) lows_.resize(values_.size());
-    double* next = values_.data();
-    while (reinterpret_cast<std::uintptr_t>(next) % (kernels::kPadding * sizeof(double)) != 0)
-        ++next;
     // The wide panels come first, so that all their columns are aligned.
     diagonals_.resize(analysis_.size());
     panel_of_.resize(analysis_.size());

@@ -32,4 +32,14 @@ void reserve_large(std::vector<Item>& items, std::size_t count) {
     prefer_huge_pages(items.data(), count * sizeof(Item));
 }
 
+/// The first of `count` zeros in an empty array. It starts a cache line, and a kernel may read a
+/// line past the last.
+inline double* aligned_zeros(std::vector<double>& storage, std::size_t count) {
+    constexpr std::size_t kLine = 64 / sizeof(double);
+    reserve_large(storage, count + 2 * kLine);
+    storage.resize(count + 2 * kLine);
+    return storage.data() +
+           -(reinterpret_cast<std::uintptr_t>(storage.data()) / sizeof(double)) % kLine;
+}
+
 }  // namespace corewolfe

@@ -8,7 +8,10 @@ Index Multipliers::offer_to(Proof& proof, Context& context) {
     // On the face a bound is the answer. Elsewhere the next one is only a few steps away.
     const int most_rounds = sides_.empty() ? 4 : 8;
     const Program& program = rows_.program();
-    project({rows_.costs(), z_}, false);
+    // On the path a few rows overshoot by much, and shrinking all for their sake would cost more
+    // than stopping them and trying again.
+    if (project({rows_.costs(), z_}, Care::stop) && sides_.empty())
+        project({rows_.costs(), z_}, Care::shrink);
     for (int round = 1;; ++round) {
         if (proof.is_exacting()) sweep_dust();
         SparseVector z = balanced(program, std::span(z_).first(program.rows()));
@@ -26,26 +29,29 @@ Index Multipliers::offer_to(Proof& proof, Context& context) {
             proof.offer_as_is(std::move(z), sums);
             return support;
         }
-        project({lacking}, round > 1);
+        project({lacking}, round > 1 ? Care::refine : (sides_.empty() ? Care::shrink : Care::stop));
     }
 }
 
-void Multipliers::project(NewtonSystem::Due due, bool refined) {
+bool Multipliers::project(NewtonSystem::Due due, Care care) {
     const std::span<double> moves = spare_.wanted;
     std::ranges::fill(moves, 0.0);
-    system_.solve(moves, due, spare_.change, refined ? 0 : kInfinity);
+    system_.solve(moves, due, spare_.change, care == Care::refine ? 0 : kInfinity);
     // Where nothing has a cost, shrinking all brings back a row that overshoots, and spoils no sum.
-    const bool may_shrink = norm_inf(rows_.costs()) == 0 && (sides_.empty() || refined);
+    const bool may_shrink = norm_inf(rows_.costs()) == 0 && care != Care::stop;
     double share = 1;
+    bool overshot = false;
     for (Index i = 0; i < rows_.size(); ++i) {
         if (!sides_.empty() && sides_[i] != 0) continue;
         const RowKind row = rows_[i];
         const double within = std::clamp(z_[i] += moves[i], row.lower, row.upper);
         if (within == z_[i]) continue;
+        overshot = true;
         may_shrink&& within != 0 ? share = std::min(share, within / z_[i]) : z_[i] = within;
     }
     for (Index i = 0; i < rows_.size() && share < 1; ++i)
         z_[i] = std::clamp(share * z_[i], rows_[i].lower, rows_[i].upper);
+    return overshot;
 }
 
 /// A column is forgiven only the rounding of its own terms. If those are all dust, as for a group

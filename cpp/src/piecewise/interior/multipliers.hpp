@@ -18,7 +18,12 @@ public:
     Index offer_to(Proof& proof, Context& context);
 
 private:
-    void project(NewtonSystem::Due due, bool refined);
+    /// A row that overshoots is stopped at its limit, or all are shrunk; and then the solve may be
+    /// refined too.
+    enum class Care : std::uint8_t { stop, shrink, refine };
+
+    /// Returns whether a row overshot.
+    bool project(NewtonSystem::Due due, Care care);
     void sweep_dust();
     /// What the columns lack, or only those that are over their allowance. Empty if none is.
     [[nodiscard]] std::vector<double> lacking_in(const Sums& sums, bool all) const;

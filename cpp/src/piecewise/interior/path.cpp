@@ -1,5 +1,6 @@
 #include "piecewise/interior/path.hpp"
 
+#include "matrix/large_arrays.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
@@ -10,8 +11,10 @@ Path::Path(const AllRows& rows, NewtonSystem& system, Context& context)
     const std::array all{&a.z,     &a.below,  &a.above, &a.deficit, &a.surplus,  &a.residual,
                          &a.floor, &a.weight, &a.step,  &a.change,  &a.predicted};
     a.count = round_up(rows.size(), kernels::kPadding);
-    storage_.resize(std::ssize(all), a.count);
-    for (Index k = 0; k < storage_.rows(); ++k) *all[k] = storage_.row(k).data();
+    // An odd number of cache lines keeps the arrays out of one another's sets.
+    const Index stride = a.count | kernels::kPadding;
+    double* first = aligned_zeros(storage_, all.size() * stride);
+    for (Index k = 0; k < std::ssize(all); ++k) *all[k] = first + k * stride;
 }
 
 /// Leaves every row with no limits, and a z of zero.

@@ -56,7 +56,7 @@ private:
     const AllRows& rows_;
     NewtonSystem& system_;
     const InteriorLoops& loops_;
-    Block storage_;
+    std::vector<double> storage_;
     RowArrays arrays_{};
     std::vector<double> costs_;
     std::vector<double> x_;

@@ -26,8 +26,8 @@ public:
     SparseNormal(Lines lines, cholesky::Analysis analysis, bool precise, Context& context)
         : Normal(std::move(analysis), precise, context),
           lines_(in_places(std::move(lines), factor_.analysis().places)),
-          dense_from_(precise ? factor_.analysis().size() : factor_.analysis().dense_from()),
-          crossings_(lines_, dense_from_) {
+          dense_from_(precise ? factor_.analysis().size() : factor_.analysis().dense_from()) {
+        if (precise || !list_positions()) crossings_.emplace(lines_, dense_from_);
         for (const Index l : lines_.long_ones) {
             std::vector<double> values(factor_.analysis().size());
             for (Index p = lines_.starts[l]; p < lines_.starts[l + 1]; ++p)
@@ -63,13 +63,47 @@ public:
     }
 
 private:
+    /// Where the factor is sparse, each product's position in its column. Returns false if there
+    /// are too many to list.
+    bool list_positions() {
+        constexpr Index kMostForEachEntry = 8;
+        const cholesky::Analysis& analysis = factor_.analysis();
+        std::vector<std::span<const std::int32_t>> columns;
+        for (const cholesky::Panel& panel : analysis.panels) {
+            if (panel.first == dense_from_) break;
+            if (panel.height > std::numeric_limits<std::uint16_t>::max()) return false;
+            for (Index k = 0; k < panel.width; ++k)
+                columns.push_back(analysis.rows_of(panel).subspan(k));
+        }
+        const auto each = [&](const auto& visit) {
+            for (Index l = 0; l < lines_.size(); ++l) {
+                const Index end = lines_.is_long(l) ? 0 : lines_.starts[l + 1];
+                for (Index p = lines_.starts[l]; p < end && lines_.unknowns[p] < dense_from_; ++p)
+                    visit(p, end);
+            }
+        };
+        Index count = 0;
+        each([&](Index p, Index end) { count += end - p; });
+        if (count > kMostForEachEntry * lines_.starts.back()) return false;
+        positions_.reserve(count);
+        each([&](Index p, Index end) {
+            const auto rows = columns[lines_.unknowns[p]];
+            for (auto at = rows.begin(); p < end; ++p, ++at) {
+                if (*at != lines_.unknowns[p])
+                    at = std::lower_bound(at, rows.end(), lines_.unknowns[p]);
+                positions_.push_back(static_cast<std::uint16_t>(at - rows.begin()));
+            }
+        });
+        return true;
+    }
+
     void assemble(std::span<const double> weights) override {
-        assemble_by_columns(weights);
+        if (crossings_) assemble_by_columns(*crossings_, weights);
         if (!precise()) assemble_by_lines(weights);
     }
 
-    /// Where the factor is sparse, a map gives each entry's position in its column.
-    void assemble_by_columns(std::span<const double> weights) {
+    /// Without that list, the sparse part is summed a column at a time.
+    void assemble_by_columns(const Crossings& crossings, std::span<const double> weights) {
         const cholesky::Analysis& analysis = factor_.analysis();
         const std::int32_t* unknowns = lines_.unknowns.data();
         const double* values = lines_.values.data();
@@ -80,9 +114,8 @@ private:
             for (Index j = panel.first; j < panel.first + panel.width; ++j) {
                 if (j % 256 == 0 || precise()) context_.checkpoint();
                 double* column = factor_.column(j) - positions[j];
-                for (Index c = crossings_.starts[j]; c < crossings_.starts[j + 1]; ++c) {
-                    prefetch_crossing(c, weights);
-                    const Index l = crossings_.lines[c];
+                for (Index c = crossings.starts[j]; c < crossings.starts[j + 1]; ++c) {
+                    const Index l = crossings.lines[c];
                     const Index end = lines_.starts[l + 1];
                     Index p = lines_.starts[l];
                     while (unknowns[p] != j) ++p;
@@ -99,38 +132,31 @@ private:
         }
     }
 
-    /// A column's lines lie anywhere. Their starts are fetched first, and then their entries.
-    void prefetch_crossing(Index c, std::span<const double> weights) const {
-        constexpr Index kAhead = 8;
-        if (c + 2 * kAhead >= std::ssize(crossings_.lines)) return;
-        __builtin_prefetch(&lines_.starts[crossings_.lines[c + 2 * kAhead]]);
-        const Index l = crossings_.lines[c + kAhead];
-        __builtin_prefetch(&weights[l]);
-        for (const Index p : {lines_.starts[l], lines_.starts[l + 1] - 1}) {
-            __builtin_prefetch(&lines_.unknowns[p]);
-            __builtin_prefetch(&lines_.values[p]);
-        }
-    }
-
-    /// Where it is full, an entry's address follows from its place, and the lines are streamed.
+    /// Where the factor is full, a product's position follows from its place.
     void assemble_by_lines(std::span<const double> weights) {
         const std::int32_t* unknowns = lines_.unknowns.data();
         const double* values = lines_.values.data();
+        const std::uint16_t* position = positions_.data();
         for (Index l = 0; l < lines_.size(); ++l) {
             if (l % 1024 == 0) context_.checkpoint();
-            if (lines_.is_long(l)) continue;
-            const Index end = lines_.starts[l + 1];
-            for (Index p = end - 1; p >= lines_.starts[l] && unknowns[p] >= dense_from_; --p) {
+            const Index end = lines_.is_long(l) ? 0 : lines_.starts[l + 1];
+            for (Index p = lines_.starts[l]; p < end; ++p) {
                 const double factor = weights[l] * values[p];
-                double* column = factor_.column(unknowns[p]) - unknowns[p];
-                for (Index q = p; q < end; ++q) column[unknowns[q]] += factor * values[q];
+                double* column = factor_.column(unknowns[p]);
+                if (unknowns[p] >= dense_from_) {
+                    for (Index q = p; q < end; ++q)
+                        column[unknowns[q] - unknowns[p]] += factor * values[q];
+                } else if (!crossings_) {
+                    for (Index q = p; q < end; ++q) column[*position++] += factor * values[q];
+                }
             }
         }
     }
 
     Lines lines_;
     Index dense_from_;
-    Crossings crossings_;
+    std::vector<std::uint16_t> positions_;
+    std::optional<Crossings> crossings_;
 };
 
 }  // namespace
