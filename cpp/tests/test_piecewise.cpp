@@ -1,4 +1,6 @@
 // The piecewise solver on terms that no problem uses yet, against optima that are known by hand.
+#include <cstdlib>
+
 #include "check.hpp"
 #include "corewolfe/corewolfe.hpp"
 #include "piecewise/iteration.hpp"
@@ -20,8 +22,19 @@ Solved solve_terms(Terms terms, const std::vector<double>& values,
     const DenseView<double> view{values, rows, std::ssize(values) / rows};
     const piecewise::Program program =
         piecewise::measured({std::move(terms), check_matrix(view, "A"), kinds, targets});
-    piecewise::Solution solution = piecewise::solve(program, {}, std::nullopt);
-    return {std::move(solution.result), solution.fit.x.dense()};
+    // The engines that take these terms must agree on them.
+    std::vector<Solved> found;
+    for (const char* engine : {"interior", "first_order", "simplex", ""}) {
+        setenv("COREWOLFE_ENGINE", engine, 1);
+        piecewise::Solution solution = piecewise::solve(program, {}, std::nullopt);
+        unsetenv("COREWOLFE_ENGINE");
+        const Result& result =
+            found.emplace_back(Solved{std::move(solution.result), solution.fit.x.dense()}).result;
+        CHECK(found[0].result.converged() &&
+              result.bound <= found[0].result.objective + 1e-9 * std::abs(result.bound));
+        CHECK(!result.converged() || near(result.objective, found[0].result.objective, 2e-6));
+    }
+    return found.back();
 }
 
 bool brackets(const Result& result, double optimum) {
@@ -65,6 +78,21 @@ TEST(a_constraint_holds_against_losses_that_pull_on_it) {
     const auto [result, x] = solve_terms({.kinds = {{-1, 1}, {0, kInfinity}}}, {1, 1, 1, 1e-3},
                                          {1, 2, 3, 5e-3}, {0, 0, 0, 1});
     CHECK(brackets(result, 9));
+}
+
+TEST(the_engines_agree_on_random_squares_with_penalties_and_bounds) {
+    std::mt19937_64 generator(4);
+    for (int round = 0; round < 40; ++round) {
+        const std::size_t rows = 5 + generator() % 40;
+        const std::size_t cols = 1 + generator() % 20;
+        Terms terms{.kinds = {{round % 2 == 0 ? 0 : -kInfinity, kInfinity, 0.5}}, .penalty = 0.3};
+        if (round % 3 == 0) {
+            terms.lowest.assign(cols, -0.1);
+            terms.highest.assign(cols, kInfinity);
+        }
+        const std::vector<double> values = normals(rows * cols, generator);
+        CHECK(solve_terms(terms, values, normals(rows, generator)).result.converged());
+    }
 }
 
 TEST(the_public_options_reach_both_problems) {

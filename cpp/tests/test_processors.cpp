@@ -8,7 +8,10 @@
 namespace corewolfe::tests {
 namespace {
 
-std::optional<int> quota_with(const std::map<std::string, std::string>& files) {
+using Files = std::map<std::string, std::string>;
+
+template <class Read>
+auto read_among(const Files& files, const Read& read) {
     namespace fs = std::filesystem;
     const fs::path root =
         fs::temp_directory_path() / ("corewolfe-" + std::to_string(std::random_device{}()));
@@ -16,9 +19,19 @@ std::optional<int> quota_with(const std::map<std::string, std::string>& files) {
         fs::create_directories((root / name).parent_path());
         std::ofstream(root / name) << text << '\n';
     }
-    const std::optional<int> quota = kernels::cpu_quota(root);
+    const auto found = read(root);
     fs::remove_all(root);
-    return quota;
+    return found;
+}
+
+std::optional<int> quota_with(const Files& files) { return read_among(files, kernels::cpu_quota); }
+
+TEST(the_tightest_limit_on_memory_counts) {
+    CHECK(read_among({{"proc/self/cgroup", "0::/job/step"},
+                      {"sys/fs/cgroup/job/step/memory.max", "max"},
+                      {"sys/fs/cgroup/job/memory.max", "1000000"}},
+                     kernels::usable_memory) == 1e6);
+    CHECK(read_among({}, kernels::usable_memory) > 1e8);
 }
 
 TEST(the_tightest_quota_of_a_group_and_its_parents_is_rounded_up) {

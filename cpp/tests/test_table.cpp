@@ -72,7 +72,8 @@ TEST(decimals_are_rounded_as_the_library_rounds_them) {
         text.insert(generator() % (text.size() + 1), 1, '.');
         text = std::string(round % 2, '-').append(text).append(round % 5 == 0 ? "e-7" : "");
         // With and without room to read eight characters at once.
-        const std::string row = text + std::string(",/:9\xC3\xA9 12345").substr(0, text.size() % 12);
+        const std::string row =
+            text + std::string(",/:9\xC3\xA9 12345").substr(0, text.size() % 12);
         const io::Decimal number = io::scan_decimal(row.c_str(), row.c_str() + row.size(), false);
         CHECK(number.end == row.c_str() + text.size() &&
               number.value == std::strtod(text.c_str(), nullptr));
