@@ -123,7 +123,7 @@ DAYS, MIXED = pd.date_range("2020", periods=41, tz="UTC"), np.arange(40) * 7 % 4
 def test_an_index_that_was_reset_or_shifted_goes_by_position(rows, labelled):
     with pytest.warns(UserWarning, match=r"by position. Pass y.to_numpy\(\)"):
         problem = cw.L1SVM(pd.DataFrame(X, rows), pd.Series(y, labelled))
-    assert cw.solve(problem).objective == cw.solve(cw.L1SVM(X, y)).objective
+    assert cw.solve(problem).objective == cw.solve(cw.L1SVM(pd.DataFrame(X), y)).objective
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_an_index_that_was_reset_or_shifted_goes_by_position(rows, labelled):
 )
 def test_indexes_that_are_equal_as_values_are_equal(rows, labelled):
     table, labels = pd.DataFrame(X, rows), pd.Series(y, labelled)
-    expected = cw.solve(cw.L1SVM(X, y)).objective
+    expected = cw.solve(cw.L1SVM(table, y)).objective
     assert cw.solve(cw.L1SVM(table, labels)).objective == expected
     with pytest.warns(UserWarning, match="is matched to it by name"):
         assert cw.solve(cw.L1SVM(table, labels.iloc[::-1])).objective == expected

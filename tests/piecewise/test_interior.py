@@ -1,8 +1,11 @@
 """Fixed effects, splines and the other large bases, which the interior-point engine solves."""
 
 import csv
+import os
+import signal
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -116,6 +119,57 @@ def test_fill_values_and_units_do_not_move_the_fit():
     assert filled.converged
     assert np.allclose(filled.coef[:3], plain.coef[:3], rtol=1e-9)
     assert np.allclose(scaled.coef[:3], 1e15 * plain.coef[:3], rtol=1e-9)
+
+
+@pytest.mark.usefixtures("interior")
+def test_weights_that_vanish_leave_every_coefficient_sensible():
+    X, y, _ = effects(3, 2000, (500,))
+    for width in 0.5, 0.1:
+        weights = np.exp(-((X[:, [0]].toarray().ravel() / width) ** 2))
+        result = solve_quietly(cw.QuantileRegression(X, y, sample_weight=weights))
+        assert result.converged
+        assert abs(result.coef).max() < 100
+
+
+@pytest.mark.usefixtures("interior")
+def test_columns_that_only_rows_of_no_weight_reach_stay_at_zero():
+    X, y, _ = effects(4, 300, (400,))
+    weights = np.random.default_rng(0).poisson(1, len(y))
+    options = {"alpha": 1e-4, "bounds": (-1, 2), "sample_weight": weights}
+    result = solve_quietly(cw.QuantileRegression(X, y, **options))
+    unseen = abs(X).T @ weights == 0
+    assert result.converged
+    assert unseen.any()
+    assert not result.coef[unseen].any()
+
+
+@pytest.mark.parametrize("share", [0.02, 0.5, 0.9, 1])
+def test_the_r_form_agrees_with_the_simplex(share, monkeypatch):
+    for seed, levels in enumerate([(40, 6), (150,), (300, 300)]):
+        X, y, _ = effects(seed, 300, levels)
+        problem = cw.L1SVM(X, y > np.median(y), R=150 * share)
+        monkeypatch.setenv("COREWOLFE_ENGINE", "simplex")
+        expected = solve_quietly(problem, tol=1e-9).objective
+        monkeypatch.setenv("COREWOLFE_ENGINE", "interior")
+        assert_solved(solve_quietly(problem), expected, 1e-9)
+
+
+def test_an_array_of_dummies_is_solved_as_its_sparse_form_is():
+    X, y, _ = effects(5, 3000, (700,))
+    dense, sparse = (solve_quietly(cw.QuantileRegression(A, y)) for A in (X.toarray(), X))
+    assert np.array_equal(dense.coef, sparse.coef)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("ctrl_c")
+def test_ctrl_c_is_heard_on_tied_data():
+    X, y, quantile = designs.counts(2_000_000)
+    problem = cw.QuantileRegression(X, y, quantile=quantile)
+    steps = []
+    threading.Timer(0.02, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        cw.solve(problem, callback=steps.append, threads=1)
+    assert not steps
 
 
 def test_each_step_has_a_real_bound_and_no_limit_or_thread_changes_a_bit():

@@ -159,7 +159,7 @@ double Analysis::dense_cost(double size) {
 
 std::optional<Analysis> Analysis::of(const Pattern& pattern, double most_entries,
                                      Context& context) {
-    const Places order = postordered(pattern, minimum_degree_order(pattern));
+    const Places order = postordered(pattern, minimum_degree_order(pattern, context));
     Analysis analysis{inverse_of(order)};
     PanelBuilder builder(analysis);
     for (std::int32_t j = 0; j < pattern.size(); ++j) {

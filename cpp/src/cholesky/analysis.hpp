@@ -22,7 +22,7 @@ struct Pattern {
 };
 
 /// The unknowns in an order of approximately minimum degree.
-std::vector<std::int32_t> minimum_degree_order(const Pattern& pattern);
+std::vector<std::int32_t> minimum_degree_order(const Pattern& pattern, Context& context);
 
 /// Neighbouring columns of the factor that share their rows: a supernode, or a part of one.
 struct Panel {

@@ -28,7 +28,7 @@ Handover::Handover(const Program& program, double tol, Context& context)
       pass_(pass_cost(program.matrix())),
       free_(program.terms.count_free(program.cols())),
       plan_(program, context),
-      allowed_{!program.terms.curved(), true, !program.terms.normalised} {
+      allowed_{!program.terms.curved(), true, true} {
     const char* variable = std::getenv("COREWOLFE_ENGINE");
     if (variable == nullptr || *variable == '\0') return;
     constexpr std::array<std::string_view, 3> kNames{"simplex", "first_order", "interior"};
@@ -42,6 +42,8 @@ Handover::Handover(const Program& program, double tol, Context& context)
 }
 
 bool Handover::interior_within(double budget) {
+    // Where the coreset is the rows with a multiplier, the simplex's is the smallest.
+    if (!program_.terms.two_sided()) budget -= kWorthOfVertex;
     return allows(Engine::interior) && plan_.cost_within(budget) < budget;
 }
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "matrix/sparse_copy.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
@@ -322,9 +323,10 @@ std::string Solver::stall_cause() const {
     return cause.empty() && simplex_ && simplex_->failed() ? std::string(kSimplexFailed) : cause;
 }
 
-Solution solve(const Program& program, const Settings& settings,
-               std::optional<WarmStart> warm_start) {
+Solution solve(Program program, const Settings& settings, std::optional<WarmStart> warm_start) {
     Driver driver(settings);
+    driver.within_time_limit(
+        [&] { program.data = sparse_if_mostly_zero(program.data, driver.context()); });
     Solver solver(program, driver.tol(), driver.context(), driver.certificate(),
                   std::move(warm_start));
     Result result = driver.run(solver);

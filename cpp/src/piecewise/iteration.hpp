@@ -76,7 +76,6 @@ private:
     Goal goal_ = Goal::proof;
 };
 
-Solution solve(const Program& program, const Settings& settings,
-               std::optional<WarmStart> warm_start);
+Solution solve(Program program, const Settings& settings, std::optional<WarmStart> warm_start);
 
 }  // namespace corewolfe::piecewise

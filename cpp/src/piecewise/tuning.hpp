@@ -175,6 +175,8 @@ inline constexpr double kPassesSavedIfTall = 8;
 /// Nobody waits for work that costs less than this. Its rounds are not certified, and the simplex
 /// finishes it even if it need not, because a vertex has the smallest coreset.
 inline constexpr double kInstant = 2e7;
+/// For that reason too, the interior engine must save at least this much.
+inline constexpr double kWorthOfVertex = 1e6;
 /// Rounds that divide the gap by g multiply the work by about g to this power.
 inline constexpr double kWorkPerGap = 0.33;
 /// Rounds have stagnated when the work has grown by this factor since the gap last halved.

@@ -5,6 +5,7 @@
 
 #include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
+#include "matrix/sparse_copy.hpp"
 #include "piecewise/blocks/pass.hpp"
 
 namespace corewolfe::piecewise {
@@ -193,7 +194,9 @@ private:
 }  // namespace
 
 BlockReply answer(const BlockRequest& request, const RowBlock& block) {
-    const CheckedMatrix data = centred(check_matrix(block.matrix, "X", 1), request.centres);
+    Context context;
+    const CheckedMatrix data = centred(
+        sparse_if_mostly_zero(check_matrix(block.matrix, "X", 1), context), request.centres);
     for (const std::size_t length :
          {block.kinds.size(), block.targets.size(), block.weights.size()}) {
         if (length > 0)

@@ -1,5 +1,7 @@
 #include "piecewise/interior/face.hpp"
 
+#include <utility>
+
 namespace corewolfe::piecewise {
 namespace {
 
@@ -12,8 +14,8 @@ constexpr double kRidgeOfFace = 1e-12;
 
 }  // namespace
 
-Face::Face(const AllRows& rows, NewtonSystem& system, const Path& path)
-    : rows_(rows), system_(system), spare_(path.spare()), point_(path.end()) {
+Face::Face(const AllRows& rows, NewtonSystem& system, Path::Spare spare, Path::End end)
+    : rows_(rows), system_(system), spare_(spare), point_(std::move(end)) {
     const bool curved = rows.program().terms.curved();
     for (Index i = 0; i < rows.size(); ++i) {
         const RowKind row = rows[i];

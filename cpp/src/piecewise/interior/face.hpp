@@ -8,8 +8,8 @@ namespace corewolfe::piecewise {
 
 class Face {
 public:
-    /// The one that the path's prediction ends on. It replaces the system's factor with its own.
-    Face(const AllRows& rows, NewtonSystem& system, const Path& path);
+    /// The one that a prediction ends on. It replaces the system's factor with its own.
+    Face(const AllRows& rows, NewtonSystem& system, Path::Spare spare, Path::End end);
 
     [[nodiscard]] const Path::End& point() const { return point_; }
     /// Whether the rows on the fit leave it no freedom.

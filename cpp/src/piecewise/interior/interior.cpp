@@ -52,7 +52,10 @@ bool Interior::step(Goal goal) {
     }
 }
 
-double Interior::relative_gap() const { return path_.gap() / std::abs(proof_.reached().clipped); }
+double Interior::relative_gap() const {
+    return path_.gap() /
+           (program_.terms.normalised ? rows_.level() : std::abs(proof_.reached().clipped));
+}
 
 bool Interior::is_ripe() const {
     if (path_.gap() > tried_at_ / 100) return false;
@@ -61,16 +64,18 @@ bool Interior::is_ripe() const {
 
 /// Returns whether the goal is reached.
 bool Interior::finish(Goal goal) {
-    const Face face(rows_, system_, path_);
+    const bool near = relative_gap() < std::sqrt(proof_.tol()) || !(path_.share_left() > kRipe);
+    Path::End end = path_.end();
+    const double level = program_.terms.normalised ? rows_.level() : 0;
+    if (level > 0) rows_.set_level(end.level);
+    const Face face(rows_, system_, path_.spare(), std::move(end));
     offer_fit(face.point().x);
     if (goal == Goal::proof) {
         support_ = Multipliers(rows_, system_, path_.spare(), face.point().z, face.point().sides)
                        .offer_to(proof_, context_);
     }
-    if (goal == Goal::proof
-            ? !proof_.closed()
-            : relative_gap() > std::sqrt(proof_.tol()) && path_.share_left() > kRipe)
-        return false;
+    if (level > 0) rows_.set_level(level);
+    if (!(goal == Goal::proof ? proof_.closed() : near)) return false;
     // Where the coreset is the rows on the fit, they should fix it.
     if (program_.terms.two_sided() && program_.terms.linear() && !face.is_vertex())
         push_to_vertex(face.point());
@@ -86,15 +91,16 @@ void Interior::push_to_vertex(Path::End on_face) {
             break;
         path_.correct();
     }
-    const Face face(rows_, system_, path_);
-    offer_fit(face.point().x);
+    const Face face(rows_, system_, path_.spare(), path_.end());
+    offer_fit(face.point().x, true);
 }
 
-void Interior::offer_fit(std::span<const double> x) {
+void Interior::offer_fit(std::span<const double> x, bool is_vertex) {
     Trial trial{rows_.fit_of(x)};
     active_ = trial.fit.x.nonzeros();
     trial.evaluate(program_, context_);
-    proof_.offer(trial);
+    if (program_.terms.normalised) trial.settle_intercepts(program_);
+    proof_.offer(trial, is_vertex);
 }
 
 }  // namespace corewolfe::piecewise

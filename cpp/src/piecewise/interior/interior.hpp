@@ -31,7 +31,7 @@ private:
     [[nodiscard]] double relative_gap() const;
     bool finish(Goal goal);
     void push_to_vertex(Path::End on_face);
-    void offer_fit(std::span<const double> x);
+    void offer_fit(std::span<const double> x, bool is_vertex = false);
 
     const Program& program_;
     Proof& proof_;

@@ -15,11 +15,16 @@ struct RowArrays {
     double* deficit;
     double* surplus;
     double* residual;  ///< Less the curvature times z.
+    double* share;     ///< Of the product that is aimed at.
     double* floor;     ///< Of the inverse of the weight.
     double* weight;
     double* step;       ///< What the system is to solve for, and then the change of z.
     double* change;     ///< Of the scores.
     double* predicted;  ///< The predictor's change of z.
+    // The step, and the predictor, move both limits of the last rows outwards by this much.
+    Index first_widened;
+    double widening;
+    double predicted_widening;
 };
 
 /// What each product of a room and its multiplier is to become.
@@ -41,6 +46,8 @@ struct Outlook {
     double by_z, by_fit, by_both;
     /// The rooms that it neither uses up nor leaves alone.
     double undecided;
+    /// The sum of the widened rows' multipliers after it.
+    double of_widened;
 };
 
 struct InteriorLoops {

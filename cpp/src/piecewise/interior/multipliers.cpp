@@ -8,15 +8,16 @@ Index Multipliers::offer_to(Proof& proof, Context& context) {
     // On the face a bound is the answer. Elsewhere the next one is only a few steps away.
     const int most_rounds = sides_.empty() ? 4 : 8;
     const Program& program = rows_.program();
+    const bool exacting = proof.is_exacting() || (program.terms.normalised && rows_.level() == 0);
     // On the path a few rows overshoot by much, and shrinking all for their sake would cost more
     // than stopping them and trying again.
     if (project({rows_.costs(), z_}, Care::stop) && sides_.empty())
         project({rows_.costs(), z_}, Care::shrink);
     for (int round = 1;; ++round) {
-        if (proof.is_exacting()) sweep_dust();
+        if (exacting) sweep_dust();
         SparseVector z = balanced(program, std::span(z_).first(program.rows()));
         const Index support = z.nonzeros();
-        if (!proof.is_exacting()) {
+        if (!exacting) {
             proof.offer(std::move(z));
             return support;
         }
@@ -61,8 +62,8 @@ void Multipliers::sweep_dust() {
     const std::span<double> solid = spare_.wanted;
     bool dusty = false;
     for (Index i = 0; i < rows_.size(); ++i) {
-        const bool dust =
-            z_[i] * z_[i] < kDust * kDust * rows_.usual_product() * rows_.usual_weight(i);
+        const bool dust = z_[i] * z_[i] < kDust * kDust * rows_.usual_product() * rows_.share(i) *
+                                              rows_.usual_weight(i);
         dusty |= dust & (z_[i] != 0);
         // Irregular values, so that no sum of them is zero by chance.
         solid[i] = dust ? 0 : 1 + scrambled_fraction(i);

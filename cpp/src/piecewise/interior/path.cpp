@@ -5,12 +5,13 @@
 
 namespace corewolfe::piecewise {
 
-Path::Path(const AllRows& rows, NewtonSystem& system, Context& context)
+Path::Path(AllRows& rows, NewtonSystem& system, Context& context)
     : rows_(rows), system_(system), loops_(context.loops<InteriorLoops>()) {
     RowArrays& a = arrays_;
-    const std::array all{&a.z,     &a.below,  &a.above, &a.deficit, &a.surplus,  &a.residual,
-                         &a.floor, &a.weight, &a.step,  &a.change,  &a.predicted};
+    const std::array all{&a.z,     &a.below,  &a.above, &a.deficit, &a.surplus,   &a.residual,
+                         &a.floor, &a.weight, &a.step,  &a.change,  &a.predicted, &a.share};
     a.count = round_up(rows.size(), kernels::kPadding);
+    a.first_widened = rows.program().rows();
     // An odd number of cache lines keeps the arrays out of one another's sets.
     const Index stride = a.count | kernels::kPadding;
     double* first = aligned_zeros(storage_, all.size() * stride);
@@ -28,6 +29,7 @@ void Path::reset(std::vector<double> x) {
         a.z[i] = a.deficit[i] = a.surplus[i] = 0;
         a.below[i] = a.above[i] = kInfinity;
         a.residual[i] = real ? rows_[i].target - a.residual[i] : 0;
+        a.share[i] = real ? rows_.share(i) : 0;
         a.floor[i] = real ? kRowProximity / rows_.usual_weight(i) : 1;
     }
 }
@@ -43,7 +45,7 @@ void Path::start_row(Index i) {
     const RowArrays& a = arrays_;
     const RowKind row = rows_[i];
     if (row.lower == row.upper) return;
-    const double product = rows_.usual_product();
+    const double product = rows_.usual_product() * a.share[i];
     // A row at its limit does not feel how far it is, and the face goes by its true target.
     const double farthest = kFarthest * rows_.usual_residual(i);
     const double residual = a.residual[i] = std::clamp(a.residual[i], -farthest, farthest);
@@ -51,8 +53,13 @@ void Path::start_row(Index i) {
     const double margin = std::isfinite(range) ? 2 * product / range : rows_.usual_residual(i);
     if (std::isfinite(row.upper)) a.surplus[i] = std::max(residual, 0.0) + margin;
     if (std::isfinite(row.lower)) a.deficit[i] = std::max(-residual, 0.0) + margin;
-    limits_ += (std::isfinite(row.upper) ? 1 : 0) + (std::isfinite(row.lower) ? 1 : 0);
-    if (std::isfinite(range) && std::abs(residual) < kFarAtStart * margin) {
+    for (const double limit : {row.lower, row.upper})
+        limits_ += std::isfinite(limit) ? a.share[i] : 0;
+    if (rows_.program().terms.normalised) {
+        a.z[i] = i < a.first_widened ? rows_.even_share(i) : 0;
+        a.surplus[i] = product / (a.above[i] = row.upper - a.z[i]);
+        a.deficit[i] = product / (a.below[i] = a.z[i] - row.lower);
+    } else if (std::isfinite(range) && std::abs(residual) < kFarAtStart * margin) {
         // Zero meets the equalities where nothing has a cost, and then every step has a bound.
         a.z[i] = row.lower < 0 && row.upper > 0 ? 0 : row.lower + range / 2;
         a.above[i] = row.upper - a.z[i];
@@ -88,34 +95,40 @@ void Path::start_on_face(std::vector<double> x, std::span<const std::int8_t> sid
         // The objective is a sum of distances, with weights that leave no ties.
         const double usual = rows_.usual_residual(i);
         const double distance = std::max(sides[i] * a.residual[i], 0.0);
-        const double weight = (sides[i] > 0 ? kTilt : 1) * (1 + scrambled_fraction(i));
+        const double weight = a.share[i] * (sides[i] > 0 ? kTilt : 1) * (1 + scrambled_fraction(i));
         (sides[i] > 0 ? a.surplus : a.deficit)[i] = distance + kMargin * usual;
         (sides[i] > 0 ? a.above : a.below)[i] =
             weight * rows_.usual_product() / (distance + 10 * kMargin * usual);
-        ++limits_;
+        limits_ += a.share[i];
     }
 }
 
-void Path::solve(double product) {
+double Path::tolerance() const {
+    const double accuracy = std::max(kFinestAccuracy, kAccuracy * share_left());
+    return share_left() < kRefinedFrom ? accuracy * accuracy * rows_.usual_product() : kInfinity;
+}
+
+void Path::solve(Aim aim) {
     // A bound alone would push its column without end, where nothing else holds it.
     std::vector<double> due = costs_;
     for (Index i = rows_.program().rows(), k = 0; i < rows_.size(); ++i, ++k) {
         const double side =
             (std::isinf(arrays_.above[i]) ? 1 : 0) - (std::isinf(arrays_.below[i]) ? 1 : 0);
         if (side != 0)
-            due[rows_.unit_columns()[k]] += side * product / (kFreeReach * rows_.usual_residual(i));
+            due[rows_.unit_columns()[k]] +=
+                side * aim.product * arrays_.share[i] / (kFreeReach * rows_.usual_residual(i));
     }
-    const double accuracy = std::max(kFinestAccuracy, kAccuracy * share_left());
-    dx_ = system_.solve(
-        {arrays_.step, size()}, {due, z()}, {arrays_.change, size()},
-        share_left() < kRefinedFrom ? accuracy * accuracy * rows_.usual_product() : kInfinity);
+    dx_ = system_.solve({arrays_.step, size()}, {due, z()}, {arrays_.change, size()}, tolerance());
+    arrays_.widening = 0;
+    if (response_) response_->mend(loops_.look_ahead(arrays_, aim).of_widened, arrays_, dx_);
 }
 
 void Path::predict() {
     gap_ = loops_.weigh(arrays_);
     if (first_gap_ == 0) first_gap_ = gap_;
     system_.factorise({arrays_.weight, size()});
-    solve(0);
+    if (rows_.program().terms.normalised) response_.emplace(arrays_, system_, tolerance());
+    solve({});
     outlook_ = loops_.look_ahead(arrays_, {});
 }
 
@@ -134,8 +147,9 @@ void Path::correct() {
     // A predictor that is cut short says little of the second-order term.
     const Aim aim{limits_ > 0 ? std::min(centring, kMostCentring) * gap_ / limits_ : 0,
                   std::min(1.0, 2 * std::sqrt(both))};
+    arrays_.predicted_widening = arrays_.widening;
     loops_.take_aim(arrays_, aim);
-    solve(aim.product);
+    solve(aim);
 
     // Among many rows, a few would always cut the step short. So z goes further, and those few
     // stop before their limits. The next step makes up for what the image then lacks.
@@ -143,6 +157,12 @@ void Path::correct() {
     const double share = std::clamp(1 - centring, kLeastShareOfStep, kMostShareOfStep);
     Lengths lengths = tied(std::pow(share * longest.of_z, kBoldness), share * longest.of_fit);
     lengths.kept = std::clamp(centring, 1e-6, kMostKept);
+    if (response_) {
+        if (arrays_.widening < 0)
+            lengths.of_z =
+                std::min(lengths.of_z, (1 - lengths.kept) * rows_.level() / -arrays_.widening);
+        rows_.set_level(rows_.level() + lengths.of_z * arrays_.widening);
+    }
     loops_.advance(arrays_, aim, lengths);
     add_scaled(x_, lengths.of_fit, dx_);
     for (Index i = 0; i < rows_.size() && curved_; ++i)
@@ -151,13 +171,16 @@ void Path::correct() {
 
 Path::End Path::end() const {
     const RowArrays& a = arrays_;
-    End end{x_, std::vector<double>(size()), std::vector<std::int8_t>(size())};
+    End end{x_, std::vector<double>(size()), response_ ? rows_.level() + a.widening : 0,
+            std::vector<std::int8_t>(size())};
     add_scaled(end.x, 1, dx_);
+    if (response_ && 2 * end.level < rows_.level()) end.level = 0;
     for (Index i = 0; i < rows_.size(); ++i) {
         // The predictor uses up a room or its multiplier, in shares that add up to 1.
-        const bool upper = 2 * a.step[i] > a.above[i];
-        const bool lower = -2 * a.step[i] > a.below[i];
-        end.sides[i] = static_cast<std::int8_t>((upper ? 1 : 0) - (lower ? 1 : 0));
+        const double widening = i < a.first_widened ? 0 : a.widening;
+        const bool upper = 2 * (a.step[i] - widening) > a.above[i];
+        const bool lower = 2 * (-a.step[i] - widening) > a.below[i];
+        end.sides[i] = static_cast<std::int8_t>(upper ? 1 : (lower ? -1 : 0));
         end.z[i] = a.z[i] + a.step[i];
     }
     return end;

@@ -1,7 +1,7 @@
 // Mehrotra's predictor and corrector, along the central path.
 #pragma once
 
-#include "piecewise/interior/loops.hpp"
+#include "piecewise/interior/level.hpp"
 #include "piecewise/interior/rows.hpp"
 #include "piecewise/interior/system.hpp"
 
@@ -9,7 +9,7 @@ namespace corewolfe::piecewise {
 
 class Path {
 public:
-    Path(const AllRows& rows, NewtonSystem& system, Context& context);
+    Path(AllRows& rows, NewtonSystem& system, Context& context);
 
     /// From this fit, which need not be within its bounds.
     void start(std::vector<double> x);
@@ -37,6 +37,7 @@ public:
     struct End {
         std::vector<double> x;
         std::vector<double> z;
+        double level = 0;
         std::vector<std::int8_t> sides;  ///< The limit that each z is at, or 0.
     };
     [[nodiscard]] End end() const;
@@ -51,9 +52,10 @@ private:
     [[nodiscard]] std::size_t size() const { return rows_.size(); }
     void reset(std::vector<double> x);
     void start_row(Index i);
-    void solve(double product);
+    [[nodiscard]] double tolerance() const;
+    void solve(Aim aim);
 
-    const AllRows& rows_;
+    AllRows& rows_;
     NewtonSystem& system_;
     const InteriorLoops& loops_;
     std::vector<double> storage_;
@@ -62,10 +64,11 @@ private:
     std::vector<double> x_;
     std::vector<double> dx_;
     bool curved_ = false;
-    double limits_ = 0;  // How many are finite.
+    double limits_ = 0;  // The sum of the finite ones' shares.
     double gap_ = kInfinity;
     double first_gap_ = 0;
     Outlook outlook_{};
+    std::optional<LevelResponse> response_;
 };
 
 }  // namespace corewolfe::piecewise

@@ -19,33 +19,78 @@ double mean_residual(const Program& program, const Trial& trial) {
 }  // namespace
 
 AllRows::AllRows(const Program& program, const Trial& trial, Context& context) : program_(program) {
-    const double residual = mean_residual(program, trial);
-    const double slope = program.total_slope() / (2 * static_cast<double>(program.rows()));
+    const bool normalised = program.terms.normalised;
+    const double slope =
+        (normalised ? 4 : program.total_slope()) / (2 * static_cast<double>(program.rows()));
     const double multiplier = slope > 0 ? slope : 1;
-    product_ = multiplier * residual;
-    // A row with no weight has a z that nothing can move.
-    constexpr double kNoShare = 1e-100;
-    weights_.resize(program.rows());
-    for (Index i = 0; i < program.rows(); ++i)
-        weights_[i] = (program.weight(i) > 0 ? 1 : kNoShare) * multiplier / residual;
-
-    if (Shape::of(program).transposed || program.terms.penalty > 0 || program.terms.bounded()) {
-        sizes_ = weighted_squares(program, weights_, context);
-        const double usual = typical_size(sizes_);
-        std::ranges::replace_if(
-            sizes_, [](double size) { return !(size > 0); }, usual > 0 ? usual : 1);
+    double level = 0;
+    if (normalised) {
+        std::vector<double> z(program.rows());
+        for (Index i = 0; i < program.rows(); ++i) z[i] = even_share(i);
+        level = std::max(2 * norm_inf(program.image_of(SparseVector::from_dense(z), context)),
+                         1e-6 * program.data.magnitude);
     }
-    for (Index j = 0; j < program.cols(); ++j) add_units(j);
+    // The level's multipliers add up to 1.
+    const double residual = level > 0
+                                ? level / (2 * static_cast<double>(program.cols()) * multiplier)
+                                : mean_residual(program, trial);
+    product_ = multiplier * residual;
+    weigh_rows(multiplier / residual);
+    std::vector<double> shares;
+    if (Shape::of(program).transposed || program.terms.penalty > 0 || normalised ||
+        program.terms.bounded())
+        shares = size_columns(multiplier / residual, context);
+    for (Index j = 0; j < program.cols(); ++j) add_units(j, shares.empty() ? 1 : shares[j]);
     costs_.insert(costs_.end(), program.terms.intercept_costs.begin(),
                   program.terms.intercept_costs.end());
+    if (normalised) set_level(level > 0 ? level : 1);
 }
 
-void AllRows::add_units(Index j) {
+void AllRows::weigh_rows(double usual) {
+    weights_.assign(program_.rows(), usual);
+    const double mean = norm_1(program_.kind_weights) / static_cast<double>(program_.rows());
+    // A row with no share is weighed as an equality is, and must not be felt even so.
+    constexpr double kUnfelt = 1e-60;
+    for (Index i = 0; i < std::ssize(program_.weights); ++i) {
+        const double share =
+            shares_.emplace_back(std::clamp(program_.weights[i] / mean, kNoShare, 1.0));
+        weights_[i] *= share == kNoShare ? kUnfelt : share;
+    }
+}
+
+/// Returns the columns' shares, which are the means of their rows'.
+std::vector<double> AllRows::size_columns(double usual, Context& context) {
+    sizes_ = weighted_squares(program_, weights_, context);
+    std::vector<double> shares = sizes_;
+    if (!shares_.empty())
+        shares = weighted_squares(program_, std::vector(program_.rows(), usual), context);
+    const double typical = typical_size(shares);
+    for (std::size_t j = 0; j < shares.size(); ++j) {
+        // One that no row with weight reaches is held only by its own terms, which then count
+        // whole.
+        if (!(sizes_[j] > kNoShare * kNoShare * shares[j]))
+            sizes_[j] = shares[j] = typical > 0 ? typical : 1;
+        shares[j] = sizes_[j] / shares[j];
+    }
+    return shares;
+}
+
+void AllRows::set_level(double level) { std::ranges::fill(units_, RowKind{-level, level}); }
+
+double AllRows::even_share(Index i) const {
+    const RowKind& kind = program_.kind(i);
+    const double share = program_.terms.intercept_costs[kind.intercept] /
+                         program_.kind_weights[program_.kind_number(i)];
+    return program_.weight(i) * std::clamp(share, 0.9 * kind.lower, 0.9 * kind.upper);
+}
+
+void AllRows::add_units(Index j, double share) {
     const Terms& terms = program_.terms;
     const auto add = [&](double lower, double upper, double target) {
         units_.push_back({.lower = lower, .upper = upper, .target = target});
         unit_columns_.push_back(j);
         weights_.push_back(sizes_[j]);
+        if (!shares_.empty()) shares_.push_back(terms.normalised ? 1 : share);
     };
     const double lowest = terms.within_bounds(j, -kInfinity);
     const double highest = terms.within_bounds(j, kInfinity);
@@ -54,7 +99,7 @@ void AllRows::add_units(Index j) {
     const double side = lowest >= 0 ? 1 : (highest <= 0 ? -1 : 0);
     costs_.push_back(terms.cost_of(j) + side * penalty);
     if (lowest == highest) return add(-kInfinity, kInfinity, lowest);
-    if (side == 0 && penalty > 0) add(-penalty, penalty, 0);
+    if (side == 0 && (penalty > 0 || terms.normalised)) add(-penalty, penalty, 0);
     if (std::isfinite(lowest)) add(0, kInfinity, lowest);
     if (std::isfinite(highest)) add(-kInfinity, 0, highest);
 }

@@ -16,20 +16,33 @@ public:
     /// With the row's weight and its target.
     [[nodiscard]] RowKind operator[](Index i) const {
         if (i >= program_.rows()) return units_[i - program_.rows()];
-        const double weight = program_.weight(i);
+        if (share(i) == kNoShare) return {.target = program_.target(i)};
         return {program_.lower(i), program_.upper(i),
-                weight > 0 ? program_.kind(i).curvature / weight : 0, program_.target(i)};
+                program_.kind(i).curvature / program_.weight(i), program_.target(i)};
     }
     /// The column of each row with one entry.
     [[nodiscard]] const std::vector<Index>& unit_columns() const { return unit_columns_; }
     /// Of the columns, and then of the intercepts.
     [[nodiscard]] const std::vector<double>& costs() const { return costs_; }
 
+    /// In a normalised program, the limit of every row with one entry.
+    [[nodiscard]] double level() const { return units_[0].upper; }
+    void set_level(double level);
+    /// There the rows of a kind start with equal shares of what their intercept needs.
+    [[nodiscard]] double even_share(Index i) const;
+
     /// A usual multiplier times a usual residual.
     [[nodiscard]] double usual_product() const { return product_; }
     /// The row's usual multiplier over its usual residual.
     [[nodiscard]] double usual_weight(Index i) const { return weights_[i]; }
-    [[nodiscard]] double usual_residual(Index i) const { return std::sqrt(product_ / weights_[i]); }
+    /// The row's part of that product. A light row has less, or its barrier would outweigh its
+    /// loss.
+    [[nodiscard]] double share(Index i) const { return shares_.empty() ? 1 : shares_[i]; }
+    [[nodiscard]] double usual_residual(Index i) const {
+        return std::sqrt(product_ * share(i) / weights_[i]);
+    }
+    /// A row with a share this small counts as having no weight, and its z stays at zero.
+    static constexpr double kNoShare = 1e-22;
     /// Each column's squares, summed with those weights. Empty if nothing needs them.
     [[nodiscard]] const std::vector<double>& column_sizes() const { return sizes_; }
 
@@ -38,7 +51,9 @@ public:
     [[nodiscard]] Fit fit_of(std::span<const double> x) const;
 
 private:
-    void add_units(Index j);
+    void weigh_rows(double usual);
+    [[nodiscard]] std::vector<double> size_columns(double usual, Context& context);
+    void add_units(Index j, double share);
 
     const Program& program_;
     std::vector<RowKind> units_;
@@ -46,6 +61,7 @@ private:
     std::vector<double> costs_;
     double product_ = 1;
     std::vector<double> weights_;
+    std::vector<double> shares_;  // Empty if the rows have no weights.
     std::vector<double> sizes_;
 };
 

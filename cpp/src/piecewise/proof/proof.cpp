@@ -107,14 +107,18 @@ Proof::Judged Proof::judge(const Trial& trial, double far) const {
     return best;
 }
 
-void Proof::offer(const Trial& trial) {
+void Proof::offer(const Trial& trial, bool is_vertex) {
     const Terms& terms = program_.terms;
     const double norm = norm_1(trial.fit.x.values);
     if (!std::isfinite(norm + norm_1(trial.fit.intercepts))) return;
     const double far = far_beyond(trial.typical_residual(program_), program_.scales);
     const auto [own, reached] = judge(trial, far);
     const Trial& found = own ? *own : trial;
-    if (!reached.is_zero && (reached_.is_zero || !as_good(reached.value, reached_.value))) return;
+    const bool preferred = is_vertex && !reached.has_far_rows() &&
+                           reached.value - proven() < tol_ / 10 * std::abs(proven());
+    if (!reached.is_zero &&
+        (reached_.is_zero || !(preferred || as_good(reached.value, reached_.value))))
+        return;
     if (terms.normalised && !(reached.value < 0) && std::isfinite(reached_.value)) return;
     // Where far rows leave two values alike, only their gaps tell which fit is the better.
     const double gap = clipped_gap(found, reached, far, z_, bound_);

@@ -50,8 +50,9 @@ public:
           certificate_(certificate),
           best_{program.terms.at_anchors(program.cols())} {}
 
-    /// The fit must be within its bounds.
-    void offer(const Trial& trial);
+    /// The fit must be within its bounds. A vertex may be a little worse than the best, while that
+    /// leaves the gap closed.
+    void offer(const Trial& trial, bool is_vertex = false);
     /// For the first fit, with every column at its anchor. It seldom takes a pass.
     void offer_constant(Fit fit);
     /// `z` must be sorted and within its limits. Its plain product or its exact sums may be at
