@@ -203,6 +203,9 @@ inline constexpr Index kUsualRounds = 1;
 /// It opens narrow on an estimate, and wide on a fit that came from a sample or another problem.
 inline constexpr double kNarrowest = 0.5;
 inline constexpr double kRoughStart = 2.5;
+/// This many rows that tie with the fit can balance what rounding the others to their limits
+/// leaves.
+inline constexpr Index kMostTiesHeld = 100'000;
 /// A relative gap this small is that of the optimal vertex.
 inline constexpr double kVertexGap = 1e-12;
 

@@ -97,13 +97,15 @@ SparseVector WorkingRows::open(Opening opening, const Trial& trial, bool exact) 
     // A vertex has one row between its limits for each piece, and the estimate is allowed twice
     // that.
     const SparseVector& between = opening.z.between;
-    Lowest undecided(static_cast<double>(opening.holds_all_between ? between.nonzeros()
-                                                                   : 2 * opening.pieces + 64));
+    Lowest undecided(static_cast<double>(opening.holds_all_between
+                                             ? std::min(between.nonzeros(), kMostTiesHeld)
+                                             : 2 * opening.pieces + 64));
     for (Index k = 0; k < between.nonzeros(); ++k) {
         const Index i = between.indices[k];
-        undecided.offer(
-            std::max(between.values[k] - program_.upper(i), program_.lower(i) - between.values[k]),
-            i);
+        const double room =
+            std::min(program_.upper(i) - between.values[k], between.values[k] - program_.lower(i));
+        // Rows that tie have equal rooms, and those that are held should come from all over.
+        undecided.offer(-room * (opening.holds_all_between ? scrambled_fraction(i) : 1), i);
     }
     for (const Lowest::Item& item : undecided.take()) sides_[wanted_.emplace_back(item.index)] = 0;
     round_between(between);
