@@ -9,6 +9,7 @@ import corewolfe as cw
 
 from . import datasets
 from .cut import images
+from .piecewise import designs
 from .timing import default_threads
 
 
@@ -96,6 +97,17 @@ class Quantile(_Suite):
 
     def problem(self) -> Any:
         return cw.QuantileRegression(*self.data)
+
+
+class FixedEffects(_Suite):
+    params = (list(designs.REGRESSIONS),)
+
+    def setup(self, case: str) -> None:
+        _needs(cw, "QuantileRegression")
+        self.X, self.y, self.quantile = designs.REGRESSIONS[case]()
+
+    def problem(self) -> Any:
+        return cw.QuantileRegression(self.X, self.y, quantile=self.quantile)
 
 
 class Median(_Suite):

@@ -19,7 +19,7 @@ Face::Face(const AllRows& rows, NewtonSystem& system, Path::Spare spare, Path::E
     const bool curved = rows.program().terms.curved();
     for (Index i = 0; i < rows.size(); ++i) {
         const RowKind row = rows[i];
-        const int side = point_.sides[i];
+        const std::int8_t side = point_.sides[i];
         double& z = point_.z[i];
         z = side == 0 ? std::clamp(z, row.lower, row.upper) : (side > 0 ? row.upper : row.lower);
         const double share = side != 0 ? kAtLimit : (curved ? kStiff : 1);

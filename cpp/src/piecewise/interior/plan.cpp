@@ -35,7 +35,7 @@ double Plan::solve_cost(double entries, double assembly, double factor) const {
 }
 
 double Plan::sparse_cost(double factor) const {
-    return solve_cost(static_cast<double>(lines_->starts.back()), assembly_, factor);
+    return solve_cost(static_cast<double>(lines_.starts.back()), assembly_, factor);
 }
 
 void Plan::count_lines() {
@@ -48,14 +48,14 @@ void Plan::count_lines() {
     const double squares = entries * (kPackingCost + cholesky::kDenseProduct * size / 2);
     dense_ = precise_ ? kInfinity : solve_cost(entries * kDenseEntryShare, squares, full_factor_);
     lines_ = Lines::counted(program_, context_);
-    const auto long_ones = static_cast<double>(lines_->long_ones.size());
-    assembly_ = cholesky::kScatteredProduct * (lines_->pairs() + long_ones * long_ones * size);
+    const auto long_ones = static_cast<double>(lines_.long_ones.size());
+    assembly_ = cholesky::kScatteredProduct * (lines_.pairs() + long_ones * long_ones * size);
     sparse_ = sparse_cost(full_factor_);
     analysed_within_ = 0;
 }
 
 double Plan::cost_within(double budget) {
-    if (!lines_) {
+    if (lines_.starts.empty()) {
         const Matrix& matrix = program_.matrix();
         const double read =
             static_cast<double>(matrix.stored()) * (matrix.dense() ? kDenseEntryShare : 1);
@@ -76,25 +76,25 @@ void Plan::analyse(double budget) {
     const double most = std::min({most_entries_, each / cholesky::kScatteredProduct,
                                   std::sqrt(2 * size * each / cholesky::kDenseProduct)});
     analysed_within_ = most < most_entries_ ? budget : kInfinity;
-    lines_->fill(program_, context_);
-    // A pattern that is a third full leaves an order nothing to gain.
-    if (const auto pattern =
-            lines_->pattern(shape_.unknowns, std::min(most, size * size / 3), context_))
+    lines_.fill(program_, context_);
+    // Ordering holds a few copies of a pattern, and gains nothing on one that is a third full.
+    const double largest = std::min({most, most_entries_ / 4, size * size / 3});
+    if (const auto pattern = lines_.pattern(shape_.unknowns, largest, context_))
         analysis_ = Analysis::of(*pattern, most, context_);
     if (analysis_ && analysis_->cost < full_factor_) {
         sparse_ = sparse_cost(analysis_->cost);
         return;
     }
     analysis_.reset();
-    lines_ = Lines{std::move(lines_->starts), {}, {}, lines_->long_ones};
+    lines_ = Lines{std::move(lines_.starts), {}, {}, lines_.long_ones};
 }
 
 std::unique_ptr<Normal> Plan::build() {
-    Lines lines = *std::exchange(lines_, std::nullopt);
+    Lines lines = std::exchange(lines_, {});
     if (dense_ <= sparse_) return dense_normal(program_, context_);
     if (lines.values.empty()) lines.fill(program_, context_);
-    Analysis analysis =
-        analysis_ ? *std::exchange(analysis_, std::nullopt) : fullest_last(lines, shape_.unknowns);
+    Analysis analysis = analysis_ ? std::move(*analysis_) : fullest_last(lines, shape_.unknowns);
+    analysis_.reset();
     return sparse_normal(std::move(lines), std::move(analysis), precise_, context_);
 }
 

@@ -32,7 +32,7 @@ private:
     double full_factor_ = kInfinity;  // The cost of a factor with no zeros.
     double dense_ = kInfinity;        // Of a solve on the data as it lies.
     double sparse_ = kInfinity;
-    std::optional<Lines> lines_;
+    Lines lines_;  // With no starts until they have been counted.
     double assembly_ = 0;
     std::optional<cholesky::Analysis> analysis_;
     double analysed_within_ = 0;

@@ -145,6 +145,20 @@ std::vector<double> imbalances_of(const Program& program, const SparseVector& z,
     return lacking;
 }
 
+std::vector<Index> columns_to_meet(const Terms& terms, std::span<const double> x,
+                                   std::span<const double> image) {
+    std::vector<Index> cols;
+    for (Index j = 0; j < std::ssize(x); ++j) {
+        const double side = std::copysign(1.0, image[j] - terms.cost_of(j));
+        const bool stopped = x[j] == terms.within_bounds(j, side * kInfinity);
+        const bool left =
+            x[j] != terms.anchor(j) && x[j] != terms.within_bounds(j, -side * kInfinity);
+        if (terms.penalty_of(j) == 0 && !stopped && (left || terms.excess(j, image[j]) >= 0))
+            cols.push_back(j);
+    }
+    return cols;
+}
+
 }  // namespace
 
 double balance(const Program& program, SparseVector& z, std::span<const double> due) {
@@ -172,19 +186,10 @@ SparseVector balanced(const Program& program, std::span<double> z) {
 double project(const Program& program, const Fit& fit, std::span<const double> image,
                SparseVector& z, Context& context) {
     const Terms& terms = program.terms;
-    const std::vector<double> x = fit.x.dense();
-    std::vector<Index> cols;
-    std::vector<double> lacking;
-    for (Index j = 0; j < program.cols(); ++j) {
-        const double side = std::copysign(1.0, image[j] - terms.cost_of(j));
-        const bool stopped = x[j] == terms.within_bounds(j, side * kInfinity);
-        const bool left =
-            x[j] != terms.anchor(j) && x[j] != terms.within_bounds(j, -side * kInfinity);
-        if (terms.penalty_of(j) > 0 || stopped || !(left || terms.excess(j, image[j]) >= 0))
-            continue;
-        cols.push_back(j);
-        lacking.push_back(terms.cost_of(j) - image[j]);
-    }
+    const std::vector<Index> cols = columns_to_meet(terms, fit.x.dense(), image);
+    std::vector<double> lacking(cols.size());
+    std::ranges::transform(cols, lacking.begin(),
+                           [&](Index j) { return terms.cost_of(j) - image[j]; });
     for (const double sum : imbalances_of(program, z, terms.intercept_costs))
         lacking.push_back(sum);
 
