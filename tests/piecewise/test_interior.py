@@ -154,6 +154,14 @@ def test_the_r_form_agrees_with_the_simplex(share, monkeypatch):
         assert_solved(solve_quietly(problem), expected, 1e-9)
 
 
+def test_a_gap_that_rounding_keeps_open_soon_ends_the_solve():
+    X, y, quantile = designs.firms(3000)
+    for offset in 0, 1e9:
+        result = solve_quietly(cw.QuantileRegression(X, y + offset, quantile=quantile), tol=0)
+        assert result.iterations < 30
+        assert result.gap < 1e-6 * result.objective
+
+
 def test_an_array_of_dummies_is_solved_as_its_sparse_form_is():
     X, y, _ = effects(5, 3000, (700,))
     dense, sparse = (solve_quietly(cw.QuantileRegression(A, y)) for A in (X.toarray(), X))

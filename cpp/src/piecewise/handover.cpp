@@ -162,14 +162,15 @@ Engine Handover::after_pivots(double work) {
     return Engine::first_order;
 }
 
-std::optional<Engine> Handover::after_stall(Engine stalled, Index active) {
+std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double gap) {
+    if (gap < kRoundingGap) return std::nullopt;
     allowed_[static_cast<int>(stalled)] = stalled == Engine::interior && plan_.raise_precision();
     most_on_pivots_ = kInfinity;
     const double simplex = opening_cost(std::max(active, free_), kInfinity);
     if (interior_within(simplex)) return Engine::interior;
     if (simplex < kLongestWait) return Engine::simplex;
     if (interior_within(kInfinity)) return Engine::interior;
-    if (stalled == Engine::simplex) return std::nullopt;
+    if (stalled == Engine::simplex || gap < kGapOfRounds) return std::nullopt;
     return allows(Engine::first_order) ? std::optional(Engine::first_order) : std::nullopt;
 }
 

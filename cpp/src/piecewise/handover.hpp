@@ -34,8 +34,8 @@ public:
     [[nodiscard]] Engine after_round(const FirstOrder& rounds, double gap, bool stagnant);
     /// To be told the simplex's work as it goes.
     [[nodiscard]] Engine after_pivots(double work);
-    /// The engine that may yet help once this one has stalled, with so many columns in use.
-    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active);
+    /// The engine that may yet help once one has stalled at this gap, with so many columns in use.
+    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap);
 
     [[nodiscard]] bool can_pivot() const { return allows(Engine::simplex); }
     [[nodiscard]] Plan& plan() { return plan_; }

@@ -188,7 +188,8 @@ bool Solver::change_engine() {
     if (!interior_ && raise_caps()) return true;
     const Engine stalled =
         interior_ ? Engine::interior : (simplex_ ? Engine::simplex : Engine::first_order);
-    const std::optional<Engine> next = handover_.after_stall(stalled, proof_.fit().x.nonzeros());
+    const std::optional<Engine> next =
+        handover_.after_stall(stalled, proof_.fit().x.nonzeros(), certificate_.relative_gap());
     if (next) start_afresh(*next);
     return next.has_value();
 }

@@ -162,6 +162,9 @@ inline constexpr double kTrustOfInterior = 4;
 inline constexpr double kTrustOfSimplex = 8;
 /// The simplex gives the rounds one more turn once it has cost this many times what was expected.
 inline constexpr double kOverrun = 4;
+/// No other engine is tried on a stall under the first gap, and rounds are not under the second.
+inline constexpr double kRoundingGap = 1e-11;
+inline constexpr double kGapOfRounds = 1e-6;
 /// With no rounds before it, it costs as much as this many pivots for each free column.
 inline constexpr double kPivotsPerFree = 12;
 /// Pivots for each column that the simplex takes from a good start, and again from a poor one.
