@@ -180,6 +180,7 @@ StepReport Solver::step() {
 /// After a stall. Returns false if there is nothing left to try.
 bool Solver::change_engine() {
     if (interior_ && goal_ != Goal::proof) return false;
+    interior_stalled_ = interior_stalled_ || interior_;
     // A start that is far out along dependent columns leaves the simplex too few digits.
     if (simplex_ && inherited_) {
         start_afresh(Engine::simplex);
@@ -315,13 +316,17 @@ void Solver::run(Index most_steps, Goal goal) {
 }
 
 std::string Solver::stall_cause() const {
-    if (first_order_) {
+    if (first_order_ && !interior_stalled_) {
         return "first-order steps have stopped closing the gap, and too many features are active "
-               "for the simplex; make the penalty heavier or the largest weights smaller, or raise "
-               "tol";
+               "for the other engines; make the penalty heavier or the largest weights smaller, or "
+               "raise tol";
     }
-    std::string cause = proof_.obstacle();
-    return cause.empty() && simplex_ && simplex_->failed() ? std::string(kSimplexFailed) : cause;
+    if (std::string cause = proof_.obstacle(); !cause.empty()) return cause;
+    if (simplex_ && simplex_->failed()) return std::string(kSimplexFailed);
+    if (!interior_stalled_ || certificate_.relative_gap() < kRoundingGap) return {};
+    return "the equations are too ill-conditioned to prove the fit; remove nearly dependent "
+           "columns, "
+           "or those with almost no data, or narrow the range of the weights";
 }
 
 Solution solve(Program program, const Settings& settings, std::optional<WarmStart> warm_start) {

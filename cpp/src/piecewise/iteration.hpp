@@ -73,6 +73,7 @@ private:
     bool missing_ = false;    // Whether the simplex lacks a row or a piece.
     bool unoffered_ = false;  // Whether the engine holds more than the proof has seen.
     bool inherited_ = false;  // Whether it started from a fit that was found elsewhere.
+    bool interior_stalled_ = false;
     Goal goal_ = Goal::proof;
 };
 
