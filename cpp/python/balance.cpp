@@ -8,13 +8,19 @@ namespace {
 class Balance {
 public:
     Balance(const py::object& supply, const Array<double>& requirements,
-            const Array<double>& prices)
+            const Array<double>& prices, const std::optional<Array<double>>& attribute_limits,
+ const std::optional<Array<double>>& product_limits)
         : supply_(supply), problem_(without_gil([&] {
-              return BalancedDevelopment(supply_.view, span_of(requirements), span_of(prices));
+              return BalancedDevelopment(supply_.view, span_of(requirements), span_of(prices))
+.with_limits({span_of(attribute_limits), span_of(product_limits)});
           })) {}
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
-        const auto result = solve_requested<BalanceResult>(problem_, arguments, read_warm_start);
+        const auto read = [](const py::handle& source, BalanceResult& earlier) {
+            read_warm_start(source, earlier);
+            earlier.plan = vector_attribute(source, "plan");
+        };
+        const auto result = solve_requested<BalanceResult>(problem_, arguments, read);
         py::dict fields = dense_fields(result);
         fields["plan"] = to_dense(result.plan);
         fields["cost"] = result.cost;
@@ -30,8 +36,9 @@ private:
 
 void bind_balance(py::module_& module) {
     using Vector = const Array<double>&;
+    using Limits = const std::optional<Array<double>>&;
     py::class_<Balance>(module, "Balance")
-        .def(py::init<const py::object&, Vector, Vector>())
+        .def(py::init<const py::object&, Vector, Vector, Limits, Limits>())
         .def("solve", &Balance::solve);
 }
 

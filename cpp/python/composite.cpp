@@ -59,36 +59,67 @@ std::vector<DomainPtr> domains_of(const std::vector<HeldDomain>& held) {
     return domains;
 }
 
+/// It keeps what the problem views. Terms and constraints come as `_composite` describes them.
 class HeldComposite {
 public:
-    HeldComposite(const std::string& kind, const py::object& a, std::optional<Array<double>> b,
-                  std::optional<Array<double>> weights, const HeldDomain& domain)
-        : a_(a),
-          b_(std::move(b)),
-          weights_(std::move(weights)),
-          problem_(objective(kind, a_->view), domain.domain) {}
-
-    HeldComposite(py::handle value, py::handle minorants, const HeldDomain& domain)
-        : problem_(python_oracle(value, minorants), domain.domain) {}
+    HeldComposite(const py::sequence& terms, const HeldDomain& domain,
+                  const py::sequence& constraints) {
+        std::vector<Term> sum;
+        for (const py::handle term : terms) sum.push_back(term_of(term));
+        std::vector<LinearConstraint> limits;
+        for (const py::handle given : constraints) {
+            limits.push_back({matrix(given), vector(given, "lower"), vector(given, "upper"),
+                              given.attr("transposed").cast<bool>()});
+        }
+        without_gil([&] { return &problem_.emplace(sum, domain.domain, limits); });
+    }
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
-        const auto result = solve_requested<Result>(problem_, arguments, read_warm_start);
+        const auto read = [](const py::handle& source, Result& earlier) {
+            read_warm_start(source, earlier);
+            for (const py::handle values : source.attr("multipliers")) {
+                const auto array = values.cast<Array<double>>();
+                earlier.multipliers.emplace_back(array.data(), array.data() + array.size());
+            }
+        };
+        auto result = solve_requested<Result>(problem_.value(), arguments, read);
         py::dict fields = dense_fields(result);
-        fields["evidence"] = to_array(result.evidence);
+        fields["evidence"] = to_array(std::move(result.evidence));
+        py::list multipliers;
+        for (auto& values : result.multipliers) multipliers.append(to_array(std::move(values)));
+        fields["multipliers"] = py::tuple(multipliers);
+        fields["ray"] = result.ray.size > 0 ? py::object(to_dense(result.ray)) : py::none();
+        fields["at_bounds"] = to_array(std::move(result.at_bounds));
         return fields;
     }
 
 private:
-    [[nodiscard]] Objective objective(const std::string& kind, const MatrixView& a) const {
-        if (kind == "MaxAffine") return MaxAffine{a, span_of(b_)};
-        if (kind == "LInfNorm") return LInfNorm{a, span_of(b_)};
-        return L1Norm{a, span_of(b_), span_of(weights_)};
+    MatrixView matrix(py::handle given) { return matrices_.emplace_back(given.attr("A")).view; }
+    std::span<const double> vector(py::handle given, const char* name) {
+        return span_of(vectors_.emplace_back(given.attr(name).cast<std::optional<Array<double>>>()));
     }
 
-    std::optional<HeldMatrix> a_;
-    std::optional<Array<double>> b_;
-    std::optional<Array<double>> weights_;
-    Composite problem_;
+    Term term_of(py::handle given) {
+        const auto kind = given.attr("kind").cast<std::string>();
+        const auto multiple = given.attr("multiple").cast<double>();
+        if (kind == "Oracle")
+            return {python_oracle(given.attr("value"), given.attr("minorants")), multiple};
+        const std::span<const double> b = vector(given, "b");
+        if (kind == "Linear") return {Linear{b}, multiple};
+        const MatrixView a = matrix(given);
+        const std::span<const double> weights = vector(given, "weights");
+        Term term{MaxAffine{a, b}, multiple, given.attr("transposed").cast<bool>()};
+        if (kind == "LInfNorm") term.function = LInfNorm{a, b};
+        if (kind == "L1Norm") term.function = L1Norm{a, b, weights};
+        if (kind == "Hinge") term.function = Hinge{a, b, weights};
+        if (kind == "SumOfSquares") term.function = SumOfSquares{a, b, weights};
+        if (kind == "CVaR") term.function = CVaR{a, b, given.attr("level").cast<double>(), weights};
+        return term;
+    }
+
+    std::vector<HeldMatrix> matrices_;
+    std::vector<std::optional<Array<double>>> vectors_;
+    std::optional<Composite> problem_;
 };
 
 }  // namespace
@@ -118,9 +149,7 @@ void bind_composite(py::module_& module) {
             return HeldDomain{std::make_shared<PythonDomain>(size, minimize)};
         });
     py::class_<HeldComposite>(module, "Composite")
-        .def(py::init<const std::string&, const py::object&, std::optional<Array<double>>,
-                      std::optional<Array<double>>, const HeldDomain&>())
-        .def(py::init<py::handle, py::handle, const HeldDomain&>())
+        .def(py::init<const py::sequence&, const HeldDomain&, const py::sequence&>())
         .def("solve", &HeldComposite::solve);
 }
 

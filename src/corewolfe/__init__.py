@@ -18,6 +18,10 @@ from corewolfe._base.proof import VerificationError
 from corewolfe._base.result import ConvergenceWarning, History, Progress, Result, Status
 from corewolfe._composite import (
     Box,
+    CVaR,
+    Hinge,
+    Linear,
+    SumOfSquares,
     CappedSimplex,
     Composite,
     CompositeResult,
@@ -44,6 +48,10 @@ __all__ = [
     "BalanceResult",
     "BalancedDevelopment",
     "Box",
+    "CVaR",
+    "Hinge",
+    "Linear",
+    "SumOfSquares",
     "CappedSimplex",
     "Composite",
     "CompositeResult",

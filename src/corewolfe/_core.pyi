@@ -1,5 +1,5 @@
-from collections.abc import Callable
-from typing import Any, TypeAlias, overload
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +59,7 @@ class Median:
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
 class Balance:
-    def __init__(self, supply: Matrix, requirements: Vector, prices: Vector, /) -> None: ...
+    def __init__(self, supply: Matrix, requirements: Vector, prices: Vector, attribute_limits: Vector | None, product_limits: Vector | None, /) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
 class Domain:
@@ -79,12 +79,9 @@ class Domain:
     def oracle(size: int, minimize: object, /) -> Domain: ...
 
 class Composite:
-    @overload
     def __init__(
-        self, kind: str, a: Matrix, b: Vector, weights: Vector | None, domain: Domain, /
+        self, terms: Sequence[object], domain: Domain, constraints: Sequence[object], /
     ) -> None: ...
-    @overload
-    def __init__(self, value: object, minorants: object, domain: Domain, /) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
 class Cut:

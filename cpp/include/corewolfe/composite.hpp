@@ -1,4 +1,4 @@
-// A nonsmooth convex objective over any set that has a linear oracle.
+// A problem of your own: a sum of convex terms, over a domain, under linear constraints.
 #pragma once
 
 #include <functional>
@@ -38,6 +38,33 @@ struct L1Norm {
     std::span<const double> weights = {};
 };
 
+/// The weighted sum of the entries that are over zero.
+struct Hinge {
+    MatrixView a;
+    std::span<const double> b = {};
+    std::span<const double> weights = {};
+};
+
+/// The weighted sum of the entries' squares.
+struct SumOfSquares {
+    MatrixView a;
+    std::span<const double> b = {};
+    std::span<const double> weights = {};
+};
+
+/// The mean of the highest `1 - level` of the entries, whose weights are their relative chances.
+struct CVaR {
+    MatrixView a;
+    std::span<const double> b = {};
+    double level = 0.95;
+    std::span<const double> weights = {};
+};
+
+/// `c . x`, which has no part in a result's `dual`.
+struct Linear {
+    std::span<const double> c;
+};
+
 /// The affine function `slope . x + offset`.
 struct Minorant {
     std::vector<double> slope;
@@ -54,10 +81,31 @@ struct Oracle {
 
 using Objective = std::variant<MaxAffine, LInfNorm, L1Norm, Oracle>;
 
-/// A checked problem. The data that the objective views must outlive it and stay unchanged.
+/// One of the functions that an objective adds up. A result's `dual` has theirs in order, each
+/// times its multiple.
+struct Term {
+    std::variant<MaxAffine, LInfNorm, L1Norm, Oracle, Hinge, SumOfSquares, CVaR, Linear> function;
+    double multiple = 1;
+    /// Whether `a` views the transpose of A, which is how to pass compressed sparse columns.
+    bool transposed = false;
+};
+
+/// `lower <= Ax <= upper`. A limit may be infinite, and a side that is empty has none.
+struct LinearConstraint {
+    MatrixView a;
+    std::span<const double> lower = {};
+    std::span<const double> upper = {};
+    bool transposed = false;
+};
+
+/// A checked problem. The data that it views must outlive it and stay unchanged.
 class Composite {
 public:
     Composite(const Objective& objective, DomainPtr domain);
+    /// A null domain is all of space. Constraints, and a domain without end, need every term to be
+    /// built in, and the domain to be made of boxes, simplices and l1 balls.
+    explicit Composite(const std::vector<Term>& terms, DomainPtr domain = nullptr,
+                       const std::vector<LinearConstraint>& constraints = {});
 
 private:
     friend Result solve(const Composite&, const Method&, const Settings&, const Result*);

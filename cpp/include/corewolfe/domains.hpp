@@ -1,4 +1,4 @@
-// Compact convex sets, known through their linear oracles.
+// Convex sets, known through their linear oracles.
 #pragma once
 
 #include <memory>
@@ -32,17 +32,18 @@ public:
 
 using DomainPtr = std::shared_ptr<const Domain>;
 
-/// These copy their arguments, and throw std::invalid_argument for an empty or unbounded set.
+/// These copy their arguments, and throw std::invalid_argument for an empty set.
 namespace domains {
 
 DomainPtr simplex(Index size);
 /// The simplex with no entry above 1 / r.
 DomainPtr capped_simplex(Index size, double r);
+/// Its limits may be infinite, and `minimize` may then return infinite entries.
 DomainPtr box(std::span<const double> lower, std::span<const double> upper);
 DomainPtr l1_ball(Index size, double radius);
 DomainPtr l2_ball(Index size, double radius);
 DomainPtr product(std::vector<DomainPtr> factors);
-/// The convex hull of the union.
+/// The convex hull of the union of bounded sets.
 DomainPtr convex_hull(std::vector<DomainPtr> members);
 
 }  // namespace domains

@@ -10,7 +10,15 @@
 
 namespace corewolfe {
 
-enum class Status : std::uint8_t { converged, iteration_limit, time_limit, stalled, stopped };
+enum class Status : std::uint8_t {
+    converged,
+    iteration_limit,
+    time_limit,
+    stalled,
+    stopped,
+    infeasible,  ///< No point meets the constraints, as `multipliers` prove.
+    unbounded    ///< The objective falls without end from `x`, along `ray`.
+};
 
 [[nodiscard]] std::string_view to_string(Status status);
 
@@ -44,10 +52,18 @@ struct Result {
     /// `converged` means that the relative gap is within this, or that the objective is zero up to
     /// the rounding of evaluating it at the solution.
     double tol = 0;
-    std::string stall_cause = {};  ///< After a stall, what was in the way, if that is known.
+    /// After a stall, what was in the way, if that is known. If there is no optimum, why not.
+    std::string stall_cause = {};
     /// For an `Oracle`, the minorants whose mean is `dual`. Each has its weight, its place among
-    /// those that `minorants` returned, and that call's `eps` and `x`.
+    /// those that `minorants` returned, and that call's `eps` and `x`. With k oracles in a sum, the
+    /// place is multiplied by k, and the oracle's own number from 0 is added.
     std::vector<double> evidence = {};
+    /// For each `LinearConstraint`, a number for each row: over zero if its upper limit binds, and
+    /// under zero if its lower one does.
+    std::vector<std::vector<double>> multipliers = {};
+    SparseVector ray = {};
+    /// The coordinates of a `Composite` that a box's limit holds back.
+    std::vector<Index> at_bounds = {};
 
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

@@ -1,14 +1,31 @@
-// Balanced development is a matrix game: the largest entry of a scaled A'x, over a simplex.
+// Balanced development is a matrix game: the largest entry of a scaled A'x, over a simplex. With
+// upper limits it is solved as the linear program of the plan, and reported as the game.
 #include "corewolfe/balance.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "composite/pieces.hpp"
+#include "composite/problem.hpp"
+#include "engine/frank_wolfe.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe {
+
+struct composite::Diet {
+    CheckedMatrix supply;
+    std::vector<double> requirements;
+    std::vector<double> prices;
+    std::shared_ptr<const Problem> game = nullptr;
+    /// Both are empty, or both are whole.
+    std::vector<double> most_attributes = {};
+    std::vector<double> most_products = {};
+};
+
 namespace {
+
+using composite::Diet;
+using composite::Function;
+using composite::Problem;
 
 std::vector<double> reciprocals(std::span<const double> values, std::string_view name) {
     check_finite(values, name);
@@ -36,49 +53,139 @@ void check_supplied(const Matrix& supply) {
     }
 }
 
+std::vector<double> checked_limits(std::span<const double> given, std::span<const double> least,
+                                   const char* name, const char* counted, const char* floor) {
+    if (given.empty()) return std::vector(least.size(), kInfinity);
+    check_length(std::ssize(given), std::ssize(least), name, counted);
+    for (std::size_t i = 0; i < given.size(); ++i) {
+        if (given[i] != kInfinity && !defect_of(given[i]).empty())
+            reject(name, " contains ", defect_of(given[i]), " at row ", i);
+        if (given[i] < least[i])
+            reject(name, " is under ", floor, " at row ", i, ": ", given[i], " < ", least[i]);
+    }
+    return {given.begin(), given.end()};
+}
+
+BalanceResult solve_game(const Diet& diet, const Method& method, const Settings& settings,
+                         const BalanceResult* warm_start) {
+    std::optional<Result> earlier;
+    if (warm_start != nullptr) {
+        earlier = *warm_start;
+        // A result with limits has negative weights where they bind.
+        for (double& weight : earlier->x.values) weight = std::max(weight, 0.0);
+        const double total = norm_1(earlier->x.values);
+        total > 0 ? scale(earlier->x.values, 1 / total) : void(earlier->x = {});
+    }
+    BalanceResult result{
+        composite::solve(*diet.game, method, settings, earlier ? &*earlier : nullptr),
+        {std::ssize(diet.prices)},
+        kInfinity};
+    if (result.bound > 0) {
+        result.cost = 1 / result.bound;
+        for (Index k = 0; const Index product : result.dual.indices)
+            result.plan.push(product, result.cost * result.dual.values[k++] / diet.prices[product]);
+    }
+    return result;
+}
+
+/// The fraction of the requirements that money meets is the reciprocal of the cost.
+template <class Record>
+void invert_costs(Record& record) {
+    record.objective = 1 / std::max(std::exchange(record.bound, 1 / record.objective), 0.0);
+}
+
+BalanceResult solve_plan(const Diet& diet, Settings settings, const BalanceResult* warm_start) {
+    const Index products = std::ssize(diet.prices);
+    Problem problem({composite::function_of(Term{Linear{diet.prices}}, ""),
+                     {.kind = Function::Kind::limits,
+                      .map = std::make_shared<LinearMap>(diet.supply),
+                      .least = diet.requirements,
+                      .most = diet.most_attributes}},
+                    domains::box(std::vector<double>(products), diet.most_products));
+    problem.strict = true;
+    if (settings.callback) {
+        settings.callback = [callback = settings.callback](Progress progress) {
+            invert_costs(progress);
+            return callback(progress);
+        };
+    }
+    Result earlier;
+    if (warm_start != nullptr && warm_start->plan.size > 0) {
+        check_sparse_vector(earlier.x = warm_start->plan, products, "warm_start.plan");
+        for (Index k = 0; const Index j : earlier.x.indices) {
+            earlier.x.values[k] = std::clamp(earlier.x.values[k], 0.0, diet.most_products[j]);
+            ++k;
+        }
+    }
+    const Result found =
+        composite::solve(problem, Corrective{}, settings, earlier.x.size > 0 ? &earlier : nullptr);
+
+    BalanceResult result{found, {products}, found.objective};
+    result.dual = {products};
+    for (Index k = 0; k < found.x.nonzeros() && std::isfinite(result.cost); ++k) {
+        const Index j = found.x.indices[k];
+        result.plan.push(j, found.x.values[k]);
+        result.dual.push(j, found.x.values[k] * diet.prices[j] / result.cost);
+    }
+    // The weights of a ray keep their own scale, and prove that no money is enough.
+    const double unit = found.status == Status::infeasible ? 1 : found.bound;
+    result.x = {std::ssize(diet.requirements)};
+    for (Index i = 0; i < result.x.size && unit > 0; ++i) {
+        const double y = found.multipliers[0][i];
+        if (y != 0) result.x.push(i, -y * problem.functions[1].limit(i, y) / unit);
+    }
+    result.coreset = result.x.indices;
+    result.multipliers = {};
+    std::erase_if(result.at_bounds, [&, plan = found.x.dense()](Index j) { return plan[j] == 0; });
+    invert_costs(result);
+    for (Progress& progress : result.history) invert_costs(progress);
+    result.gap = result.objective - result.bound;
+    return result;
+}
+
 }  // namespace
 
 BalancedDevelopment::BalancedDevelopment(const MatrixView& supply,
                                          std::span<const double> requirements,
                                          std::span<const double> prices) {
-    CheckedMatrix data = check_matrix(supply, "A");
-    check_length(std::ssize(requirements), data.matrix->rows(), "requirements", "rows in A");
-    check_length(std::ssize(prices), data.matrix->cols(), "prices", "columns in A");
+    Diet diet{check_matrix(supply, "A"),
+              {requirements.begin(), requirements.end()},
+              {prices.begin(), prices.end()}};
+    check_length(std::ssize(requirements), diet.supply.matrix->rows(), "requirements", "rows in A");
+    check_length(std::ssize(prices), diet.supply.matrix->cols(), "prices", "columns in A");
     std::vector<double> per_requirement = reciprocals(requirements, "requirements");
-    std::vector<double> per_price = reciprocals(prices, "prices");
-    check_supplied(*data.matrix);
-    problem_ = std::make_shared<composite::Problem>(composite::Problem{
-        composite::Problem::Kind::maximum,
-        std::make_unique<composite::AffineMap>(composite::AffineMap::scaled_transpose(
-            std::move(data), std::move(per_price), std::move(per_requirement))),
-        {},
-        {},
-        domains::simplex(std::ssize(requirements))});
+    const Function worth{.kind = Function::Kind::top,
+                         .map = std::make_shared<LinearMap>(diet.supply, true,
+                                                            reciprocals(prices, "prices"),
+                                                            std::move(per_requirement)),
+                         .upper_slope = 1};
+    check_supplied(*diet.supply.matrix);
+    diet.game = std::make_shared<Problem>(std::vector{worth}, domains::simplex(std::ssize(requirements)));
+    diet_ = std::make_shared<Diet>(std::move(diet));
+}
+
+BalancedDevelopment BalancedDevelopment::with_limits(const BalanceLimits& limits) const {
+    Diet diet = *diet_;
+    diet.most_attributes = checked_limits(limits.attributes, diet.requirements, "attribute_limits",
+                                          "rows in A", "the requirement");
+    diet.most_products = checked_limits(limits.products, std::vector<double>(diet.prices.size()),
+                                        "product_limits", "columns in A", "zero");
+    if (std::isinf(std::ranges::min(diet.most_attributes)) &&
+        std::isinf(std::ranges::min(diet.most_products)))
+        diet.most_attributes = diet.most_products = {};
+    BalancedDevelopment limited = *this;
+    limited.diet_ = std::make_shared<Diet>(std::move(diet));
+    return limited;
 }
 
 BalanceResult solve(const BalancedDevelopment& problem, const Method& method,
                     const Settings& settings, const BalanceResult* warm_start) {
+    const Diet& diet = *problem.diet_;
     if (std::holds_alternative<Smoothing>(method)) reject_smoothing("balanced development");
-    std::optional<Result> earlier;
-    if (warm_start != nullptr) {
-        earlier = *warm_start;
-        check_non_negative(earlier->x.values, "warm_start.x");
-        scale(earlier->x.values, 1 / norm_1(earlier->x.values));
-        if (earlier->x.nonzeros() == 0) earlier->x = {};
-    }
-    const composite::AffineMap& map = *problem.problem_->map;
-    BalanceResult result{
-        composite::solve(*problem.problem_, method, settings, earlier ? &*earlier : nullptr),
-        {map.rows()},
-        kInfinity};
-    if (result.bound > 0) {
-        result.cost = 1 / result.bound;
-        for (Index k = 0; k < result.dual.nonzeros(); ++k) {
-            const Index product = result.dual.indices[k];
-            result.plan.push(product, result.cost * result.dual.values[k] * map.row_scale(product));
-        }
-    }
-    return result;
+    if (diet.most_products.empty()) return solve_game(diet, method, settings, warm_start);
+    if (!std::holds_alternative<Corrective>(method))
+        reject("FrankWolfe does not take upper limits; use Corrective");
+    return solve_plan(diet, settings, warm_start);
 }
 
 }  // namespace corewolfe

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "composite/pieces.hpp"
+#include "composite/outline.hpp"
 #include "matrix/checks.hpp"
 #include "matrix/lowest.hpp"
 #include "matrix/sparse_vector.hpp"
@@ -12,11 +12,14 @@
 namespace corewolfe::domains {
 namespace {
 
+using composite::Outline;
 using Direction = std::span<const double>;
 
 class BuiltIn : public Domain {
 public:
     [[nodiscard]] virtual std::span<const DomainPtr> parts() const { return {}; }
+    /// Appends its coordinates.
+    virtual void describe(Outline& outline) const { outline.add_run(size(), Outline::Shape::other); }
 };
 
 class Sized : public BuiltIn {
@@ -59,31 +62,21 @@ public:
         }
         return points;
     }
+    void describe(Outline& outline) const override {
+        outline.add_run(size(), Outline::Shape::simplex, 1, 0, r_ > 1 ? 1 / r_ : kInfinity);
+    }
 
 private:
     double r_;
 };
 
-/// A domain that has an inside.
-class Solid : public Sized {
+class Box final : public Sized {
 public:
-    using Sized::Sized;
-    [[nodiscard]] virtual bool contains(Direction x) const = 0;
-};
-
-class Box final : public Solid {
-public:
-    Box(Direction lower, Direction upper)
-        : Solid(std::ssize(lower)),
-          lower_(lower.begin(), lower.end()),
-          upper_(upper.begin(), upper.end()) {
+    Box(Direction lower, Direction upper) : Sized(std::ssize(lower)) {
         check_length(std::ssize(upper), size(), "upper", "in lower");
-        check_finite(lower, "lower");
-        check_finite(upper, "upper");
-        for (Index j = 0; j < size(); ++j) {
-            if (lower[j] > upper[j])
-                reject("lower exceeds upper at row ", j, ": ", lower[j], " > ", upper[j]);
-        }
+        check_limits(lower, upper, "");
+        lower_.assign(lower.begin(), lower.end());
+        upper_.assign(upper.begin(), upper.end());
     }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
         SparseVector point{size()};
@@ -97,9 +90,10 @@ public:
     [[nodiscard]] std::vector<Index> factor_sizes() const override {
         return std::vector<Index>(size(), 1);
     }
-    [[nodiscard]] bool contains(Direction x) const override {
-        return std::ranges::equal(lower_, x, std::less_equal{}) &&
-               std::ranges::equal(x, upper_, std::less_equal{});
+    void describe(Outline& outline) const override {
+        outline.lower.insert(outline.lower.end(), lower_.begin(), lower_.end());
+        outline.upper.insert(outline.upper.end(), upper_.begin(), upper_.end());
+        outline.boxed.resize(outline.lower.size(), true);
     }
 
 private:
@@ -113,10 +107,12 @@ double checked_radius(double radius) {
     return radius;
 }
 
-class L1Ball final : public Solid {
+class L1Ball final : public Sized {
 public:
-    L1Ball(Index size, double radius) : Solid(size), radius_(checked_radius(radius)) {}
-    [[nodiscard]] bool contains(Direction x) const override { return norm_1(x) <= radius_; }
+    L1Ball(Index size, double radius) : Sized(size), radius_(checked_radius(radius)) {}
+    void describe(Outline& outline) const override {
+        outline.add_run(size(), Outline::Shape::l1_ball, radius_, -radius_, radius_);
+    }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
         return good_points(direction, 1).at(0);
     }
@@ -136,10 +132,9 @@ private:
     double radius_;
 };
 
-class L2Ball final : public Solid {
+class L2Ball final : public Sized {
 public:
-    L2Ball(Index size, double radius) : Solid(size), radius_(checked_radius(radius)) {}
-    [[nodiscard]] bool contains(Direction x) const override { return norm_2(x) <= radius_; }
+    L2Ball(Index size, double radius) : Sized(size), radius_(checked_radius(radius)) {}
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
         const double largest = norm_inf(direction);
         if (largest == 0 || radius_ == 0) return {size()};
@@ -158,6 +153,11 @@ std::span<const DomainPtr> checked_parts(std::span<const DomainPtr> parts) {
     if (parts.empty() || std::ranges::count(parts, nullptr) > 0)
         reject("at least one domain is needed, and none may be null");
     return parts;
+}
+
+void describe_any(const Domain& domain, Outline& outline) {
+    const auto* ours = dynamic_cast<const BuiltIn*>(&domain);
+    ours != nullptr ? ours->describe(outline) : outline.add_run(domain.size(), Outline::Shape::other);
 }
 
 class Product final : public BuiltIn {
@@ -185,6 +185,9 @@ public:
     }
 
     [[nodiscard]] std::span<const DomainPtr> parts() const override { return factors_; }
+    void describe(Outline& outline) const override {
+        for (const DomainPtr& factor : factors_) describe_any(*factor, outline);
+    }
 
 private:
     std::vector<DomainPtr> factors_;
@@ -198,6 +201,8 @@ public:
         for (const DomainPtr& member : members_) {
             if (member->size() != size())
                 reject("the members of a convex hull have sizes ", size(), " and ", member->size());
+            if (!Outline::of(*member).bounded())
+                reject("the members of a convex hull must be bounded, but a box has an infinite limit");
         }
     }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
@@ -239,10 +244,8 @@ bool corewolfe::composite::is_built_in(const Domain& domain) {
            });
 }
 
-bool corewolfe::composite::can_test_points(const Domain& domain) {
-    return dynamic_cast<const domains::Solid*>(&domain) != nullptr;
-}
-
-bool corewolfe::composite::contains(const Domain& domain, std::span<const double> x) {
-    return dynamic_cast<const domains::Solid&>(domain).contains(x);
+corewolfe::composite::Outline corewolfe::composite::Outline::of(const Domain& domain) {
+    Outline outline;
+    domains::describe_any(domain, outline);
+    return outline;
 }

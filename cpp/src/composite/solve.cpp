@@ -1,75 +1,89 @@
-#include <type_traits>
 #include <utility>
 
-#include "composite/vertex_search.hpp"
+#include "composite/master/vertex_search.hpp"
+#include "composite/polyhedral/solve.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe {
 namespace {
 
+using composite::Function;
 using composite::Problem;
 
-template <class OfMap>
-Problem problem_of(const OfMap& objective, Problem::Kind kind, DomainPtr domain) {
-    CheckedMatrix data = check_matrix(objective.a, "A");
-    if (data.matrix->cols() != domain->size()) {
-        reject("A has ", data.matrix->cols(), " columns, but the domain has ", domain->size(),
-               " coordinates");
-    }
-    if (!objective.b.empty())
-        check_length(std::ssize(objective.b), data.matrix->rows(), "b", "rows in A");
-    check_finite(objective.b, "b");
-    return {kind,
-            std::make_unique<composite::AffineMap>(std::move(data), objective.b),
-            {},
-            {},
-            std::move(domain)};
+std::string name_of(const Term& term, Index number, Index count) {
+    constexpr std::array kNames{"MaxAffine", "LInfNorm",     "L1Norm", "Oracle",
+                                "Hinge",     "SumOfSquares", "CVaR",   "Linear"};
+    const std::string kind = kNames.at(term.function.index());
+    return (count > 1 ? "term " + std::to_string(number) + " (" + kind + ")" : kind) + ": ";
 }
 
-struct Checker {
-    Problem operator()(const MaxAffine& objective) const {
-        return problem_of(objective, Problem::Kind::maximum, domain);
-    }
-    Problem operator()(const LInfNorm& objective) const {
-        return problem_of(objective, Problem::Kind::infinity_norm, domain);
-    }
-    Problem operator()(const L1Norm& objective) const {
-        Problem problem = problem_of(objective, Problem::Kind::l1_norm, domain);
-        problem.weights = objective.weights;
-        if (!problem.weights.empty())
-            check_length(std::ssize(problem.weights), problem.map->rows(), "weights", "rows in A");
-        check_non_negative(problem.weights, "weights");
-        return problem;
-    }
-    Problem operator()(const Oracle& objective) const {
-        if (!objective.value || !objective.minorants)
-            reject("an Oracle needs both value and minorants");
-        return {Problem::Kind::oracle, nullptr, {}, objective, domain};
-    }
-
-    DomainPtr domain;
-};
+/// Whatever is solved through the domain's oracle needs a set that has an answer to every call.
+void check_solvable(const Problem& problem) {
+    if (problem.piecewise()) return;
+    const char* cause = problem.outline.polyhedral()
+                            ? "an Oracle"
+                            : "an L2Ball, a ConvexHull or a set that is known by its oracle";
+    if (!problem.constraints().empty())
+        reject("constraints cannot be used with ", cause,
+               "; add their violations to the objective as a Hinge with a large weight, or use "
+               "built-in terms over a Box, a Simplex or an L1Ball");
+    if (!problem.outline.bounded())
+        reject("every coordinate must be bounded in a problem with ", cause,
+               "; give a Box with finite limits");
+}
 
 }  // namespace
 
 Composite::Composite(const Objective& objective, DomainPtr domain) {
-    if (!domain || domain->size() < 1) reject("the domain is null or has no coordinates");
-    problem_ = std::make_shared<Problem>(std::visit(Checker{std::move(domain)}, objective));
+    if (!domain) reject("the domain is null or has no coordinates");
+    const Term term = std::visit([](const auto& function) { return Term{function}; }, objective);
+    *this = Composite(std::vector{term}, std::move(domain));
+}
+
+Composite::Composite(const std::vector<Term>& terms, DomainPtr domain,
+                     const std::vector<LinearConstraint>& constraints) {
+    if (terms.empty()) reject("the objective needs at least one term");
+    if (domain && domain->size() < 1) reject("the domain is null or has no coordinates");
+    std::vector<Function> functions;
+    Index cols = domain ? domain->size() : -1;
+    const auto add = [&](const auto& given, const std::string& name) {
+        const Function& function = functions.emplace_back(composite::function_of(given, name));
+        if (function.map && cols < 0) cols = function.map->cols();
+        if (function.map && function.map->cols() != cols)
+            reject(name, function.shown ? "A has " : "c has ", function.map->cols(),
+                   function.shown ? " columns, but " : " entries, but ",
+                   domain ? "the domain has " : "the first term has ", cols, " coordinates");
+    };
+    for (Index k = 0; k < std::ssize(terms); ++k)
+        add(terms[k], name_of(terms[k], k, std::ssize(terms)));
+    for (Index k = 0; k < std::ssize(constraints); ++k)
+        add(constraints[k], "constraint " + std::to_string(k) + ": ");
+    if (!domain) {
+        // With only oracles the size is unknown, and the lack of a domain is refused below.
+        const std::size_t size = std::max<Index>(cols, 1);
+        domain = domains::box(std::vector(size, -kInfinity), std::vector(size, kInfinity));
+    }
+    problem_ = std::make_shared<Problem>(std::move(functions), std::move(domain));
+    check_solvable(*problem_);
 }
 
 Result composite::solve(const Problem& problem, const Method& method, const Settings& settings,
                         const Result* warm_start) {
     if (warm_start != nullptr) {
         if (warm_start->x.size > 0)
-            check_sparse_vector(warm_start->x, problem.domain->size(), "warm_start.x");
+            check_sparse_vector(warm_start->x, problem.cols(), "warm_start.x");
         check_sparse_vector(warm_start->dual, warm_start->dual.size, "warm_start.dual");
     }
+    const bool corrective = std::holds_alternative<Corrective>(method);
+    if (!corrective && (!problem.constraints().empty() || !problem.outline.bounded()))
+        reject(
+            "FrankWolfe and Smoothing need a bounded domain and no constraints; use Corrective, or "
+            "give a finite Box and add each constraint's violation as a Hinge");
     Driver driver(settings);
-    Result result = std::holds_alternative<Corrective>(method)
-                        ? solve_correctively(problem, warm_start, driver)
-                        : solve_on_model(problem, method, warm_start, driver);
-    result.evidence = driver.certificate().dual().extras;
-    return result;
+    Proof proof(problem, driver.tol(), driver.context(), driver.certificate());
+    if (corrective && problem.piecewise()) return solve_piecewise(proof, warm_start, driver);
+    return proof.completed(corrective ? solve_by_master(proof, warm_start, driver)
+                                      : solve_on_model(proof, method, warm_start, driver));
 }
 
 Result solve(const Composite& problem, const Method& method, const Settings& settings,

@@ -41,6 +41,8 @@ std::string_view to_string(Status status) {
         case Status::time_limit: return "time_limit";
         case Status::stalled: return "stalled";
         case Status::stopped: return "stopped";
+        case Status::infeasible: return "infeasible";
+        case Status::unbounded: return "unbounded";
     }
     return "unknown";
 }

@@ -52,32 +52,18 @@ SparseVector MaximumFunction::mean_subgradient(std::span<const double> image, do
     return mean;
 }
 
-double L1Function::value(std::span<const double> image) const {
-    AccurateSum total;
-    for (Index i = 0; i < std::ssize(image); ++i) total.add(weight(i) * std::abs(image[i]));
-    return total.value();
-}
-
-double L1Function::line_search(std::span<const double> from, std::span<const double> to) const {
-    KinkedLine line;
-    for (Index i = 0; i < std::ssize(from); ++i) line.add_magnitude(weight(i), from[i], to[i]);
-    return line.minimiser();
-}
-
-SparseVector L1Function::mean_subgradient(std::span<const double> image, double radius,
-                                          Index samples, Random& random) const {
-    SparseVector mean{std::ssize(image)};
-    for (Index i = 0; i < mean.size; ++i) {
-        double sign = std::copysign(1.0, image[i]);
-        if (std::abs(image[i]) < radius) {
-            Index positive = 0;
-            for (Index sample = 0; sample < samples; ++sample)
-                positive += image[i] + radius * random.symmetric() > 0 ? 1 : 0;
-            sign = static_cast<double>(2 * positive - samples) / static_cast<double>(samples);
-        }
-        if (sign * weight(i) != 0) mean.push(i, sign * weight(i));
+std::vector<double> mean_signs(std::span<const double> image, double radius, Index samples,
+                               Random& random) {
+    std::vector<double> signs(image.size());
+    for (std::size_t i = 0; i < image.size(); ++i) {
+        signs[i] = std::copysign(1.0, image[i]);
+        if (!(std::abs(image[i]) < radius)) continue;
+        Index positive = 0;
+        for (Index sample = 0; sample < samples; ++sample)
+            positive += image[i] + radius * random.symmetric() > 0 ? 1 : 0;
+        signs[i] = static_cast<double>(2 * positive - samples) / static_cast<double>(samples);
     }
-    return mean;
+    return signs;
 }
 
 }  // namespace corewolfe

@@ -33,18 +33,8 @@ public:
                                              std::span<const double> to) const;
 };
 
-/// A function whose subgradients are cheap to sample.
-class PolyhedralFunction : public ImageFunction {
-public:
-    /// The mean subgradient at `samples` uniform points of the cube of this radius around the
-    /// image.
-    [[nodiscard]] virtual SparseVector mean_subgradient(std::span<const double> image,
-                                                        double radius, Index samples,
-                                                        Random& random) const = 0;
-};
-
 /// The largest of the image's entries, or of their magnitudes.
-class MaximumFunction final : public PolyhedralFunction {
+class MaximumFunction final : public ImageFunction {
 public:
     enum class Of : std::uint8_t { entries, magnitudes };
 
@@ -53,27 +43,17 @@ public:
     [[nodiscard]] double value(std::span<const double> image) const override;
     [[nodiscard]] double line_search(std::span<const double> from,
                                      std::span<const double> to) const override;
+    /// The mean subgradient at `samples` uniform points of the cube of this radius around the
+    /// image.
     [[nodiscard]] SparseVector mean_subgradient(std::span<const double> image, double radius,
-                                                Index samples, Random& random) const override;
+                                                Index samples, Random& random) const;
 
 private:
     bool absolute_;
 };
 
-/// The weighted sum of magnitudes. No weights means ones.
-class L1Function final : public PolyhedralFunction {
-public:
-    explicit L1Function(std::span<const double> weights) : weights_(weights) {}
-
-    [[nodiscard]] double weight(Index i) const { return weights_.empty() ? 1 : weights_[i]; }
-    [[nodiscard]] double value(std::span<const double> image) const override;
-    [[nodiscard]] double line_search(std::span<const double> from,
-                                     std::span<const double> to) const override;
-    [[nodiscard]] SparseVector mean_subgradient(std::span<const double> image, double radius,
-                                                Index samples, Random& random) const override;
-
-private:
-    std::span<const double> weights_;
-};
+/// The mean sign of each entry, at such points.
+std::vector<double> mean_signs(std::span<const double> image, double radius, Index samples,
+                               Random& random);
 
 }  // namespace corewolfe

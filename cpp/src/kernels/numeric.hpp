@@ -135,6 +135,9 @@ inline void project_on_simplex(std::span<double> values) {
     for (double& value : values) value = std::max(0.0, value - top - threshold);
 }
 
+/// The largest that is not over this size. It scales without rounding.
+inline double power_of_two(double size) { return std::ldexp(1.0, std::ilogb(size)); }
+
 inline Index round_up(Index count, Index multiple) {
     return (count + multiple - 1) / multiple * multiple;
 }

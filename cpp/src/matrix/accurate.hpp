@@ -6,6 +6,26 @@
 
 namespace corewolfe {
 
+/// A sum in twice double precision, in the form that the kernels keep.
+struct ExactEntry {
+    double high = 0;
+    double low = 0;
+    double size = 0;  ///< Of its terms.
+
+    void add(double term, double error, double term_size) {
+        const Wide sum = Wide::sum(high, term);
+        high = sum.high;
+        low += sum.low + error;
+        size += term_size;
+    }
+    void add_product(double a, double b) { add(a * b, std::fma(a, b, -(a * b)), std::abs(a * b)); }
+    [[nodiscard]] double value() const { return high + low; }
+};
+
+/// sums += A' * weights
+void add_rows_exactly(const Matrix& matrix, const SparseVector& weights, std::span<ExactEntry> sums,
+                      Context& context);
+
 /// Calls visit(column, value) for each value that row i stores.
 template <class Value, class Visitor>
 void visit_row(const DenseView<Value>& view, Index i, const Visitor& visit) {

@@ -178,6 +178,22 @@ void check_non_negative(std::span<const double> values, std::string_view name) {
     }
 }
 
+void check_limits(std::span<const double> lower, std::span<const double> upper,
+                  std::string_view of) {
+    const auto check_side = [&](std::span<const double> limits, double none, const char* name) {
+        for (Index i = 0; i < std::ssize(limits); ++i) {
+            if (limits[i] != none && !defect_of(limits[i]).empty())
+                reject(of, name, " contains ", defect_of(limits[i]), " at row ", i);
+        }
+    };
+    check_side(lower, -kInfinity, "lower");
+    check_side(upper, kInfinity, "upper");
+    for (std::size_t i = 0; i < std::min(lower.size(), upper.size()); ++i) {
+        if (lower[i] > upper[i])
+            reject(of, "lower exceeds upper at row ", i, ": ", lower[i], " > ", upper[i]);
+    }
+}
+
 void check_sparse_vector(const SparseVector& vector, Index size, std::string_view name) {
     check_length(vector.size, size, name, "coordinates");
     check_length(std::ssize(vector.values), vector.nonzeros(), name, "indices");

@@ -36,6 +36,9 @@ void check_layout(const DenseView<Value>& view, std::string_view name);
 void check_length(Index length, Index expected, std::string_view name, std::string_view counted);
 void check_finite(std::span<const double> values, std::string_view name);
 void check_non_negative(std::span<const double> values, std::string_view name);
+/// Either side may be empty, and a limit may be infinite on its own side. `of` starts the message.
+void check_limits(std::span<const double> lower, std::span<const double> upper,
+                  std::string_view of);
 /// For vectors that come back from the caller, such as those of a warm start.
 void check_sparse_vector(const SparseVector& vector, Index size, std::string_view name);
 

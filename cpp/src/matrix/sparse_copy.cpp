@@ -35,4 +35,11 @@ CheckedMatrix sparse_if_mostly_zero(CheckedMatrix data, Context& context) {
                    matrix.centres());
 }
 
+std::shared_ptr<const LinearMap> sparse_if_mostly_zero(std::shared_ptr<const LinearMap> map,
+                                                       Context& context) {
+    if (map->scaled()) return map;
+    CheckedMatrix copy = sparse_if_mostly_zero(map->data(), context);
+    return copy.matrix == map->data().matrix ? map : std::make_shared<LinearMap>(std::move(copy));
+}
+
 }  // namespace corewolfe

@@ -1,15 +1,9 @@
-// The solve of a program in memory: its start, and the handover between the engines.
+// The solve of a program that is a caller's own data, with its proof.
 #pragma once
 
-#include <memory>
-#include <optional>
-
-#include "engine/driver.hpp"
-#include "piecewise/first_order/solver.hpp"
-#include "piecewise/handover.hpp"
-#include "piecewise/interior/interior.hpp"
-#include "piecewise/simplex/simplex.hpp"
+#include "piecewise/proof/proof.hpp"
 #include "piecewise/solution.hpp"
+#include "piecewise/solver.hpp"
 
 namespace corewolfe::piecewise {
 
@@ -19,62 +13,40 @@ struct WarmStart {
     SparseVector z = {};
 };
 
-/// Runs whichever engine the handover chooses.
-class Solver final : public Iteration {
+class ProgramIteration final : public Iteration {
 public:
     /// The program must outlive it.
-    Solver(const Program& program, double tol, Context& context, Certificate& certificate,
-           std::optional<WarmStart> warm_start = std::nullopt);
+    ProgramIteration(const Program& program, double tol, Context& context, Certificate& certificate,
+                     std::optional<WarmStart> warm_start = std::nullopt)
+        : program_(program),
+          context_(context),
+          proof_(program, tol, context, certificate),
+          warm_start_(std::move(warm_start)),
+          solver_(program, proof_, context) {}
 
     void start() override;
-    [[nodiscard]] bool may_start_infeasible() const override { return stated_.terms.constrained(); }
-    StepReport step() override;
-    void finish() override;
-    [[nodiscard]] std::string stall_cause() const override;
+    [[nodiscard]] bool may_start_infeasible() const override {
+        return program_.terms.constrained();
+    }
+    StepReport step() override { return solver_.step(); }
+    void finish() override { solver_.finish(); }
+    [[nodiscard]] std::string stall_cause() const override { return solver_.stall_cause(); }
     [[nodiscard]] Index default_max_iter() const override { return 10'000; }
 
     /// For a solve inside another, on whose clock it runs.
-    void run(Index most_steps, Goal goal = Goal::proof);
+    void run(Index most_steps, Goal goal = Goal::proof) {
+        start();
+        solver_.run(most_steps, goal);
+    }
     [[nodiscard]] Solution solution(Result result) &&;
     [[nodiscard]] Proof& proof() { return proof_; }
 
 private:
-    void open();
-    [[nodiscard]] Trial constant_trial() const;
-    void start_from_sample(Index thinning);
-    void open_simplex(double doubt);
-    void start_afresh(Engine engine);
-    void hand_over();
-    void make_simplex();
-    void count_pivots(double work);
-    [[nodiscard]] bool change_engine();
-    std::optional<StepReport> first_order_step();
-    std::optional<StepReport> simplex_step();
-    StepReport interior_step();
-    bool simplex_round();
-    [[nodiscard]] bool raise_caps();
-    [[nodiscard]] Index coreset_size(Index support, Index basis) const;
-
-    const Program& stated_;
-    /// What the engines work on. A constraint's infinite slope is capped, as an exact penalty.
-    Program program_;
-    double tol_;
+    const Program& program_;
     Context& context_;
-    Certificate& certificate_;
     Proof proof_;
-    Handover handover_;
     std::optional<WarmStart> warm_start_;
-    Trial trial_;
-    std::unique_ptr<FirstOrder> first_order_;  // At most one of these three is set.
-    std::unique_ptr<Simplex> simplex_;
-    std::unique_ptr<Interior> interior_;
-    Index simplex_rounds_ = 0;
-    int caps_raised_ = 0;
-    bool missing_ = false;    // Whether the simplex lacks a row or a piece.
-    bool unoffered_ = false;  // Whether the engine holds more than the proof has seen.
-    bool inherited_ = false;  // Whether it started from a fit that was found elsewhere.
-    bool interior_stalled_ = false;
-    Goal goal_ = Goal::proof;
+    Solver solver_;
 };
 
 Solution solve(Program program, const Settings& settings, std::optional<WarmStart> warm_start);

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "matrix/matrix.hpp"
+#include "matrix/stack.hpp"
 #include "piecewise/terms.hpp"
 
 namespace corewolfe::piecewise {
@@ -40,6 +40,8 @@ struct Program {
     void set_terms(Terms other);
 
     [[nodiscard]] const Matrix& matrix() const { return *data.matrix; }
+    /// Null, unless the matrix is one. Its rows and columns are then equilibrated.
+    [[nodiscard]] const Stack* stack() const { return dynamic_cast<const Stack*>(&matrix()); }
     [[nodiscard]] Index rows() const { return matrix().rows(); }
     [[nodiscard]] Index cols() const { return matrix().cols(); }
     [[nodiscard]] int kind_number(Index i) const { return kinds.empty() ? 0 : kinds[i]; }

@@ -65,6 +65,8 @@ struct Terms {
     /// The constraint |x|_1 <= 1 stands in place of the columns' terms, and the targets are zero.
     /// The dual then maximises minus the level, which is the image's largest entry.
     bool normalised = false;
+    /// Empty, or for each column the second derivative of a square that its term has besides.
+    std::vector<double> curvatures = {};
 
     [[nodiscard]] bool bounded() const { return !lowest.empty(); }
     /// Whether every column has just the penalty.
@@ -73,6 +75,9 @@ struct Terms {
         return factors.empty() ? penalty : penalty * factors[j];
     }
     [[nodiscard]] double cost_of(Index j) const { return costs.empty() ? 0 : costs[j]; }
+    [[nodiscard]] double curvature_of(Index j) const {
+        return curvatures.empty() ? 0 : curvatures[j];
+    }
     [[nodiscard]] double within_bounds(Index j, double value) const {
         return bounded() ? std::clamp(value, lowest[j], highest[j]) : value;
     }
@@ -95,6 +100,7 @@ struct Terms {
     }
     /// By how much this image outweighs the column's slope, on the side where it does so most.
     [[nodiscard]] double excess(Index j, double image) const {
+        if (curvature_of(j) > 0) return -kInfinity;
         const auto on = [&](double side) {
             return reach(j, side) > 0 ? side * image - slope(j, side) : -kInfinity;
         };
@@ -103,7 +109,7 @@ struct Terms {
 
     [[nodiscard]] bool linear() const { return std::ranges::all_of(kinds, &RowKind::linear); }
     [[nodiscard]] bool curved() const {
-        return std::ranges::any_of(kinds, [](const RowKind& kind) { return kind.curvature > 0; });
+        return !curvatures.empty() || std::ranges::any_of(kinds, [](const RowKind& kind) { return kind.curvature > 0; });
     }
     [[nodiscard]] bool constrained() const {
         return std::ranges::any_of(kinds, &RowKind::constrains);
@@ -124,7 +130,7 @@ struct Terms {
     [[nodiscard]] double cost_of(const Fit& fit) const;
 
     void fields(const auto& visit) {
-        visit(kinds, intercept_costs, penalty, factors, costs, lowest, highest, normalised);
+        visit(kinds, intercept_costs, penalty, factors, costs, lowest, highest, normalised, curvatures);
     }
 };
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from corewolfe._api.log import IterationLog
 from corewolfe._base.methods import Corrective, Method
 from corewolfe._base.problem import Problem, Request, ResultT, check_problem
-from corewolfe._base.result import ConvergenceWarning, Progress, Result, Status, relative_gap
+from corewolfe._base.result import NO_OPTIMUM, ConvergenceWarning, Progress, Result, Status, relative_gap
 from corewolfe._data.arrays import as_integer, as_real, as_threads
 
 _METHODS = get_args(Method)
@@ -60,7 +60,7 @@ def solve(
     Warns
     -----
     ConvergenceWarning
-        At a limit or a stall.
+        At a limit or a stall, and if the problem is infeasible or unbounded.
 
     Examples
     --------
@@ -134,5 +134,8 @@ def _warn_about(result: Result, place_on_path: str) -> None:
             ConvergenceWarning,
             stacklevel=level,
         )
+    elif result.status in NO_OPTIMUM:
+        message = f"{prefix}the problem is {result.status}: {result.stall_cause}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=level)
     elif result.converged and (caveat := result._caveat()):
         warnings.warn(prefix + caveat, UserWarning, stacklevel=level)

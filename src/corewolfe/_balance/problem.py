@@ -51,7 +51,7 @@ class BalancedDevelopment(Problem[BalanceResult]):
 
     def _compile(self) -> None:
         self._A, self._compiled = build_on(
-            self._A, "A", lambda A: _core.Balance(A, self._requirements, self._prices)
+            self._A, "A", lambda A: _core.Balance(A, self._requirements, self._prices, None, None)
         )
 
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:

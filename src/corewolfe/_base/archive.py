@@ -13,7 +13,7 @@ from corewolfe._data.atomic import replacing
 from corewolfe._data.numpy_files import parse_npz, sparse_from
 from corewolfe._data.source import FilePath, read_bytes, whole
 
-_FORMAT, _VERSION = "corewolfe-result", 2
+_FORMAT, _VERSION = "corewolfe-result", 3
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape")
 #: The key under which an answer in JSON carries the archive.
 JSON_KEY = "saved_result"
@@ -26,6 +26,7 @@ class Archive(NamedTuple):
     entries: dict[str, Any]
     #: What the command line needs to read new data for a model.
     notes: dict[str, Any]
+    version: int = _VERSION
 
 
 def write_archive(archive: Archive, file: FilePath) -> None:
@@ -42,7 +43,7 @@ def as_base64(archive: Archive) -> str:
 def _arrays_of(archive: Archive) -> dict[str, Any]:
     header = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": archive.version,
         "problem": archive.kind,
         "notes": archive.notes,
     }
@@ -82,4 +83,4 @@ def read_archive(file: FilePath) -> Archive:
         parts = {part: arrays.pop(f"{name}.{part}") for part in _SPARSE_PARTS}
         entries[name] = sparse_from(parts, "csr")
     entries |= {name: array.item() if array.ndim == 0 else array for name, array in arrays.items()}
-    return Archive(header["problem"], entries, dict(header["notes"]))
+    return Archive(header["problem"], entries, dict(header["notes"]), header["version"])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._base.result import Result
+from corewolfe._base.result import NO_OPTIMUM, Result
 from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.exact import EPSILON
 
@@ -131,7 +131,11 @@ def require_status(result: Result, is_zero: bool) -> None:
     """`is_zero` says that the optimum is zero up to the rounding of evaluating the solution."""
     low, high = (result.bound, result.objective)[:: -1 if result._maximises else 1]
     require(low <= high, f"bound is {result.bound!r}, which is past the objective")
-    if not result.converged or is_zero or result.gap == 0:
+    require(
+        result.status not in NO_OPTIMUM or result._may_lack_optimum,
+        f"status is {result.status}, but such a problem always has an optimum",
+    )
+    if not result.converged or is_zero or (result.gap == 0 and np.isfinite(result.objective)):
         return
     size = min(abs(result.objective), abs(result.bound))
     if result.tol is None:

@@ -17,7 +17,7 @@ _PARAMETER = "parameters."
 
 
 class ConvergenceWarning(UserWarning):
-    """A solve ended short of its tolerance. Its point is feasible and its bound valid."""
+    """A solve ended short of its tolerance, or found that there is no optimum. Its bound is valid."""
 
 
 class Status(StrEnum):
@@ -28,11 +28,21 @@ class Status(StrEnum):
     time_limit = "time_limit"
     stalled = "stalled"
     stopped = "stopped"
+    #: No point meets the constraints. The objective and the bound are both infinite.
+    infeasible = "infeasible"
+    #: The objective falls without end. It and the bound are both minus infinity.
+    unbounded = "unbounded"
+
+
+#: The statuses that prove that there is no optimum.
+NO_OPTIMUM = (Status.infeasible, Status.unbounded)
 
 
 def relative_gap(objective: float, bound: float) -> float:
     size = max(abs(objective), abs(bound))
-    return abs(objective - bound) / size if size else 0.0
+    if objective == bound:
+        return 0.0
+    return abs(objective - bound) / size if size < np.inf else np.inf
 
 
 def largest_by_name(values: Vector, names: Names | None) -> str:
@@ -118,7 +128,7 @@ class Result:
         The relative gap that was asked for, and the problem's parameters by name, such as ``C``.
         Both are None in a result of the first release.
     stall_cause
-        After a stall, what was in the way, if that is known.
+        After a stall, what was in the way, if that is known. If there is no optimum, why not.
     feature_names
         The names of the data's columns, if it was a table that has them.
     """
@@ -126,6 +136,8 @@ class Result:
     #: The name of the problem.
     _kind: ClassVar[str]
     _maximises: ClassVar[bool] = False
+    #: Whether its problem can be infeasible or unbounded, which its verifier then checks.
+    _may_lack_optimum: ClassVar[bool] = False
     #: Dense fields that a file may hold sparse, because there can be very many features.
     _by_feature: ClassVar[tuple[str, ...]] = ()
 
@@ -145,7 +157,7 @@ class Result:
     @property
     def gap(self) -> float:
         """The distance between `objective` and `bound`."""
-        return abs(self.objective - self.bound)
+        return 0.0 if self.objective == self.bound else abs(self.objective - self.bound)
 
     @property
     def iterations(self) -> int:
@@ -168,7 +180,11 @@ class Result:
         entries |= {f"history.{name}": v for name, v in vars(entries.pop("history")).items()}
         entries |= {_PARAMETER + name: v for name, v in (entries.pop("parameters") or {}).items()}
         present = {name: value for name, value in entries.items() if value is not None}
-        return Archive(self._kind, present, notes)
+        return Archive(self._kind, present, notes, self._format_version())
+
+    def _format_version(self) -> int:
+        """The oldest that can hold the result, so that earlier releases open what they can."""
+        return 3 if self.status in NO_OPTIMUM else 2
 
     @classmethod
     def _from_entries(cls, entries: dict[str, Any]) -> Self:
@@ -193,6 +209,8 @@ class Result:
         return cls(**{name: entries[name] for name in names})
 
     def _summary(self) -> dict[str, str]:
+        if self.status in NO_OPTIMUM:
+            return {"cause": self.stall_cause}
         return {
             "objective": f"{self.objective:.10g}",
             "bound": f"{self.bound:.10g}",

@@ -1,4 +1,4 @@
-"""A nonsmooth convex objective over any set that has a linear oracle."""
+"""A problem of your own: a sum of convex terms, over a domain, under linear constraints."""
 
 from corewolfe._composite.domains import (
     Box,
@@ -10,12 +10,16 @@ from corewolfe._composite.domains import (
     Product,
     Simplex,
 )
-from corewolfe._composite.objectives import L1Norm, LInfNorm, MaxAffine, Oracle
+from corewolfe._composite.objectives import CVaR, Hinge, L1Norm, Linear, LInfNorm, MaxAffine, Oracle, SumOfSquares
 from corewolfe._composite.problem import Composite
 from corewolfe._composite.result import CompositeResult
 
 __all__ = [
     "Box",
+    "CVaR",
+    "Hinge",
+    "Linear",
+    "SumOfSquares",
     "CappedSimplex",
     "Composite",
     "CompositeResult",

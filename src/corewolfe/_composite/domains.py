@@ -5,10 +5,10 @@ The core has its own linear oracles. Those here serve `verify` and `guarantee`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
 from corewolfe._base.proof import DRIFT
@@ -16,8 +16,27 @@ from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vec
 from corewolfe._data.frames import Names, in_order_of, names_of, order_by_name
 
 
+class Outline(NamedTuple):
+    """What is known of each coordinate, beyond the domain's oracle."""
+
+    lower: Vector
+    upper: Vector
+    #: Whether it is a box's, and so is chosen alone.
+    boxed: NDArray[np.bool_]
+    #: Of its simplex or l1 ball, or else zero.
+    radii: Vector
+
+    @classmethod
+    def of_run(cls, n: int, lower: float, upper: float, radius: float) -> "Outline":
+        return cls(np.full(n, lower), np.full(n, upper), np.zeros(n, bool), np.full(n, radius))
+
+    @property
+    def anchors(self) -> Vector:
+        return np.clip(0, self.lower, self.upper)
+
+
 class Domain(ABC):
-    """A compact convex set with `n` coordinates."""
+    """A convex set with `n` coordinates."""
 
     n: int
     #: Of the coordinates. Only a box has any, or a product of boxes, which is one too.
@@ -33,6 +52,9 @@ class Domain(ABC):
     def _contains(self, x: Vector) -> bool | None:
         """Whether the set holds `x`, up to rounding. None if that could not be settled."""
         return _contains_by_oracle(self, x)
+
+    def _outline(self) -> Outline:
+        return Outline.of_run(self.n, -np.inf, np.inf, 0.0)
 
     def _matched_to(self, columns: Names | None) -> "Domain":
         """The set with its coordinates in the order of these names, if it has names too."""
@@ -69,6 +91,9 @@ class CappedSimplex(Domain):
         np.put_along_axis(points, directions.argsort(axis=1), shares[None], axis=1)
         return points
 
+    def _outline(self) -> Outline:
+        return Outline.of_run(self.n, 0.0, 1 / self._R if self._R > 1 else np.inf, 1.0)
+
     def _contains(self, x: Vector) -> bool:
         return bool(x.min() >= 0 and x.max() * self._R <= 1 + DRIFT and abs(x.sum() - 1) <= DRIFT)
 
@@ -81,15 +106,21 @@ class Simplex(CappedSimplex):
 
 
 class Box(Domain):
-    """``lower <= x <= upper``, both finite. One of them may be a single number."""
+    """``lower <= x <= upper``. Limits may be infinite, and either side may be a single number.
+
+    If both are, the box has as many coordinates as the problem that it is the whole domain of.
+    """
+
+    _sized = True
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         upper = in_order_of(lower, 0, upper, "upper", "rows of lower")
         names = names_of(lower, 0)
         self._names = names_of(upper, 0) if names is None else names
         lower, upper = as_array(lower, "lower"), as_array(upper, "upper")
+        self._sized = lower.ndim + upper.ndim > 0
         if lower.ndim == 0 or upper.ndim == 0:
-            lower, upper = np.broadcast_arrays(lower, upper)
+            lower, upper = np.atleast_1d(*np.broadcast_arrays(lower, upper))
         self._lower = as_vector(lower, "lower").copy()
         self.n = len(self._lower)
         self._upper = as_vector(upper, "upper", self.n, "in lower").copy()
@@ -99,7 +130,11 @@ class Box(Domain):
         return _core.Domain.box(self._lower, self._upper)
 
     def _minimisers(self, directions: Vector) -> Vector:
-        return np.where(directions > 0, self._lower, self._upper)
+        level = np.clip(0, self._lower, self._upper)
+        return np.where(directions > 0, self._lower, np.where(directions < 0, self._upper, level))
+
+    def _outline(self) -> Outline:
+        return Outline(self._lower, self._upper, np.ones(self.n, bool), np.zeros(self.n))
 
     def _contains(self, x: Vector) -> bool:
         # Each side by its own size, so that a far one does not loosen a near one.
@@ -130,6 +165,9 @@ class L1Ball(_Ball):
         largest = np.arange(self.n) == abs(directions).argmax(axis=1, keepdims=True)
         return np.asarray(-self._radius * np.sign(directions) * largest)
 
+    def _outline(self) -> Outline:
+        return Outline.of_run(self.n, -self._radius, self._radius, self._radius)
+
 
 class L2Ball(_Ball):
     """``sqrt(sum(x**2)) <= radius``."""
@@ -150,6 +188,11 @@ def checked_parts(domains: tuple[Any, ...]) -> tuple[Domain, ...]:
     for domain in domains:
         if not isinstance(domain, Domain):
             raise TypeError(f"domain must be a domain such as Simplex, got {type(domain).__name__}")
+        if isinstance(domain, Box) and not domain._sized:
+            raise ValueError(
+                "a Box of two single numbers does not tell its size here; "
+                "make lower or upper a one-dimensional array"
+            )
     return domains
 
 
@@ -172,13 +215,17 @@ class Product(Domain):
     def _minimisers(self, directions: Vector) -> Vector:
         return np.hstack([factor._minimisers(part) for factor, part in self._split(directions)])
 
+    def _outline(self) -> Outline:
+        parts = (factor._outline() for factor in self._factors)
+        return Outline(*map(np.concatenate, zip(*parts, strict=True)))
+
     def _contains(self, x: Vector) -> bool | None:
         verdicts = [factor._contains(part) for factor, part in self._split(x)]
         return False if False in verdicts else None if None in verdicts else True
 
 
 class ConvexHull(Domain):
-    """The convex hull of the union of domains of one size."""
+    """The convex hull of the union of bounded domains of one size."""
 
     def __init__(self, *domains: Domain) -> None:
         self._members = checked_parts(domains)

@@ -1,115 +1,117 @@
-"""The objectives of a `Composite` problem."""
+"""The terms of a `Composite` problem's objective."""
 
-from abc import ABC, abstractmethod
+import copy
+from abc import abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from corewolfe import _core
 from corewolfe._base.proof import (
     DRIFT,
     ROUNDING,
     SLACK,
     ZERO,
-    finite_array,
     require,
     require_simplex,
+    require_unit,
 )
+from corewolfe._composite.constraints import affine_minorant
 from corewolfe._composite.domains import Domain
-from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_vector, build_on
-from corewolfe._data.exact import accurate_times, exact_dot, exact_transposed_times
-from corewolfe._data.frames import Names, beside_rows, names_of
+from corewolfe._composite.maps import HasMatrix, naming
+from corewolfe._composite.sums import Description, Minorant, Term, Value
+from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_real, as_vector
+from corewolfe._data.exact import EPSILON, accurate_times, exact_dot, exact_transposed_times
+from corewolfe._data.frames import Names, beside_rows, names_of, order_by_name
 from corewolfe._piecewise.yardsticks import generous_size
 
 
-class Value(NamedTuple):
-    value: float
-    #: The size of the terms summed for it.
-    size: float
-    #: Whether nothing but rounding keeps it from zero, or from below zero.
-    is_zero: bool
+class OfAffineMap(HasMatrix, Term):
+    """A function of the image ``A @ x + b``."""
 
-
-class Minorant(NamedTuple):
-    """A slope with the offset appended, and the size of the terms summed for each entry."""
-
-    entries: Vector
-    sizes: Vector
-
-
-class Objective(ABC):
-    """A convex function."""
-
-    #: Whether zero is a minorant.
-    _is_norm = False
-    _feature_names: Names | None = None
-
-    @abstractmethod
-    def _compile(self, domain: _core.Domain) -> _core.Composite: ...
-
-    @abstractmethod
-    def _evaluate(self, x: Vector) -> Value: ...
-
-    @abstractmethod
-    def _minorant(self, dual: ArrayLike, evidence: Vector | None, x: Vector) -> Minorant | None:
-        """Check a dual. Return the minorant that it stands for, or None if nothing shows one."""
-
-    @abstractmethod
-    def _constants(self, domain: Domain) -> tuple[float, float]:
-        """The Lipschitz and curvature constants."""
-
-
-class _OfAffineMap(Objective):
     _kind: str
     _weights: Vector | None = None
+    _level = 0.0
 
     def __init__(self, A: Matrix, b: ArrayLike | None = None) -> None:
-        self._A = as_matrix(A, "A")
-        self._feature_names, b = names_of(A), beside_rows(A, b, "b", "A")
-        rows, columns = self._A.shape
-        if rows == 0 or columns == 0:
-            raise ValueError(f"A is empty: its shape is {self._A.shape}")
-        self._b = np.zeros(rows) if b is None else as_vector(b, "b", rows, "rows in A").copy()
+        with naming(self._kind):
+            self._take_matrix(A)
+            if 0 in self._shape:
+                raise ValueError(f"A is empty: its shape is {self._shape}")
+            self._feature_names, self._b = names_of(A), self._by_row(A, b, "b", 0)
+
+    def _by_row(self, A: Matrix, values: ArrayLike | None, name: str, default: float) -> Vector:
+        rows, values = self._shape[0], beside_rows(A, values, name, "A")
+        if values is None:
+            return np.full(rows, float(default))
+        return as_vector(values, name, rows, "rows in A").copy()
 
     @abstractmethod
-    def _of_image(self, image: Vector) -> float: ...
+    def _subgradient(self, image: Vector) -> Vector: ...
 
     @abstractmethod
     def _check_dual(self, y: Vector) -> None: ...
 
-    def _compile(self, domain: _core.Domain) -> _core.Composite:
-        self._A, compiled = build_on(
-            self._A, "A", lambda A: _core.Composite(self._kind, A, self._b, self._weights, domain)
-        )
-        return compiled
+    def _of_image(self, image: Vector) -> float:
+        return exact_dot(self._subgradient(image), image)
 
-    def _evaluate(self, x: Vector) -> Value:
-        image, sizes = accurate_times(self._A, x, self._b)
+    def _conjugate_terms(self, y: Vector, multiple: float) -> Vector | float:
+        """What a dual's conjugate is, for each unit of its own entries."""
+        return 0
+
+    def _matched_to(self, columns: Names | None) -> Self:
+        order = order_by_name(columns, self._feature_names, repr(self), "first term's columns")
+        if order is None:
+            return self
+        matched = copy.copy(self)
+        matched._take_matrix(self._by_rows()[:, order])
+        return matched
+
+    def _describe(self, multiple: float) -> Description:
+        return Description(
+            self._kind, multiple, self._A, self._transposed, self._b, self._weights, self._level
+        )
+
+    def _dual_size(self, n: int) -> int:
+        return len(self._b)
+
+    def _evaluate(self, x: Vector, exactly: bool) -> Value:
+        image, sizes = accurate_times(self._by_rows(), x, self._b, exactly=exactly)
         # Each row is judged by its own terms, so that a large one does not hide a small one.
         rounding = ZERO * sizes
         if typical := generous_size(self._b):
             # A point can make its terms any size.
             rounding = np.minimum(rounding, 1e-4 * (abs(self._b) + typical))
-        beyond_rounding = np.where(abs(image) <= rounding, 0, image)
-        is_zero = self._of_image(beyond_rounding) <= 0
-        return Value(self._of_image(image), self._of_image(sizes), is_zero)
+        cleaned = np.where(abs(image) <= rounding, 0, image)
+        slopes = abs(self._subgradient(cleaned)) * (cleaned != 0)
+        return Value(
+            self._of_image(image), self._of_image(sizes), self._of_image(cleaned), slopes @ rounding
+        )
 
-    def _minorant(self, dual: ArrayLike, evidence: Vector | None, x: Vector) -> Minorant:
-        y = finite_array(dual, self._b.shape, "dual")
-        self._check_dual(y)
-        slope, sizes = exact_transposed_times(self._A, y)
-        entries = np.append(slope.rounded(), exact_dot(y, self._b))
-        return Minorant(entries, np.append(sizes, abs(y) @ abs(self._b)))
+    def _minorant(
+        self, dual: Vector, multiple: float, evidence: Vector | None, x: Vector
+    ) -> Minorant:
+        if multiple == 0:
+            require(not dual.any(), "dual is not zero for a term whose multiple is")
+            return affine_minorant(self._by_rows(), dual, self._b)
+        self._check_dual(dual / multiple)
+        minorant = affine_minorant(self._by_rows(), dual, self._b)
+        conjugate = exact_dot(dual, self._conjugate_terms(dual, multiple))
+        last = np.eye(1, len(x) + 1, len(x))[0]
+        return Minorant(
+            minorant.entries + -conjugate * last,
+            minorant.sizes + conjugate * last,
+            4 * EPSILON * conjugate,
+        )
 
     def _widths(self, domain: Domain) -> Vector:
         """How far each row of Ax varies over the domain."""
-        step = max(1, 2**20 // domain.n)
+        step, A = max(1, 2**20 // domain.n), self._by_rows()
         widths = []
         for start in range(0, len(self._b), step):
-            rows = self._A[start : start + step].astype(np.float64)
+            rows = A[start : start + step].astype(np.float64)
             rows = rows.toarray() if sp.issparse(rows) else rows
             widths.append(-domain._lowest(-rows) - domain._lowest(rows))
         return np.concatenate(widths)
@@ -118,38 +120,35 @@ class _OfAffineMap(Objective):
         return 1, 2 * self._widths(domain).max() ** 2
 
     def __repr__(self) -> str:
-        return "{}({} x {})".format(self._kind, *self._A.shape)
+        return "{}({} x {})".format(self._kind, *self._shape)
 
 
-class MaxAffine(_OfAffineMap):
+class MaxAffine(OfAffineMap):
     """``max(A @ x + b)``. A result's `dual` lies in the simplex over the rows."""
 
     _kind = "MaxAffine"
 
-    def _of_image(self, image: Vector) -> float:
-        return float(image.max())
+    def _subgradient(self, image: Vector) -> Vector:
+        return np.eye(1, len(image), int(image.argmax()))[0]
 
     def _check_dual(self, y: Vector) -> None:
         require_simplex(y, len(y), "dual")
 
 
-class LInfNorm(_OfAffineMap):
+class LInfNorm(OfAffineMap):
     """``max(abs(A @ x + b))``. A result's `dual` has an l1 norm of at most 1."""
 
     _kind = "LInfNorm"
     _is_norm = True
 
-    def _of_image(self, image: Vector) -> float:
-        return float(abs(image).max())
+    def _subgradient(self, image: Vector) -> Vector:
+        return np.asarray(np.eye(1, len(image), int(abs(image).argmax()))[0] * np.sign(image))
 
     def _check_dual(self, y: Vector) -> None:
         require(abs(y).sum() <= 1 + DRIFT, "dual has an l1 norm above 1")
 
 
-class L1Norm(_OfAffineMap):
-    """``sum(weights * abs(A @ x + b))``. A result's `dual` has ``abs(dual) <= weights``."""
-
-    _kind = "L1Norm"
+class _Weighted(OfAffineMap):
     _is_norm = True
     _weights: Vector
 
@@ -157,22 +156,148 @@ class L1Norm(_OfAffineMap):
         self, A: Matrix, b: ArrayLike | None = None, weights: ArrayLike | None = None
     ) -> None:
         super().__init__(A, b)
-        weights = beside_rows(A, weights, "weights", "A")
-        rows = len(self._b)
-        self._weights = (
-            np.ones(rows)
-            if weights is None
-            else as_vector(weights, "weights", rows, "rows in A").copy()
-        )
+        with naming(self._kind):
+            self._weights = self._by_row(A, weights, "weights", 1)
 
-    def _of_image(self, image: Vector) -> float:
-        return float(self._weights @ abs(image))
+
+class L1Norm(_Weighted):
+    """``weights @ abs(A @ x + b)``. A result's `dual` has ``abs(dual) <= weights``."""
+
+    _kind = "L1Norm"
+
+    def _subgradient(self, image: Vector) -> Vector:
+        return np.asarray(self._weights * np.sign(image))
 
     def _check_dual(self, y: Vector) -> None:
         require(np.all(abs(y) <= self._weights * (1 + DRIFT)), "dual exceeds the weights")
 
     def _constants(self, domain: Domain) -> tuple[float, float]:
         return self._weights.sum(), float(self._weights @ self._widths(domain) ** 2) / 2
+
+
+class Hinge(_Weighted):
+    """``weights @ maximum(A @ x + b, 0)``. A result's `dual` is between 0 and the weights."""
+
+    _kind = "Hinge"
+
+    def _subgradient(self, image: Vector) -> Vector:
+        return self._weights * (image > 0)
+
+    def _check_dual(self, y: Vector) -> None:
+        within = (y >= 0) & (y <= self._weights * (1 + DRIFT))
+        require(within.all(), "dual is not between 0 and the weights")
+
+    def _constants(self, domain: Domain) -> tuple[float, float]:
+        return self._weights.sum(), float(self._weights @ self._widths(domain) ** 2) / 4
+
+
+class SumOfSquares(_Weighted):
+    """``weights @ (A @ x + b) ** 2``. At the optimum, `dual` is ``2 * weights * (A @ x + b)``."""
+
+    _kind = "SumOfSquares"
+
+    def _subgradient(self, image: Vector) -> Vector:
+        return 2 * self._weights * image
+
+    def _of_image(self, image: Vector) -> float:
+        return super()._of_image(image) / 2
+
+    def _check_dual(self, y: Vector) -> None:
+        require(not y[self._weights == 0].any(), "dual is not zero where the weight is")
+
+    def _conjugate_terms(self, y: Vector, multiple: float) -> Vector:
+        return np.divide(y, 4 * multiple * self._weights, np.zeros(len(y)), where=y != 0)
+
+    def _constants(self, domain: Domain) -> tuple[float, float]:
+        raise ValueError("guarantee needs polyhedral terms, and SumOfSquares is not one")
+
+
+class CVaR(_Weighted):
+    """The mean of the highest ``1 - level`` of ``A @ x + b``: the conditional value at risk.
+
+    Parameters
+    ----------
+    A, b
+        Each row gives the loss in one scenario.
+    level : float
+        From 0, which gives the plain mean, to under 1.
+    weights : array, optional
+        The scenarios' chances, which are divided by their sum.
+
+    Notes
+    -----
+    A result's `dual` sums to 1, and no entry is over its scenario's chance divided by ``1 - level``.
+    """
+
+    _kind = "CVaR"
+    _is_norm = False
+
+    def __init__(
+        self,
+        A: Matrix,
+        b: ArrayLike | None = None,
+        level: float = 0.95,
+        weights: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(A, b, weights)
+        with naming(self._kind):
+            self._level = as_real(level, "level")
+            if not 0 <= self._level < 1:
+                raise ValueError(f"level must be at least 0 and under 1, got {level}")
+
+    def _caps(self) -> Vector:
+        return self._weights / ((1 - self._level) * exact_dot(self._weights, 1.0))
+
+    def _subgradient(self, image: Vector) -> Vector:
+        order = np.argsort(-image, kind="stable")
+        caps, y = self._caps()[order], np.zeros(len(image))
+        whole = min(int(np.searchsorted(np.cumsum(caps), 1)), np.flatnonzero(caps)[-1])
+        y[order[:whole]] = caps[:whole]
+        y[order[whole]] = 1 - exact_dot(caps[:whole], 1.0)
+        return y
+
+    def _check_dual(self, y: Vector) -> None:
+        within = (y >= 0) & (y <= self._caps() * (1 + DRIFT))
+        require(within.all(), "dual is not between 0 and the scenarios' caps")
+        require_unit(y.sum(), "the sum of dual")
+
+    def _constants(self, domain: Domain) -> tuple[float, float]:
+        return 1, 4 * self._widths(domain).max() ** 2
+
+
+class Linear(OfAffineMap):
+    """``c @ x``. It has no part in a result's `dual`."""
+
+    _kind = "Linear"
+
+    def __init__(self, c: ArrayLike) -> None:
+        with naming(self._kind):
+            self._A = as_vector(c, "c").copy()[None]
+        self._feature_names, self._b = names_of(c, 0), np.zeros(1)
+        self._is_norm = not self._A.any()
+
+    def _describe(self, multiple: float) -> Description:
+        return Description(self._kind, multiple, b=self._A[0])
+
+    def _dual_size(self, n: int) -> int:
+        return 0
+
+    def _subgradient(self, image: Vector) -> Vector:
+        return np.ones(1)
+
+    def _check_dual(self, y: Vector) -> None:
+        """Its only dual is its multiple."""
+
+    def _minorant(
+        self, dual: Vector, multiple: float, evidence: Vector | None, x: Vector
+    ) -> Minorant:
+        return super()._minorant(np.array([multiple]), multiple, evidence, x)
+
+    def _constants(self, domain: Domain) -> tuple[float, float]:
+        return 1, 0
+
+    def __repr__(self) -> str:
+        return f"Linear({self._shape[1]})"
 
 
 Minorants = Callable[[Vector, float], tuple[ArrayLike, ArrayLike]]
@@ -214,7 +339,7 @@ class _CheckedMinorants:
         )
 
 
-class Oracle(Objective):
+class Oracle(Term):
     """Any convex function.
 
     Parameters
@@ -238,32 +363,35 @@ class Oracle(Objective):
                 raise TypeError(f"{name} must be callable, got {function!r}")
         self._value, self._minorants = _CheckedValue(value), _CheckedMinorants(minorants)
 
-    def _compile(self, domain: _core.Domain) -> _core.Composite:
-        return _core.Composite(self._value, self._minorants, domain)
+    def _describe(self, multiple: float) -> Description:
+        return Description("Oracle", multiple, value=self._value, minorants=self._minorants)
 
-    def _evaluate(self, x: Vector) -> Value:
+    def _dual_size(self, n: int) -> int:
+        return n + 1
+
+    def _evaluate(self, x: Vector, exactly: bool = False) -> Value:
         slopes, offsets = self._minorants(x.copy(), 0)
         value, size = self._value(x.copy()), float(np.max(abs(slopes) @ abs(x) + abs(offsets)))
-        return Value(value, size, value <= ZERO * size)
+        return Value(value, size, value, ZERO * size)
 
-    def _minorant(self, dual: ArrayLike, evidence: Vector | None, x: Vector) -> Minorant | None:
-        claimed = finite_array(dual, (len(x) + 1,), "dual")
-        value, size, _ = self._evaluate(x)
+    def _minorant(
+        self, dual: Vector, multiple: float, evidence: Vector | None, x: Vector
+    ) -> Minorant | None:
+        value, size, *_ = multiple * np.array(self._evaluate(x))
         error = 4 * ROUNDING * size + SLACK * abs(value)
-        require(claimed @ np.append(x, 1) <= value + error, "dual is above the objective at x")
+        require(dual @ np.append(x, 1) <= value + error, "dual is above the objective at x")
         if evidence is None:
             return None
-        calls = finite_array(evidence, (len(evidence), len(x) + 3), "evidence")
-        weights = require_simplex(calls[:, 0], len(calls), "the weights in evidence")
-        rows = np.empty((len(calls), len(claimed)))
-        for row, (_, place, eps, *point) in zip(rows, calls, strict=True):
+        weights = require_simplex(evidence[:, 0], len(evidence), "the weights in evidence")
+        rows = np.empty((len(evidence), len(dual)))
+        for row, (_, place, eps, *point) in zip(rows, evidence, strict=True):
             slopes, offsets = self._minorants(np.array(point), max(eps, 0))
             if not 0 <= place < len(offsets):
                 return None
             row[:] = np.append(slopes[int(place)], offsets[int(place)])
-        mean, sizes = exact_transposed_times(rows, weights)
-        matches = np.all(abs(mean.rounded() - claimed) <= SLACK * sizes)
-        return Minorant(mean.rounded(), sizes) if matches else None
+        mean, sizes = exact_transposed_times(rows, multiple * weights)
+        matches = np.all(abs(mean.rounded() - dual) <= SLACK * sizes)
+        return Minorant(mean, sizes) if matches else None
 
     def _constants(self, domain: Domain) -> tuple[float, float]:
         raise ValueError(

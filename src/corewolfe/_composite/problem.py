@@ -5,21 +5,30 @@ from typing import Any
 
 import numpy as np
 
+from corewolfe import _core
 from corewolfe._base.methods import Corrective
 from corewolfe._base.problem import Constants, Problem, Request
-from corewolfe._composite.domains import Domain, checked_parts
-from corewolfe._composite.objectives import Objective
+from corewolfe._composite.constraints import Constraint, checked_constraints
+from corewolfe._composite.domains import Box, Domain, checked_parts
+from corewolfe._composite.maps import HasMatrix
 from corewolfe._composite.result import CompositeResult
+from corewolfe._composite.statement import Statement
+from corewolfe._composite.sums import Objective, Sum
 from corewolfe._composite.verify import verify_composite
 
 
 class Composite(Problem[CompositeResult]):
-    """Minimise ``objective(x)`` over ``x`` in `domain`.
+    """Minimise ``objective(x)`` over ``x`` in `domain`, subject to linear constraints.
 
     Parameters
     ----------
-    objective : MaxAffine, LInfNorm, L1Norm or Oracle
+    objective : Linear, L1Norm, Hinge, MaxAffine, LInfNorm, CVaR, SumOfSquares or Oracle
+        Or a sum of them, each times a number from 0 up.
     domain : Simplex, CappedSimplex, Box, L1Ball, L2Ball, Product, ConvexHull or LinearOracle
+        By default, all of space.
+    constraints : scipy.optimize.LinearConstraint, or a sequence of them
+        Constraints, and a domain without end, cannot be used with an `Oracle`, an `L2Ball`, a
+        `ConvexHull` or a `LinearOracle`.
 
     Examples
     --------
@@ -28,21 +37,65 @@ class Composite(Problem[CompositeResult]):
     >>> result = cw.solve(game)
     >>> result.x.round(9).tolist(), result.dual.round(9).tolist(), round(result.objective, 9)
     ([0.25, 0.75], [0.25, 0.75], 0.75)
+
+    >>> from scipy.optimize import LinearConstraint
+    >>> cost = cw.Linear([1, 3]) + 4 * cw.Hinge([[1, 0]], [-1])
+    >>> demand = LinearConstraint([[1, 1]], lb=3)
+    >>> result = cw.solve(cw.Composite(cost, cw.Box(0, 5), constraints=demand))
+    >>> result.x.round(9).tolist(), result.multipliers[0].round(9).tolist()
+    ([1.0, 2.0], [-3.0])
     """
 
     _result_type = CompositeResult
+    _constraints: tuple[Constraint, ...] = ()
 
-    def __init__(self, objective: Objective, domain: Domain) -> None:
+    def __init__(
+        self, objective: Objective, domain: Domain | None = None, *, constraints: Any = ()
+    ) -> None:
         if not isinstance(objective, Objective):
             raise TypeError(
                 f"objective must be an objective such as MaxAffine, got {type(objective).__name__}"
             )
-        self._objective, self._feature_names = objective, objective._feature_names
-        self._domain = checked_parts((domain,))[0]._matched_to(self._feature_names)
+        summands = objective._summands()
+        named = (term._feature_names for _, term in summands if term._feature_names is not None)
+        self._feature_names = names = next(named, None)
+        self._objective: Objective = Sum(tuple((k, t._matched_to(names)) for k, t in summands))
+        self._constraints = checked_constraints(constraints)
+        self._domain = self._sized(domain)._matched_to(names)
         self._compile()
 
+    def _matrices(self) -> list[HasMatrix]:
+        owners = [term for _, term in self._objective._summands()] + list(self._constraints)
+        return [owner for owner in owners if isinstance(owner, HasMatrix)]
+
+    def _sized(self, domain: Domain | None) -> Domain:
+        domain = Box(-np.inf, np.inf) if domain is None else domain
+        if not isinstance(domain, Box) or domain._sized:
+            return checked_parts((domain,))[0]
+        if not (matrices := self._matrices()):
+            raise ValueError(
+                "an Oracle needs a bounded domain that tells its size, such as Box([0, 0], 1)"
+            )
+        return Box(np.full(max(1, matrices[0]._shape[1]), domain._lower[0]), domain._upper[0])
+
     def _compile(self) -> None:
-        self._compiled = self._objective._compile(self._domain._compile())
+        def build() -> _core.Composite:
+            return _core.Composite(
+                [term._describe(multiple) for multiple, term in self._objective._summands()],
+                self._domain._compile(),
+                [constraint.describe() for constraint in self._constraints],
+            )
+
+        try:
+            self._compiled = build()
+            return
+        except ValueError as error:
+            unsorted = isinstance(error, _core.UnsortedColumnsError)
+            if not unsorted and not any(owner._transposed for owner in self._matrices()):
+                raise
+        for owner in self._matrices():
+            owner._make_canonical()
+        self._compiled = build()
 
     def _solve(self, request: Request) -> CompositeResult:
         if earlier := request.warm_start:
@@ -62,7 +115,8 @@ class Composite(Problem[CompositeResult]):
         return fields | {"evidence": calls if len(calls) else None}
 
     def _verify(self, result: CompositeResult) -> bool:
-        return verify_composite(self._objective, self._domain, result, self._solve_up_to)
+        statement = Statement(self._objective._summands(), self._domain, self._constraints)
+        return verify_composite(statement, result, self._solve_up_to)
 
     def _solve_up_to(self, bound: float) -> CompositeResult:
         def reached(iteration: int, objective: float, so_far: float, *_: float) -> bool:
@@ -71,7 +125,14 @@ class Composite(Problem[CompositeResult]):
         return self._solve(Request(Corrective(), "Corrective", tol=0, callback=reached))
 
     def _constants(self) -> Constants:
-        return Constants(*self._objective._constants(self._domain), lambda steps: self._domain.n)
+        lower, upper, boxed, _ = self._domain._outline()
+        if self._constraints or np.isinf(upper - lower)[boxed].any():
+            raise ValueError("guarantee needs a bounded domain and no constraints")
+        summands = self._objective._summands()
+        lipschitz, curvature = sum(k * np.array(t._constants(self._domain)) for k, t in summands)
+        return Constants(lipschitz, curvature, lambda steps: self._domain.n)
 
     def __repr__(self) -> str:
-        return f"Composite({self._objective!r}, {self._domain!r})"
+        count = len(self._constraints)
+        constraints = f", {count} constraint{'s' * (count > 1)}" if count else ""
+        return f"Composite({self._objective!r}, {self._domain!r}{constraints})"

@@ -1,12 +1,15 @@
-"""A composite problem's certificate, recomputed."""
+"""A composite problem's certificate, recomputed.
+
+cpp/src/composite/proof keeps inside each allowance here.
+"""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
 from corewolfe._base.proof import (
     ROUNDING,
-    ZERO,
     VerificationError,
     finite_array,
     require,
@@ -14,46 +17,131 @@ from corewolfe._base.proof import (
     require_lower_bound,
     require_reached,
 )
-from corewolfe._composite.domains import Domain
-from corewolfe._composite.objectives import Minorant, Objective
+from corewolfe._base.result import Status
+from corewolfe._composite.bounds import lowest, proves_zero
+from corewolfe._composite.objectives import Oracle
+from corewolfe._composite.rays import require_unbounded
 from corewolfe._composite.result import CompositeResult
+from corewolfe._composite.statement import Statement
+from corewolfe._composite.sums import Minorant, Value
 from corewolfe._data.arrays import Vector
-from corewolfe._data.exact import EPSILON, exact_dot
+from corewolfe._data.exact import ExactSums, accurate_times, exact_sum
+from corewolfe._data.passes import times
+
+#: A constraint may be missed by this share of its scale.
+FEASIBLE = 1e-9
 
 
 def verify_composite(
-    objective: Objective,
-    domain: Domain,
-    result: CompositeResult,
-    solve_up_to: Callable[[float], CompositeResult],
+    problem: Statement, result: CompositeResult, solve_up_to: Callable[[float], CompositeResult]
 ) -> bool:
     """`solve_up_to` solves the problem afresh, until it has proven the given bound."""
-    x = finite_array(result.x, (domain.n,), "x")
-    require(domain._contains(x) is not False, "x is outside the domain")
+    x = finite_array(result.x, (problem.domain.n,), "x")
+    require(problem.domain._contains(x) is not False, "x is outside the domain")
     require_coreset(result.coreset, np.flatnonzero(x))
-    value, size, is_zero = objective._evaluate(x)
-    require_reached(result.objective, value, ROUNDING * size, zero=is_zero)
+    _require_at_bounds(problem, result, x)
+    of_constraints = _of_constraints(problem, result)
+    if result.status == Status.infeasible:
+        require(result.objective == result.bound == np.inf, "infeasible, but a value is finite")
+        require(
+            lowest(problem, of_constraints, x) > 0,
+            "status is infeasible, but the multipliers prove no conflict",
+        )
+        return False
+    if result.objective != np.inf:
+        _require_feasible(problem, x)
+    if result.status == Status.unbounded:
+        require(result.objective == result.bound == -np.inf, "unbounded, but a value is finite")
+        require_unbounded(problem, result.ray)
+        return False
+    is_zero = result.objective != np.inf and _require_objective(problem, result.objective, x)
 
-    minorant = objective._minorant(result.dual, result.evidence, x)
-    if minorant is None:
+    of_terms = _of_terms(problem, result, x)
+    if of_terms is None:
         # An Oracle's dual that cannot be traced to its minorants proves nothing by itself.
         fresh = solve_up_to(result.bound)
-        minorant = objective._minorant(fresh.dual, fresh.evidence, fresh.x)
-        if minorant is None:
+        of_terms = _of_terms(problem, fresh, fresh.x)
+        if of_terms is None:
             raise VerificationError("minorants does not repeat its answers, so dual is unproven")
-    proven = _lowest(minorant.entries, domain)
-    require_lower_bound(result.bound, max(proven, 0) if objective._is_norm else proven)
-    return is_zero and (objective._is_norm or _proves_zero(minorant, domain, x))
+    whole = _added(of_terms, of_constraints)
+    is_norm = all(term._is_norm or (k == 0 and not isinstance(term, Oracle)) for k, term in problem.terms)
+    proven = lowest(problem, whole, x, of_terms)
+    require_lower_bound(result.bound, max(proven, 0) if is_norm else proven)
+    return is_zero and (is_norm or proves_zero(problem, whole, x, of_terms))
 
 
-def _lowest(affine: Vector, domain: Domain) -> float:
-    """The least of an affine function on the domain, less the rounding of its slope and vertex."""
-    vertex = np.append(domain._minimisers(affine[None, :-1])[0], 1)
-    return exact_dot(affine, vertex) - 4 * EPSILON * float(abs(affine[:-1]) @ abs(vertex[:-1]))
+def _require_at_bounds(problem: Statement, result: CompositeResult, x: Vector) -> None:
+    if result.at_bounds is None:
+        return
+    lower, upper, boxed, _ = problem.outline
+    near = np.isclose(x, lower, 2e-7, 0) | np.isclose(x, upper, 2e-7, 0)
+    require(
+        np.isin(result.at_bounds, np.flatnonzero(near & boxed)).all(),
+        "at_bounds lists a coordinate that is at no limit of a box",
+    )
 
 
-def _proves_zero(minorant: Minorant, domain: Domain, x: Vector) -> bool:
-    """Whether the bound would be zero, were each sum moved by its own rounding."""
-    entries, sizes = minorant
-    cleaned = np.where(abs(entries) <= ZERO * sizes, 0, entries)
-    return _lowest(cleaned, domain) >= -2 * ZERO * float(sizes @ np.append(abs(x), 1))
+def _require_feasible(problem: Statement, x: Vector) -> None:
+    for number, constraint in enumerate(problem.constraints):
+        A, lower, upper = constraint._by_rows(), constraint.lower, constraint.upper
+        image, terms = accurate_times(A, x)
+        limits = np.clip(image, lower, upper)
+        excess = abs(image - limits) - FEASIBLE * abs(limits)
+        if not np.all(excess <= 0):
+            # A point can make its terms any size.
+            excess -= FEASIBLE * np.minimum(terms, times(A, problem.units)[1])
+        row = int(np.argmin(excess <= 0))
+        require(
+            excess[row] <= 0,
+            f"x misses row {row} of constraint {number} by {abs(image - limits)[row]:.3g}",
+        )
+
+
+def _require_objective(problem: Statement, claimed: float, x: Vector) -> bool:
+    """Return whether nothing but rounding keeps the value from zero, or from below zero."""
+    exactly = len(problem.terms) > 1
+    parts = np.array([k * np.array(term._evaluate(x, exactly)) for k, term in problem.terms])
+    total = Value(*map(exact_sum, parts.T))
+    is_zero = total.cleaned <= total.rounding
+    require_reached(claimed, total.value, ROUNDING * total.size, zero=is_zero)
+    return is_zero
+
+
+def _added(first: Minorant, second: Minorant) -> Minorant:
+    return Minorant(
+        first.entries + second.entries, first.sizes + second.sizes, first.doubt + second.doubt
+    )
+
+
+def _of_constraints(problem: Statement, result: CompositeResult) -> Minorant:
+    require(
+        len(result.multipliers) == len(problem.constraints),
+        f"the result has multipliers for {len(result.multipliers)} constraints, "
+        f"but the problem has {len(problem.constraints)}",
+    )
+    size = problem.domain.n + 1
+    pairs = enumerate(zip(problem.constraints, result.multipliers, strict=True))
+    parts = (constraint.minorant(y, f"constraint {k}") for k, (constraint, y) in pairs)
+    return reduce(_added, parts, Minorant(ExactSums(np.zeros((1, size))), np.zeros(size)))
+
+
+def _of_terms(problem: Statement, result: CompositeResult, x: Vector) -> Minorant | None:
+    ends = np.cumsum([term._dual_size(len(x)) for _, term in problem.terms])
+    duals = np.split(finite_array(result.dual, (int(ends[-1]),), "dual"), ends[:-1])
+    evidence = iter(_by_oracle(result.evidence, problem, len(x)))
+    parts = []
+    for (multiple, term), dual in zip(problem.terms, duals, strict=True):
+        calls = next(evidence) if isinstance(term, Oracle) else None
+        if (part := term._minorant(dual, multiple, calls, x)) is None:
+            return None
+        parts.append(part)
+    return reduce(_added, parts)
+
+
+def _by_oracle(evidence: Vector | None, problem: Statement, n: int) -> list[Vector | None]:
+    count = sum(isinstance(term, Oracle) for _, term in problem.terms)
+    if evidence is None or count == 0:
+        return [None] * count
+    calls = finite_array(evidence, (len(evidence), n + 3), "evidence").copy()
+    calls[:, 1], numbers = np.divmod(calls[:, 1], count)
+    return [calls[np.floor(numbers) == number] for number in range(count)]

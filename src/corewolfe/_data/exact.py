@@ -55,6 +55,12 @@ class ExactSums:
 
     __radd__ = __add__
 
+    def beside(self, other: "ExactSums") -> Self:
+        """These sums, and then the other's."""
+        depth = max(len(self.parts), len(other.parts))
+        padded = (np.pad(s.parts, ((0, depth - len(s.parts)), (0, 0))) for s in (self, other))
+        return type(self)(np.hstack(list(padded)))
+
     def rounded(self) -> Vector:
         """The sums, each within a rounding or two of itself."""
         return np.asarray(np.cumsum(self.parts, axis=0)[-1])

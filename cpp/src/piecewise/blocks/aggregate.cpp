@@ -8,7 +8,7 @@ Prediction solve_small(const Program& program, const SparseVector& centres, doub
                        Context& context, SparseVector* z) {
     constexpr Index kMostSteps = 1000;
     Certificate certificate;
-    Solver solver(program, tol, context, certificate);
+    ProgramIteration solver(program, tol, context, certificate);
     solver.run(kMostSteps, goal);
     Proof& proof = solver.proof();
     if (z != nullptr) *z = proof.take_multipliers();

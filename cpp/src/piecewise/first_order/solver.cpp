@@ -112,8 +112,8 @@ Index FirstOrder::mending_sweeps() const {
                     kMostSweeps);
 }
 
-void FirstOrder::certify(Proof& proof, bool mend) {
-    const double before = proof.spent();
+void FirstOrder::certify(Judge& judge, bool mend) {
+    const double before = judge.spent();
     Trial trial = point_;
     if (mend && mending_sweeps() >= kFewestSweeps && program_.terms.linear()) {
         Point polished = ascent_.polished(point_, mending_sweeps());
@@ -123,26 +123,26 @@ void FirstOrder::certify(Proof& proof, bool mend) {
         }
     }
     program_.terms.normalised ? trial.settle_intercepts(program_) : trial.settle_length(program_);
-    proof.offer(trial);
+    judge.offer(trial);
 
     const bool repairs = mend && (point_.level > 0 || !program_.terms.normalised);
-    if (!repairs || !proof.is_exacting())
-        proof.offer(SparseVector::from_dense(point_.z), point_.image);
+    if (!repairs || !judge.is_exacting())
+        judge.offer(SparseVector::from_dense(point_.z), point_.image);
     if (repairs)
-        proof.offer(repair(program_, point_, std::max(mending_sweeps(), kFewestSweeps), context_));
+        judge.offer(repair(program_, point_, std::max(mending_sweeps(), kFewestSweeps), context_));
     // Where the level is zero, the multipliers that are on their way to zero keep the image from
     // it.
     const bool near_zero =
         program_.terms.normalised &&
-        (point_.level == 0 || -proof.proven() < 1e10 * kEpsilon * program_.data.magnitude);
+        (point_.level == 0 || judge.certificate().objective() < 1e10 * kEpsilon * program_.data.magnitude);
     for (const double share : {1e-9, 1e-4, 0.1}) {
-        if (!near_zero || proof.is_zero()) break;
+        if (!near_zero || judge.is_zero()) break;
         std::vector<double> z = point_.z;
         const double dust = share * norm_inf(z);
         std::ranges::replace_if(z, [&](double value) { return std::abs(value) < dust; }, 0);
-        proof.offer(balanced(program_, z));
+        judge.offer(balanced(program_, z));
     }
-    spent_ += last_proof_cost_ = proof.spent() - before;
+    spent_ += last_proof_cost_ = judge.spent() - before;
 }
 
 }  // namespace corewolfe::piecewise

@@ -6,7 +6,7 @@
 
 #include "piecewise/first_order/dual_ascent.hpp"
 #include "piecewise/first_order/working_set.hpp"
-#include "piecewise/proof/proof.hpp"
+#include "piecewise/judge.hpp"
 
 namespace corewolfe::piecewise {
 
@@ -24,7 +24,7 @@ public:
     /// Returns false if it has no column to work with, or its point is no longer finite.
     bool run_round();
     /// Offers what the last round proves. Mending costs a few passes, and gives a far better bound.
-    void certify(Proof& proof, bool mend);
+    void certify(Judge& judge, bool mend);
 
     /// After a round, its z meets the limits and the intercepts.
     [[nodiscard]] const Point& point() const { return point_; }

@@ -110,8 +110,9 @@ void Submatrix::load(const Program& program, std::vector<Index> chosen_rows,
     unit = program.data.magnitude;
     dense = program.matrix().dense();
     starts.assign(1, 0);
+    std::unique_ptr<Matrix> EXPERIMENT = program.stack() ? program.matrix().copy(all_indices(program.rows()), all_indices(program.cols()), context) : nullptr;
     std::visit([&](const auto& view) { copy_values(view, program, *this, context); },
-               program.matrix().view());
+               EXPERIMENT ? EXPERIMENT->view() : program.matrix().view());
 }
 
 }  // namespace corewolfe::piecewise

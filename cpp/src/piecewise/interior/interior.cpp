@@ -18,9 +18,9 @@ int steps_between_offers(const Program& program, const Normal& normal) {
 }  // namespace
 
 Interior::Interior(const Program& program, std::unique_ptr<Normal> normal, const Trial& start,
-                   Proof& proof, Context& context)
+                   Judge& judge, Context& context)
     : program_(program),
-      proof_(proof),
+      judge_(judge),
       context_(context),
       steps_between_offers_(steps_between_offers(program, *normal)),
       rows_(program, start, context),
@@ -43,18 +43,18 @@ bool Interior::step(Goal goal) {
         // Near the end, a point off the face would only compete with the one on it.
         const bool near_end =
             goal != Goal::guide && relative_gap() < kNearEnd && std::isinf(tried_at_);
-        const bool enough = goal == Goal::guide && relative_gap() < proof_.tol();
+        const bool enough = goal == Goal::guide && relative_gap() < judge_.tol();
         if ((++steps_ % steps_between_offers_ != 0 || near_end) && !enough) continue;
         offer_fit(path_.x());
         if (goal != Goal::proof) return !enough;
-        support_ = Multipliers(rows_, system_, path_.spare(), path_.z()).offer_to(proof_, context_);
-        if (!proof_.closed() || std::isfinite(tried_at_)) return true;
+        support_ = Multipliers(rows_, system_, path_.spare(), path_.z()).offer_to(judge_, context_);
+        if (!judge_.closed() || std::isfinite(tried_at_)) return true;
     }
 }
 
 double Interior::relative_gap() const {
     return path_.gap() /
-           (program_.terms.normalised ? rows_.level() : std::abs(proof_.reached().clipped));
+           (program_.terms.normalised ? rows_.level() : judge_.objective_size());
 }
 
 bool Interior::is_ripe() const {
@@ -64,7 +64,7 @@ bool Interior::is_ripe() const {
 
 /// Returns whether the goal is reached.
 bool Interior::finish(Goal goal) {
-    const bool near = relative_gap() < std::sqrt(proof_.tol()) || !(path_.share_left() > kRipe);
+    const bool near = relative_gap() < std::sqrt(judge_.tol()) || !(path_.share_left() > kRipe);
     Path::End end = path_.end();
     const double level = program_.terms.normalised ? rows_.level() : 0;
     if (level > 0) rows_.set_level(end.level);
@@ -72,10 +72,10 @@ bool Interior::finish(Goal goal) {
     offer_fit(face.point().x);
     if (goal == Goal::proof) {
         support_ = Multipliers(rows_, system_, path_.spare(), face.point().z, face.point().sides)
-                       .offer_to(proof_, context_);
+                       .offer_to(judge_, context_);
     }
     if (level > 0) rows_.set_level(level);
-    if (!(goal == Goal::proof ? proof_.closed() : near)) return false;
+    if (!(goal == Goal::proof ? judge_.closed() : near)) return false;
     // Where the coreset is the rows on the fit, they should fix it.
     if (program_.terms.two_sided() && program_.terms.linear() && !face.is_vertex())
         push_to_vertex(face.point());
@@ -100,7 +100,7 @@ void Interior::offer_fit(std::span<const double> x, bool is_vertex) {
     active_ = trial.fit.x.nonzeros();
     trial.evaluate(program_, context_);
     if (program_.terms.normalised) trial.settle_intercepts(program_);
-    proof_.offer(trial, is_vertex);
+    judge_.offer(trial, is_vertex);
 }
 
 }  // namespace corewolfe::piecewise

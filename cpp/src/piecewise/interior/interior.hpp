@@ -2,11 +2,11 @@
 #pragma once
 
 #include "piecewise/interior/path.hpp"
-#include "piecewise/proof/proof.hpp"
+#include "piecewise/judge.hpp"
 
 namespace corewolfe::piecewise {
 
-/// What a solve is for. One inside another may need less than a proof.
+/// What a solve is for. One inside another may need less than a judge.
 enum class Goal : std::uint8_t {
     proof,
     fit,    ///< An optimal one, as far as the engine can tell.
@@ -17,7 +17,7 @@ enum class Goal : std::uint8_t {
 class Interior {
 public:
     Interior(const Program& program, std::unique_ptr<Normal> normal, const Trial& start,
-             Proof& proof, Context& context);
+             Judge& judge, Context& context);
 
     /// Takes a few Newton steps, and offers where they lead. Returns false once no more can help.
     bool step(Goal goal);
@@ -34,7 +34,7 @@ private:
     void offer_fit(std::span<const double> x, bool is_vertex = false);
 
     const Program& program_;
-    Proof& proof_;
+    Judge& judge_;
     Context& context_;
     int steps_between_offers_;
     AllRows rows_;

@@ -13,6 +13,14 @@ namespace {
 template <class Visitor>
 void visit_entries(const Program& program, bool transposed, Context& context,
                    const Visitor& visit) {
+    if (const Stack* stack = program.stack()) {
+        for (const Stack::Part& part : stack->parts()) {
+            stack->visit_entries(part, context, [&](Index i, Index j, double value) {
+                transposed ? visit(j, i, value) : visit(i, j, value);
+            });
+        }
+        return;
+    }
     const SparseVector centres = program.matrix().centres();
     const std::vector<std::int32_t> slots = positions_in(centres.indices, program.cols());
     std::vector<double> centred(centres.nonzeros());

@@ -4,11 +4,11 @@
 
 namespace corewolfe::piecewise {
 
-Index Multipliers::offer_to(Proof& proof, Context& context) {
+Index Multipliers::offer_to(Judge& judge, Context& context) {
     // On the face a bound is the answer. Elsewhere the next one is only a few steps away.
     const int most_rounds = sides_.empty() ? 4 : 8;
     const Program& program = rows_.program();
-    const bool exacting = proof.is_exacting() || (program.terms.normalised && rows_.level() == 0);
+    const bool exacting = judge.is_exacting() || (program.terms.normalised && rows_.level() == 0);
     // On the path a few rows overshoot by much, and shrinking all for their sake would cost more
     // than stopping them and trying again.
     if (project({rows_.costs(), z_}, Care::stop) && sides_.empty())
@@ -18,16 +18,16 @@ Index Multipliers::offer_to(Proof& proof, Context& context) {
         SparseVector z = balanced(program, std::span(z_).first(program.rows()));
         const Index support = z.nonzeros();
         if (!exacting) {
-            proof.offer(std::move(z));
+            judge.offer(std::move(z));
             return support;
         }
         Sums sums = Sums::of(program, z);
         add_image(program, z, sums.image, context);
         // Mending only the columns that are over keeps the others' roundings out of small ones. Now
         // and then all are mended, since a dependent column takes the sum of those roundings.
-        const std::vector<double> lacking = lacking_in(sums, round % 3 == 0);
+        const std::vector<double> lacking = lacking_in(sums, judge.forgiven(), round % 3 == 0);
         if (lacking.empty() || round == most_rounds) {
-            proof.offer_as_is(std::move(z), sums);
+            judge.offer_as_is(std::move(z), sums);
             return support;
         }
         project({lacking}, round > 1 ? Care::refine : (sides_.empty() ? Care::shrink : Care::stop));
@@ -76,7 +76,7 @@ void Multipliers::sweep_dust() {
     for (Index i = 0; i < rows_.size(); ++i) z_[i] = spare_.change[i] != 0 ? 0 : z_[i];
 }
 
-std::vector<double> Multipliers::lacking_in(const Sums& sums, bool all) const {
+std::vector<double> Multipliers::lacking_in(const Sums& sums, Judge::Forgiven forgiven, bool all) const {
     const Program& program = rows_.program();
     std::vector<double> lacking = rows_.costs();
     for (Index i = program.rows(); i < rows_.size(); ++i)
@@ -85,7 +85,7 @@ std::vector<double> Multipliers::lacking_in(const Sums& sums, bool all) const {
     for (Index j = 0; j < program.cols(); ++j) {
         const double image = sums.image[j].value();
         const double allowed =
-            16 * kEpsilon * sums.image[j].size + 1e-12 * program.terms.penalty_of(j);
+            forgiven.of_terms * sums.image[j].size + forgiven.of_penalty * program.terms.penalty_of(j);
         const double miss = std::abs(lacking[j] -= image);
         met = met && std::min(miss, program.terms.excess(j, image)) <= allowed;
         if (!all && miss <= allowed / 2) lacking[j] = 0;

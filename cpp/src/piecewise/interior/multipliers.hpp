@@ -2,7 +2,7 @@
 #pragma once
 
 #include "piecewise/interior/path.hpp"
-#include "piecewise/proof/proof.hpp"
+#include "piecewise/judge.hpp"
 
 namespace corewolfe::piecewise {
 
@@ -15,7 +15,7 @@ public:
         : rows_(rows), system_(system), spare_(spare), z_(z.begin(), z.end()), sides_(sides) {}
 
     /// Returns how many of the data's rows have one.
-    Index offer_to(Proof& proof, Context& context);
+    Index offer_to(Judge& judge, Context& context);
 
 private:
     /// A row that overshoots is stopped at its limit, or all are shrunk; and then the solve may be
@@ -26,7 +26,7 @@ private:
     bool project(NewtonSystem::Due due, Care care);
     void sweep_dust();
     /// What the columns lack, or only those that are over their allowance. Empty if none is.
-    [[nodiscard]] std::vector<double> lacking_in(const Sums& sums, bool all) const;
+    [[nodiscard]] std::vector<double> lacking_in(const Sums& sums, Judge::Forgiven forgiven, bool all) const;
 
     const AllRows& rows_;
     NewtonSystem& system_;

@@ -8,7 +8,10 @@
 namespace corewolfe::piecewise {
 namespace {
 
-class DenseNormal final : public Normal {
+// Lines are packed for the kernels this many at a time.
+constexpr Index kRun = 128;
+
+class DenseNormal : public Normal {
 public:
     DenseNormal(const Program& program, Context& context)
         : Normal(cholesky::Analysis::dense(Shape::of(program).unknowns), false, context),
@@ -29,7 +32,7 @@ public:
         add_scaled(out, 1, scores);
     }
 
-private:
+protected:
     void set_scores(std::span<const double> x, std::span<double> scores) const {
         program_.matrix().multiply(SparseVector::from_dense(x.first(program_.cols())), scores,
                                    context_);
@@ -75,7 +78,6 @@ private:
     }
 
     void assemble(std::span<const double> weights) override {
-        constexpr Index kRun = 128;
         std::vector<Index> run;
         for (Index first = 0; first < shape_.lines; first += kRun) {
             context_.checkpoint();
@@ -96,9 +98,99 @@ private:
     Block lines_;
 };
 
+/// For a tall stack. A row that stands twice is packed once, and a sparse one not at all.
+class StackNormal final : public DenseNormal {
+public:
+    StackNormal(const Program& program, Context& context)
+        : DenseNormal(program, context), stack_(*program.stack()) {
+        for (const Stack::Part& part : stack_.parts()) {
+            for (Index l = 0; l < part.size() && !part.map->matrix().dense(); ++l)
+                sparse_rows_.push_back(part.first + l);
+        }
+        if (!sparse_rows_.empty()) sparse_ = stack_.sparse_copy(sparse_rows_, all_indices(stack_.cols()), context);
+    }
+
+private:
+    /// Returns what the rows add to their threshold's diagonal beyond the line that stands for them.
+    double pack(const Stack::Part& part, Index l, Index count, std::span<const double> weights,
+                std::span<double> line) const {
+        double total = 0;
+        double pull = 0;
+        for (Index k = l; k < l + count; ++k) {
+            total += weights[k] * part.factors[k] * part.factors[k];
+            pull += weights[k] * part.factors[k] * std::abs(part.factors[k]);
+        }
+        const LinearMap& map = *part.map;
+        const double root = std::sqrt(total);
+        std::visit(
+            [&, factor = root * map.row_scale(part.rows[l])](const auto& view) {
+                visit_row(view, part.rows[l], [&](Index j, double value) { line[j] = factor * value; });
+            },
+            map.matrix().view());
+        for (Index j = 0; j < map.cols() && map.scaled(); ++j) line[j] *= map.col_scale(j);
+        if (part.threshold >= 0 && root > 0) line[part.threshold] = pull / root;
+        stack_.spread(line);
+        return count == 2 && total > 0 ? 4 * weights[l] * weights[l + 1] * std::pow(part.factors[l], 4) / total : 0;
+    }
+
+    void subtract_dense(const Stack::Part& part, std::span<const double> weights) {
+        double rest = 0;
+        for (Index l = 0; l < part.size();) {
+            context_.checkpoint();
+            lines_.reset(kRun, shape_.unknowns);
+            Index packed = 0;
+            for (; packed < kRun && l < part.size(); ++packed) {
+                const Index count = l + 1 < part.size() && part.rows[l + 1] == part.rows[l] ? 2 : 1;
+                rest += pack(part, l, count, weights, lines_.row(packed));
+                l += count;
+            }
+            lines_.resize(packed, shape_.unknowns);
+            factor_.subtract_squares(lines_);
+        }
+        if (part.threshold >= 0)
+            *factor_.column(part.threshold) -= rest * std::pow(stack_.columns().factors[part.threshold], 2);
+    }
+
+    void assemble(std::span<const double> weights) override {
+        for (const Stack::Part& part : stack_.parts()) {
+            if (part.map->matrix().dense()) subtract_dense(part, weights.subspan(part.first));
+        }
+        factor_.negate();
+        for (Index l = 0; l < std::ssize(sparse_rows_); ++l) {
+            if (l % 1024 == 0) context_.checkpoint();
+            const auto& [values, columns, starts] = sparse_;
+            for (Index p = starts[l]; p < starts[l + 1]; ++p) {
+                const double factor = weights[sparse_rows_[l]] * values[p];
+                double* column = factor_.column(columns[p]) - columns[p];
+                for (Index q = p; q < starts[l + 1]; ++q) column[columns[q]] += factor * values[q];
+            }
+        }
+    }
+
+    const Stack& stack_;
+    std::vector<Index> sparse_rows_;
+    Stack::SparseRows sparse_;
+};
+
 }  // namespace
 
+DenseWork DenseWork::of(const Program& program) {
+    const Shape shape = Shape::of(program);
+    if (program.stack() == nullptr || shape.transposed) return {static_cast<double>(shape.lines)};
+    DenseWork work;
+    for (const Stack::Part& part : program.stack()->parts()) {
+        const Matrix& matrix = part.map->matrix();
+        const auto lines = static_cast<double>(std::min(part.size(), part.map->rows()));
+        const double each = static_cast<double>(matrix.stored()) / static_cast<double>(part.map->rows());
+        matrix.dense() ? work.packed_lines += lines
+                       : work.scattered_products += static_cast<double>(part.size()) * each * each;
+    }
+    return work;
+}
+
 std::unique_ptr<Normal> dense_normal(const Program& program, Context& context) {
+    if (program.stack() != nullptr && !Shape::of(program).transposed)
+        return std::make_unique<StackNormal>(program, context);
     return std::make_unique<DenseNormal>(program, context);
 }
 

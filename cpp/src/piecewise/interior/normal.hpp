@@ -59,6 +59,14 @@ private:
     std::vector<bool> dependent_;
 };
 
+/// What assembling the next one takes.
+struct DenseWork {
+    double packed_lines = 0;
+    double scattered_products = 0;
+
+    static DenseWork of(const Program& program);
+};
+
 /// It reads the data where it lies.
 std::unique_ptr<Normal> dense_normal(const Program& program, Context& context);
 

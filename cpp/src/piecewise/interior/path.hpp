@@ -52,6 +52,8 @@ private:
     [[nodiscard]] std::size_t size() const { return rows_.size(); }
     void reset(std::vector<double> x);
     void start_row(Index i);
+    void start_by_least_squares(std::vector<double> x);
+    void start_near(Index i, double z);
     [[nodiscard]] double tolerance() const;
     void solve(Aim aim);
 

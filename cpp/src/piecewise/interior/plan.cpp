@@ -44,8 +44,10 @@ void Plan::count_lines() {
     const double bytes = size < 2000 ? kMostFactorBytes : kShareOfMemory * kernels::usable_memory();
     most_entries_ = std::min(bytes, kMostFactorBytes) / (precise_ ? 2 : 1) / sizeof(double);
     full_factor_ = size * size / 2 < most_entries_ ? Analysis::dense_cost(size) : kInfinity;
-    const double entries = static_cast<double>(shape_.lines) * size;
-    const double squares = entries * (kPackingCost + cholesky::kDenseProduct * size / 2);
+    const DenseWork work = DenseWork::of(program_);
+    const double entries = work.packed_lines * size;
+    const double squares = entries * (kPackingCost + cholesky::kDenseProduct * size / 2) +
+                           cholesky::kScatteredProduct * work.scattered_products;
     dense_ = precise_ ? kInfinity : solve_cost(entries * kDenseEntryShare, squares, full_factor_);
     lines_ = Lines::counted(program_, context_);
     const auto long_ones = static_cast<double>(lines_.long_ones.size());

@@ -19,6 +19,13 @@ double mean_residual(const Program& program, const Trial& trial) {
 }  // namespace
 
 AllRows::AllRows(const Program& program, const Trial& trial, Context& context) : program_(program) {
+    if (program.stack() != nullptr) {
+        // It is equilibrated, and the path's start finds the rest of its scales.
+        weights_.assign(program.rows(), 1);
+        size_columns(1, context);
+        for (Index j = 0; j < program.cols(); ++j) add_units(j, 1);
+        return;
+    }
     const bool normalised = program.terms.normalised;
     const double slope =
         (normalised ? 4 : program.total_slope()) / (2 * static_cast<double>(program.rows()));
@@ -75,6 +82,12 @@ std::vector<double> AllRows::size_columns(double usual, Context& context) {
     return shares;
 }
 
+void AllRows::rescale(double residual, double multiplier) {
+    product_ *= residual * multiplier;
+    scale(weights_, multiplier / residual);
+    scale(sizes_, multiplier / residual);
+}
+
 void AllRows::set_level(double level) { std::ranges::fill(units_, RowKind{-level, level}); }
 
 double AllRows::even_share(Index i) const {
@@ -99,6 +112,10 @@ void AllRows::add_units(Index j, double share) {
     const double side = lowest >= 0 ? 1 : (highest <= 0 ? -1 : 0);
     costs_.push_back(terms.cost_of(j) + side * penalty);
     if (lowest == highest) return add(-kInfinity, kInfinity, lowest);
+    if (const double curvature = terms.curvature_of(j); curvature > 0) {
+        add(-kInfinity, kInfinity, 0);
+        units_.back().curvature = 1 / curvature;
+    }
     if (side == 0 && (penalty > 0 || terms.normalised)) add(-penalty, penalty, 0);
     if (std::isfinite(lowest)) add(0, kInfinity, lowest);
     if (std::isfinite(highest)) add(-kInfinity, 0, highest);

@@ -31,6 +31,8 @@ public:
     /// There the rows of a kind start with equal shares of what their intercept needs.
     [[nodiscard]] double even_share(Index i) const;
 
+    /// Multiplies the usual residual and the usual multiplier of every row.
+    void rescale(double residual, double multiplier);
     /// A usual multiplier times a usual residual.
     [[nodiscard]] double usual_product() const { return product_; }
     /// The row's usual multiplier over its usual residual.
@@ -52,7 +54,7 @@ public:
 
 private:
     void weigh_rows(double usual);
-    [[nodiscard]] std::vector<double> size_columns(double usual, Context& context);
+    std::vector<double> size_columns(double usual, Context& context);
     void add_units(Index j, double share);
 
     const Program& program_;

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/certificate.hpp"
+#include "piecewise/judge.hpp"
 #include "piecewise/proof/bound.hpp"
 #include "piecewise/proof/losses.hpp"
 
@@ -41,43 +41,31 @@ std::string offset_at_fault(const SparseVector& offsets, const SparseVector& x, 
 
 /// Nothing that is offered is trusted, but for products with the data. Whatever the proof
 /// holds is valid on the caller's values, so it needs no audit. The certificate gets only values.
-class Proof {
+class Proof final : public Judge {
 public:
     Proof(const Program& program, double tol, Context& context, Certificate& certificate)
-        : program_(program),
-          tol_(tol),
+        : Judge(tol, certificate),
+          program_(program),
           context_(context),
-          certificate_(certificate),
           best_{program.terms.at_anchors(program.cols())} {}
 
-    /// The fit must be within its bounds. A vertex may be a little worse than the best, while that
-    /// leaves the gap closed.
-    void offer(const Trial& trial, bool is_vertex = false);
+    using Judge::offer;
+    void offer(const Trial& trial, bool is_vertex) override;
     /// For the first fit, with every column at its anchor. It seldom takes a pass.
     void offer_constant(Fit fit);
-    /// `z` must be sorted and within its limits. Its plain product or its exact sums may be at
-    /// hand.
-    void offer(SparseVector z, std::vector<double> image = {}, std::optional<Sums> exact = {});
-    /// For an engine that has moved `z` onto the equalities as well as it can be.
-    void offer_as_is(SparseVector z, const Sums& exact);
-    /// Whether every offer of multipliers takes an exact pass.
-    [[nodiscard]] bool is_exacting() const;
+    void offer(SparseVector z, std::vector<double> image, std::optional<Sums> exact) override;
+    void offer_as_is(SparseVector z, const Sums& exact) override;
+    [[nodiscard]] bool is_exacting() const override;
+    [[nodiscard]] Forgiven forgiven() const override { return {16 * kEpsilon, 1e-12}; }
 
-    /// The cost of its projections so far, in the units of pass_cost.
-    [[nodiscard]] double spent() const { return spent_; }
-
-    /// For the centred matrix.
-    [[nodiscard]] const Fit& fit() const { return best_.fit; }
+    [[nodiscard]] const Fit& fit() const override { return best_.fit; }
     [[nodiscard]] CallersFit callers_fit() const { return for_caller(best_.fit); }
     [[nodiscard]] const Reached& reached() const { return reached_; }
+    [[nodiscard]] double objective_size() const override { return std::abs(reached_.clipped); }
     [[nodiscard]] double proven() const { return bound_.at(best_.fit, program_.scales); }
-    [[nodiscard]] double tol() const { return tol_; }
-    [[nodiscard]] bool closed() const { return certificate_.closed(tol_); }
-    [[nodiscard]] bool is_zero() const { return certificate_.is_zero(); }
     /// In a normalised program, whether the multipliers' image is zero.
     [[nodiscard]] bool proves_zero() const { return bound_.is_zero; }
-    /// What in the data may keep the gap open, if anything is known to.
-    [[nodiscard]] std::string obstacle() const;
+    [[nodiscard]] std::string obstacle() const override;
     [[nodiscard]] SparseVector take_multipliers();
     /// It takes a pass, unless the best fit is that of `last`.
     [[nodiscard]] std::vector<Index> rows_on_fit(const Trial& last);
@@ -99,9 +87,7 @@ private:
     void state();
 
     const Program& program_;
-    double tol_;
     Context& context_;
-    Certificate& certificate_;
     std::optional<Caution> caution_;
 
     Trial best_;  // It keeps its residuals only if it has far rows.
@@ -110,7 +96,6 @@ private:
     SparseVector z_;
     Bound bound_;
     double clipped_gap_ = 0;
-    double spent_ = 0;
 };
 
 }  // namespace corewolfe::piecewise

@@ -1,25 +1,10 @@
 // The sums of some multipliers over their rows. Those of different rows add up.
 #pragma once
 
+#include "matrix/accurate.hpp"
 #include "piecewise/program.hpp"
 
 namespace corewolfe::piecewise {
-
-/// One entry of the image, with nothing lost to rounding.
-struct ExactEntry {
-    double high = 0;
-    double low = 0;
-    double size = 0;  ///< Of its terms.
-
-    void add(double term, double error, double term_size) {
-        const Wide sum = Wide::sum(high, term);
-        high = sum.high;
-        low += sum.low + error;
-        size += term_size;
-    }
-    void add_product(double a, double b) { add(a * b, std::fma(a, b, -(a * b)), std::abs(a * b)); }
-    [[nodiscard]] double value() const { return high + low; }
-};
 
 /// image += A'z, for the program's centred matrix.
 void add_image(const Program& program, const SparseVector& z, std::vector<ExactEntry>& image,

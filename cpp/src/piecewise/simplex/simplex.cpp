@@ -94,12 +94,12 @@ bool Simplex::solve() {
     return true;
 }
 
-void Simplex::offer_multipliers(Proof& proof) const {
-    if (share_ < 1 || rows_.outside().sums.image.empty() || !proof.is_exacting())
-        return proof.offer(multipliers(), image_);
+void Simplex::offer_multipliers(Judge& judge) const {
+    if (share_ < 1 || rows_.outside().sums.image.empty() || !judge.is_exacting())
+        return judge.offer(multipliers(), image_);
     Outside all = rows_.outside();
     all.add(program_, held_z_, 1, context_);
-    proof.offer(multipliers(), {}, std::move(all.sums));
+    judge.offer(multipliers(), {}, std::move(all.sums));
 }
 
 bool Simplex::read_multipliers() {

@@ -1,7 +1,7 @@
 // The engine for a small basis: the simplex on the rows and the pieces that matter.
 #pragma once
 
-#include "piecewise/proof/proof.hpp"
+#include "piecewise/judge.hpp"
 #include "piecewise/simplex/working_rows.hpp"
 
 namespace corewolfe::piecewise {
@@ -43,7 +43,7 @@ public:
     [[nodiscard]] bool failed() const { return failed_; }
     [[nodiscard]] const Fit& fit() const { return subprogram_.fit(); }
     /// Offers its multipliers, with whatever sums of them it has at hand.
-    void offer_multipliers(Proof& proof) const;
+    void offer_multipliers(Judge& judge) const;
     [[nodiscard]] SparseVector multipliers() const { return rows_.with_outside(held_z_, share_); }
     [[nodiscard]] const std::vector<double>& image() const { return image_; }
     [[nodiscard]] Index support() const { return held_z_.nonzeros() + rows_.outside().count; }

@@ -1,0 +1,98 @@
+// Composite problems, as Algorithm 1 sees them. The subproblem is solved through the linear oracle.
+#include <algorithm>
+
+#include "composite/master/vertex_search.hpp"
+
+namespace corewolfe::composite {
+namespace {
+
+class Model final : public FrankWolfeModel {
+public:
+    Model(Proof& proof, const Result* warm_start, Driver& driver)
+        : proof_(proof),
+          search_(proof, driver.context()),
+          context_(driver.context()),
+          certificate_(driver.certificate()),
+          warm_start_(warm_start) {}
+
+    [[nodiscard]] const ImageFunction& function() const override { return pieces_; }
+    std::vector<double> image_of(const SparseVector& x) override {
+        return proof_.problem().image_of(x, context_);
+    }
+
+    Start start() override {
+        Atom atom = search_.start();
+        const double radius = kRadiusPerGap * certificate_.gap() / pieces_.lipschitz();
+        if (warm_start_ != nullptr) search_.adopt(*warm_start_);
+        return {std::move(atom), radius};
+    }
+
+    Direction solve_subproblem(std::span<const double> image, double eps,
+                               Subproblem kind) override {
+        std::vector<Piece> near = pieces_.near(image, eps);
+        if (kind == Subproblem::linear) {
+            for (Piece& piece : near) piece.constant -= pieces_.value_of(piece, image);
+        }
+        const Index active = std::ranges::count_if(
+            near, [](const Piece& piece) { return piece.lower < piece.upper; });
+        Master& master = search_.master();
+        master.load(master.x(), std::move(near));
+
+        // On a curved domain this never ends exactly. The rate survives an error in proportion to
+        // eps.
+        constexpr double kAccuracy = 1e-3;
+        constexpr Index kMostRounds = 1000;
+        const double tolerance =
+            kAccuracy * std::min(eps * pieces_.lipschitz(), certificate_.gap());
+        Index rounds = 0;
+        do {
+            context_.checkpoint();
+            // A step towards any feasible point is safe, and the next one starts afresh.
+            if (!master.solve()) break;
+        } while (search_.add_points(tolerance) && ++rounds < kMostRounds);
+        return {Atom{master.x(), image_of(master.x())}, active};
+    }
+
+    Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
+                                 Random& random) override {
+        const Combination mean = pieces_.smoothed(image, radius, samples, random);
+        SparseVector point = search_.minimise(mean);
+        const Index rows = std::ssize(mean.dual) - std::ranges::count(mean.dual, 0.0);
+        return {Atom{point, image_of(point)}, mean.sources.empty() ? rows : samples};
+    }
+
+    void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) override {
+        // The running image has been through up to this many steps since it was last computed.
+        constexpr Index kSteps = 64;
+        const double value = function().value(image);
+        const double size = proof_.magnitude(proof_.prover().reach());
+        if (value == 0 || rounding_shows(size, kSteps * kSteps, value)) {
+            proof_.offer_point(x.sparse());
+        } else if (certificate.accepts_x(value)) {
+            proof_.offer_value(x.sparse(), value);
+        }
+    }
+
+    void finish() override { proof_.offer_zero(); }
+
+private:
+    Proof& proof_;
+    VertexSearch search_;
+    Pieces& pieces_ = search_.pieces();
+    Context& context_;
+    Certificate& certificate_;
+    const Result* warm_start_;
+};
+
+}  // namespace
+
+Result solve_on_model(Proof& proof, const Method& method, const Result* warm_start,
+                      Driver& driver) {
+    Model model(proof, warm_start, driver);
+    std::optional<Resume> resume;
+    if (warm_start != nullptr && warm_start->x.size > 0)
+        resume = {warm_start->x, warm_start->iterations};
+    return run_on_model(model, method, driver, std::move(resume));
+}
+
+}  // namespace corewolfe::composite

@@ -1,0 +1,127 @@
+#include "composite/minorants.hpp"
+
+#include "matrix/checks.hpp"
+
+namespace corewolfe::composite {
+
+void Combination::complete(const Problem& problem, Context& context) {
+    std::ranges::sort(sources, {}, [](const auto& entry) { return entry.first->id; });
+    for (const auto& [source, weight] : sources) {
+        const Function& oracle = *source->function;
+        const std::span<double> own = oracle.part_of(dual);
+        add_scaled(own.first(problem.cols()), weight * oracle.multiple, source->minorant.slope);
+        own.back() += weight * oracle.multiple * source->minorant.offset;
+    }
+    minorant.slope.assign(problem.cols(), 0);
+    ExactEntry offset;
+    for (const Function& function : problem.functions) {
+        const std::span<const double> y = function.part_of(dual);
+        if (function.map) {
+            const SparseVector weights = SparseVector::from_dense(y);
+            if (weights.nonzeros() > 0) function.map->add_rows(weights, minorant.slope, context);
+            function.add_support(y, {}, offset);
+        } else {
+            add_scaled(minorant.slope, 1, y);
+            offset.add_product(1, y.back());
+        }
+    }
+    minorant.offset = offset.value();
+}
+
+std::vector<ExactEntry> Combination::exactly(std::span<const Function> functions, Index cols,
+                                             Context& context) const {
+    std::vector<ExactEntry> sums(cols + 1);
+    for (const Function& function : functions) {
+        if (!function.map) continue;
+        const std::span<const double> y = function.part_of(dual);
+        function.map->add_rows_exactly(SparseVector::from_dense(y), std::span(sums).first(cols),
+                                       context);
+        function.add_support(y, {}, sums.back());
+    }
+    for (const auto& [source, weight] : sources) {
+        const double factor = weight * source->function->multiple;
+        for (Index j = 0; j < cols; ++j) sums[j].add_product(factor, source->minorant.slope[j]);
+        sums.back().add_product(factor, source->minorant.offset);
+    }
+    return sums;
+}
+
+Combination Combination::towards(const Combination& other, double share) const {
+    const auto mix = [&](std::vector<double> ours, std::span<const double> theirs) {
+        scale(ours, 1 - share);
+        add_scaled(ours, share, theirs);
+        return ours;
+    };
+    Combination mean{mix(dual, other.dual),
+                     {},
+                     {mix(minorant.slope, other.minorant.slope),
+                      (1 - share) * minorant.offset + share * other.minorant.offset}};
+    auto theirs = other.sources.begin();
+    const auto take_theirs_before = [&](Index id) {
+        for (; theirs != other.sources.end() && theirs->first->id < id; ++theirs)
+            mean.sources.emplace_back(theirs->first, share * theirs->second);
+    };
+    for (const auto& [source, weight] : sources) {
+        take_theirs_before(source->id);
+        const bool shared = theirs != other.sources.end() && theirs->first == source;
+        mean.sources.emplace_back(source,
+                                  (1 - share) * weight + (shared ? share * (theirs++)->second : 0));
+    }
+    take_theirs_before(std::numeric_limits<Index>::max());
+    return mean;
+}
+
+std::vector<double> Combination::evidence(const Problem& problem) const {
+    const Index oracles = problem.count(Function::Kind::oracle);
+    std::vector<double> rows;
+    for (const auto& [source, weight] : sources) {
+        const Index number = std::count_if(problem.functions.data(), source->function,
+                                           [](const Function& earlier) { return !earlier.map; });
+        rows.insert(rows.end(),
+                    {weight, static_cast<double>(source->place * oracles + number), source->eps});
+        rows.insert(rows.end(), source->x->begin(), source->x->end());
+    }
+    return rows;
+}
+
+std::vector<SourcePtr> Minorants::near(const Function& function, std::span<const double> image,
+                                       double eps) {
+    const Index cols = problem_.cols();
+    if (function.map) {
+        Source tangent{.function = &function, .minorant = {std::vector<double>(cols)}};
+        tangent.id = next_id_++;
+        tangent.dual.resize(function.size);
+        function.subgradient(image, tangent.dual);
+        function.map->add_rows(SparseVector::from_dense(tangent.dual), tangent.minorant.slope,
+                               context_);
+        ExactEntry offset;
+        function.add_support(tangent.dual, {}, offset);
+        tangent.minorant.offset = offset.value();
+        return {std::make_shared<Source>(std::move(tangent))};
+    }
+    const auto x = std::make_shared<std::vector<double>>(image.begin(), image.begin() + cols);
+    std::vector<Minorant> found = function.oracle.minorants(*x, eps);
+    if (found.empty()) reject("the objective's minorants function returned none");
+    std::vector<SourcePtr> sources;
+    for (Minorant& minorant : found) {
+        check_length(std::ssize(minorant.slope), cols, "a slope from minorants", "coordinates");
+        check_finite(minorant.slope, "a slope from minorants");
+        if (!defect_of(minorant.offset).empty())
+            reject("an offset from minorants is ", defect_of(minorant.offset));
+        largest_slope_ = std::max(largest_slope_, norm_inf(minorant.slope));
+        largest_offset_ = std::max(largest_offset_, std::abs(minorant.offset));
+        sources.push_back(std::make_shared<Source>(
+            Source{&function, std::move(minorant), x, eps, std::ssize(sources), next_id_++}));
+    }
+    return sources;
+}
+
+double Minorants::magnitude(const Function& function, double sum_of_sizes,
+                            double largest_size) const {
+    if (!function.map) return largest_slope_ * sum_of_sizes + largest_offset_;
+    const double reach =
+        std::min(sum_of_sizes, static_cast<double>(function.map->longest_row()) * largest_size);
+    return function.map->magnitude() * reach + function.largest_offset;
+}
+
+}  // namespace corewolfe::composite

@@ -1,0 +1,58 @@
+// Rows with one entry, folded into their columns, and the duals that they get back.
+#pragma once
+
+#include "composite/minorants.hpp"
+
+namespace corewolfe::composite {
+
+/// What is left for each coordinate is a cost, an l1 penalty and a curvature around its centre, on
+/// an interval. A term that is linear is all cost.
+class Folding {
+public:
+    Folding(const Problem& problem, Context& context);
+
+    struct Column {
+        double lower = 0;
+        double upper = 0;
+        double centre = 0;
+        double cost = 0;
+        double penalty = 0;
+        double curvature = 0;
+    };
+    [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
+    /// Whether this entry of the image needs no row.
+    [[nodiscard]] bool took(Index entry) const { return taken_[entry]; }
+
+    /// The largest share of the other rows' duals whose slope every column without end can hold.
+    /// `sums` are the slope's, with the folded rows' duals at zero.
+    [[nodiscard]] double share_held(std::span<const ExactEntry> sums) const;
+    /// Gives the folded rows their best duals, and adds those to the sums. `pulls` are the domain's
+    /// own slopes, and may be empty.
+    void complete(std::span<double> dual, std::span<ExactEntry> sums,
+                  std::span<const double> pulls) const;
+
+private:
+    struct Folded {
+        std::int32_t function;
+        std::int32_t column;
+        Index row;
+        double entry;
+    };
+
+    [[nodiscard]] bool fold_limits(const Function& constraint, const Folded& folded);
+    [[nodiscard]] bool fold_kink(const Function& term, const Folded& folded, double farthest);
+    void fold_squares();
+    [[nodiscard]] const Function& function_of(const Folded& folded) const {
+        return problem_.functions[folded.function];
+    }
+
+    const Problem& problem_;
+    std::vector<Column> columns_;
+    std::vector<double> linear_costs_;
+    std::vector<bool> taken_;
+    std::vector<Folded> limits_;
+    std::vector<Folded> kinks_;
+    std::vector<Folded> squares_;
+};
+
+}  // namespace corewolfe::composite

@@ -1,0 +1,314 @@
+#include "piecewise/solver.hpp"
+
+#include <utility>
+
+#include "piecewise/iteration.hpp"
+#include "piecewise/tuning.hpp"
+
+namespace corewolfe::piecewise {
+namespace {
+
+/// Leaves the simplex between two pivots.
+struct GiveWay : std::exception {
+    explicit GiveWay(Engine engine) : next(engine) {}
+    Engine next;
+};
+
+Program capped(Program program, int raised) {
+    const double cap =
+        std::pow(kCapGrowth, raised + 1) *
+        (program.total_slope() +
+         (program.terms.penalty + norm_inf(program.terms.costs)) / program.data.magnitude +
+         norm_inf(program.terms.intercept_costs));
+    for (RowKind& kind : program.terms.kinds) {
+        if (!kind.constrains()) continue;
+        kind.lower = std::max(kind.lower, cap > 0 ? -cap : -1);
+        kind.upper = std::min(kind.upper, cap > 0 ? cap : 1);
+    }
+    return program;
+}
+
+}  // namespace
+
+Solver::Solver(const Program& program, Judge& judge, Context& context)
+    : stated_(program),
+      program_(capped(program, 0)),
+      tol_(judge.tol()),
+      context_(context),
+      judge_(judge),
+      certificate_(judge.certificate()),
+      handover_(program, tol_, context) {}
+
+Trial Solver::constant_trial() const {
+    Trial trial{program_.stack() != nullptr ? judge_.fit() : constant_fit(program_)};
+    trial.evaluate(program_, context_);
+    return trial;
+}
+
+void Solver::start_from(Trial trial, SparseVector z) {
+    trial_ = std::move(trial);
+    warm_z_ = std::move(z);
+}
+
+void Solver::start_from_sample(Index thinning) {
+    const Program sample = program_.sample(program_.rows() / thinning, context_);
+    // The sample's own optimum is only a guide, and its error is that of so many columns and rows.
+    const double error = static_cast<double>(sample.cols()) / static_cast<double>(sample.rows());
+    constexpr Index kMostSteps = 200;
+    Certificate certificate;
+    ProgramIteration solver(sample, std::min(kRoughTol, kShareOfError * error), context_, certificate);
+    solver.run(kMostSteps, Goal::guide);
+    trial_.fit = solver.proof().fit();
+    trial_.evaluate(program_, context_);
+    if (!program_.terms.two_sided()) trial_.settle_intercepts(program_);
+    judge_.offer(trial_);
+}
+
+void Solver::open() {
+    const bool warm = trial_.fit.x.nonzeros() > 0;
+    if (handover_.starts_with_interior(warm)) return start_afresh(Engine::interior);
+    const Index thinning = warm ? 0 : handover_.thinning();
+    if (thinning > 0) start_from_sample(thinning);
+    const bool informed = inherited_ = warm || thinning > 0;
+    const SparseVector z = std::move(warm_z_);
+    if (handover_.starts_with_simplex(
+            informed ? std::optional(trial_.fit.x.nonzeros()) : std::nullopt, z.nonzeros(), warm)) {
+        if (!informed) return start_afresh(Engine::simplex);
+        return open_simplex(handover_.doubt(warm));
+    }
+    if (!warm) return start_afresh(Engine::first_order);
+    first_order_ = std::make_unique<FirstOrder>(program_, constant_trial(), trial_, z, context_);
+    trial_ = {};
+}
+
+/// From trial_, whose intercepts are settled.
+void Solver::open_simplex(double doubt) {
+    const Index free = program_.terms.count_free(program_.cols());
+    // A penalised column can absorb the imbalance of rows that are misplaced, and a free one
+    // cannot.
+    const double band =
+        free > 0 ? kBandWidth * doubt * std::sqrt(static_cast<double>(free + 1)) : 0;
+    make_simplex();
+    simplex_->open(trial_, {{.z = Sides::of(program_, trial_),
+                             .band = std::min(band, static_cast<double>(program_.rows())),
+                             .widening = kRoughStart,
+                             .holds_all_between = free > 0}});
+}
+
+void Solver::hand_over() {
+    inherited_ = true;
+    const Point& point = first_order_->point();
+    trial_ = point;
+    if (program_.terms.normalised) {
+        const double factor = 1 / norm_1(trial_.fit.x.values);
+        scale(trial_.fit.x.values, factor);
+        scale(trial_.fit.intercepts, factor);
+        scale(trial_.residuals, factor);
+    }
+    Simplex::Opening opening{{.z = Sides::of(program_, point.z), .widening = kNarrowest},
+                             point.image};
+    make_simplex();
+    simplex_->open(trial_, std::move(opening));
+}
+
+void Solver::count_pivots(double work) {
+    if (const Engine next = handover_.after_pivots(work); next != Engine::simplex)
+        throw GiveWay(next);
+}
+
+void Solver::make_simplex() {
+    first_order_.reset();
+    simplex_ =
+        std::make_unique<Simplex>(program_, context_, [this](double work) { count_pivots(work); });
+    simplex_rounds_ = 0;
+    missing_ = false;
+}
+
+void Solver::start_afresh(Engine engine) {
+    first_order_.reset();
+    simplex_.reset();
+    interior_.reset();
+    unoffered_ = inherited_ = false;
+    trial_ = constant_trial();
+    if (engine != Engine::first_order || program_.terms.normalised || !program_.targets.empty())
+        trial_.settle_intercepts(program_);
+    if (engine == Engine::simplex) return open_simplex(kInfinity);
+    if (engine == Engine::first_order) {
+        first_order_ = std::make_unique<FirstOrder>(program_, trial_, context_);
+    } else {
+        interior_ =
+            std::make_unique<Interior>(stated_, handover_.plan().build(), trial_, judge_, context_);
+    }
+    trial_ = {};
+}
+
+StepReport Solver::interior_step() {
+    const bool going = interior_->step(goal_);
+    return {coreset_size(interior_->support(), interior_->active()), interior_->active(), !going};
+}
+
+StepReport Solver::advance() {
+    if (!first_order_ && !simplex_ && !interior_) open();
+    std::optional<StepReport> report;
+    while (!report)
+        report = first_order_ ? first_order_step() : (simplex_ ? simplex_step() : interior_step());
+    return *report;
+}
+
+StepReport Solver::step() {
+    StepReport report = advance();
+    report.stalled = report.stalled && !judge_.closed() && !change_engine();
+    return report;
+}
+
+bool Solver::change_engine() {
+    if (interior_ && goal_ != Goal::proof) return false;
+    interior_stalled_ = interior_stalled_ || interior_;
+    // A start that is far out along dependent columns leaves the simplex too few digits.
+    if (simplex_ && inherited_) {
+        start_afresh(Engine::simplex);
+        return true;
+    }
+    if (!interior_ && raise_caps()) return true;
+    const Engine stalled =
+        interior_ ? Engine::interior : (simplex_ ? Engine::simplex : Engine::first_order);
+    const std::optional<Engine> next =
+        handover_.after_stall(stalled, judge_.fit().x.nonzeros(), certificate_.relative_gap());
+    if (next) start_afresh(*next);
+    return next.has_value();
+}
+
+/// Returns nothing if it has handed over, as does the next.
+std::optional<StepReport> Solver::first_order_step() {
+    while (true) {
+        unoffered_ = false;
+        const bool sound = first_order_->run_round();
+        if (!sound && !handover_.can_pivot()) {
+            judge_.offer(SparseVector::from_dense(slopes_at(program_, constant_trial())));
+            return StepReport{.stalled = true};
+        }
+        const Index active = first_order_->active();
+        if (!sound || (active == 0 && handover_.can_pivot())) break;
+        // Nobody waits for an instant's rounds, so they are not certified.
+        const bool instant = handover_.is_instant(active);
+        const bool shown = !instant || first_order_->spent() > kInstant;
+        unoffered_ = !shown;
+        if (shown) first_order_->certify(judge_, !instant);
+        const double gap = certificate_.relative_gap();
+        const StepReport report{coreset_size(first_order_->support(), active), active,
+                                shown && handover_.stagnated(*first_order_, gap)};
+        if (certificate_.is_zero() ||
+            (certificate_.closed(tol_) && (!instant || goal_ == Goal::guide)))
+            return report;
+        // A normalised fit that separates nothing is no start for the simplex.
+        if (report.stalled && program_.terms.normalised && certificate_.dual().value == 0 &&
+            handover_.can_pivot())
+            break;
+        if (const Engine next = handover_.after_round(*first_order_, gap, report.stalled);
+            next != Engine::first_order) {
+            unoffered_ = false;
+            next == Engine::simplex ? hand_over() : start_afresh(next);
+            return std::nullopt;
+        }
+        if (shown) return report;
+    }
+    start_afresh(Engine::simplex);
+    return std::nullopt;
+}
+
+/// Returns whether its fit is optimal but for rounding.
+bool Solver::simplex_round() {
+    unoffered_ = false;
+    // When the coreset is a small part of the data, so is the cost of finding missing pieces.
+    constexpr Index kSmallPart = 8;
+    const bool cheap_image =
+        program_.rows() > kSmallPart * (simplex_->support() + simplex_->held_rows());
+    bool feasible = simplex_->solve();
+    while (feasible && cheap_image && simplex_->exchange_pieces()) {
+        context_.checkpoint();
+        feasible = simplex_->solve();
+    }
+    unoffered_ = feasible;
+    trial_.fit = simplex_->fit();
+    trial_.evaluate(program_, context_);
+    judge_.offer(trial_);
+    missing_ = simplex_->price(trial_);
+    // An exact pass is not worth its cost in each of the few rounds that usually remain.
+    constexpr Index kRoundsBetweenProofs = 4;
+    const bool due =
+        ++simplex_rounds_ % kRoundsBetweenProofs == 0 || !missing_ || !judge_.is_exacting();
+    const double before = judge_.spent();
+    if (due && std::exchange(unoffered_, false)) simplex_->offer_multipliers(judge_);
+    if (!judge_.closed()) count_pivots(2 * pass_cost(program_.matrix()) + judge_.spent() - before);
+    return !missing_;
+}
+
+std::optional<StepReport> Solver::simplex_step() try {
+    // Once the gap is closed the exact vertex is a round or two away. Where the coreset is the
+    // rows on the fit, only that vertex has one.
+    const int most_rounds = program_.terms.two_sided() ? 8 : 1;
+    bool stalled = false;
+    for (int k = 0; k < most_rounds; ++k) {
+        if (missing_) {
+            simplex_->exchange(trial_);
+        } else if (simplex_rounds_ > 0 && !simplex_->work_harder(trial_)) {
+            stalled = true;
+            break;
+        }
+        const bool optimal = simplex_round();
+        if (optimal || goal_ == Goal::guide || !certificate_.closed(tol_) ||
+            certificate_.is_zero() || certificate_.relative_gap() < kVertexGap)
+            break;
+    }
+    const Index binding = simplex_->binding_count();
+    return StepReport{coreset_size(simplex_->support(), binding), binding, stalled};
+} catch (const GiveWay& to) {
+    start_afresh(to.next);
+    return std::nullopt;
+}
+
+Index Solver::coreset_size(Index support, Index basis) const {
+    return program_.terms.two_sided() ? basis + std::ssize(program_.terms.intercept_costs)
+                                      : support;
+}
+
+/// A stall with a constraint still missed may mean that its penalty is too small to be exact.
+bool Solver::raise_caps() {
+    constexpr int kMostRaises = 4;
+    if (certificate_.closed(tol_)) return false;
+    if (!stated_.terms.constrained() || caps_raised_ == kMostRaises) return false;
+    program_ = capped(stated_, ++caps_raised_);
+    start_afresh(simplex_ ? Engine::simplex : Engine::first_order);
+    return true;
+}
+
+void Solver::finish() {
+    // This is a pass or two, without which a limit could leave the last rounds' work unproven.
+    context_.clear_deadline();
+    if (unoffered_ && simplex_) simplex_->offer_multipliers(judge_);
+    if (unoffered_ && first_order_) first_order_->certify(judge_, false);
+}
+
+void Solver::run(Index most_steps, Goal goal) {
+    goal_ = goal;
+    for (Index k = 0; k < most_steps && !certificate_.closed(tol_); ++k) {
+        context_.checkpoint();
+        if (step().stalled || (goal != Goal::proof && simplex_ && !missing_)) break;
+    }
+}
+
+std::string Solver::stall_cause() const {
+    if (first_order_ && !interior_stalled_) {
+        return "first-order steps have stopped closing the gap, and too many features are active "
+               "for the other engines; make the penalty heavier or the largest weights smaller, or "
+               "raise tol";
+    }
+    if (std::string cause = judge_.obstacle(); !cause.empty()) return cause;
+    if (simplex_ && simplex_->failed()) return std::string(kSimplexFailed);
+    if (!interior_stalled_ || certificate_.relative_gap() < kRoundingGap) return {};
+    return "the equations are too ill-conditioned to prove the fit; remove nearly dependent "
+           "columns, "
+           "or those with almost no data, or narrow the range of the weights";
+}
+
+}  // namespace corewolfe::piecewise
