@@ -184,13 +184,12 @@ std::vector<LinearMap::Sole> LinearMap::sole_entries(Context& context) const {
         if (std::ranges::count(corner.row(0), 0.0) + std::ranges::count(corner.row(1), 0.0) == 0)
             return {};
     }
-    constexpr Index kSeveral = -2;
     std::vector<Sole> found(rows());
     visit_entries(context, [&](Index i, Index j, double value) {
-        found[i] = {found[i].column == -1 ? j : kSeveral, value};
+        found[i] = {found[i].column == Sole::kNone ? j : Sole::kSeveral, value};
     });
-    for (Sole& sole : found) sole.column = std::max<Index>(sole.column, -1);
-    return std::ranges::count(found, -1, &Sole::column) < rows() ? found : std::vector<Sole>{};
+    if (std::ranges::count(found, Sole::kSeveral, &Sole::column) == rows()) return {};
+    return found;
 }
 
 }  // namespace corewolfe

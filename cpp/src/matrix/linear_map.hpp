@@ -49,12 +49,15 @@ public:
     template <class Visitor>
     void visit_entries(Context& context, const Visitor& visit) const;
 
-    /// For each row, the column of its only entry and that entry, or a column of -1.
+    /// The column of a row's only entry, and that entry.
     struct Sole {
-        Index column = -1;
+        static constexpr Index kNone = -1;
+        static constexpr Index kSeveral = -2;
+
+        Index column = kNone;
         double value = 0;
     };
-    /// Empty if no row has just one.
+    /// For each row. It is empty if all have several, or if a probe of a dense matrix finds no zero.
     [[nodiscard]] std::vector<Sole> sole_entries(Context& context) const;
 
 private:

@@ -63,8 +63,19 @@ double Handover::opening_cost(Index columns, double doubt) const {
     return kPassesSavedIfTall * pass_ + kPivotsPerFree * k * lp::pivot_cost(k, held);
 }
 
+/// The basis is seldom half as large as it could be.
+bool Handover::may_pivot_from_cold() {
+    const double cost = opening_cost(std::min(program_.cols(), program_.rows()) / 2, 1);
+    return cost < kLongestWait && !interior_within(cost);
+}
+
 bool Handover::starts_with_interior(bool warm) {
     if (!allows(Engine::first_order)) return interior_within(kInfinity) && !can_pivot();
+    // No engine ends in much less than this.
+    if (program_.stack() != nullptr && !warm) {
+        const bool pivots = may_pivot_from_cold();
+        if (interior_within((pivots ? kPassesOfSimplex : kPassesOfRounds) * pass_)) return true;
+    }
     // Rounds are good at choosing columns, and quick to a first answer where nothing else is.
     if (2 * free_ < program_.cols()) return false;
     return interior_within(std::min(opening_cost(free_, doubt(warm)), kLongestWait));
@@ -85,9 +96,10 @@ Index Handover::thinning() const {
     return ties && matrix.stored() <= kLargestCopy ? 0 : thinning;
 }
 
-bool Handover::starts_with_simplex(std::optional<Index> active, Index support, bool warm) const {
+bool Handover::starts_with_simplex(std::optional<Index> active, Index support, bool warm) {
     if (!can_pivot() || !allows(Engine::first_order)) return can_pivot();
     if (free_ == program_.cols()) return opening_cost(free_, doubt(warm)) < kLongestWait;
+    if (program_.stack() != nullptr) return may_pivot_from_cold();
     if (!active) return false;
     if (thinning() > 0) return pivots_cost(std::max(*active, free_)) < pass_ + kInstant;
     return support < kFewRows && *active < kFewColumns;

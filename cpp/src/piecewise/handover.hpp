@@ -25,7 +25,7 @@ public:
     /// Whether the simplex should start, from a fit with this many columns in use. A warm one also
     /// tells how many rows have a multiplier.
     [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support,
-                                           bool warm) const;
+                                           bool warm);
 
     /// Whether nobody would wait for a basis of this size.
     [[nodiscard]] bool is_instant(Index active) const;
@@ -43,6 +43,7 @@ public:
 private:
     [[nodiscard]] bool allows(Engine engine) const { return allowed_[static_cast<int>(engine)]; }
     [[nodiscard]] bool interior_within(double budget);
+    [[nodiscard]] bool may_pivot_from_cold();
     [[nodiscard]] double opening_cost(Index columns, double doubt) const;
     [[nodiscard]] double finishing_cost(const FirstOrder& rounds) const;
     [[nodiscard]] double rounds_to_go(const FirstOrder& rounds, double gap) const;

@@ -66,6 +66,7 @@ struct Terms {
     /// The dual then maximises minus the level, which is the image's largest entry.
     bool normalised = false;
     /// Empty, or for each column the second derivative of a square that its term has besides.
+    /// It goes with the intervals.
     std::vector<double> curvatures = {};
 
     [[nodiscard]] bool bounded() const { return !lowest.empty(); }
@@ -100,7 +101,6 @@ struct Terms {
     }
     /// By how much this image outweighs the column's slope, on the side where it does so most.
     [[nodiscard]] double excess(Index j, double image) const {
-        if (curvature_of(j) > 0) return -kInfinity;
         const auto on = [&](double side) {
             return reach(j, side) > 0 ? side * image - slope(j, side) : -kInfinity;
         };

@@ -105,6 +105,8 @@ inline constexpr double kNearEnd = 1e-4;
 inline constexpr double kRipe = 1e-12;
 /// It gives up at this share of the first gap, or after so many steps, or tries of the face.
 inline constexpr double kEndOfPath = 1e-22;
+/// And once the gap is this many times the first.
+inline constexpr double kDiverged = 1e8;
 inline constexpr int kMostNewtonSteps = 200;
 inline constexpr int kMostFinishes = 4;
 /// It offers its point after the work of this many passes, of which a step takes about the second.
@@ -156,6 +158,9 @@ inline constexpr double kShareOfMemory = 0.25;
 
 /// An engine that would take longer than this has rounds before it, which give an answer sooner.
 inline constexpr double kLongestWait = 1e10;
+/// On a stack, the simplex and rounds seldom cost less than these many passes.
+inline constexpr double kPassesOfSimplex = 50;
+inline constexpr double kPassesOfRounds = 150;
 /// What rounds have left to do is a guess. They give way to an engine that costs less than that,
 /// but at most these many times what they have cost so far.
 inline constexpr double kTrustOfInterior = 4;

@@ -43,7 +43,7 @@ def proves_zero(problem: Statement, minorant: Minorant, x: Vector, of_terms: Min
     dust = abs(entries) <= ZERO * sizes
     most = _MOST_OF_CONSTRAINTS * _size_around(problem, of_terms, x)
     cleaned = abs(entries * dust) @ np.append(problem.ranges(x), 1)
-    rounding = 2 * ZERO * min(float(sizes @ np.append(abs(x), 1)), most)
+    rounding = 2 * ZERO * min(float(sizes @ np.append(abs(x) + problem.units, 1)), most)
     return cleaned <= 2 * ZERO * most and _least(problem, entries * ~dust) >= -rounding
 
 

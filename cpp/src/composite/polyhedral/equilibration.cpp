@@ -38,8 +38,11 @@ std::vector<double> row_scales(const Stack::Part& part, std::span<const double> 
 
 }  // namespace
 
-std::vector<double> equilibrate(std::span<Stack::Part> parts, Index cols, Context& context) {
-    std::vector<double> of_columns(cols, 1);
+std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double> guesses, Context& context) {
+    const Index cols = std::ssize(guesses);
+    std::vector<double> of_columns = std::move(guesses);
+    for (double& guess : of_columns) guess = 1 / guess;
+    invert(of_columns);
     std::vector<std::vector<double>> of_rows(parts.size());
     for (int sweep = 0;; ++sweep) {
         std::vector<double> norms(cols);
@@ -55,8 +58,8 @@ std::vector<double> equilibrate(std::span<Stack::Part> parts, Index cols, Contex
         const bool settled = sweep == kMostSweeps || std::ranges::all_of(norms, [](double change) {
             return change == 0 || (change <= kAlike && kAlike * change >= 1);
         });
-        for (Index j = 0; j < cols; ++j) of_columns[j] *= settled && norms[j] > 0 ? 1 : norms[j];
         if (settled) break;
+        for (Index j = 0; j < cols; ++j) of_columns[j] *= norms[j] > 0 ? norms[j] : 1;
     }
     for (std::size_t p = 0; p < parts.size(); ++p) {
         // An empty row takes the others' scale.

@@ -6,8 +6,8 @@
 namespace corewolfe::composite {
 
 /// Multiplies the parts' factors, which are signs, so that each row's sizes add up to about 1.
-/// Returns a factor for each base column, which is zero if no row has an entry there. All are
-/// powers of two.
-std::vector<double> equilibrate(std::span<Stack::Part> parts, Index cols, Context& context);
+/// Returns a factor for each base column, starting from `guesses`. All are powers of two.
+std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double> guesses,
+                                Context& context);
 
 }  // namespace corewolfe::composite

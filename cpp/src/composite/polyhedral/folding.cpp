@@ -45,6 +45,11 @@ Folding::Folding(const Problem& problem, Context& context)
         const std::vector<LinearMap::Sole> soles = function.map->sole_entries(context);
         const double farthest = farthest_kink(function, soles);
         for (Index i = 0; i < std::ssize(soles); ++i) {
+            if (soles[i].column == LinearMap::Sole::kNone && function.limit(i, -1) <= 0 &&
+                function.limit(i, 1) >= 0) {
+                taken_[function.first + i] = true;
+                if (function.offset(i) != 0) constants_.push_back({k, 0, i, 0});
+            }
             if (soles[i].column < 0 || split[soles[i].column] || !function.counts(i)) continue;
             const Folded folded{k, static_cast<std::int32_t>(soles[i].column), i, soles[i].value};
             if (function.kind == Kind::squares) squares_.push_back(folded);
@@ -111,7 +116,7 @@ double Folding::share_held(std::span<const ExactEntry> sums) const {
     for (std::size_t j = 0; j < columns_.size(); ++j) {
         const Column& column = columns_[j];
         const double of_rows = sums[j].value() - linear_costs_[j];
-        if (column.curvature > 0 || std::isfinite(of_rows > 0 ? column.lower : column.upper))
+        if (column.curvature > 0 || !problem_.outline.boxed[j] || std::isfinite(of_rows > 0 ? column.lower : column.upper))
             continue;
         const double held = column.penalty - std::copysign(1.0, of_rows) * column.cost;
         if (held > 0 && std::abs(of_rows) > held + kForgiven / 2 * sums[j].size)
@@ -129,6 +134,13 @@ void Folding::complete(std::span<double> dual, std::span<ExactEntry> sums,
     const auto set = [&](const Folded& folded, double y) {
         sums[folded.column].add_product(dual_of(folded) = y, folded.entry);
     };
+    for (const Folded& folded : constants_) {
+        const Function& term = function_of(folded);
+        const double offset = term.offset(folded.row);
+        dual_of(folded) = term.kind == Kind::squares
+                              ? 2 * term.upper(folded.row) * offset
+                              : (offset > 0 ? term.upper(folded.row) : term.lower(folded.row));
+    }
     // Where each column with curvature is least.
     std::vector<double> least(squares_.empty() ? 0 : columns_.size());
     for (const Folded& folded : squares_) {

@@ -50,6 +50,7 @@ private:
     std::vector<Column> columns_;
     std::vector<double> linear_costs_;
     std::vector<bool> taken_;
+    std::vector<Folded> constants_;  // Rows with no entry.
     std::vector<Folded> limits_;
     std::vector<Folded> kinks_;
     std::vector<Folded> squares_;

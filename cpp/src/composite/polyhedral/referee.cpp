@@ -35,6 +35,13 @@ void Referee::adopt_point() {
         inside_ = {proof_.x(), problem_.image_of(proof_.x(), context_)};
 }
 
+void Referee::start_at_centres() {
+    const std::optional<SparseVector> x = translation_.point_of({{translation_.program().cols()}});
+    if (!x || inside_) return;
+    proof_.offer_point(*x);
+    fit_ = translation_.fit_of(*x, context_);
+}
+
 void Referee::offer(const piecewise::Trial& trial, bool is_vertex) {
     const std::optional<SparseVector> x = translation_.point_of(trial.fit);
     if (!x) return;
@@ -77,6 +84,16 @@ void Referee::offer_nearer_inside(const Atom& atom) {
 }
 
 double Referee::offer_dual(const SparseVector& z) {
+    const double bound = offer_exactly_this(z);
+    // A column is forgiven only the rounding of its own terms, so dust that is alone there must go.
+    if (closed() || (std::isfinite(bound) && !proof_.at_zero())) return bound;
+    SparseVector swept = z;
+    const double dust = kDust * std::max(1.0, piecewise::typical_size(z.values));
+    std::ranges::replace_if(swept.values, [&](double value) { return std::abs(value) < dust; }, 0);
+    return swept.values == z.values ? bound : std::max(bound, offer_exactly_this(swept));
+}
+
+double Referee::offer_exactly_this(const SparseVector& z) {
     const Folding& folding = translation_.folding();
     const Index cols = problem_.cols();
     Combination combination{translation_.dual_of(z)};

@@ -27,10 +27,13 @@ public:
 
     /// Takes up a point that the proof has had from elsewhere.
     void adopt_point();
+    /// Offers the columns' centres, and starts there unless that loses a feasible point.
+    void start_at_centres();
 
 private:
     void offer_nearer_inside(const Atom& atom);
-    /// Returns the bound.
+    /// These return the bound.
+    double offer_exactly_this(const SparseVector& z);
     double offer_dual(const SparseVector& z);
 
     const Translation& translation_;

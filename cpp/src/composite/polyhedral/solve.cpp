@@ -39,10 +39,13 @@ void offer_start(Proof& proof, Context& context) {
 /// The piecewise solver at work on a problem.
 struct Attempt {
     Attempt(Proof& proof, bool warm, double tol, Context& context, Certificate& certificate)
-        : translation(proof.problem(), context),
+        : translation(proof.problem(), proof.yardsticks(), context),
           referee(translation, proof, tol, context, certificate),
           solver(translation.program(), referee, context) {
-        if (!warm) return;
+        if (!warm) {
+ referee.start_at_centres();
+ return;
+}
         piecewise::Trial trial{referee.fit()};
         trial.evaluate(translation.program(), context);
         solver.start_from(std::move(trial), translation.multipliers_of(proof.dual().dual));
@@ -125,6 +128,8 @@ public:
         result.objective = result.bound = *verdict_ == Status::infeasible ? kInfinity : -kInfinity;
         result.gap = 0;
         result.at_bounds = {};
+        // The best point of an unbounded problem may be anywhere, and the first is a useful one.
+        if (*verdict_ == Status::unbounded) result.coreset = (result.x = proof_.first_feasible()).indices;
         result.ray = direction_;
         problem_.show(conflict_.empty() ? std::vector<double>(problem_.rows()) : conflict_, result);
         return result;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "composite/polyhedral/equilibration.hpp"
+#include "matrix/checks.hpp"
 #include "matrix/csr_matrix.hpp"
 #include "matrix/sparse_copy.hpp"
 
@@ -19,9 +20,19 @@ double factor_for(std::vector<double> sizes) {
     return typical > 0 ? 1 / power_of_two(typical) : 1;
 }
 
+/// Entries alone say little of the scales of sparse or loosely joined columns, and the units do. A
+/// large full matrix needs no such help, and it would cost several passes.
+std::vector<double> first_scales(std::span<const Stack::Part> parts, Yardsticks& yardsticks, Index cols) {
+    constexpr Index kLarge = Index{1} << 18;
+    const auto is_large = [](const Stack::Part& part) {
+        return part.map->matrix().dense() && part.map->matrix().stored() > kLarge;
+    };
+    return std::ranges::any_of(parts, is_large) ? std::vector<double>(cols, 1) : yardsticks.units();
+}
+
 }  // namespace
 
-Translation::Translation(const Problem& problem, Context& context)
+Translation::Translation(const Problem& problem, Yardsticks& yardsticks, Context& context)
     : problem_(problem), folding_(problem, context) {
     std::vector<double> centres(problem.cols());
     std::ranges::transform(folding_.columns(), centres.begin(), &Folding::Column::centre);
@@ -34,7 +45,7 @@ Translation::Translation(const Problem& problem, Context& context)
         origins_.pop_back();
     }
     for (Stack::Part& part : parts_) part.map = sparse_if_mostly_zero(part.map, context);
-    add_columns(equilibrate(parts_, problem.cols(), context));
+    add_columns(equilibrate(parts_, first_scales(parts_, yardsticks, problem.cols()), context));
     add_domain_rows();
     for (Index i = 0; const Stack::Part& part : parts_) {
         for (const double factor : part.factors) {
@@ -89,8 +100,6 @@ void Translation::choose_rows(const Function& function, std::span<const double> 
 }
 
 void Translation::add_columns(std::vector<double> factors) {
-    const double usual = 1 / factor_for(factors);
-    std::ranges::replace(factors, 0.0, usual);
     columns_ = {problem_.cols(), {}, std::move(factors)};
     for (const Outline::Run& run : problem_.outline.runs) {
         for (Index j = run.first; j < run.first + run.size && run.shape == Shape::l1_ball; ++j) {
@@ -234,7 +243,7 @@ std::optional<SparseVector> Translation::point_of(const piecewise::Fit& fit, dou
             x[j] = std::clamp(std::abs(x[j]) <= near ? 0 : x[j], lower, upper);
         }
     }
-    if (!std::isfinite(norm_1(x))) return std::nullopt;
+    if (!(norm_1(x) < kLargestValue)) return std::nullopt;
     for (const Outline::Run& run : problem_.outline.runs) {
         const std::span<double> own = std::span(x).subspan(run.first, run.size);
         if (run.shape == Shape::l1_ball) {

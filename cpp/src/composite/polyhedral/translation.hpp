@@ -2,6 +2,7 @@
 #pragma once
 
 #include "composite/polyhedral/folding.hpp"
+#include "composite/proof/yardsticks.hpp"
 #include "piecewise/program.hpp"
 
 namespace corewolfe::composite {
@@ -11,7 +12,7 @@ namespace corewolfe::composite {
 /// centres, and all is scaled so that entries, targets and multipliers are of the order of 1.
 class Translation {
 public:
-    Translation(const Problem& problem, Context& context);
+    Translation(const Problem& problem, Yardsticks& yardsticks, Context& context);
 
     [[nodiscard]] const piecewise::Program& program() const { return program_; }
     [[nodiscard]] const Folding& folding() const { return folding_; }

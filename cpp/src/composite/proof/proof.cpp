@@ -56,6 +56,7 @@ Atom Proof::offer_point(SparseVector x, bool preferred) {
                   (found.is_zero && !reached_.is_zero && reached_.value > 0);
     if (better && (found.is_zero || !certificate_.is_zero())) {
         x_ = canonical(x);
+        if (!feasible()) first_feasible_ = x_;
         reached_ = std::move(found);
         clip(image);
         if (reached_.is_zero) offer_zero();

@@ -38,6 +38,7 @@ public:
     [[nodiscard]] Prover& prover() { return prover_; }
     /// While no point is feasible, this is the one that misses by least.
     [[nodiscard]] const SparseVector& x() const { return x_; }
+    [[nodiscard]] const SparseVector& first_feasible() const { return first_feasible_; }
     [[nodiscard]] const Combination& dual() const { return dual_; }
     [[nodiscard]] bool feasible() const { return std::isfinite(reached_.value); }
     /// Whether the objective at the best point is zero but for rounding.
@@ -73,6 +74,7 @@ private:
     Prover prover_;
 
     SparseVector x_;
+    SparseVector first_feasible_;
     Reached reached_{.violation = kInfinity};
     bool watches_far_rows_ = false;
     std::vector<double> clipped_;  // The image with its far rows brought in, if they matter.

@@ -58,7 +58,7 @@ bool Prover::is_zero(std::span<const ExactEntry> sums, std::span<const double> x
     double size = sums.back().size;
     double cleaned = 0;
     for (Index j = 0; j < problem_.cols(); ++j) {
-        size += sums[j].size * std::abs(x[j]);
+        size += sums[j].size * (std::abs(x[j]) + yardsticks_.units()[j]);
         const double entry = sums[j].value();
         const bool dust = std::abs(entry) <= kZeroValue * sums[j].size;
         slope[j] = dust ? 0 : entry;

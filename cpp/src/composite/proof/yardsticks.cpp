@@ -31,13 +31,15 @@ std::vector<double> stated_sizes(const Function& function) {
 }  // namespace
 
 /// Gives a unit to each coordinate that has none, if one of its rows has a size.
-void Yardsticks::infer(std::span<double> units, bool from_known) {
+void Yardsticks::infer(std::span<double> units, Sizes from) {
+    if (std::ranges::count(units, 0.0) == 0) return;
     std::vector<double> exponents(units.size());
     std::vector<double> counts(units.size());
     for (const Function& function : problem_.functions) {
         if (!function.map) continue;
-        const std::vector<double> sizes =
-            from_known ? function.map->row_norms(units, context_) : stated_sizes(function);
+        std::vector<double> sizes(function.size, 1);
+        if (from == Sizes::stated) sizes = stated_sizes(function);
+        if (from == Sizes::known) sizes = function.map->row_norms(units, context_);
         if (norm_inf(sizes) == 0) continue;
         function.map->visit_entries(context_, [&](Index i, Index j, double value) {
             if (sizes[i] == 0) return;
@@ -56,17 +58,18 @@ const std::vector<double>& Yardsticks::units() {
     std::vector<double> units(problem_.cols());
     for (const Outline::Run& run : outline.runs)
         std::fill_n(units.begin() + run.first, run.size, run.radius);
-    constexpr int kRounds = 3;
-    for (int round = 0; round < kRounds && std::ranges::count(units, 0.0) > 0; ++round)
-        infer(units, round > 0);
-    double exponents = 0;
-    double count = 0;
+    for (const Sizes from : {Sizes::stated, Sizes::known, Sizes::known}) infer(units, from);
     for (Index j = 0; j < problem_.cols(); ++j) {
-        // A box comes last, since it may be only a guess.
+        // A box comes late, since it may be only a guess.
         if (units[j] == 0) units[j] = nearer_of(outline.lower[j], outline.upper[j]);
         units[j] = std::max(units[j], std::abs(outline.anchor(j)));
-        exponents += units[j] > 0 ? exponent_of(units[j]) : 0;
-        count += units[j] > 0 ? 1 : 0;
+    }
+    infer(units, norm_inf(units) > 0 ? Sizes::known : Sizes::ones);
+    double exponents = 0;
+    double count = 0;
+    for (const double unit : units) {
+        exponents += unit > 0 ? exponent_of(unit) : 0;
+        count += unit > 0 ? 1 : 0;
     }
     std::ranges::replace(units, 0.0, std::exp2(exponents / std::max(count, 1.0)));
     return units_ = std::move(units);

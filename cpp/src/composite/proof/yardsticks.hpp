@@ -20,7 +20,9 @@ public:
     [[nodiscard]] const std::vector<double>& row_sizes();
 
 private:
-    void infer(std::span<double> units, bool from_known);
+    /// A row's size may be its offset or limit, that of its terms at the known units, or 1.
+    enum class Sizes : std::uint8_t { stated, known, ones };
+    void infer(std::span<double> units, Sizes from);
 
     const Problem& problem_;
     Context& context_;

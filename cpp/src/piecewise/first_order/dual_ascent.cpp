@@ -104,6 +104,13 @@ void DualAscent::set_column_terms(double level) {
     }
     columns_.least = limits_[0].data();
     columns_.most = limits_[1].data();
+    if (terms.curvatures.empty()) return;
+    dampings_.assign(part_.width(), 0);
+    for (std::size_t j = 0; j < part_.cols.size(); ++j) {
+        const double step = columns_.pace * rows_.scales()[j] / (part_.unit * part_.unit);
+        dampings_[j] = 1 / (1 + step * terms.curvatures[part_.cols[j]]);
+    }
+    columns_.dampings = dampings_.data();
 }
 
 DualAscent::Totals DualAscent::no_totals() const {

@@ -79,6 +79,7 @@ private:
     Columns columns_;
     std::vector<double> levels_;
     std::array<std::vector<double>, 2> limits_;
+    std::vector<double> dampings_;
     std::vector<Offset> offsets_;  // And one that never moves, for the rows with no intercept.
     double fastest_ = kInfinity;
     double tilt_ = 1;  // Of the pace, from the balanced one.

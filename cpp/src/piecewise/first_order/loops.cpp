@@ -46,15 +46,16 @@ Lanes clamped(Lanes value, Lanes least, Lanes most) {
 }
 
 /// Each array that a column has of its own is one more scattered read, so each has its own loop.
-enum class Own : std::uint8_t { nothing, levels, limits };
+enum class Own : std::uint8_t { nothing, levels, limits, dampings };
 
 /// `at` reads some columns' entries of an array.
 template <Own kOwn, class Reader>
 [[gnu::always_inline]] inline Lanes shrink(const Columns& columns, const Reader& at) {
     const Lanes sums = at(columns.sums);
     const Lanes top = kOwn == Own::nothing ? columns.level - Lanes{} : at(columns.levels);
-    const Lanes shrunk = sums - clamped(sums, -top, top);
-    return kOwn == Own::limits ? clamped(shrunk, at(columns.least), at(columns.most)) : shrunk;
+    Lanes shrunk = sums - clamped(sums, -top, top);
+    if constexpr (kOwn == Own::dampings) shrunk *= at(columns.dampings);
+    return kOwn >= Own::limits ? clamped(shrunk, at(columns.least), at(columns.most)) : shrunk;
 }
 
 template <Own kOwn>
@@ -67,7 +68,8 @@ template <class Loop>
 auto dispatch(const Columns& columns, const Loop& loop) {
     if (columns.levels == nullptr) return loop.template operator()<Own::nothing>();
     if (columns.least == nullptr) return loop.template operator()<Own::levels>();
-    return loop.template operator()<Own::limits>();
+    if (columns.dampings == nullptr) return loop.template operator()<Own::limits>();
+    return loop.template operator()<Own::dampings>();
 }
 
 /// Pairs of terms halve the chain of additions, which sets the speed.

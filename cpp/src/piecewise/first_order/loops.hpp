@@ -40,6 +40,7 @@ struct Columns {
     const double* levels = nullptr;
     const double* least = nullptr;
     const double* most = nullptr;
+    const double* dampings = nullptr;  ///< With those, a curvature multiplies it by this first.
 };
 
 /// An intercept's change since the round began, and what drives it.

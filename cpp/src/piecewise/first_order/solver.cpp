@@ -18,6 +18,7 @@ double relative_change(SparseVector before, const SparseVector& after) {
 /// Guesses at the optimum's residuals and multipliers, from the image of the constant fit's.
 DualAscent::Sizes typical_sizes(const Program& program, const Trial& constant,
                                 std::span<const double> z, std::span<const double> image) {
+    if (program.stack() != nullptr) return {};
     const double distance = 2 * norm_inf(image) / norm_1(z);
     const auto rows = static_cast<double>(program.rows());
     const double slope = program.total_slope() / rows;

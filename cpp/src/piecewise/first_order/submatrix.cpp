@@ -101,6 +101,38 @@ void copy_values(const CsrView<Value, Position>& view, const Program& program, S
     part.places.resize(count);
 }
 
+void copy_values(const Stack& stack, Submatrix& part, Context& context) {
+    const Index count = std::ssize(part.rows);
+    const Index width = part.width();
+    part.values.clear();
+    part.places.clear();
+    if (part.dense) {
+        part.centres.assign(part.cols.size(), 0);
+        part.values.resize(count * width);
+        const Index run = Chunks::of(count, width).length;
+        for (Index first = 0; first < count; first += run) {
+            context.checkpoint();
+            const Block block = stack.gather(
+                std::span(part.rows).subspan(first, std::min(run, count - first)), part.cols, context);
+            for (Index l = 0; l < block.cols(); ++l) {
+                for (Index k = 0; k < block.rows(); ++k)
+                    part.values[(first + l) * width + k] = static_cast<float>(block(k, l) / part.unit);
+                part.starts.push_back((first + l + 1) * width);
+            }
+        }
+        return;
+    }
+    const auto [values, places, starts] = stack.sparse_copy(part.rows, part.cols, context);
+    for (Index l = 0; l < count; ++l) {
+        for (Index p = starts[l]; p < starts[l + 1] || part.places.size() % kRowPadding != 0; ++p) {
+            const bool padding = p >= starts[l + 1];
+            part.places.push_back(static_cast<std::int32_t>(padding ? std::ssize(part.cols) : places[p]));
+            part.values.push_back(padding ? 0 : static_cast<float>(values[p] / part.unit));
+        }
+        part.starts.push_back(std::ssize(part.places));
+    }
+}
+
 }  // namespace
 
 void Submatrix::load(const Program& program, std::vector<Index> chosen_rows,
@@ -110,9 +142,9 @@ void Submatrix::load(const Program& program, std::vector<Index> chosen_rows,
     unit = program.data.magnitude;
     dense = program.matrix().dense();
     starts.assign(1, 0);
-    std::unique_ptr<Matrix> EXPERIMENT = program.stack() ? program.matrix().copy(all_indices(program.rows()), all_indices(program.cols()), context) : nullptr;
+    if (program.stack() != nullptr) return copy_values(*program.stack(), *this, context);
     std::visit([&](const auto& view) { copy_values(view, program, *this, context); },
-               EXPERIMENT ? EXPERIMENT->view() : program.matrix().view());
+               program.matrix().view());
 }
 
 }  // namespace corewolfe::piecewise

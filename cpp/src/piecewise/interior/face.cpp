@@ -41,7 +41,7 @@ void Face::project_fit() {
     double before = kInfinity;
     for (int round = 0;; ++round) {
         for (Index i = first_unit; i < rows_.size(); ++i) {
-            if (point_.sides[i] == 0)
+            if (point_.sides[i] == 0 && rows_[i].curvature == 0)
                 point_.x[rows_.unit_columns()[i - first_unit]] = rows_[i].target;
         }
         system_.multiply(point_.x, spare_.change);

@@ -32,6 +32,8 @@ Interior::Interior(const Program& program, std::unique_ptr<Normal> normal, const
 bool Interior::step(Goal goal) {
     while (true) {
         path_.predict();
+        // The gap of a program with no optimum grows without end.
+        if (path_.share_left() > kDiverged) return false;
         const bool last = !(path_.share_left() > kEndOfPath) || steps_ == kMostNewtonSteps;
         if (last || is_ripe()) {
             if (finish(goal)) return goal == Goal::proof;
@@ -44,7 +46,8 @@ bool Interior::step(Goal goal) {
         const bool near_end =
             goal != Goal::guide && relative_gap() < kNearEnd && std::isinf(tried_at_);
         const bool enough = goal == Goal::guide && relative_gap() < judge_.tol();
-        if ((++steps_ % steps_between_offers_ != 0 || near_end) && !enough) continue;
+        const bool due = ++steps_ % steps_between_offers_ == 0 || failures_ > 0;
+        if ((!due || near_end) && !enough) continue;
         offer_fit(path_.x());
         if (goal != Goal::proof) return !enough;
         support_ = Multipliers(rows_, system_, path_.spare(), path_.z()).offer_to(judge_, context_);

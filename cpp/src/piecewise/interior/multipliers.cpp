@@ -87,7 +87,8 @@ std::vector<double> Multipliers::lacking_in(const Sums& sums, Judge::Forgiven fo
         const double allowed =
             forgiven.of_terms * sums.image[j].size + forgiven.of_penalty * program.terms.penalty_of(j);
         const double miss = std::abs(lacking[j] -= image);
-        met = met && std::min(miss, program.terms.excess(j, image)) <= allowed;
+        met = met && (std::min(miss, program.terms.excess(j, image)) <= allowed ||
+ program.terms.curvature_of(j) > 0);
         if (!all && miss <= allowed / 2) lacking[j] = 0;
     }
     for (Index j = program.cols(); const AccurateSum& sum : sums.by_intercept) {

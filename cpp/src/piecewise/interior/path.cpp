@@ -81,15 +81,16 @@ void Path::start_by_least_squares(std::vector<double> x) {
 
     const auto fed = [&](Index i) { return i < a.first_widened || !is_slack(rows_[i], a.residual[i]) || std::abs(a.residual[i]) * root(i) < far; };
     double residual = mean_of([&](Index i) { return fed(i) ? a.residual[i] * root(i) : 0; });
-    if (!(residual > 1e-9)) residual = 1;
+    residual = std::max(residual, knob("FLOOR", 1e-2));
     double multiplier = mean_of([&](Index i) {
         const RowKind row = rows_[i];
         const double own = row.linear() ? (row.upper - row.lower) / 2 : (row.curvature > 0 ? residual / root(i) / row.curvature : 0);
         return std::max(std::abs(a.step[i]), own) / root(i);
     });
-    if (!(multiplier > 0)) multiplier = 1;
+    if (!(multiplier > 1e-9)) multiplier = 1;
     std::vector<double> z(a.step, a.step + count);
     rows_.rescale(residual * knob("KP", 1), multiplier * knob("KD", 1));
+    system_.rescale(multiplier * knob("KD", 1) / (residual * knob("KP", 1)));
     reset(std::move(moved));
     for (Index i = 0; i < count; ++i) start_near(i, z[i]);
 }

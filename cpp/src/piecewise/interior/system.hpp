@@ -27,6 +27,9 @@ public:
     /// `ridge` times the first factor's diagonal is added.
     void factorise(std::span<const double> weights, double ridge = 0);
 
+    /// For when every usual weight has been multiplied by this since the first factor.
+    void rescale(double factor) { scale(first_diagonal_, factor); }
+
     /// The image that `z` is to have once it has moved. It may be empty, for zero.
     struct Due {
         std::span<const double> image;
