@@ -153,6 +153,8 @@ def disagreement(seed, most=8):
         return f"{result.status} between {result.bound} and {result.objective}"
     ours, seen = result.objective / case.unit, []
     for theirs in verdicts(case.reference):
+        # Clarabel can stop far down a gentle ray, and call that a solution.
+        theirs = -np.inf if theirs < -1e5 and ours == -np.inf else theirs
         if ours == theirs or abs(ours - theirs) <= 2e-6 * abs(ours) + 1e-7 < np.inf:
             return None
         seen.append(theirs)

@@ -35,6 +35,9 @@ public:
 
     [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
     [[nodiscard]] const Columns& columns() const { return columns_; }
+    [[nodiscard]] Index first_threshold() const {
+        return columns_.base + std::ssize(columns_.repeated);
+    }
     /// The sum of each base column's multiples in x.
     [[nodiscard]] SparseVector to_base(const SparseVector& x) const;
     /// The weights of a part's own rows that give the same sum as these of the stack's, which must
@@ -73,9 +76,6 @@ public:
 private:
     [[nodiscard]] Index base_of(Index j) const {
         return j < columns_.base ? j : columns_.repeated[j - columns_.base];
-    }
-    [[nodiscard]] Index first_threshold() const {
-        return columns_.base + std::ssize(columns_.repeated);
     }
     [[nodiscard]] std::size_t part_of(Index i) const;
 

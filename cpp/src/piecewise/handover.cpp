@@ -44,6 +44,7 @@ Handover::Handover(const Program& program, double tol, Context& context)
 bool Handover::interior_within(double budget) {
     // Where the coreset is the rows with a multiplier, the simplex's is the smallest.
     if (!program_.terms.two_sided()) budget -= kWorthOfVertex;
+    if (program_.stack() != nullptr) budget /= kDearerOnStack;
     return allows(Engine::interior) && plan_.cost_within(budget) < budget;
 }
 
@@ -53,28 +54,37 @@ double Handover::doubt(bool warm) const {
     return one_in > 0 ? std::sqrt(one_in) : kInfinity;
 }
 
+double Handover::doubt_from_cold() const {
+    const Stack* stack = program_.stack();
+    return stack != nullptr && free_ == stack->cols() - stack->first_threshold() ? 0 : kInfinity;
+}
+
 /// Of the simplex on so many columns, with no rounds before it.
 double Handover::opening_cost(Index columns, double doubt) const {
     const Index basis = std::min(columns, program_.rows());
     if (!can_pivot() || simplex_memory(basis) >= kMostMemory) return kInfinity;
     const auto k = static_cast<double>(basis + 1);
     const auto rows = static_cast<double>(program_.rows());
-    const double held = std::min(rows, 2 * kBandWidth * doubt * std::sqrt(k * rows));
+    // A constraint has no multiplier unless it binds.
+    double loaded = rows + k;
+    for (std::size_t kind = 0; kind < program_.kind_weights.size(); ++kind)
+        loaded -= program_.terms.kinds[kind].constrains() ? program_.kind_weights[kind] : 0;
+    const double held = std::min(rows, 2 * kBandWidth * doubt * std::sqrt(k * std::clamp(loaded, k, std::max(rows, k))));
     return kPassesSavedIfTall * pass_ + kPivotsPerFree * k * lp::pivot_cost(k, held);
 }
 
-/// The basis is seldom half as large as it could be.
-bool Handover::may_pivot_from_cold() {
-    const double cost = opening_cost(std::min(program_.cols(), program_.rows()) / 2, 1);
+/// Its basis has the free columns, and seldom half of what else it could have.
+bool Handover::simplex_suits_stack(bool warm) {
+    const Index basis = std::max(free_, std::min(program_.cols(), program_.rows()) / 2);
+    const double cost = opening_cost(basis, 2 * free_ < program_.cols() ? 1 : doubt(warm));
     return cost < kLongestWait && !interior_within(cost);
 }
 
 bool Handover::starts_with_interior(bool warm) {
     if (!allows(Engine::first_order)) return interior_within(kInfinity) && !can_pivot();
-    // No engine ends in much less than this.
-    if (program_.stack() != nullptr && !warm) {
-        const bool pivots = may_pivot_from_cold();
-        if (interior_within((pivots ? kPassesOfSimplex : kPassesOfRounds) * pass_)) return true;
+    if (program_.stack() != nullptr) {
+        if (simplex_suits_stack(warm)) return false;
+        if (interior_within(kPassesOfRounds * pass_)) return true;
     }
     // Rounds are good at choosing columns, and quick to a first answer where nothing else is.
     if (2 * free_ < program_.cols()) return false;
@@ -98,8 +108,8 @@ Index Handover::thinning() const {
 
 bool Handover::starts_with_simplex(std::optional<Index> active, Index support, bool warm) {
     if (!can_pivot() || !allows(Engine::first_order)) return can_pivot();
+    if (program_.stack() != nullptr) return simplex_suits_stack(warm);
     if (free_ == program_.cols()) return opening_cost(free_, doubt(warm)) < kLongestWait;
-    if (program_.stack() != nullptr) return may_pivot_from_cold();
     if (!active) return false;
     if (thinning() > 0) return pivots_cost(std::max(*active, free_)) < pass_ + kInstant;
     return support < kFewRows && *active < kFewColumns;
@@ -174,15 +184,15 @@ Engine Handover::after_pivots(double work) {
     return Engine::first_order;
 }
 
-std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double gap) {
+std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double gap, double budget) {
     if (gap < kRoundingGap) return std::nullopt;
     allowed_[static_cast<int>(stalled)] = stalled == Engine::interior && plan_.raise_precision();
     most_on_pivots_ = kInfinity;
     const double simplex = opening_cost(std::max(active, free_), kInfinity);
-    if (interior_within(simplex)) return Engine::interior;
-    if (simplex < kLongestWait) return Engine::simplex;
-    if (interior_within(kInfinity)) return Engine::interior;
-    if (stalled == Engine::simplex || gap < kGapOfRounds) return std::nullopt;
+    if (interior_within(std::min(simplex, budget))) return Engine::interior;
+    if (simplex < std::min(kLongestWait, budget)) return Engine::simplex;
+    if (interior_within(budget)) return Engine::interior;
+    if (stalled == Engine::simplex || gap < kGapOfRounds || std::isfinite(budget)) return std::nullopt;
     return allows(Engine::first_order) ? std::optional(Engine::first_order) : std::nullopt;
 }
 

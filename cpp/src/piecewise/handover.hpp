@@ -22,6 +22,8 @@ public:
     /// How far a start may be out, where 1 is as far as the optimum is from that of other such
     /// rows.
     [[nodiscard]] double doubt(bool warm) const;
+    /// Likewise for the constant fit. A threshold is free, but cannot run away.
+    [[nodiscard]] double doubt_from_cold() const;
     /// Whether the simplex should start, from a fit with this many columns in use. A warm one also
     /// tells how many rows have a multiplier.
     [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support,
@@ -35,7 +37,7 @@ public:
     /// To be told the simplex's work as it goes.
     [[nodiscard]] Engine after_pivots(double work);
     /// The engine that may yet help once one has stalled at this gap, with so many columns in use.
-    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap);
+    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap, double budget);
 
     [[nodiscard]] bool can_pivot() const { return allows(Engine::simplex); }
     [[nodiscard]] Plan& plan() { return plan_; }
@@ -43,7 +45,7 @@ public:
 private:
     [[nodiscard]] bool allows(Engine engine) const { return allowed_[static_cast<int>(engine)]; }
     [[nodiscard]] bool interior_within(double budget);
-    [[nodiscard]] bool may_pivot_from_cold();
+    [[nodiscard]] bool simplex_suits_stack(bool warm);
     [[nodiscard]] double opening_cost(Index columns, double doubt) const;
     [[nodiscard]] double finishing_cost(const FirstOrder& rounds) const;
     [[nodiscard]] double rounds_to_go(const FirstOrder& rounds, double gap) const;

@@ -132,7 +132,7 @@ void Solver::start_afresh(Engine engine) {
     trial_ = constant_trial();
     if (engine != Engine::first_order || program_.terms.normalised || !program_.targets.empty())
         trial_.settle_intercepts(program_);
-    if (engine == Engine::simplex) return open_simplex(kInfinity);
+    if (engine == Engine::simplex) return open_simplex(handover_.doubt_from_cold());
     if (engine == Engine::first_order) {
         first_order_ = std::make_unique<FirstOrder>(program_, trial_, context_);
     } else {
@@ -173,7 +173,8 @@ bool Solver::change_engine() {
     const Engine stalled =
         interior_ ? Engine::interior : (simplex_ ? Engine::simplex : Engine::first_order);
     const std::optional<Engine> next =
-        handover_.after_stall(stalled, judge_.fit().x.nonzeros(), certificate_.relative_gap());
+        handover_.after_stall(stalled, judge_.fit().x.nonzeros(), certificate_.relative_gap(),
+ judge_.is_out_of_digits() ? kLastTry : kInfinity);
     if (next) start_afresh(*next);
     return next.has_value();
 }
@@ -231,12 +232,14 @@ bool Solver::simplex_round() {
     unoffered_ = feasible;
     trial_.fit = simplex_->fit();
     trial_.evaluate(program_, context_);
-    judge_.offer(trial_);
     missing_ = simplex_->price(trial_);
-    // An exact pass is not worth its cost in each of the few rounds that usually remain.
+    // An exact pass is not worth its cost in each of the few rounds that usually remain, and nor
+    // are the passes of a stack's judge.
     constexpr Index kRoundsBetweenProofs = 4;
-    const bool due =
-        ++simplex_rounds_ % kRoundsBetweenProofs == 0 || !missing_ || !judge_.is_exacting();
+    const bool own_passes = program_.stack() != nullptr;
+    const bool due = ++simplex_rounds_ % kRoundsBetweenProofs == 0 || !missing_ ||
+                     !(judge_.is_exacting() || own_passes);
+    if (due || !own_passes) judge_.offer(trial_);
     const double before = judge_.spent();
     if (due && std::exchange(unoffered_, false)) simplex_->offer_multipliers(judge_);
     if (!judge_.closed()) count_pivots(2 * pass_cost(program_.matrix()) + judge_.spent() - before);
@@ -285,7 +288,10 @@ bool Solver::raise_caps() {
 void Solver::finish() {
     // This is a pass or two, without which a limit could leave the last rounds' work unproven.
     context_.clear_deadline();
-    if (unoffered_ && simplex_) simplex_->offer_multipliers(judge_);
+    if (unoffered_ && simplex_) {
+        if (program_.stack() != nullptr) judge_.offer(Trial{simplex_->fit()});
+        simplex_->offer_multipliers(judge_);
+    }
     if (unoffered_ && first_order_) first_order_->certify(judge_, false);
 }
 

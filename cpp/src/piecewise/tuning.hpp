@@ -88,14 +88,24 @@ inline constexpr double kCapGrowth = 100;
 /// were no more than the second.
 inline constexpr double kFarAtStart = 100;
 inline constexpr double kFarthest = 1e12;
-/// A step aims at no more than this share of the gap, however short the predictor's was.
-inline constexpr double kMostCentring = 0.2;
+struct Pace {
+    /// A step aims at no more than this share of the gap, however short the predictor's was.
+    double most_centring;
+    /// The lengths that the ratio tests allow are raised to these powers.
+    double boldness_of_z;
+    double boldness_of_fit;
+};
+/// A regression starts all but feasible. A stack may not, and its gap must wait for its residuals.
+inline constexpr Pace kPaceOfData{0.2, 0.25, 1};
+inline constexpr Pace kPaceOfStack{1, 0.4, 0.4};
+/// A start by least squares takes the usual residual to be at least this, however well it fits.
+inline constexpr double kLeastResidual = 0.01;
+/// No row's product then starts at more than this many times the usual one.
+inline constexpr double kWidestProduct = 10;
 /// It goes this share of the way to the first limit, and the second once steps are nearly whole.
 inline constexpr double kLeastShareOfStep = 0.995;
 inline constexpr double kMostShareOfStep = 0.99995;
-/// The length for z is raised to this power. A row that is stopped keeps up to this share of its
-/// room.
-inline constexpr double kBoldness = 0.25;
+/// A row that is stopped keeps up to this share of its room.
 inline constexpr double kMostKept = 0.1;
 /// A bound pushes its column no more than about this many usual residuals away.
 inline constexpr double kFreeReach = 1e4;
@@ -109,6 +119,8 @@ inline constexpr double kEndOfPath = 1e-22;
 inline constexpr double kDiverged = 1e8;
 inline constexpr int kMostNewtonSteps = 200;
 inline constexpr int kMostFinishes = 4;
+/// Or when the gap has not halved in this many steps near the end, and thrice as many before.
+inline constexpr int kIdleNewtonSteps = 10;
 /// It offers its point after the work of this many passes, of which a step takes about the second.
 inline constexpr double kPassesBetweenOffers = 10;
 inline constexpr double kPassesPerNewtonStep = 2;
@@ -158,9 +170,10 @@ inline constexpr double kShareOfMemory = 0.25;
 
 /// An engine that would take longer than this has rounds before it, which give an answer sooner.
 inline constexpr double kLongestWait = 1e10;
-/// On a stack, the simplex and rounds seldom cost less than these many passes.
-inline constexpr double kPassesOfSimplex = 50;
-inline constexpr double kPassesOfRounds = 150;
+/// The interior engine takes more steps and dearer offers on a stack, by this factor in all.
+inline constexpr double kDearerOnStack = 2;
+/// On a stack, rounds seldom cost less than this many passes.
+inline constexpr double kPassesOfRounds = 300;
 /// What rounds have left to do is a guess. They give way to an engine that costs less than that,
 /// but at most these many times what they have cost so far.
 inline constexpr double kTrustOfInterior = 4;
@@ -170,6 +183,8 @@ inline constexpr double kOverrun = 4;
 /// No other engine is tried on a stall under the first gap, and rounds are not under the second.
 inline constexpr double kRoundingGap = 1e-11;
 inline constexpr double kGapOfRounds = 1e-6;
+/// Where the objective is too near its own rounding to be proven, a last try may cost this much.
+inline constexpr double kLastTry = 1e8;
 /// With no rounds before it, it costs as much as this many pivots for each free column.
 inline constexpr double kPivotsPerFree = 12;
 /// Pivots for each column that the simplex takes from a good start, and again from a poor one.
@@ -214,6 +229,8 @@ inline constexpr double kRoughStart = 2.5;
 /// This many rows that tie with the fit can balance what rounding the others to their limits
 /// leaves.
 inline constexpr Index kMostTiesHeld = 100'000;
+/// On a stack none is dropped until it holds this many for each piece that binds.
+inline constexpr Index kRowsKeptForEachPiece = 4;
 /// A relative gap this small is that of the optimal vertex.
 inline constexpr double kVertexGap = 1e-12;
 

@@ -36,10 +36,14 @@ void Referee::adopt_point() {
 }
 
 void Referee::start_at_centres() {
-    const std::optional<SparseVector> x = translation_.point_of({{translation_.program().cols()}});
-    if (!x || inside_) return;
-    proof_.offer_point(*x);
-    fit_ = translation_.fit_of(*x, context_);
+    std::vector<double> x = proof_.prover().minimize(std::vector<double>(problem_.cols())).dense();
+    for (Index j = 0; j < problem_.cols(); ++j) {
+        if (problem_.outline.boxed[j]) x[j] = translation_.folding().columns()[j].centre;
+    }
+    SparseVector point = SparseVector::from_dense(x);
+    fit_ = translation_.fit_of(point, context_);
+    if (point.values != proof_.x().values || point.indices != proof_.x().indices)
+        proof_.offer_point(std::move(point));
 }
 
 void Referee::offer(const piecewise::Trial& trial, bool is_vertex) {

@@ -23,11 +23,12 @@ public:
     [[nodiscard]] double objective_size() const override {
         return translation_.objective_factor() * proof_.objective_size();
     }
+    [[nodiscard]] bool is_out_of_digits() const override { return proof_.is_out_of_digits(); }
     [[nodiscard]] std::string obstacle() const override { return proof_.obstacle(); }
 
     /// Takes up a point that the proof has had from elsewhere.
     void adopt_point();
-    /// Offers the columns' centres, and starts there unless that loses a feasible point.
+    /// A cold solve starts from a vertex of each simplex or ball, and elsewhere from the centres.
     void start_at_centres();
 
 private:

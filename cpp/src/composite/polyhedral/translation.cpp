@@ -250,9 +250,10 @@ std::optional<SparseVector> Translation::point_of(const piecewise::Fit& fit, dou
             if (norm_1(own) > run.radius) scale(own, run.radius / norm_1(own));
             continue;
         }
-        make_up_sum(own, 1, [&](Index k) {
+        const auto range = [&](Index k) {
             return std::pair(columns[run.first + k].lower, std::min(columns[run.first + k].upper, 1.0));
-        });
+        };
+        make_up_sum(own, 1, range);
         if (std::abs(norm_1(own) - 1) > 1e-13) return std::nullopt;
     }
     return SparseVector::from_dense(x);

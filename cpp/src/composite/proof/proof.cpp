@@ -186,6 +186,12 @@ void Proof::state() {
            "objective, or minimize returned a point that is not the minimum");
 }
 
+bool Proof::is_out_of_digits() const {
+    constexpr double kTiny = 1e-9;
+    const double size = evaluator_.magnitude(norm_1(x_.values), norm_inf(x_.values));
+    return certificate_.gap() < kTiny * size && tol_ * objective_size() < 4 * kEpsilon * size;
+}
+
 std::string Proof::obstacle() const {
     constexpr double kFarWider = 1e3;
     std::string cause;
@@ -210,7 +216,9 @@ std::string Proof::obstacle() const {
                std::to_string(offsets.indices[largest - offsets.values.begin()]) +
                " of A has a huge offset; subtract its mean";
     }
-    return cause;
+    if (!cause.empty() || !is_out_of_digits()) return cause;
+    return "the objective is tiny beside the terms that are summed for it, whose rounding hides the "
+           "rest of the gap; accept the point, or raise tol";
 }
 
 /// Those that are at a limit, where the slope pushes on it by more than a solve leaves over.

@@ -77,11 +77,15 @@ Proven Prover::proven(const Combination& combination, std::span<const ExactEntry
     std::vector<double> slope(problem_.cols());
     for (Index j = 0; j < problem_.cols(); ++j) {
         slope[j] = sums[j].value();
-        if (slope[j] == 0 || !outline.boxed[j] || std::abs(slope[j]) > kForgiven * sums[j].size)
-            continue;
+        // Even twice double precision loses a little, unless nothing had to be carried.
+        const double lost = sums[j].low != 0 ? 64 * kEpsilon * kEpsilon * sums[j].size : 0;
+        const double most = std::abs(slope[j]) + lost;
+        if (most == 0 || !outline.boxed[j] || most > kForgiven * sums[j].size) continue;
         const double end = slope[j] > 0 ? outline.lower[j] : outline.upper[j];
-        if (std::abs(end - outline.anchor(j)) > range_of(j, point[j]))
-            found.forgiven.push(j, std::abs(std::exchange(slope[j], 0)));
+        if (std::abs(end - outline.anchor(j)) > range_of(j, point[j])) {
+            found.forgiven.push(j, most);
+            slope[j] = 0;
+        }
     }
     if (has_end(slope)) {
         const SparseVector vertex = minimize(slope);

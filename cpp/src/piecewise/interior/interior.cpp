@@ -12,7 +12,9 @@ namespace {
 int steps_between_offers(const Program& program, const Normal& normal) {
     const double pass = pass_cost(program.matrix());
     const double step = kPassesPerNewtonStep * pass + normal.factor_cost();
-    return static_cast<int>(std::ceil(std::max(kPassesBetweenOffers * pass, kInstant / 2) / step));
+    // A stack's judge goes over the data again, in the caller's terms.
+    const double passes = (program.stack() != nullptr ? 2 : 1) * kPassesBetweenOffers;
+    return static_cast<int>(std::ceil(std::max(passes * pass, kInstant / 2) / step));
 }
 
 }  // namespace
@@ -34,7 +36,7 @@ bool Interior::step(Goal goal) {
         path_.predict();
         // The gap of a program with no optimum grows without end.
         if (path_.share_left() > kDiverged) return false;
-        const bool last = !(path_.share_left() > kEndOfPath) || steps_ == kMostNewtonSteps;
+        const bool last = !(path_.share_left() > kEndOfPath) || steps_ == kMostNewtonSteps || has_stagnated();
         if (last || is_ripe()) {
             if (finish(goal)) return goal == Goal::proof;
             if (last || ++failures_ == kMostFinishes) return false;
@@ -56,8 +58,19 @@ bool Interior::step(Goal goal) {
 }
 
 double Interior::relative_gap() const {
-    return path_.gap() /
-           (program_.terms.normalised ? rows_.level() : judge_.objective_size());
+    const double size = program_.terms.normalised ? rows_.level() : judge_.objective_size();
+    // Until a fit is feasible, only the path shows a scale.
+    return std::isfinite(size) ? path_.gap() / size : path_.share_left();
+}
+
+/// A regression's path always ends. A stack's can be held up by rounding, or by having no optimum.
+bool Interior::has_stagnated() {
+    if (path_.gap() < halved_gap_ / 2) {
+        halved_gap_ = path_.gap();
+        halved_at_ = steps_;
+    }
+    const int patience = path_.share_left() < kNearEnd ? kIdleNewtonSteps : 3 * kIdleNewtonSteps;
+    return program_.stack() != nullptr && steps_ - halved_at_ > patience;
 }
 
 bool Interior::is_ripe() const {

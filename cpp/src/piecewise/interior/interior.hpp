@@ -27,6 +27,7 @@ public:
     [[nodiscard]] Index support() const { return support_; }
 
 private:
+    [[nodiscard]] bool has_stagnated();
     [[nodiscard]] bool is_ripe() const;
     [[nodiscard]] double relative_gap() const;
     bool finish(Goal goal);
@@ -41,6 +42,8 @@ private:
     NewtonSystem system_;
     Path path_;
     int steps_ = 0;
+    double halved_gap_ = kInfinity;
+    int halved_at_ = 0;  // The step at which the gap last halved.
     int failures_ = 0;
     double tried_at_ = kInfinity;  // The gap when it last tried to finish.
     Index active_ = 0;

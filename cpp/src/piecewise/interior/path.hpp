@@ -51,9 +51,12 @@ public:
 private:
     [[nodiscard]] std::size_t size() const { return rows_.size(); }
     void reset(std::vector<double> x);
+    // start.cpp
     void start_row(Index i);
     void start_by_least_squares(std::vector<double> x);
-    void start_near(Index i, double z);
+    void start_row_near(Index i, double z);
+    void count_row(Index i);
+
     [[nodiscard]] double tolerance() const;
     void solve(Aim aim);
 

@@ -49,6 +49,11 @@ void Plan::count_lines() {
     const double squares = entries * (kPackingCost + cholesky::kDenseProduct * size / 2) +
                            cholesky::kScatteredProduct * work.scattered_products;
     dense_ = precise_ ? kInfinity : solve_cost(entries * kDenseEntryShare, squares, full_factor_);
+    counted_ = true;
+    sparse_ = kInfinity;
+    // Counting a large stack takes several passes, and few of its dense parts have many zeros.
+    const auto stored = static_cast<double>(program_.matrix().stored());
+    if (program_.stack() != nullptr && dense_ < solve_cost(stored, 0, 0)) return;
     lines_ = Lines::counted(program_, context_);
     const auto long_ones = static_cast<double>(lines_.long_ones.size());
     assembly_ = cholesky::kScatteredProduct * (lines_.pairs() + long_ones * long_ones * size);
@@ -57,13 +62,14 @@ void Plan::count_lines() {
 }
 
 double Plan::cost_within(double budget) {
-    if (lines_.starts.empty()) {
+    if (!counted_) {
         const Matrix& matrix = program_.matrix();
         const double read =
             static_cast<double>(matrix.stored()) * (matrix.dense() ? kDenseEntryShare : 1);
         if (solve_cost(read, 0, 0) >= budget) return kInfinity;
         count_lines();
     }
+    if (lines_.starts.empty()) return dense_ < budget ? dense_ : kInfinity;
     // An order saves at most the factor, and one that was given up is tried again only seldom.
     const double worth = std::min({budget, dense_, sparse_}) - sparse_cost(0);
     if (!analysis_ && worth > std::max(sparse_cost(0) / 4, 4 * analysed_within_)) analyse(worth);
@@ -93,6 +99,7 @@ void Plan::analyse(double budget) {
 
 std::unique_ptr<Normal> Plan::build() {
     Lines lines = std::exchange(lines_, {});
+    counted_ = false;
     if (dense_ <= sparse_) return dense_normal(program_, context_);
     if (lines.values.empty()) lines.fill(program_, context_);
     Analysis analysis = analysis_ ? std::move(*analysis_) : fullest_last(lines, shape_.unknowns);

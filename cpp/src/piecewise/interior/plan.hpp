@@ -32,10 +32,11 @@ private:
     double full_factor_ = kInfinity;  // The cost of a factor with no zeros.
     double dense_ = kInfinity;        // Of a solve on the data as it lies.
     double sparse_ = kInfinity;
-    Lines lines_;  // With no starts until they have been counted.
+    Lines lines_;  // With no starts, unless they have been counted.
     double assembly_ = 0;
     std::optional<cholesky::Analysis> analysis_;
     double analysed_within_ = 0;
+    bool counted_ = false;
     bool precise_ = false;
 };
 

@@ -8,6 +8,8 @@
 namespace corewolfe::piecewise {
 namespace {
 
+constexpr Index kFewPieces = 400;
+
 const Piece* find_piece(std::span<const Piece> sorted, Index id) {
     const auto found = std::ranges::lower_bound(sorted, id, {}, &Piece::id);
     return found != sorted.end() && found->id() == id ? &*found : nullptr;
@@ -125,7 +127,11 @@ std::vector<Piece> Simplex::highest_pieces(double level, Index binding) const {
     constexpr double kIgnored = 1e-12;
     level += tolerance_ + kIgnored * (std::abs(level) + terms.penalty);
     constexpr Index kFewestSpare = 8;
-    const Index spare = kFewestSpare + binding / 2;
+    // Where a stack's pass is dear and a pivot cheap, more pieces save rounds for little.
+    const double pivot = lp::pivot_cost(kFewPieces, static_cast<double>(held_rows()));
+    const double affordable = std::min(0.2 * pass_cost(program_.matrix()) / pivot, kFewPieces / 2.0);
+    const Index spare = std::max(kFewestSpare + binding / 2,
+                                 program_.stack() != nullptr ? static_cast<Index>(affordable) : 0);
     Lowest highest(static_cast<double>(spare));
     std::vector<Index> binding_ids;
     for (Index p = 0; p < std::ssize(subprogram_.pieces()); ++p) {
@@ -165,9 +171,10 @@ std::vector<Piece> Simplex::highest_pieces(double level, Index binding) const {
 void Simplex::hold(std::vector<Piece> wanted) {
     if (wanted.empty()) return;
     // While the working set is short of rows, few pieces bind, and the others would soon be back.
-    constexpr Index kFewPieces = 400;
+    // So it is too among a stack's columns, which no penalty keeps out.
     const std::vector<Piece>& held = subprogram_.pieces();
-    const bool keep_idle = program_.rows() > program_.cols() && std::ssize(held) < kFewPieces;
+    const bool keep_idle = (program_.rows() > program_.cols() || program_.stack() != nullptr) &&
+                           std::ssize(held) < kFewPieces;
     std::vector<Index> members;
     for (Index p = 0; p < std::ssize(held); ++p) {
         members.push_back(held[p].id());

@@ -180,7 +180,10 @@ void WorkingRows::exchange(Subprogram& subprogram, const Trial& trial, Index wro
     // tie with, which shows as rounds that go on, each to bring back rows that were dropped.
     const bool tied = ++rounds_ > kUsualRounds && program_.targets.empty() &&
                       trial.typical_residual(program_) <= tie_;
-    if (wild || tied || 2 * wrong > std::ssize(wanted_))
+    // A stack's fit swings far as columns join, so its rows stay while they are few.
+    const bool few = program_.stack() != nullptr &&
+                     std::ssize(held) < kRowsKeptForEachPiece * subprogram.binding_count();
+    if (few || wild || tied || 2 * wrong > std::ssize(wanted_))
         wanted_.insert(wanted_.end(), held.begin(), held.end());
 
     const auto [kept, added] = members_.update(held, wanted_);
