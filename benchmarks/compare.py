@@ -26,6 +26,8 @@ TABLES = {
     "median-pixels": "median.compare.pixels",
     "median-vectors": "median.compare.vectors",
     "balance": "balance.compare.balance",
+    "own": "composite.compare.against_peers",
+    "own-memory": "composite.compare.memory",
     "cut-two": "cut.compare.against_pymaxflow",
     "cut": "cut.compare.against_gco",
     "cut-growth": "cut.compare.growth",

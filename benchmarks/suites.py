@@ -8,6 +8,7 @@ import numpy as np
 import corewolfe as cw
 
 from . import datasets
+from .composite import models
 from .cut import images
 from .piecewise import designs
 from .timing import default_threads
@@ -162,6 +163,18 @@ class Composite(_Suite):
 
     def problem(self) -> Any:
         return cw.Composite(self.objective(*self.data), self.domain(40, 0.5))
+
+
+class OwnProblem(_Suite):
+    params = (list(models.SUITE),)
+
+    def setup(self, case: str) -> None:
+        if not hasattr(cw, "CVaR"):
+            raise NotImplementedError("this commit has no sums of terms")
+        self.model = models.SUITE[case]()
+
+    def problem(self) -> Any:
+        return self.model.composite()
 
 
 class Cut(_Suite):

@@ -1,5 +1,6 @@
 // The other problems under each method, for the sanitizers: brackets must overlap, and threads
 // must change nothing.
+#include <cstdlib>
 #include <map>
 
 #include "check.hpp"
@@ -51,6 +52,46 @@ TEST(composite_problems) {
     for (double& amount : supply) amount = std::abs(amount);
     exercise(BalancedDevelopment(DenseView<double>{supply, 30, 8}, std::vector(30, 1.0),
                                  std::vector(8, 2.0)));
+}
+
+TEST(sums_with_constraints_on_every_engine) {
+    std::mt19937_64 generator(3);
+    const std::vector<double> values = normals(240, generator);
+    const std::vector<double> offsets = normals(30, generator);
+    const DenseView<double> a{values, 30, 8};
+    const DenseView<double> first_rows{std::span(values).first(16), 2, 8};
+    const std::vector<double> limits{-0.1, 0.1};
+    const std::vector<Term> terms{{CVaR{a, offsets, 0.8}, 2},
+                                  {Hinge{DenseView<double>{values, 8, 30}}, 0.1, true},
+                                  {LInfNorm{a, offsets}},
+                                  {Linear{std::span(offsets).first(8)}, 0.01}};
+    for (const DomainPtr& domain : {DomainPtr{}, domains::l1_ball(8, 2)}) {
+        const Composite problem(terms, domain, {{first_rows, {}, limits}});
+        const Result best = solve(problem);
+        CHECK(best.converged() && best.dual.size == 90 && best.multipliers.at(0).size() == 2);
+        for (const char* engine : {"interior", "first_order", "simplex"}) {
+            setenv("COREWOLFE_ENGINE", engine, 1);
+            const Result result = solve(problem, Corrective{}, {.max_iter = 30});
+            unsetenv("COREWOLFE_ENGINE");
+            CHECK(result.bound <= best.objective + 1e-9 && best.bound <= result.objective + 1e-9);
+        }
+    }
+}
+
+TEST(problems_with_no_optimum_have_rays) {
+    const std::vector<double> ones{1, 1};
+    const std::vector<double> two{2};
+    const LinearConstraint under{DenseView<double>{ones, 1, 2}, {}, std::span(ones).first(1)};
+    const LinearConstraint over{under.a, two};
+    const Result conflict = solve(Composite({{Linear{ones}}}, nullptr, {under, over}));
+    CHECK(conflict.status == Status::infeasible && conflict.multipliers[0][0] > 0);
+    CHECK(near(conflict.multipliers[0][0], -conflict.multipliers[1][0]));
+    const Result endless = solve(Composite({{Linear{ones}}}, nullptr, {under}));
+    CHECK(endless.status == Status::unbounded && endless.ray.dense()[0] + endless.ray.dense()[1] < 0);
+
+    const std::vector<double> prices{1, 3};
+    const std::vector<double> stocks{0.5, 9};
+    CHECK(near(solve(BalancedDevelopment(under.a, two, prices, {.products = stocks})).cost, 5));
 }
 
 TEST(cuts) {

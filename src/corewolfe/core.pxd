@@ -84,6 +84,8 @@ cdef extern from "corewolfe/corewolfe.hpp" namespace "corewolfe" nogil:
         time_limit
         stalled
         stopped
+        infeasible
+        unbounded
 
     cdef cppclass Result:
         SparseVector x
@@ -120,8 +122,15 @@ cdef extern from "corewolfe/corewolfe.hpp" namespace "corewolfe" nogil:
         vector[double] median
         vector[double] coreset_weights
 
+    cdef cppclass BalanceLimits:
+        Span[double] attributes
+        Span[double] products
+
     cdef cppclass BalancedDevelopment:
         BalancedDevelopment(MatrixView supply, Span[double] requirements, Span[double] prices) except +
+        BalancedDevelopment(
+            MatrixView supply, Span[double] requirements, Span[double] prices, BalanceLimits limits
+        ) except +
 
     cdef cppclass BalanceResult(Result):
         SparseVector plan

@@ -61,9 +61,9 @@ def test_a_truncated_or_newer_file_is_refused(tmp_path):
         with pytest.raises(ValueError, match=r"result\.npz: .*truncated"):
             cw.load(file)
     np.savez(
-        file, **arrays | {"header": json.dumps(json.loads(str(arrays["header"])) | {"version": 3})}
+        file, **arrays | {"header": json.dumps(json.loads(str(arrays["header"])) | {"version": 4})}
     )
-    with pytest.raises(ValueError, match=r"version, 3, is newer.*upgrade"):
+    with pytest.raises(ValueError, match=r"version, 4, is newer.*upgrade"):
         cw.load(file)
 
 

@@ -154,7 +154,7 @@ def test_a_faulty_oracle_is_reported(functions, error, message, method):
         (lambda: cw.Simplex(0), "n must be at least 1"),
         (lambda: cw.CappedSimplex(3, 4), "R must be between 1 and n = 3"),
         (lambda: cw.Box([0, 2], [1, 1]), "lower exceeds upper at row 1"),
-        (lambda: cw.Box([0], [np.inf]), "upper contains infinity"),
+        (lambda: cw.Box([0], [-np.inf]), "upper contains infinity"),
         (lambda: cw.L2Ball(2, -1), "radius must be finite and not negative"),
         (lambda: cw.Product(), "at least one domain"),
         (lambda: cw.ConvexHull(cw.Simplex(2), cw.Simplex(3)), "sizes 2 and 3"),

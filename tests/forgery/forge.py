@@ -15,7 +15,7 @@ from tests.support import solve_quietly
 FALSE = 1e-9
 
 
-def _tampered(generator, witness):
+def tampered(generator, witness):
     """The witness with noise, another scale, or huge terms that may cancel."""
     values = witness.toarray() if sp.issparse(witness) else np.array(witness)
     size = abs(values).max(initial=0) or 1.0
@@ -41,9 +41,9 @@ def _tampered(generator, witness):
 def _with_witness(generator, result, bound):
     """Tamper with whatever proves the bound, and keep what follows from it consistent."""
     if isinstance(result, cw.SVMResult) and "C" in result.parameters:
-        x = abs(_tampered(generator, result.x))
+        x = abs(tampered(generator, result.x))
         return replace(result, x=x, coreset=np.flatnonzero(x), bound=bound)
-    dual = _tampered(generator, result.dual)
+    dual = tampered(generator, result.dual)
     forged = replace(result, dual=dual, bound=bound)
     if isinstance(result, cw.SVMResult) and dual.any():
         slope = abs(result.coef).sum() or 1.0

@@ -177,7 +177,7 @@ def npy_with_header(text):
         ("median a --drop-missing", {"a": "x,y\n1,\n,2\n3,x\n4,4\n5,5\n"}, "line 4, column 2"),
         ("median a --transpose", {"a": "1,2,3\n4,5,6\n7,8,x\n"}, "line 3, column 3"),
         ("balance a b", {"a": FOODS, "b": "nutrient,Max\niron,4\n"}, "upper limits"),
-        ("balance a b", {"a": FOODS, "b": "nutrient,min,max\niron,4,9\n"}, "upper limits"),
+        ("balance a b", {"a": FOODS, "b": "nutrient,min,max\niron,4,3\n"}, "line 2|upper limit"),
         ("median a", {"a": MARKET + "array real general\n0 2\n"}, "no data"),
         ("median a", {"a": MARKET + "array real symmetric\n2 3\n1\n2\n3\n"}, "2 x 3"),
         ("median a", {"a": MARKET + "array real symmetric\n2 2\n1\n2\n"}, "missing"),

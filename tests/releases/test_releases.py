@@ -27,6 +27,8 @@ def released(request):
 
 def accepts_every_call(now, then):
     """Parameters keep their places and defaults, and new ones are optional."""
+    # One that was required may have gained a default.
+    now = [p.split("=")[0] if p.split("=")[0] in then else p for p in now]
     ordered = [p for p in then if p.startswith("positional")]
     optional = all("=" in p or p.startswith("var_") for p in set(now) - set(then))
     return now[: len(ordered)] == ordered and set(then) <= set(now) and optional

@@ -30,9 +30,10 @@ public:
     /// Entry (i, j) of `supply` is the amount of attribute i in a unit of product j.
     BalancedDevelopment(const MatrixView& supply, std::span<const double> requirements,
                         std::span<const double> prices);
-
-    /// The same problem with upper limits, which only `Corrective` takes.
-    [[nodiscard]] BalancedDevelopment with_limits(const BalanceLimits& limits) const;
+    /// With upper limits, which only `Corrective` takes. An attribute that has one may have a
+    /// requirement of zero, which is none.
+    BalancedDevelopment(const MatrixView& supply, std::span<const double> requirements,
+                        std::span<const double> prices, const BalanceLimits& limits);
 
 private:
     friend BalanceResult solve(const BalancedDevelopment&, const Method&, const Settings&,

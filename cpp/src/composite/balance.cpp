@@ -16,7 +16,7 @@ struct composite::Diet {
     std::vector<double> requirements;
     std::vector<double> prices;
     std::shared_ptr<const Problem> game = nullptr;
-    /// Both are empty, or both are whole.
+    /// Without limits these are empty, and with them there is no game.
     std::vector<double> most_attributes = {};
     std::vector<double> most_products = {};
 };
@@ -38,14 +38,14 @@ std::vector<double> reciprocals(std::span<const double> values, std::string_view
     return result;
 }
 
-void check_supplied(const Matrix& supply) {
+void check_supplied(const Matrix& supply, std::span<const double> requirements) {
     // A positive sum settles nearly every attribute in one pass. Only the others are searched.
     Context context;
     const std::vector<Index> products = all_indices(supply.cols());
     std::vector<double> totals(supply.rows());
     supply.multiply({supply.cols(), products, std::vector(products.size(), 1.0)}, totals, context);
     for (Index i = 0; i < supply.rows(); ++i) {
-        if (totals[i] > 0) continue;
+        if (totals[i] > 0 || requirements[i] <= 0) continue;
         std::vector<double> row(supply.cols());
         supply.add_rows({supply.rows(), {i}, {1}}, row, context);
         if (std::ranges::max(row) <= 0)
@@ -64,6 +64,31 @@ std::vector<double> checked_limits(std::span<const double> given, std::span<cons
             reject(name, " is under ", floor, " at row ", i, ": ", given[i], " < ", least[i]);
     }
     return {given.begin(), given.end()};
+}
+
+void set_game(Diet& diet) {
+    std::vector<double> per_requirement = reciprocals(diet.requirements, "requirements");
+    const Function worth{
+        .kind = Function::Kind::top,
+        .map = std::make_shared<LinearMap>(diet.supply, true, reciprocals(diet.prices, "prices"),
+                                           std::move(per_requirement)),
+        .upper_slope = 1};
+    diet.game = std::make_shared<Problem>(std::vector{worth},
+                                          domains::simplex(std::ssize(diet.requirements)));
+}
+
+void set_limits(Diet& diet, const BalanceLimits& limits) {
+    reciprocals(diet.prices, "prices");
+    check_non_negative(diet.requirements, "requirements");
+    if (norm_inf(diet.requirements) == 0) reject("at least one requirement must be positive");
+    diet.most_attributes = checked_limits(limits.attributes, diet.requirements, "attribute_limits",
+                                          "rows in A", "the requirement");
+    diet.most_products = checked_limits(limits.products, std::vector<double>(diet.prices.size()),
+                                        "product_limits", "columns in A", "zero");
+    if (const auto none = std::ranges::find(diet.most_attributes, 0.0); none != diet.most_attributes.end())
+        reject("attribute_limits must be positive, but row ", none - diet.most_attributes.begin(),
+               " is 0; to rule an attribute out, limit the products that have it to 0");
+    std::ranges::replace(diet.requirements, 0.0, -kInfinity);
 }
 
 BalanceResult solve_game(const Diet& diet, const Method& method, const Settings& settings,
@@ -136,7 +161,8 @@ BalanceResult solve_plan(const Diet& diet, Settings settings, const BalanceResul
     }
     result.coreset = result.x.indices;
     result.multipliers = {};
-    std::erase_if(result.at_bounds, [&, plan = found.x.dense()](Index j) { return plan[j] == 0; });
+    result.at_bounds = {};
+    if (found.status == Status::infeasible) result.stall_cause = "no plan is within the limits";
     invert_costs(result);
     for (Progress& progress : result.history) invert_costs(progress);
     result.gap = result.objective - result.bound;
@@ -147,42 +173,34 @@ BalanceResult solve_plan(const Diet& diet, Settings settings, const BalanceResul
 
 BalancedDevelopment::BalancedDevelopment(const MatrixView& supply,
                                          std::span<const double> requirements,
-                                         std::span<const double> prices) {
+                                         std::span<const double> prices)
+    : BalancedDevelopment(supply, requirements, prices, {}) {}
+
+BalancedDevelopment::BalancedDevelopment(const MatrixView& supply,
+                                         std::span<const double> requirements,
+                                         std::span<const double> prices,
+                                         const BalanceLimits& limits) {
     Diet diet{check_matrix(supply, "A"),
               {requirements.begin(), requirements.end()},
               {prices.begin(), prices.end()}};
     check_length(std::ssize(requirements), diet.supply.matrix->rows(), "requirements", "rows in A");
     check_length(std::ssize(prices), diet.supply.matrix->cols(), "prices", "columns in A");
-    std::vector<double> per_requirement = reciprocals(requirements, "requirements");
-    const Function worth{.kind = Function::Kind::top,
-                         .map = std::make_shared<LinearMap>(diet.supply, true,
-                                                            reciprocals(prices, "prices"),
-                                                            std::move(per_requirement)),
-                         .upper_slope = 1};
-    check_supplied(*diet.supply.matrix);
-    diet.game = std::make_shared<Problem>(std::vector{worth}, domains::simplex(std::ssize(requirements)));
+    const auto is_limit = [](double most) { return most != kInfinity; };
+    if (std::ranges::any_of(limits.attributes, is_limit) ||
+        std::ranges::any_of(limits.products, is_limit)) {
+        set_limits(diet, limits);
+    } else {
+        set_game(diet);
+    }
+    check_supplied(*diet.supply.matrix, requirements);
     diet_ = std::make_shared<Diet>(std::move(diet));
-}
-
-BalancedDevelopment BalancedDevelopment::with_limits(const BalanceLimits& limits) const {
-    Diet diet = *diet_;
-    diet.most_attributes = checked_limits(limits.attributes, diet.requirements, "attribute_limits",
-                                          "rows in A", "the requirement");
-    diet.most_products = checked_limits(limits.products, std::vector<double>(diet.prices.size()),
-                                        "product_limits", "columns in A", "zero");
-    if (std::isinf(std::ranges::min(diet.most_attributes)) &&
-        std::isinf(std::ranges::min(diet.most_products)))
-        diet.most_attributes = diet.most_products = {};
-    BalancedDevelopment limited = *this;
-    limited.diet_ = std::make_shared<Diet>(std::move(diet));
-    return limited;
 }
 
 BalanceResult solve(const BalancedDevelopment& problem, const Method& method,
                     const Settings& settings, const BalanceResult* warm_start) {
     const Diet& diet = *problem.diet_;
     if (std::holds_alternative<Smoothing>(method)) reject_smoothing("balanced development");
-    if (diet.most_products.empty()) return solve_game(diet, method, settings, warm_start);
+    if (diet.game) return solve_game(diet, method, settings, warm_start);
     if (!std::holds_alternative<Corrective>(method))
         reject("FrankWolfe does not take upper limits; use Corrective");
     return solve_plan(diet, settings, warm_start);

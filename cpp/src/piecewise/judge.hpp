@@ -49,7 +49,7 @@ public:
     /// What in the data may keep the gap open, if anything is known to.
     [[nodiscard]] virtual std::string obstacle() const = 0;
 
-    /// The cost of its projections so far, in the units of pass_cost.
+    /// The cost of its own passes and projections so far, in the units of pass_cost.
     [[nodiscard]] double spent() const { return spent_; }
     [[nodiscard]] double tol() const { return tol_; }
     [[nodiscard]] const Certificate& certificate() const { return certificate_; }

@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike
 
 from corewolfe import _core
 from corewolfe._balance.result import BalanceResult
-from corewolfe._balance.verify import verify_balance
+from corewolfe._balance.verify import verify_balance, verify_with_limits
 from corewolfe._base.problem import Constants, Problem
-from corewolfe._data.arrays import Matrix, as_matrix, as_vector, build_on
-from corewolfe._data.frames import Names, in_order_of, names_of
+from corewolfe._base.result import Status
+from corewolfe._data.arrays import Matrix, Vector, as_matrix, as_vector, build_on
+from corewolfe._data.frames import Names, in_order_of, listing, names_of
 from corewolfe._data.passes import column_ranges
 
 
@@ -26,6 +27,10 @@ class BalancedDevelopment(Problem[BalanceResult]):
     requirements : array of shape (attributes,)
     prices : array of shape (products,)
         Both must be positive. If `A` is a table, a series is matched to it by name.
+    attribute_limits : array of shape (attributes,), optional
+    product_limits : array of shape (products,), optional
+        The most that the plan may hold of each, or infinity. An attribute that has a limit may have
+        a requirement of zero. If no plan is within the limits, the status is ``infeasible``.
 
     Examples
     --------
@@ -37,30 +42,70 @@ class BalancedDevelopment(Problem[BalanceResult]):
 
     _result_type = BalanceResult
     _attribute_names: Names | None = None
+    _attribute_limits: Vector | None = None
+    _product_limits: Vector | None = None
 
-    def __init__(self, A: Matrix, requirements: ArrayLike, prices: ArrayLike) -> None:
+    def __init__(
+        self,
+        A: Matrix,
+        requirements: ArrayLike,
+        prices: ArrayLike,
+        *,
+        attribute_limits: ArrayLike | None = None,
+        product_limits: ArrayLike | None = None,
+    ) -> None:
         self._A = as_matrix(A, "A")
         self._attribute_names, self._feature_names = names_of(A, 0), names_of(A)
-        requirements = in_order_of(A, 0, requirements, "requirements", "rows of A")
-        prices = in_order_of(A, 1, prices, "prices", "columns of A")
-        self._requirements = as_vector(
-            requirements, "requirements", self._A.shape[0], "rows in A"
-        ).copy()
-        self._prices = as_vector(prices, "prices", self._A.shape[1], "columns in A").copy()
+
+        def along(axis: int, values: ArrayLike, name: str) -> Vector:
+            lines = ("rows", "columns")[axis]
+            values = in_order_of(A, axis, values, name, f"{lines} of A")
+            return as_vector(values, name, self._A.shape[axis], f"{lines} in A").copy()
+
+        self._requirements = along(0, requirements, "requirements")
+        self._prices = along(1, prices, "prices")
+        if attribute_limits is not None:
+            self._attribute_limits = along(0, attribute_limits, "attribute_limits")
+        if product_limits is not None:
+            self._product_limits = along(1, product_limits, "product_limits")
         self._compile()
 
-    def _compile(self) -> None:
-        self._A, self._compiled = build_on(
-            self._A, "A", lambda A: _core.Balance(A, self._requirements, self._prices, None, None)
+    def _limits(self) -> tuple[Vector, Vector] | None:
+        """On the attributes and on the products, unless none is finite."""
+        attributes, products = (
+            np.full(size, np.inf) if limits is None else limits
+            for limits, size in zip(
+                (self._attribute_limits, self._product_limits), self._A.shape, strict=True
+            )
         )
+        return (attributes, products) if min(attributes.min(), products.min()) < np.inf else None
+
+    def _compile(self) -> None:
+        vectors = self._requirements, self._prices, self._attribute_limits, self._product_limits
+        self._A, self._compiled = build_on(self._A, "A", lambda A: _core.Balance(A, *vectors))
 
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+        if fields["status"] == Status.infeasible:
+            fields["stall_cause"] = self._conflict_in(fields["x"])
         return fields | {"attribute_names": self._attribute_names}
 
+    def _conflict_in(self, x: Vector) -> str:
+        names = self._attribute_names
+        names = np.char.mod("row %d", np.arange(len(x))) if names is None else names
+        parts = [f"enough of {listing(names[x > 0])}"]
+        parts += [f"no more than the limit of {listing(names[x < 0])}"] if x.min() < 0 else []
+        within = "" if self._product_limits is None else ", within the products' limits"
+        return f"no plan has {' and '.join(parts)}{within}"
+
     def _verify(self, result: BalanceResult) -> bool:
+        if limits := self._limits():
+            verify_with_limits(self._A, self._requirements, self._prices, *limits, result)
+            return False
         return verify_balance(self._A, self._requirements, self._prices, result)
 
     def _constants(self) -> Constants:
+        if self._limits():
+            raise ValueError("guarantee is for FrankWolfe, which does not take upper limits")
         attributes, products = self._A.shape
         ranges = (
             column_ranges(self._A, np.ones(attributes, bool), 1 / self._requirements) / self._prices

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corewolfe._base.result import Result, largest_by_name
+from corewolfe._base.result import Result, Status, largest_by_name
 from corewolfe._data.arrays import Vector
 from corewolfe._data.frames import Names
 
@@ -14,7 +14,7 @@ class BalanceResult(Result):
     """The result of a `BalancedDevelopment`.
 
     `x` weighs the attributes, and its nonzeros, the coreset, are those that bind. `dual` holds the
-    products' shares of the budget.
+    products' shares of the budget. An attribute whose upper limit binds has a negative weight.
 
     Attributes
     ----------
@@ -27,12 +27,15 @@ class BalanceResult(Result):
     """
 
     _kind = "balance"
+    _may_lack_optimum = True
 
     plan: Vector
     cost: float
     attribute_names: Names | None = None
 
     def _summary(self) -> dict[str, str]:
+        if self.status == Status.infeasible:
+            return super()._summary()
         return super()._summary() | {
             "coreset": f"{len(self.coreset)} of {len(self.x)} attributes"
             + largest_by_name(self.x, self.attribute_names),

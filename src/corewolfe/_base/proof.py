@@ -18,6 +18,8 @@ from corewolfe._data.exact import EPSILON
 SLACK = 1e-10
 #: A witness may miss a constraint by this fraction of it: the drift of a million steps.
 DRIFT = 1e-11
+#: A point may miss one of the caller's constraints by this fraction of its scale.
+FEASIBLE = 1e-9
 #: What evaluating a long sum may have lost, as a fraction of the size of its terms.
 ROUNDING = 64 * EPSILON
 #: A value under this fraction of the size of its terms is zero. The core asks for half as much.

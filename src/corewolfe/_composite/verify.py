@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 
 from corewolfe._base.proof import (
+    FEASIBLE,
     ROUNDING,
     VerificationError,
     finite_array,
@@ -27,9 +28,6 @@ from corewolfe._composite.sums import Minorant, Value
 from corewolfe._data.arrays import Vector
 from corewolfe._data.exact import ExactSums, accurate_times, exact_sum
 from corewolfe._data.passes import times
-
-#: A constraint may be missed by this share of its scale.
-FEASIBLE = 1e-9
 
 
 def verify_composite(

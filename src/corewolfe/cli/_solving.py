@@ -103,6 +103,8 @@ def report(result: Result, answer: Answer, arguments: Namespace) -> int:
     def as_json(**more: str) -> str:
         common = "status", "objective", "bound", "gap", "iterations", "seconds"
         record = {name: getattr(result, name) for name in common}
+        # JSON has no infinity.
+        record |= {name: None for name in common[1:] if not math.isfinite(record[name])}
         record |= {"coreset": coreset} | ({"coreset_names": names} if names else {})
         return json.dumps(record | {answer.title: _as_object(answer.rows)} | answer.fields | more)
 

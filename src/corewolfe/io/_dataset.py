@@ -1,5 +1,6 @@
 """A table or a matrix from a file, and the choice of its columns and rows."""
 
+import copy
 import re
 import warnings
 from collections import defaultdict
@@ -23,6 +24,8 @@ from corewolfe.io._table import Table, columns_of
 
 # A column takes more than a row, because the answer and its report have an entry for each.
 _BYTES_PER_COLUMN = 512
+
+_NO_LIMIT = ("inf", "Inf", "INF", "infinity", "Infinity", "-", "none", "None")
 
 
 class Columns(NamedTuple):
@@ -202,6 +205,17 @@ class Dataset:
                 f"{values[wrong][0]:g} must {'not be negative' if zero_allowed else 'be positive'}"
             )
             raise self.table.error(int(wrong.argmax()), column, cause)
+        return values
+
+    def limits(self, column: int, none: float) -> NDArray[Any]:
+        """One column of numbers from 0 up, where a missing cell or an infinite one is `none`."""
+        if self.table is None:
+            return np.nan_to_num(self.vector(column), nan=none, posinf=none)
+        gaps = self.table.missing(column) | self.table.rows_with(column, _NO_LIMIT)
+        given, values = copy.copy(self), np.full(self.height, none)
+        if not gaps.all():
+            given.table = self.table.only_rows(np.flatnonzero(~gaps))
+            values[~gaps] = given.amounts(column, zero_allowed=True)
         return values
 
     def row_names(self, columns: Columns) -> list[str] | None:

@@ -12,6 +12,8 @@ namespace {
 // plain sum too much, and a value under the second is a rounded zero.
 constexpr double kWide = 1e4;
 constexpr double kDust = 1e-12;
+// An offer goes over the rows and the columns several times, and the engines pace theirs by that.
+constexpr double kPassesOfOffer = 3;
 
 }  // namespace
 
@@ -50,6 +52,7 @@ void Referee::offer(const piecewise::Trial& trial, bool is_vertex) {
     const std::optional<SparseVector> x = translation_.point_of(trial.fit);
     if (!x) return;
     fit_ = trial.fit;
+    spent_ += kPassesOfOffer * piecewise::pass_cost(translation_.program().matrix());
     const std::optional<SparseVector> cleaned = translation_.point_of(trial.fit, kDust);
     if (cleaned && cleaned->values != x->values) {
         proof_.offer_point(*cleaned, true);
@@ -98,6 +101,7 @@ double Referee::offer_dual(const SparseVector& z) {
 }
 
 double Referee::offer_exactly_this(const SparseVector& z) {
+    spent_ += kPassesOfOffer * piecewise::pass_cost(translation_.program().matrix());
     const Folding& folding = translation_.folding();
     const Index cols = problem_.cols();
     Combination combination{translation_.dual_of(z)};

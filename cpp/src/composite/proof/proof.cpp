@@ -9,8 +9,6 @@
 
 namespace corewolfe::composite {
 
-using piecewise::as_good;
-
 Proof::Proof(const Problem& problem, double tol, Context& context, Certificate& certificate)
     : problem_(problem),
       tol_(tol),
@@ -32,6 +30,11 @@ Proof::Proof(const Problem& problem, double tol, Context& context, Certificate& 
         static_cast<void>(prover_.minimize(std::vector(problem.cols(), sign)));
 }
 
+/// Where far rows leave two values alike, the later comes from the more settled solve.
+bool Proof::wins(double value, double best) const {
+    return clipped_.empty() ? value <= best : piecewise::as_good(value, best);
+}
+
 /// What a point gains by the misses that it is allowed.
 double Proof::price_of(const Reached& reached) const {
     double price = 0;
@@ -51,7 +54,7 @@ Atom Proof::offer_point(SparseVector x, bool preferred) {
     const bool better =
         !std::isfinite(found.value)
             ? !feasible() && found.violation <= reached_.violation
-            : as_good(found.value + 2 * price_of(found), to_beat) ||
+            : wins(found.value + 2 * price_of(found), to_beat) ||
                   // Any point that is zero is as good as another, if zero is the least.
                   (found.is_zero && !reached_.is_zero && reached_.value > 0);
     if (better && (found.is_zero || !certificate_.is_zero())) {
@@ -156,7 +159,7 @@ void Proof::offer_zero() {
 
 double Proof::keep_if_better(const Combination& combination, Proven proven) {
     const double bound = prover_.paid(proven, x_);
-    if (proven.is_zero || (!certificate_.is_zero() && bound > -kInfinity && as_good(-bound, -bound_))) {
+    if (proven.is_zero || (!certificate_.is_zero() && bound > -kInfinity && wins(-bound, -bound_))) {
         dual_ = combination;
         proven_ = std::move(proven);
         bound_ = bound;

@@ -59,6 +59,7 @@ public:
     [[nodiscard]] Result completed(Result result) const;
 
 private:
+    [[nodiscard]] bool wins(double value, double best) const;
     [[nodiscard]] double price_of(const Reached& reached) const;
     void clip(std::span<const double> image);
     [[nodiscard]] double hidden_gap() const;

@@ -29,7 +29,6 @@ public:
     /// Whenever the submatrix has been loaded.
     void refocus() { rows_.load(program_, part_); }
 
-    double pace() const { return columns_.pace; }
     struct Plan {
         Index fewest_epochs = 0;
         Index most_epochs = 0;

@@ -101,7 +101,6 @@ bool FirstOrder::run_round() {
         return false;
 
     evaluate();
-    if (std::getenv("TRACE")) std::fprintf(stderr, "round epochs %ld rows %zu cols %zu active %ld pace %.2e\n", epochs_, part_.rows.size(), part_.cols.size(), active(), ascent_.pace());
     movement_ = Movement::between(before, point_, program_);
     unrest_ = std::min(
         1.0, relative_change(before.fit.x, point_.fit.x) + overshoot(program_, point_, part_.cols));
