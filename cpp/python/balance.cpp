@@ -9,9 +9,10 @@ class Balance {
 public:
     Balance(const py::object& supply, const Array<double>& requirements,
             const Array<double>& prices, const std::optional<Array<double>>& attribute_limits,
- const std::optional<Array<double>>& product_limits)
+            const std::optional<Array<double>>& product_limits)
         : supply_(supply), problem_(without_gil([&] {
-              return BalancedDevelopment(supply_.view, span_of(requirements), span_of(prices), {span_of(attribute_limits), span_of(product_limits)});
+              return BalancedDevelopment(supply_.view, span_of(requirements), span_of(prices),
+                                         {span_of(attribute_limits), span_of(product_limits)});
           })) {}
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {

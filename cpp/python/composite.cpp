@@ -96,7 +96,8 @@ public:
 private:
     MatrixView matrix(py::handle given) { return matrices_.emplace_back(given.attr("A")).view; }
     std::span<const double> vector(py::handle given, const char* name) {
-        return span_of(vectors_.emplace_back(given.attr(name).cast<std::optional<Array<double>>>()));
+        return span_of(
+            vectors_.emplace_back(given.attr(name).cast<std::optional<Array<double>>>()));
     }
 
     Term term_of(py::handle given) {

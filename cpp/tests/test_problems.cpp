@@ -87,7 +87,8 @@ TEST(problems_with_no_optimum_have_rays) {
     CHECK(conflict.status == Status::infeasible && conflict.multipliers[0][0] > 0);
     CHECK(near(conflict.multipliers[0][0], -conflict.multipliers[1][0]));
     const Result endless = solve(Composite({{Linear{ones}}}, nullptr, {under}));
-    CHECK(endless.status == Status::unbounded && endless.ray.dense()[0] + endless.ray.dense()[1] < 0);
+    CHECK(endless.status == Status::unbounded &&
+          endless.ray.dense()[0] + endless.ray.dense()[1] < 0);
 
     const std::vector<double> prices{1, 3};
     const std::vector<double> stocks{0.5, 9};

@@ -59,7 +59,15 @@ class Median:
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
 class Balance:
-    def __init__(self, supply: Matrix, requirements: Vector, prices: Vector, attribute_limits: Vector | None, product_limits: Vector | None, /) -> None: ...
+    def __init__(
+        self,
+        supply: Matrix,
+        requirements: Vector,
+        prices: Vector,
+        attribute_limits: Vector | None,
+        product_limits: Vector | None,
+        /,
+    ) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
 class Domain:

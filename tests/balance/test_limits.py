@@ -46,7 +46,9 @@ def test_random_problems_match_highs():
     assert len(statuses) == 2
 
 
-FOODS = pd.DataFrame({"oats": [4, 1, 0], "ham": [8, 6, 9], "beans": [3, 2, 1]}, ["kcal", "fat", "salt"])
+FOODS = pd.DataFrame(
+    {"oats": [4, 1, 0], "ham": [8, 6, 9], "beans": [3, 2, 1]}, ["kcal", "fat", "salt"]
+)
 PRICES = [1, 1, 2]
 
 
@@ -60,13 +62,17 @@ def test_limits_are_matched_by_name_and_show_in_the_result(tmp_path):
     assert seen[-1].bound == pytest.approx(1 / 5) == result.history.bound[-1]
     result.save(tmp_path / "plan")
     cw.verify(problem, cw.load(tmp_path / "plan"))
-    assert solve_quietly(cw.BalancedDevelopment(FOODS, [24, 1, 1], PRICES), warm_start=result).converged
+    assert solve_quietly(
+        cw.BalancedDevelopment(FOODS, [24, 1, 1], PRICES), warm_start=result
+    ).converged
     assert solve_quietly(problem, warm_start=result).cost == pytest.approx(5)
 
 
 def test_a_conflict_is_named():
     problem = cw.BalancedDevelopment(FOODS, [24, 0, 0], PRICES, attribute_limits=[np.inf, 5, 9])
-    with pytest.warns(cw.ConvergenceWarning, match="enough of kcal and no more than the limit of fat"):
+    with pytest.warns(
+        cw.ConvergenceWarning, match="enough of kcal and no more than the limit of fat"
+    ):
         result = cw.solve(problem)
     assert (result.status, result.cost, result.plan.any()) == ("infeasible", np.inf, False)
 

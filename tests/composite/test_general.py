@@ -85,7 +85,9 @@ def sum_over(domain, seed, names):
     ours, constraints = domain_pair(domain, maker.g, maker.x)
     theirs = sum((k + 1) * term for k, (_, term) in enumerate(pairs))
     objective = sum((k + 1) * term for k, (term, _) in enumerate(pairs))
-    return cw.Composite(objective, ours), cp.Problem(cp.Minimize(theirs), constraints).solve(cp.CLARABEL)
+    return cw.Composite(objective, ours), cp.Problem(cp.Minimize(theirs), constraints).solve(
+        cp.CLARABEL
+    )
 
 
 @pytest.mark.parametrize("domain", ["L2Ball", "ConvexHull", "LinearOracle", "Product"])
@@ -129,7 +131,9 @@ def test_oracles_add_to_each_other_and_to_built_in_terms():
     assert_solved(result, expected.objective, 1e-9)
     assert len(result.dual) == 5 + 4 + 5
     with pytest.raises(cw.VerificationError):
-        cw.verify(problem, replace(result, bound=result.bound + 1e-7, objective=inf, status="stopped"))
+        cw.verify(
+            problem, replace(result, bound=result.bound + 1e-7, objective=inf, status="stopped")
+        )
 
 
 def test_multipliers_are_the_rates_at_which_the_optimum_falls():
@@ -161,7 +165,9 @@ def test_a_conflict_names_its_constraints_and_no_others():
         LinearConstraint([[1, 0, 1], [1, 2, 0]], -inf, [9, 3]),
     ]
     problem = cw.Composite(cw.Linear([1, 1, 1]), cw.Box(0, inf), constraints=constraints)
-    named = "lower limit of row 0 of constraint 0; the upper limit of row 1 of constraint 2; the dom"
+    named = (
+        "lower limit of row 0 of constraint 0; the upper limit of row 1 of constraint 2; the dom"
+    )
     with pytest.warns(cw.ConvergenceWarning, match=f"infeasible: .*{named}"):
         result = cw.solve(problem)
     assert (result.objective, result.bound, result.gap, result.converged) == (inf, inf, 0, False)

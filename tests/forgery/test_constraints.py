@@ -69,7 +69,9 @@ def test_a_ray_belongs_to_its_problem():
     refused(problem(2, 1.5), ray, "a value is finite", objective=0.0)
     refused(problem(0.5, 1), conflict, "has no limit", multipliers=(-conflict.multipliers[0],))
     refused(problem(0.5, 1), conflict, "multipliers for 0", multipliers=())
-    boxed = cw.Composite(cw.Linear([1, 1.5]), cw.Box(-1e30, 1e30), constraints=LinearConstraint([[1, 1], [1, 1]]))
+    boxed = cw.Composite(
+        cw.Linear([1, 1.5]), cw.Box(-1e30, 1e30), constraints=LinearConstraint([[1, 1], [1, 1]])
+    )
     refused(boxed, ray, "leaves the domain")
 
 

@@ -85,7 +85,8 @@ void set_limits(Diet& diet, const BalanceLimits& limits) {
                                           "rows in A", "the requirement");
     diet.most_products = checked_limits(limits.products, std::vector<double>(diet.prices.size()),
                                         "product_limits", "columns in A", "zero");
-    if (const auto none = std::ranges::find(diet.most_attributes, 0.0); none != diet.most_attributes.end())
+    if (const auto none = std::ranges::find(diet.most_attributes, 0.0);
+        none != diet.most_attributes.end())
         reject("attribute_limits must be positive, but row ", none - diet.most_attributes.begin(),
                " is 0; to rule an attribute out, limit the products that have it to 0");
     std::ranges::replace(diet.requirements, 0.0, -kInfinity);

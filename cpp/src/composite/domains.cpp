@@ -19,7 +19,9 @@ class BuiltIn : public Domain {
 public:
     [[nodiscard]] virtual std::span<const DomainPtr> parts() const { return {}; }
     /// Appends its coordinates.
-    virtual void describe(Outline& outline) const { outline.add_run(size(), Outline::Shape::other); }
+    virtual void describe(Outline& outline) const {
+        outline.add_run(size(), Outline::Shape::other);
+    }
 };
 
 class Sized : public BuiltIn {
@@ -157,7 +159,8 @@ std::span<const DomainPtr> checked_parts(std::span<const DomainPtr> parts) {
 
 void describe_any(const Domain& domain, Outline& outline) {
     const auto* ours = dynamic_cast<const BuiltIn*>(&domain);
-    ours != nullptr ? ours->describe(outline) : outline.add_run(domain.size(), Outline::Shape::other);
+    ours != nullptr ? ours->describe(outline)
+                    : outline.add_run(domain.size(), Outline::Shape::other);
 }
 
 class Product final : public BuiltIn {
@@ -202,7 +205,9 @@ public:
             if (member->size() != size())
                 reject("the members of a convex hull have sizes ", size(), " and ", member->size());
             if (!Outline::of(*member).bounded())
-                reject("the members of a convex hull must be bounded, but a box has an infinite limit");
+                reject(
+                    "the members of a convex hull must be bounded, but a box has an infinite "
+                    "limit");
         }
     }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {

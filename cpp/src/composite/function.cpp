@@ -78,7 +78,8 @@ void Function::admit(std::span<double> y) const {
     }
     if (kind != Kind::top) return;
     const double total = norm_1(y);
-    if (!absolute() && !(is_maximum() && total > 0)) return make_up_sum(y, multiple, [&](Index i) { return std::pair(0.0, upper(i)); });
+    if (!absolute() && !(is_maximum() && total > 0))
+        return make_up_sum(y, multiple, [&](Index i) { return std::pair(0.0, upper(i)); });
     const double excess = total / multiple - 1;
     if ((absolute() ? excess : std::abs(excess)) > 2 * kEpsilon) scale(y, multiple / total);
 }

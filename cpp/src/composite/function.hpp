@@ -88,8 +88,9 @@ struct Function {
                      ExactEntry& sum) const;
 };
 
-/// Moves values that are not negative, within the limits that `range` gives for each, until they add
-/// up to `total`. Those that are strictly within them move if they suffice, which keeps the support.
+/// Moves values that are not negative, within the limits that `range` gives for each, until they
+/// add up to `total`. Those that are strictly within them move if they suffice, which keeps the
+/// support.
 template <class Range>
 void make_up_sum(std::span<double> values, double total, const Range& range) {
     for (const bool any : {false, true}) {

@@ -91,7 +91,8 @@ Function function_of(const LinearConstraint& constraint, const std::string& name
                       .map = map_of(constraint.a, constraint.transposed, name),
                       .least = constraint.lower,
                       .most = constraint.upper};
-    for (const auto& [side, label] : {std::pair{function.least, "lower"}, {function.most, "upper"}}) {
+    for (const auto& [side, label] :
+         {std::pair{function.least, "lower"}, {function.most, "upper"}}) {
         if (!side.empty())
             check_length(std::ssize(side), function.map->rows(), name + label, "rows in A");
     }
@@ -108,7 +109,8 @@ Problem::Problem(std::vector<Function> checked, DomainPtr set)
         const double weight = function.weights.empty() ? static_cast<double>(function.size)
                                                        : norm_1(function.weights);
         const bool whole = function.kind == Kind::top || function.kind == Kind::oracle;
-        function.lipschitz = whole ? function.multiple : std::max(function.upper_slope, -function.lower_slope) * weight;
+        function.lipschitz = whole ? function.multiple
+                                   : std::max(function.upper_slope, -function.lower_slope) * weight;
     }
 }
 

@@ -1,7 +1,8 @@
+#include "composite/polyhedral/solve.hpp"
+
 #include <utility>
 
 #include "composite/master/vertex_search.hpp"
-#include "composite/polyhedral/solve.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe {

@@ -57,7 +57,8 @@ public:
         Index column = kNone;
         double value = 0;
     };
-    /// For each row. It is empty if all have several, or if a probe of a dense matrix finds no zero.
+    /// For each row. It is empty if all have several, or if a probe of a dense matrix finds no
+    /// zero.
     [[nodiscard]] std::vector<Sole> sole_entries(Context& context) const;
 
 private:

@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "matrix/csr_matrix.hpp"
 #include "matrix/dense_matrix.hpp"
 #include "matrix/sparse_vector.hpp"
 
@@ -41,7 +42,8 @@ Stack::Stack(std::vector<Part> parts, Columns columns)
       parts_(std::move(parts)),
       columns_(std::move(columns)),
       dense_(2 * count_stored(parts_, true) > stored()) {
-    for (Index first = 0; Part& part : parts_) part.first = std::exchange(first, first + part.size());
+    for (Index first = 0; Part& part : parts_)
+        part.first = std::exchange(first, first + part.size());
     if (!columns_.repeated.empty()) repeats_ = positions_in(columns_.repeated, columns_.base);
 }
 
@@ -193,8 +195,11 @@ std::unique_ptr<Matrix> Stack::copy(std::span<const Index> rows, std::span<const
         return std::make_unique<DenseMatrix<double>>(std::move(values), block.cols(), block.rows(),
                                                      Layout::column_major);
     }
-    return std::make_unique<CsrMatrix<double, Index>>(sparse_copy(rows, cols, context),
-                                                      std::ssize(cols));
+    auto [values, columns, starts] = sparse_copy(rows, cols, context);
+    using Copy = CsrMatrix<double, Index>;
+    return std::make_unique<Copy>(
+        Copy::Arrays{std::move(values), {columns.begin(), columns.end()}, std::move(starts)},
+        std::ssize(cols));
 }
 
 Stack::SparseRows Stack::sparse_copy(std::span<const Index> rows, std::span<const Index> cols,
@@ -218,12 +223,12 @@ Stack::SparseRows Stack::sparse_copy(std::span<const Index> rows, std::span<cons
     arrays.values.resize(starts.back());
     arrays.columns.resize(starts.back());
     std::vector<Index> ends = starts;
-    each([&](Index l, Index k, double value) {
+    each([&](Index l, std::int32_t k, double value) {
         arrays.columns[ends[l]] = k;
         arrays.values[ends[l]++] = value;
     });
     // A repeated column comes just after its base, and so out of order.
-    std::vector<std::pair<Index, double>> entries;
+    std::vector<std::pair<std::int32_t, double>> entries;
     for (std::size_t l = 0; l < rows.size() && !columns_.repeated.empty(); ++l) {
         entries.clear();
         for (Index p = starts[l]; p < starts[l + 1]; ++p)

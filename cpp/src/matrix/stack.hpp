@@ -1,7 +1,6 @@
 // A matrix made of the rows of several maps, which stay where they lie.
 #pragma once
 
-#include "matrix/csr_matrix.hpp"
 #include "matrix/linear_map.hpp"
 
 namespace corewolfe {
@@ -64,7 +63,11 @@ public:
                                                std::span<const Index> cols,
                                                Context& context) const override;
 
-    using SparseRows = CsrMatrix<double, Index>::Arrays;
+    struct SparseRows {
+        std::vector<double> values;
+        std::vector<std::int32_t> columns;
+        std::vector<Index> row_starts;
+    };
     /// As `copy`, whatever the density. The rows must not repeat.
     [[nodiscard]] SparseRows sparse_copy(std::span<const Index> rows, std::span<const Index> cols,
                                          Context& context) const;

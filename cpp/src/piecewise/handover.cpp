@@ -69,7 +69,8 @@ double Handover::opening_cost(Index columns, double doubt) const {
     double loaded = rows + k;
     for (std::size_t kind = 0; kind < program_.kind_weights.size(); ++kind)
         loaded -= program_.terms.kinds[kind].constrains() ? program_.kind_weights[kind] : 0;
-    const double held = std::min(rows, 2 * kBandWidth * doubt * std::sqrt(k * std::clamp(loaded, k, std::max(rows, k))));
+    const double held = std::min(
+        rows, 2 * kBandWidth * doubt * std::sqrt(k * std::clamp(loaded, k, std::max(rows, k))));
     return kPassesSavedIfTall * pass_ + kPivotsPerFree * k * lp::pivot_cost(k, held);
 }
 
@@ -184,7 +185,8 @@ Engine Handover::after_pivots(double work) {
     return Engine::first_order;
 }
 
-std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double gap, double budget) {
+std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double gap,
+                                            double budget) {
     if (gap < kRoundingGap) return std::nullopt;
     allowed_[static_cast<int>(stalled)] = stalled == Engine::interior && plan_.raise_precision();
     most_on_pivots_ = kInfinity;
@@ -192,7 +194,8 @@ std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double
     if (interior_within(std::min(simplex, budget))) return Engine::interior;
     if (simplex < std::min(kLongestWait, budget)) return Engine::simplex;
     if (interior_within(budget)) return Engine::interior;
-    if (stalled == Engine::simplex || gap < kGapOfRounds || std::isfinite(budget)) return std::nullopt;
+    if (stalled == Engine::simplex || gap < kGapOfRounds || std::isfinite(budget))
+        return std::nullopt;
     return allows(Engine::first_order) ? std::optional(Engine::first_order) : std::nullopt;
 }
 

@@ -26,8 +26,7 @@ public:
     [[nodiscard]] double doubt_from_cold() const;
     /// Whether the simplex should start, from a fit with this many columns in use. A warm one also
     /// tells how many rows have a multiplier.
-    [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support,
-                                           bool warm);
+    [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support, bool warm);
 
     /// Whether nobody would wait for a basis of this size.
     [[nodiscard]] bool is_instant(Index active) const;
@@ -37,7 +36,8 @@ public:
     /// To be told the simplex's work as it goes.
     [[nodiscard]] Engine after_pivots(double work);
     /// The engine that may yet help once one has stalled at this gap, with so many columns in use.
-    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap, double budget);
+    [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap,
+                                                    double budget);
 
     [[nodiscard]] bool can_pivot() const { return allows(Engine::simplex); }
     [[nodiscard]] Plan& plan() { return plan_; }

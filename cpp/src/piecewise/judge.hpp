@@ -44,7 +44,8 @@ public:
     [[nodiscard]] virtual const Fit& fit() const = 0;
     /// Of the best objective, with far residuals clipped. It is infinite until a fit is feasible.
     [[nodiscard]] virtual double objective_size() const = 0;
-    /// Whether the gap is tiny beside the objective's terms, and the tolerance under their rounding.
+    /// Whether the gap is tiny beside the objective's terms, and the tolerance under their
+    /// rounding.
     [[nodiscard]] virtual bool is_out_of_digits() const { return false; }
     /// What in the data may keep the gap open, if anything is known to.
     [[nodiscard]] virtual std::string obstacle() const = 0;

@@ -56,7 +56,8 @@ void Solver::start_from_sample(Index thinning) {
     const double error = static_cast<double>(sample.cols()) / static_cast<double>(sample.rows());
     constexpr Index kMostSteps = 200;
     Certificate certificate;
-    ProgramIteration solver(sample, std::min(kRoughTol, kShareOfError * error), context_, certificate);
+    ProgramIteration solver(sample, std::min(kRoughTol, kShareOfError * error), context_,
+                            certificate);
     solver.run(kMostSteps, Goal::guide);
     trial_.fit = solver.proof().fit();
     trial_.evaluate(program_, context_);
@@ -174,7 +175,7 @@ bool Solver::change_engine() {
         interior_ ? Engine::interior : (simplex_ ? Engine::simplex : Engine::first_order);
     const std::optional<Engine> next =
         handover_.after_stall(stalled, judge_.fit().x.nonzeros(), certificate_.relative_gap(),
- judge_.is_out_of_digits() ? kLastTry : kInfinity);
+                              judge_.is_out_of_digits() ? kLastTry : kInfinity);
     if (next) start_afresh(*next);
     return next.has_value();
 }
@@ -304,6 +305,9 @@ void Solver::run(Index most_steps, Goal goal) {
 }
 
 std::string Solver::stall_cause() const {
+    if (first_order_ && !interior_stalled_ && program_.stack() != nullptr)
+        return "first-order steps have stopped closing the gap, and the problem is too large for "
+               "the other engines; raise tol";
     if (first_order_ && !interior_stalled_) {
         return "first-order steps have stopped closing the gap, and too many features are active "
                "for the other engines; make the penalty heavier or the largest weights smaller, or "

@@ -109,7 +109,8 @@ struct Terms {
 
     [[nodiscard]] bool linear() const { return std::ranges::all_of(kinds, &RowKind::linear); }
     [[nodiscard]] bool curved() const {
-        return !curvatures.empty() || std::ranges::any_of(kinds, [](const RowKind& kind) { return kind.curvature > 0; });
+        return !curvatures.empty() ||
+               std::ranges::any_of(kinds, [](const RowKind& kind) { return kind.curvature > 0; });
     }
     [[nodiscard]] bool constrained() const {
         return std::ranges::any_of(kinds, &RowKind::constrains);
@@ -130,7 +131,8 @@ struct Terms {
     [[nodiscard]] double cost_of(const Fit& fit) const;
 
     void fields(const auto& visit) {
-        visit(kinds, intercept_costs, penalty, factors, costs, lowest, highest, normalised, curvatures);
+        visit(kinds, intercept_costs, penalty, factors, costs, lowest, highest, normalised,
+              curvatures);
     }
 };
 

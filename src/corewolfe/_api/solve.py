@@ -7,7 +7,14 @@ from typing import Any, get_args
 from corewolfe._api.log import IterationLog
 from corewolfe._base.methods import Corrective, Method
 from corewolfe._base.problem import Problem, Request, ResultT, check_problem
-from corewolfe._base.result import NO_OPTIMUM, ConvergenceWarning, Progress, Result, Status, relative_gap
+from corewolfe._base.result import (
+    NO_OPTIMUM,
+    ConvergenceWarning,
+    Progress,
+    Result,
+    Status,
+    relative_gap,
+)
 from corewolfe._data.arrays import as_integer, as_real, as_threads
 
 _METHODS = get_args(Method)

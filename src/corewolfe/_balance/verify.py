@@ -19,7 +19,13 @@ from corewolfe._base.proof import (
 )
 from corewolfe._base.result import NO_OPTIMUM, Status
 from corewolfe._data.arrays import Matrix, Vector
-from corewolfe._data.exact import EPSILON, accurate_times, exact_dot, exact_sum, exact_transposed_times
+from corewolfe._data.exact import (
+    EPSILON,
+    accurate_times,
+    exact_dot,
+    exact_sum,
+    exact_transposed_times,
+)
 
 
 def verify_balance(A: Matrix, requirements: Vector, prices: Vector, result: BalanceResult) -> bool:

@@ -10,27 +10,36 @@ from corewolfe._composite.domains import (
     Product,
     Simplex,
 )
-from corewolfe._composite.objectives import CVaR, Hinge, L1Norm, Linear, LInfNorm, MaxAffine, Oracle, SumOfSquares
+from corewolfe._composite.objectives import (
+    CVaR,
+    Hinge,
+    L1Norm,
+    Linear,
+    LInfNorm,
+    MaxAffine,
+    Oracle,
+    SumOfSquares,
+)
 from corewolfe._composite.problem import Composite
 from corewolfe._composite.result import CompositeResult
 
 __all__ = [
     "Box",
     "CVaR",
-    "Hinge",
-    "Linear",
-    "SumOfSquares",
     "CappedSimplex",
     "Composite",
     "CompositeResult",
     "ConvexHull",
+    "Hinge",
     "L1Ball",
     "L1Norm",
     "L2Ball",
     "LInfNorm",
+    "Linear",
     "LinearOracle",
     "MaxAffine",
     "Oracle",
     "Product",
     "Simplex",
+    "SumOfSquares",
 ]

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
 from corewolfe._base.proof import DRIFT
+from corewolfe._composite.maps import compact
 from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vector
 from corewolfe._data.frames import Names, in_order_of, names_of, order_by_name
 
@@ -121,9 +122,9 @@ class Box(Domain):
         self._sized = lower.ndim + upper.ndim > 0
         if lower.ndim == 0 or upper.ndim == 0:
             lower, upper = np.atleast_1d(*np.broadcast_arrays(lower, upper))
-        self._lower = as_vector(lower, "lower").copy()
-        self.n = len(self._lower)
-        self._upper = as_vector(upper, "upper", self.n, "in lower").copy()
+        self.n = len(lower := as_vector(lower, "lower"))
+        self._lower = compact(lower, self.n)
+        self._upper = compact(as_vector(upper, "upper", self.n, "in lower"), self.n)
         self._compile()
 
     def _compile(self) -> _core.Domain:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._data.arrays import Matrix, as_matrix, check_structure
+from corewolfe._data.arrays import Matrix, Vector, as_matrix, check_structure
 
 
 @contextmanager
@@ -18,6 +18,12 @@ def naming(owner: str) -> Iterator[None]:
         if type(error) not in (TypeError, ValueError):
             raise
         raise type(error)(f"{owner}: {error}") from None
+
+
+def compact(vector: Vector, size: int) -> Vector:
+    """A copy of this size, which takes no memory if all its entries are the same."""
+    same = len(vector) > 0 and vector.min() == vector.max()
+    return np.broadcast_to(vector[0], size) if same else vector.copy()
 
 
 class HasMatrix:

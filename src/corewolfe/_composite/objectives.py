@@ -20,7 +20,7 @@ from corewolfe._base.proof import (
 )
 from corewolfe._composite.constraints import affine_minorant
 from corewolfe._composite.domains import Domain
-from corewolfe._composite.maps import HasMatrix, naming
+from corewolfe._composite.maps import HasMatrix, compact, naming
 from corewolfe._composite.sums import Description, Minorant, Term, Value
 from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_real, as_vector
 from corewolfe._data.exact import EPSILON, accurate_times, exact_dot, exact_transposed_times
@@ -40,13 +40,14 @@ class OfAffineMap(HasMatrix, Term):
             self._take_matrix(A)
             if 0 in self._shape:
                 raise ValueError(f"A is empty: its shape is {self._shape}")
-            self._feature_names, self._b = names_of(A), self._by_row(A, b, "b", 0)
+            self._feature_names, self._b = names_of(A), self._by_row(A, b, "b", 0.0)
 
     def _by_row(self, A: Matrix, values: ArrayLike | None, name: str, default: float) -> Vector:
         rows, values = self._shape[0], beside_rows(A, values, name, "A")
-        if values is None:
-            return np.full(rows, float(default))
-        return as_vector(values, name, rows, "rows in A").copy()
+        vector = (
+            np.full(1, default) if values is None else as_vector(values, name, rows, "rows in A")
+        )
+        return compact(vector, rows)
 
     @abstractmethod
     def _subgradient(self, image: Vector) -> Vector: ...
@@ -70,9 +71,11 @@ class OfAffineMap(HasMatrix, Term):
         return matched
 
     def _describe(self, multiple: float) -> Description:
-        return Description(
-            self._kind, multiple, self._A, self._transposed, self._b, self._weights, self._level
-        )
+        b, weights = self._b if self._b.any() else None, self._weights
+        # Equal weights are a multiple, and a CVaR's are none.
+        if weights is not None and weights.strides == (0,) and 1e-100 < weights[0] < 1e100:
+            multiple, weights = multiple * (1 if self._kind == "CVaR" else weights[0]), None
+        return Description(self._kind, multiple, self._A, self._transposed, b, weights, self._level)
 
     def _dual_size(self, n: int) -> int:
         return len(self._b)
@@ -157,7 +160,7 @@ class _Weighted(OfAffineMap):
     ) -> None:
         super().__init__(A, b)
         with naming(self._kind):
-            self._weights = self._by_row(A, weights, "weights", 1)
+            self._weights = self._by_row(A, weights, "weights", 1.0)
 
 
 class L1Norm(_Weighted):

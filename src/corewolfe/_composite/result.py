@@ -45,9 +45,11 @@ class CompositeResult(Result):
 
     def _entries(self) -> dict[str, Any]:
         entries = super()._entries()
-        return entries | {f"multipliers.{k}": y for k, y in enumerate(entries.pop("multipliers"))} | {
-            "multipliers": len(self.multipliers) or None
-        }
+        return (
+            entries
+            | {f"multipliers.{k}": y for k, y in enumerate(entries.pop("multipliers"))}
+            | {"multipliers": len(self.multipliers) or None}
+        )
 
     def _format_version(self) -> int:
         return 3 if self.multipliers else super()._format_version()

@@ -62,7 +62,9 @@ def verify_composite(
         if of_terms is None:
             raise VerificationError("minorants does not repeat its answers, so dual is unproven")
     whole = _added(of_terms, of_constraints)
-    is_norm = all(term._is_norm or (k == 0 and not isinstance(term, Oracle)) for k, term in problem.terms)
+    is_norm = all(
+        term._is_norm or (k == 0 and not isinstance(term, Oracle)) for k, term in problem.terms
+    )
     proven = lowest(problem, whole, x, of_terms)
     require_lower_bound(result.bound, max(proven, 0) if is_norm else proven)
     return is_zero and (is_norm or proves_zero(problem, whole, x, of_terms))

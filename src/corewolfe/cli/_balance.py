@@ -25,7 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "table", metavar="TABLE", help="a product in each row, an attribute in each column"
     )
     parser.add_argument(
-        "requirements", metavar="REQUIREMENTS", help="lines of an attribute, its least amount and perhaps its most"
+        "requirements",
+        metavar="REQUIREMENTS",
+        help="lines of an attribute, its least amount and perhaps its most",
     )
     parser.add_argument(
         "--price",
@@ -129,8 +131,11 @@ def run(arguments: Namespace) -> int:
         if (lacking := (np.ravel((supply > 0).sum(axis=1)) == 0) & (requirements > 0)).any():
             raise ValueError(f"no product supplies {attributes[lacking.argmax()]}")
         problem = BalancedDevelopment(
-            supply, requirements, np.ones(supply.shape[1]) if price is None else data.amounts(price),
- attribute_limits=most, product_limits=None if limit is None else data.limits(limit, np.inf),
+            supply,
+            requirements,
+            np.ones(supply.shape[1]) if price is None else data.amounts(price),
+            attribute_limits=most,
+            product_limits=None if limit is None else data.limits(limit, np.inf),
         )
         data.tell(
             Columns(columns, names),

@@ -1,4 +1,5 @@
-// The default method where a term or the domain is known only by its oracle: the master, grown on both sides.
+// The default method where a term or the domain is known only by its oracle: the master, grown on
+// both sides.
 #include <algorithm>
 #include <utility>
 
@@ -28,7 +29,8 @@ public:
     StepReport step() override {
         if (!std::exchange(loaded_, true)) {
             const std::vector<double>& dual = proof_.dual().dual;
-            const Index count = kFewestPieces + 2 * (std::ssize(dual) - std::ranges::count(dual, 0.0));
+            const Index count =
+                kFewestPieces + 2 * (std::ssize(dual) - std::ranges::count(dual, 0.0));
             search_.master().load(base_.x, search_.pieces().missing(base_.image, {}, 0, count));
         }
         Master& master = search_.master();
@@ -36,6 +38,7 @@ public:
         const double bound_before = certificate_.bound();
         solved_ = master.solve();
         const Atom atom = proof_.offer_point(master.x());
+        offer_origin_if_near(atom.x);
         StepReport report{.coreset_size = atom.x.nonzeros(), .active = master.active()};
 
         // Anything nearer than this to the master's own value would change nothing.
@@ -67,6 +70,17 @@ public:
     [[nodiscard]] Index default_max_iter() const override { return 20'000; }
 
 private:
+    /// Tangents would close in on an optimum at the origin for ever, since nothing there is
+    /// rounding.
+    void offer_origin_if_near(const SparseVector& x) {
+        constexpr double kNear = 1e-40;
+        if (x.nonzeros() == 0 || norm_1(x.values) > kNear * proof_.prover().reach()) return;
+        for (Index j = 0; j < x.size; ++j) {
+            if (proof_.problem().outline.anchor(j) != 0) return;
+        }
+        proof_.offer_point({x.size});
+    }
+
     std::vector<Piece> missing_pieces(const Atom& atom, double tolerance) {
         Pieces& source = search_.pieces();
         const Master& master = search_.master();
@@ -87,10 +101,9 @@ private:
 
     /// How much the objective may still gain. The gap alone would grow with the domain's width.
     [[nodiscard]] double at_stake() {
-        const double terms =
-            proof_.problem().is_norm()
-                ? certificate_.objective()
-                : proof_.magnitude(norm_1(proof_.x().values));
+        const double terms = proof_.problem().is_norm()
+                                 ? certificate_.objective()
+                                 : proof_.magnitude(norm_1(proof_.x().values));
         return terms > 0 ? std::min(certificate_.gap(), terms) : certificate_.gap();
     }
 
@@ -104,8 +117,7 @@ private:
         if (!too_fine && !(at_stake() * kMostRatio < std::min(master.unit(), focused_at_)))
             return false;
         if (!too_fine) focused_at_ = at_stake();
-        master.focus(proof_.x(),
-                     too_fine ? master.unit() * std::sqrt(kMostRatio) : at_stake());
+        master.focus(proof_.x(), too_fine ? master.unit() * std::sqrt(kMostRatio) : at_stake());
         return true;
     }
 

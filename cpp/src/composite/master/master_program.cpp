@@ -100,7 +100,8 @@ void Master::choose_scales(const Block& at_base, const Block& changes) {
     if (provisional_) {
         unit_ = std::numeric_limits<double>::min();
         for (Index l = 0; l < std::ssize(pieces_); ++l)
-            unit_ = std::max(unit_, std::abs(at_base(0, l) + pieces_[l].constant - centre_of(pieces_[l])));
+            unit_ = std::max(unit_,
+                             std::abs(at_base(0, l) + pieces_[l].constant - centre_of(pieces_[l])));
     } else {
         std::ranges::nth_element(sizes, sizes.begin() + std::ssize(sizes) / 2);
         unit_ = std::min(focus_, sizes[sizes.size() / 2]);
@@ -178,10 +179,11 @@ void Master::write_pieces(Index first, std::span<const double> at_base, const Bl
     for (Index l = 0; l < entries.cols(); ++l) {
         const Piece& piece = pieces_[first + l];
         const double scale = piece_scales_[first + l];
-        columns.push_back({.cost = (centre_of(piece) - (at_base[l] + piece.constant)) / scale / unit_,
-                           .lower = piece.lower * scale,
-                           .upper = piece.upper * scale,
-                           .value = piece.lower * scale});
+        columns.push_back(
+            {.cost = (centre_of(piece) - (at_base[l] + piece.constant)) / scale / unit_,
+             .lower = piece.lower * scale,
+             .upper = piece.upper * scale,
+             .value = piece.lower * scale});
         if (piece.sum != Piece::kNoSum) entries(piece.sum, l) = 1 / scale;
         for (Index v = 0; v < changes.rows(); ++v)
             entries(sum_rows() + v, l) = -changes(v, l) / scale / points_[v].scale;

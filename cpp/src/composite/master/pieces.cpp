@@ -244,8 +244,8 @@ Combination Pieces::smoothed(std::span<const double> image, double radius, Index
             const auto height = [&](const SourcePtr& source) {
                 return dot(source->minorant.slope, nearby) + source->minorant.offset;
             };
-            mean.sources.emplace_back(std::ranges::max(minorants_.near(term, nearby, 0), {}, height),
-                                      share);
+            mean.sources.emplace_back(
+                std::ranges::max(minorants_.near(term, nearby, 0), {}, height), share);
         }
         if (term.map) term.admit(y);
     }

@@ -38,7 +38,8 @@ std::vector<double> row_scales(const Stack::Part& part, std::span<const double> 
 
 }  // namespace
 
-std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double> guesses, Context& context) {
+std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double> guesses,
+                                Context& context) {
     const Index cols = std::ssize(guesses);
     std::vector<double> of_columns = std::move(guesses);
     for (double& guess : of_columns) guess = 1 / guess;
@@ -56,8 +57,8 @@ std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double
         if (median > 0) scale(norms, 1 / power_of_two(median));
         invert(norms);
         const bool settled = sweep == kMostSweeps || std::ranges::all_of(norms, [](double change) {
-            return change == 0 || (change <= kAlike && kAlike * change >= 1);
-        });
+                                 return change == 0 || (change <= kAlike && kAlike * change >= 1);
+                             });
         if (settled) break;
         for (Index j = 0; j < cols; ++j) of_columns[j] *= norms[j] > 0 ? norms[j] : 1;
     }

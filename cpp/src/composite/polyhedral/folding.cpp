@@ -21,50 +21,74 @@ double farthest_kink(const Function& term, std::span<const LinearMap::Sole> sole
 
 }  // namespace
 
+Folding::Values::Values(std::vector<double> values) : values_(std::move(values)) {
+    if (std::ranges::count(values_, values_[0]) == std::ssize(values_))
+        values_ = std::vector{values_[0]};
+}
+
 Folding::Folding(const Problem& problem, Context& context)
-    : problem_(problem), linear_costs_(problem.cols()), taken_(problem.rows()) {
+    : problem_(problem), taken_(problem.rows()) {
     const Outline& outline = problem.outline;
     // An l1 ball's columns are split in two, which a kink would not survive.
     std::vector<bool> split(problem.cols());
     for (const Outline::Run& run : outline.runs)
         std::fill_n(split.begin() + run.first, run.size, run.shape == Outline::Shape::l1_ball);
-    columns_.reserve(problem.cols());
+    std::vector<Column> columns;
+    columns.reserve(problem.cols());
     for (Index j = 0; j < problem.cols(); ++j)
-        columns_.push_back({outline.lower[j], outline.upper[j]});
+        columns.push_back({outline.lower[j], outline.upper[j]});
+    std::vector<double> costs(problem.cols());
     // The constraints come first, because the intervals decide what a kink is.
     for (auto k = static_cast<std::int32_t>(problem.functions.size()); k-- > 0;) {
         const Function& function = problem.functions[k];
-        if (function.kind == Kind::top) continue;
         if (function.kind == Kind::sum && function.lower_slope == function.upper_slope) {
             std::vector<double> y(function.size);
             function.admit(y);
-            function.map->add_rows(SparseVector::from_dense(y), linear_costs_, context);
+            function.map->add_rows(SparseVector::from_dense(y), costs, context);
             std::fill_n(taken_.begin() + function.first, function.size, true);
-            continue;
-        }
-        const std::vector<LinearMap::Sole> soles = function.map->sole_entries(context);
-        const double farthest = farthest_kink(function, soles);
-        for (Index i = 0; i < std::ssize(soles); ++i) {
-            if (soles[i].column == LinearMap::Sole::kNone && function.limit(i, -1) <= 0 &&
-                function.limit(i, 1) >= 0) {
-                taken_[function.first + i] = true;
-                if (function.offset(i) != 0) constants_.push_back({k, 0, i, 0});
-            }
-            if (soles[i].column < 0 || split[soles[i].column] || !function.counts(i)) continue;
-            const Folded folded{k, static_cast<std::int32_t>(soles[i].column), i, soles[i].value};
-            if (function.kind == Kind::squares) squares_.push_back(folded);
-            taken_[function.first + i] =
-                function.kind == Kind::squares ||
-                (function.kind == Kind::sum ? fold_kink(function, folded, farthest)
-                                            : fold_limits(function, folded));
+        } else if (function.kind != Kind::top) {
+            fold_rows(k, columns, split, context);
         }
     }
-    fold_squares();
-    for (Index j = 0; j < problem.cols(); ++j) columns_[j].cost += linear_costs_[j];
+    fold_squares(columns);
+    for (Index j = 0; j < problem.cols(); ++j) columns[j].cost += costs[j];
+    linear_costs_ = Values(std::move(costs));
+    const auto all = [&](double Column::* field) {
+        std::vector<double> values(columns.size());
+        std::ranges::transform(columns, values.begin(), field);
+        return Values(std::move(values));
+    };
+    lower_ = all(&Column::lower);
+    upper_ = all(&Column::upper);
+    centre_ = all(&Column::centre);
+    cost_ = all(&Column::cost);
+    penalty_ = all(&Column::penalty);
+    curvature_ = all(&Column::curvature);
 }
 
-bool Folding::fold_limits(const Function& constraint, const Folded& folded) {
-    Column& column = columns_[folded.column];
+void Folding::fold_rows(std::int32_t number, std::span<Column> columns,
+                        const std::vector<bool>& split, Context& context) {
+    const Function& function = problem_.functions[number];
+    const std::vector<LinearMap::Sole> soles = function.map->sole_entries(context);
+    const double farthest = farthest_kink(function, soles);
+    for (Index i = 0; i < std::ssize(soles); ++i) {
+        const auto [j, entry] = soles[i];
+        const Folded folded{number, static_cast<std::int32_t>(j), i, entry};
+        bool taken = false;
+        if (j == LinearMap::Sole::kNone) {
+            taken = function.limit(i, -1) <= 0 && function.limit(i, 1) >= 0;
+            if (function.offset(i) != 0) constants_.push_back(folded);
+        } else if (j >= 0 && !split[j] && function.counts(i)) {
+            if (function.kind == Kind::squares) squares_.push_back(folded);
+            taken = function.kind == Kind::squares ||
+                    (function.kind == Kind::sum ? fold_kink(function, folded, farthest, columns[j])
+                                                : fold_limits(function, folded, columns[j]));
+        }
+        taken_[function.first + i] = taken;
+    }
+}
+
+bool Folding::fold_limits(const Function& constraint, const Folded& folded, Column& column) {
     const double lower =
         std::max(column.lower, constraint.limit(folded.row, -folded.entry) / folded.entry);
     const double upper =
@@ -77,11 +101,11 @@ bool Folding::fold_limits(const Function& constraint, const Folded& folded) {
     return true;
 }
 
-bool Folding::fold_kink(const Function& term, const Folded& folded, double farthest) {
-    Column& column = columns_[folded.column];
+bool Folding::fold_kink(const Function& term, const Folded& folded, double farthest,
+                        Column& column) {
     const double kink = -term.offset(folded.row) / folded.entry;
-    const auto [before, after] = std::minmax(
-        {folded.entry * term.lower(folded.row), folded.entry * term.upper(folded.row)});
+    const auto [before, after] =
+        std::minmax({folded.entry * term.lower(folded.row), folded.entry * term.upper(folded.row)});
     if (kink <= column.lower || kink >= column.upper) {
         column.cost += kink <= column.lower ? after : before;
     } else if (std::abs(kink) > farthest || (column.penalty > 0 && kink != column.centre)) {
@@ -96,15 +120,15 @@ bool Folding::fold_kink(const Function& term, const Folded& folded, double farth
 }
 
 /// A column with no kink is centred where its squares are least, or else on its anchor.
-void Folding::fold_squares() {
-    std::vector<double> pulls(squares_.empty() ? 0 : columns_.size());
+void Folding::fold_squares(std::span<Column> columns) const {
+    std::vector<double> pulls(squares_.empty() ? 0 : columns.size());
     for (const Folded& folded : squares_) {
         const double stiffness = 2 * function_of(folded).upper(folded.row) * folded.entry;
-        columns_[folded.column].curvature += stiffness * folded.entry;
+        columns[folded.column].curvature += stiffness * folded.entry;
         pulls[folded.column] -= stiffness * function_of(folded).offset(folded.row);
     }
-    for (std::size_t j = 0; j < columns_.size(); ++j) {
-        Column& column = columns_[j];
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+        Column& column = columns[j];
         const double least = column.curvature > 0 ? pulls[j] / column.curvature : 0;
         if (column.penalty == 0) column.centre = std::clamp(least, column.lower, column.upper);
         column.cost += column.curvature * (column.centre - least);
@@ -113,10 +137,11 @@ void Folding::fold_squares() {
 
 double Folding::share_held(std::span<const ExactEntry> sums) const {
     double share = 1;
-    for (std::size_t j = 0; j < columns_.size(); ++j) {
-        const Column& column = columns_[j];
+    for (Index j = 0; j < problem_.cols(); ++j) {
+        const Column column = this->column(j);
         const double of_rows = sums[j].value() - linear_costs_[j];
-        if (column.curvature > 0 || !problem_.outline.boxed[j] || std::isfinite(of_rows > 0 ? column.lower : column.upper))
+        if (column.curvature > 0 || !problem_.outline.boxed[j] ||
+            std::isfinite(of_rows > 0 ? column.lower : column.upper))
             continue;
         const double held = column.penalty - std::copysign(1.0, of_rows) * column.cost;
         if (held > 0 && std::abs(of_rows) > held + kForgiven / 2 * sums[j].size)
@@ -142,9 +167,9 @@ void Folding::complete(std::span<double> dual, std::span<ExactEntry> sums,
                               : (offset > 0 ? term.upper(folded.row) : term.lower(folded.row));
     }
     // Where each column with curvature is least.
-    std::vector<double> least(squares_.empty() ? 0 : columns_.size());
+    std::vector<double> least(squares_.empty() ? 0 : problem_.cols());
     for (const Folded& folded : squares_) {
-        const Column& column = columns_[folded.column];
+        const Column column = this->column(folded.column);
         const double slope = slope_of(folded.column) - linear_costs_[folded.column] + column.cost;
         const double unheld = slope - std::clamp(slope, -column.penalty, column.penalty);
         least[folded.column] =
@@ -159,18 +184,18 @@ void Folding::complete(std::span<double> dual, std::span<ExactEntry> sums,
     for (const bool inside : {false, true}) {
         for (const Folded& folded : kinks_) {
             const Function& term = function_of(folded);
-            const Column& column = columns_[folded.column];
+            const Column column = this->column(folded.column);
             const double kink = -term.offset(folded.row) / folded.entry;
             if (inside != (column.lower < kink && kink < column.upper)) continue;
             const double wanted =
                 inside ? -slope_of(folded.column) : (kink <= column.lower ? kInfinity : -kInfinity);
-            set(folded, std::clamp(wanted / folded.entry, term.lower(folded.row),
-                                   term.upper(folded.row)));
+            set(folded,
+                std::clamp(wanted / folded.entry, term.lower(folded.row), term.upper(folded.row)));
         }
     }
     // A square also takes the rounding that is left, unless its column is at a limit.
     for (const Folded& folded : squares_) {
-        const Column& column = columns_[folded.column];
+        const Column column = this->column(folded.column);
         const double slope = slope_of(folded.column);
         if (least[folded.column] == (slope > 0 ? column.lower : column.upper)) continue;
         ExactEntry& sum = sums[folded.column];
@@ -179,7 +204,7 @@ void Folding::complete(std::span<double> dual, std::span<ExactEntry> sums,
         set(folded, -slope_of(folded.column) / folded.entry);
     }
     for (const Folded& folded : limits_) {
-        const Column& column = columns_[folded.column];
+        const Column column = this->column(folded.column);
         const double slope = slope_of(folded.column);
         const double y = -slope / folded.entry;
         const double end = function_of(folded).limit(folded.row, y) / folded.entry;

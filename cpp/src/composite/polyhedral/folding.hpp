@@ -19,7 +19,9 @@ public:
         double penalty = 0;
         double curvature = 0;
     };
-    [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
+    [[nodiscard]] Column column(Index j) const {
+        return {lower_[j], upper_[j], centre_[j], cost_[j], penalty_[j], curvature_[j]};
+    }
     /// Whether this entry of the image needs no row.
     [[nodiscard]] bool took(Index entry) const { return taken_[entry]; }
 
@@ -39,16 +41,31 @@ private:
         double entry;
     };
 
-    [[nodiscard]] bool fold_limits(const Function& constraint, const Folded& folded);
-    [[nodiscard]] bool fold_kink(const Function& term, const Folded& folded, double farthest);
-    void fold_squares();
+    /// A value for each column. Most such lists have one value throughout, and keep only that.
+    class Values {
+    public:
+        Values() = default;
+        explicit Values(std::vector<double> values);
+        double operator[](Index j) const { return values_[values_.size() > 1 ? j : 0]; }
+
+    private:
+        std::vector<double> values_;
+    };
+
+    [[nodiscard]] bool fold_limits(const Function& constraint, const Folded& folded,
+                                   Column& column);
+    [[nodiscard]] bool fold_kink(const Function& term, const Folded& folded, double farthest,
+                                 Column& column);
+    void fold_rows(std::int32_t number, std::span<Column> columns, const std::vector<bool>& split,
+                   Context& context);
+    void fold_squares(std::span<Column> columns) const;
     [[nodiscard]] const Function& function_of(const Folded& folded) const {
         return problem_.functions[folded.function];
     }
 
     const Problem& problem_;
-    std::vector<Column> columns_;
-    std::vector<double> linear_costs_;
+    Values lower_, upper_, centre_, cost_, penalty_, curvature_;
+    Values linear_costs_;  // The part of the costs that is not from folded rows.
     std::vector<bool> taken_;
     std::vector<Folded> constants_;  // Rows with no entry.
     std::vector<Folded> limits_;

@@ -45,7 +45,10 @@ std::unique_ptr<Question> Question::boundedness(const Problem& problem, Yardstic
                     limits[i] = function.bars(i, side) ? 0 : side * kInfinity;
                 return question->own(std::move(limits));
             };
-            function = {.kind = Kind::limits, .map = function.map, .least = side_of(-1), .most = side_of(1)};
+            function = {.kind = Kind::limits,
+                        .map = function.map,
+                        .least = side_of(-1),
+                        .most = side_of(1)};
         }
         functions.push_back(std::move(function));
     }
@@ -59,7 +62,8 @@ std::unique_ptr<Question> Question::boundedness(const Problem& problem, Yardstic
         lower[j] = std::isinf(outline.lower[j]) ? -unit : 0;
         upper[j] = std::isinf(outline.upper[j]) ? unit : 0;
     }
-    question->problem_ = std::make_unique<Problem>(std::move(functions), domains::box(lower, upper));
+    question->problem_ =
+        std::make_unique<Problem>(std::move(functions), domains::box(lower, upper));
     return question;
 }
 

@@ -27,7 +27,7 @@ Referee::Referee(const Translation& translation, Proof& proof, double tol, Conte
     const piecewise::Terms& terms = translation.program().terms;
     exacting_ = !problem_.outline.bounded();
     for (Index j = 0; j < problem_.cols() && !exacting_; ++j)
-        exacting_ = problem_.outline.boxed[j] && terms.highest[j] - terms.lowest[j] > kWide;
+        exacting_ = problem_.outline.boxed[j] && terms.reach(j, 1) + terms.reach(j, -1) > kWide;
     adopt_point();
 }
 
@@ -40,7 +40,7 @@ void Referee::adopt_point() {
 void Referee::start_at_centres() {
     std::vector<double> x = proof_.prover().minimize(std::vector<double>(problem_.cols())).dense();
     for (Index j = 0; j < problem_.cols(); ++j) {
-        if (problem_.outline.boxed[j]) x[j] = translation_.folding().columns()[j].centre;
+        if (problem_.outline.boxed[j]) x[j] = translation_.folding().column(j).centre;
     }
     SparseVector point = SparseVector::from_dense(x);
     fit_ = translation_.fit_of(point, context_);
@@ -105,17 +105,20 @@ double Referee::offer_exactly_this(const SparseVector& z) {
     const Folding& folding = translation_.folding();
     const Index cols = problem_.cols();
     Combination combination{translation_.dual_of(z)};
-    std::vector<ExactEntry> sums(cols + 1);
+    std::vector<ExactEntry> sums;
     if (exacting_) {
         sums = combination.exactly(problem_.functions, cols, context_);
         if (const double share = folding.share_held(sums); share < 1) {
             SparseVector shrunk = z;
             scale(shrunk.values, share);
             combination.dual = translation_.dual_of(shrunk);
+            // The old sums go first, since a large problem's memory peaks here.
+            sums = std::vector<ExactEntry>();
             sums = combination.exactly(problem_.functions, cols, context_);
         }
     } else {
         combination.complete(problem_, context_);
+        sums.resize(cols + 1);
         for (Index j = 0; j < cols; ++j) sums[j].high = combination.minorant.slope[j];
     }
     folding.complete(combination.dual, sums, translation_.pulls_of(z));

@@ -42,7 +42,7 @@ private:
     Proof& proof_;
     Context& context_;
     bool exacting_ = false;
-    piecewise::Fit fit_;  // The last that was offered.
+    piecewise::Fit fit_;          // The last that was offered.
     std::optional<Atom> inside_;  // The first feasible point, which is seldom at a limit.
 };
 

@@ -17,7 +17,8 @@ void offer_dual(Proof& proof, std::vector<double> dual, Context& context) {
     if (problem.outline.bounded()) {
         proof.offer_dual(combination);
     } else {
-        proof.offer_dual(combination, combination.exactly(problem.functions, problem.cols(), context));
+        proof.offer_dual(combination,
+                         combination.exactly(problem.functions, problem.cols(), context));
     }
 }
 
@@ -25,7 +26,8 @@ void offer_dual(Proof& proof, std::vector<double> dual, Context& context) {
 void offer_start(Proof& proof, Context& context) {
     const Problem& problem = proof.problem();
     proof.watch_far_rows();
-    const Atom atom = proof.offer_point(proof.prover().minimize(std::vector<double>(problem.cols())));
+    const Atom atom =
+        proof.offer_point(proof.prover().minimize(std::vector<double>(problem.cols())));
     proof.offer_zero();
     if (!problem.outline.bounded()) return;
     std::vector<double> dual(problem.rows());
@@ -43,9 +45,9 @@ struct Attempt {
           referee(translation, proof, tol, context, certificate),
           solver(translation.program(), referee, context) {
         if (!warm) {
- referee.start_at_centres();
- return;
-}
+            referee.start_at_centres();
+            return;
+        }
         piecewise::Trial trial{referee.fit()};
         trial.evaluate(translation.program(), context);
         solver.start_from(std::move(trial), translation.multipliers_of(proof.dual().dual));
@@ -59,7 +61,8 @@ struct Attempt {
 /// The same on a question, which has a proof of its own.
 struct Inquiry {
     Inquiry(std::unique_ptr<Question> asked, Context& context)
-        : question(std::move(asked)), proof(question->problem(), kDefaultTol, context, certificate) {
+        : question(std::move(asked)),
+          proof(question->problem(), kDefaultTol, context, certificate) {
         offer_start(proof, context);
         attempt.emplace(proof, false, kDefaultTol, context, certificate);
     }
@@ -89,7 +92,8 @@ public:
         offer_start(proof_, context_);
         if (warm_start_ == nullptr) return;
         if (warm_start_->x.size > 0) proof_.offer_point(warm_start_->x);
-        if (auto dual = problem_.dual_of(*warm_start_)) offer_dual(proof_, std::move(*dual), context_);
+        if (auto dual = problem_.dual_of(*warm_start_))
+            offer_dual(proof_, std::move(*dual), context_);
     }
     [[nodiscard]] bool may_start_infeasible() const override {
         return !problem_.constraints().empty();
@@ -129,7 +133,8 @@ public:
         result.gap = 0;
         result.at_bounds = {};
         // The best point of an unbounded problem may be anywhere, and the first is a useful one.
-        if (*verdict_ == Status::unbounded) result.coreset = (result.x = proof_.first_feasible()).indices;
+        if (*verdict_ == Status::unbounded)
+            result.coreset = (result.x = proof_.first_feasible()).indices;
         result.ray = direction_;
         problem_.show(conflict_.empty() ? std::vector<double>(problem_.rows()) : conflict_, result);
         return result;
@@ -144,7 +149,8 @@ private:
             for (const Function& function : functions) total += function.map->matrix().stored();
             return total;
         };
-        return kSmallPart * (stored(problem_.constraints()) + problem_.cols()) < stored(problem_.terms());
+        return kSmallPart * (stored(problem_.constraints()) + problem_.cols()) <
+               stored(problem_.terms());
     }
 
     bool ask_feasibility() {
@@ -162,7 +168,9 @@ private:
     }
 
     /// After a stall. Returns false if there is nothing left to try.
-    bool go_on() { return ask_feasibility() || ask_boundedness() || attempt_->solver.change_engine(); }
+    bool go_on() {
+        return ask_feasibility() || ask_boundedness() || attempt_->solver.change_engine();
+    }
 
     StepReport inquire() {
         bool over = inquiry_->step();
@@ -186,8 +194,10 @@ private:
     }
 
     void look_for_conflict() {
-        const Combination ray{inquiry_->question->ray_of(inquiry_->proof.dual().dual, problem_.rows())};
-        const std::vector<ExactEntry> sums = ray.exactly(problem_.constraints(), problem_.cols(), context_);
+        const Combination ray{
+            inquiry_->question->ray_of(inquiry_->proof.dual().dual, problem_.rows())};
+        const std::vector<ExactEntry> sums =
+            ray.exactly(problem_.constraints(), problem_.cols(), context_);
         if (!proves_infeasible(proof_, ray, sums)) return;
         verdict_ = Status::infeasible;
         cause_ = conflict_in(problem_, ray, sums);

@@ -22,7 +22,8 @@ double factor_for(std::vector<double> sizes) {
 
 /// Entries alone say little of the scales of sparse or loosely joined columns, and the units do. A
 /// large full matrix needs no such help, and it would cost several passes.
-std::vector<double> first_scales(std::span<const Stack::Part> parts, Yardsticks& yardsticks, Index cols) {
+std::vector<double> first_scales(std::span<const Stack::Part> parts, Yardsticks& yardsticks,
+                                 Index cols) {
     constexpr Index kLarge = Index{1} << 18;
     const auto is_large = [](const Stack::Part& part) {
         return part.map->matrix().dense() && part.map->matrix().stored() > kLarge;
@@ -35,7 +36,7 @@ std::vector<double> first_scales(std::span<const Stack::Part> parts, Yardsticks&
 Translation::Translation(const Problem& problem, Yardsticks& yardsticks, Context& context)
     : problem_(problem), folding_(problem, context) {
     std::vector<double> centres(problem.cols());
-    std::ranges::transform(folding_.columns(), centres.begin(), &Folding::Column::centre);
+    for (Index j = 0; j < problem.cols(); ++j) centres[j] = folding_.column(j).centre;
     const std::vector<double> image = problem.image_of(SparseVector::from_dense(centres), context);
     for (const Function& function : problem.functions) {
         parts_.push_back({function.map});
@@ -124,13 +125,14 @@ void Translation::add_domain_rows() {
         double residual = -run.radius;
         for (Index j = run.first; j < run.first + run.size; ++j) {
             arrays.columns.push_back(j);
-            residual += folding_.columns()[j].centre;
+            residual += folding_.column(j).centre;
         }
         for (Index k = 0; k < run.size && is_ball; ++k) arrays.columns.push_back(repeat++);
         for (const Index j : std::span(arrays.columns).subspan(first))
             arrays.values.push_back(std::abs(columns_.factors[j]));
         add_row(is_ball ? kInequality : kEquality, parts_.back().size(), 1, residual, 0);
-        parts_.back().factors.back() /= power_of_two(norm_1(std::span(arrays.values).subspan(first)));
+        parts_.back().factors.back() /=
+            power_of_two(norm_1(std::span(arrays.values).subspan(first)));
         arrays.row_starts.push_back(std::ssize(arrays.values));
     }
     // A program has at least one row.
@@ -149,7 +151,7 @@ void Translation::normalise_targets() {
     std::vector<double> sizes = rows_.targets;
     const bool any_target = norm_inf(sizes) > 0;
     for (Index j = 0; j < problem_.cols() && !any_target; ++j) {
-        const Folding::Column& column = folding_.columns()[j];
+        const Folding::Column column = folding_.column(j);
         for (const double end : {column.lower, column.upper}) {
             if (std::isfinite(end)) sizes.push_back((end - column.centre) / columns_.factors[j]);
         }
@@ -179,9 +181,9 @@ piecewise::Terms Translation::terms_of_columns() {
         terms.lowest.push_back((column.lower - column.centre) / std::abs(factor));
         terms.highest.push_back((column.upper - column.centre) / std::abs(factor));
     };
-    for (const Folding::Column& column : folding_.columns()) add(column);
+    for (Index j = 0; j < problem_.cols(); ++j) add(folding_.column(j));
     for (const Index j : columns_.repeated) {
-        add({0, kInfinity, 0, folding_.columns()[j].cost});
+        add({0, kInfinity, 0, folding_.column(j).cost});
         terms.lowest[j] = 0;
         terms.highest[j] = kInfinity;
     }
@@ -201,7 +203,14 @@ piecewise::Terms Translation::terms_of_columns() {
     for (std::size_t i = 0; i < rows_.kinds.size(); ++i) {
         if (rows_.kinds[i] >= kInequality || rows_.weights[i] == 0) rows_.weights[i] = 1;
     }
-    if (norm_inf(terms.curvatures) == 0) terms.curvatures = {};
+    const auto drop = [](std::vector<double>& values) { std::vector<double>().swap(values); };
+    if (norm_inf(terms.curvatures) == 0) drop(terms.curvatures);
+    if (norm_inf(terms.costs) == 0) drop(terms.costs);
+    if (terms.curvatures.empty() && std::ranges::max(terms.lowest) == -kInfinity &&
+        std::ranges::min(terms.highest) == kInfinity) {
+        drop(terms.lowest);
+        drop(terms.highest);
+    }
     // A kind that no row has must not decide which engines may be used.
     for (std::uint8_t k = 0; k < std::ssize(terms.kinds); ++k) {
         if (std::ranges::find(rows_.kinds, k) == rows_.kinds.end()) terms.kinds[k] = {0, 1};
@@ -212,7 +221,7 @@ piecewise::Terms Translation::terms_of_columns() {
 piecewise::Fit Translation::fit_of(const SparseVector& x, Context& context) const {
     const Stack::Columns& columns = stack().columns();
     std::vector<double> values = x.dense();
-    for (Index j = 0; j < columns.base; ++j) values[j] -= folding_.columns()[j].centre;
+    for (Index j = 0; j < columns.base; ++j) values[j] -= folding_.column(j).centre;
     values.resize(program_.cols());
     for (Index k = columns.base; const Index j : columns.repeated) values[k++] = values[j];
     std::vector<double> image;
@@ -228,11 +237,10 @@ piecewise::Fit Translation::fit_of(const SparseVector& x, Context& context) cons
 }
 
 std::optional<SparseVector> Translation::point_of(const piecewise::Fit& fit, double dust) const {
-    const std::vector<Folding::Column>& columns = folding_.columns();
     const std::vector<double>& factors = stack().columns().factors;
     std::vector<double> x = stack().to_base(fit.x).dense();
     for (Index j = 0; j < problem_.cols(); ++j) {
-        const auto [lower, upper, centre, cost, penalty, curvature] = columns[j];
+        const auto [lower, upper, centre, cost, penalty, curvature] = folding_.column(j);
         const double near = dust * factors[j];
         if (x[j] <= lower - centre + near) {
             x[j] = lower;
@@ -251,7 +259,8 @@ std::optional<SparseVector> Translation::point_of(const piecewise::Fit& fit, dou
             continue;
         }
         const auto range = [&](Index k) {
-            return std::pair(columns[run.first + k].lower, std::min(columns[run.first + k].upper, 1.0));
+            const Folding::Column column = folding_.column(run.first + k);
+            return std::pair(column.lower, std::min(column.upper, 1.0));
         };
         make_up_sum(own, 1, range);
         if (std::abs(norm_1(own) - 1) > 1e-13) return std::nullopt;
@@ -290,7 +299,8 @@ std::vector<double> Translation::pulls_of(const SparseVector& z) const {
     std::vector<double> pulls(problem_.cols());
     for (Index k = 0; k < own.nonzeros(); ++k) {
         const Outline::Run& run = runs[own.indices[k]];
-        std::fill_n(pulls.begin() + run.first, run.size, -own.values[k] / objective_factor_ * domain_factor_);
+        std::fill_n(pulls.begin() + run.first, run.size,
+                    -own.values[k] / objective_factor_ * domain_factor_);
     }
     return pulls;
 }

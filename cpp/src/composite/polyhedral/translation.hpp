@@ -8,8 +8,8 @@
 namespace corewolfe::composite {
 
 /// A top has a free column for its threshold, and an l1 ball's coordinates are each split into two
-/// that are not negative. A simplex or a ball has a row for its sum. Columns are measured from their
-/// centres, and all is scaled so that entries, targets and multipliers are of the order of 1.
+/// that are not negative. A simplex or a ball has a row for its sum. Columns are measured from
+/// their centres, and all is scaled so that entries, targets and multipliers are of the order of 1.
 class Translation {
 public:
     Translation(const Problem& problem, Yardsticks& yardsticks, Context& context);

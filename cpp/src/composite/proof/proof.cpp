@@ -96,7 +96,8 @@ void Proof::clip(std::span<const double> image) {
         for (double& entry : term.part_of(clipped_)) entry = std::clamp(entry, -far, far);
     }
     if (clipped_.empty()) return;
-    for (const Function& term : problem_.terms()) size += std::abs(term.value(term.part_of(clipped_)));
+    for (const Function& term : problem_.terms())
+        size += std::abs(term.value(term.part_of(clipped_)));
     clipped_value_ = size;
     if (!(reached_.value > 4 * size && size > 0)) clipped_ = {};
 }
@@ -110,8 +111,8 @@ double Proof::hidden_gap() const {
     ExactEntry support;
     for (const Function& function : problem_.functions)
         function.add_support(function.part_of(dual_.dual), function.part_of(clipped_), support);
-    const double gap = problem_.value(clipped_) - support.value() +
-                       dot(x_, dual_.minorant.slope) - proven_.lowest;
+    const double gap =
+        problem_.value(clipped_) - support.value() + dot(x_, dual_.minorant.slope) - proven_.lowest;
     return std::max(of_misses, gap / objective_size());
 }
 
@@ -123,7 +124,8 @@ Proof::Vertex Proof::offer_dual(const Combination& combination) {
     double size = 0;
     Index stored = 0;
     for (const Function& function : problem_.functions) {
-        const double mass = function.map ? norm_1(function.part_of(combination.dual)) : function.multiple;
+        const double mass =
+            function.map ? norm_1(function.part_of(combination.dual)) : function.multiple;
         size += mass * minorants_.magnitude(function, prover_.reach(), prover_.reach());
         stored += function.map ? function.map->matrix().stored() : 0;
     }
@@ -135,7 +137,8 @@ Proof::Vertex Proof::offer_dual(const Combination& combination) {
         // Giving up the worst error is cheaper than a long exact pass, if the gap can spare it.
         constexpr Index kLongPass = 1 << 20;
         const double open = feasible() ? reached_.value - plain.value : 0;
-        if (stored <= kLongPass || at_zero() || error >= tol_ / 100 * std::max(std::abs(plain.value), open)) {
+        if (stored <= kLongPass || at_zero() ||
+            error >= tol_ / 100 * std::max(std::abs(plain.value), open)) {
             return {std::move(point),
                     offer_dual(combination,
                                combination.exactly(problem_.functions, problem_.cols(), context_))};
@@ -152,14 +155,16 @@ double Proof::offer_dual(const Combination& combination, std::span<const ExactEn
 
 void Proof::offer_zero() {
     if (!problem_.is_norm() || (bound_ >= 0 && !at_zero())) return;
-    Combination none{std::vector<double>(problem_.rows()), {}, {std::vector<double>(problem_.cols())}};
+    Combination none{
+        std::vector<double>(problem_.rows()), {}, {std::vector<double>(problem_.cols())}};
     for (const Function& term : problem_.terms()) term.admit(term.part_of(none.dual));
     keep_if_better(none, {.value = 0, .lowest = 0, .is_zero = at_zero()});
 }
 
 double Proof::keep_if_better(const Combination& combination, Proven proven) {
     const double bound = prover_.paid(proven, x_);
-    if (proven.is_zero || (!certificate_.is_zero() && bound > -kInfinity && wins(-bound, -bound_))) {
+    if (proven.is_zero ||
+        (!certificate_.is_zero() && bound > -kInfinity && wins(-bound, -bound_))) {
         dual_ = combination;
         proven_ = std::move(proven);
         bound_ = bound;
@@ -220,7 +225,8 @@ std::string Proof::obstacle() const {
                " of A has a huge offset; subtract its mean";
     }
     if (!cause.empty() || !is_out_of_digits()) return cause;
-    return "the objective is tiny beside the terms that are summed for it, whose rounding hides the "
+    return "the objective is tiny beside the terms that are summed for it, whose rounding hides "
+           "the "
            "rest of the gap; accept the point, or raise tol";
 }
 

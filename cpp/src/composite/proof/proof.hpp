@@ -51,7 +51,8 @@ public:
     [[nodiscard]] double magnitude(double reach) const {
         return evaluator_.magnitude(reach, reach);
     }
-    /// Whether the gap is tiny beside the objective's terms, and the tolerance under their rounding.
+    /// Whether the gap is tiny beside the objective's terms, and the tolerance under their
+    /// rounding.
     [[nodiscard]] bool is_out_of_digits() const;
     /// What in the data may keep the gap open, if anything is known to.
     [[nodiscard]] std::string obstacle() const;

@@ -98,7 +98,8 @@ Proven Prover::proven(const Combination& combination, std::span<const ExactEntry
         // The vertex is the minimum only up to its own rounding and that of the slope, and each
         // square in the offset is rounded.
         const double terms =
-            lowest.size() + (problem_.count(Function::Kind::squares) > 0 ? sums.back().size / 4 : 0);
+            lowest.size() +
+            (problem_.count(Function::Kind::squares) > 0 ? sums.back().size / 4 : 0);
         lowest.add(sums.back().high);
         lowest.add(sums.back().low);
         constexpr double kErrors = 32;
@@ -122,7 +123,7 @@ double Prover::paid(const Proven& proven, const SparseVector& x) {
     // `verify` sums it in another order.
     price *= 1 + 1e-6;
     return price <= kMostPaid * std::abs(proven.value) + proven.spare ? proven.value - price
-                                                                     : -kInfinity;
+                                                                      : -kInfinity;
 }
 
 }  // namespace corewolfe::composite

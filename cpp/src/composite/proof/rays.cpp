@@ -77,7 +77,9 @@ std::string conflict_in(const Problem& problem, const Combination& ray,
                 if (side * ray.dual[constraint.first + i] > 0) rows.push_back(i);
             }
             if (!rows.empty())
-                parts.push_back(listed(side < 0 ? "the lower limit of row" : "the upper limit of row", rows) + name);
+                parts.push_back(
+                    listed(side < 0 ? "the lower limit of row" : "the upper limit of row", rows) +
+                    name);
         }
     }
     if (parts.size() > kMostNamed) {

@@ -72,7 +72,8 @@ void Evaluator::check(const Function& constraint, const SparseVector& x,
         const auto [miss, limit] = miss_of(i, row.value());
         if (miss <= 4 * kEpsilon * limit) return;
         const double own =
-            problem_.strict ? 0 : std::min(row.size(), yardsticks_.row_sizes()[constraint.first + i]);
+            problem_.strict ? 0
+                            : std::min(row.size(), yardsticks_.row_sizes()[constraint.first + i]);
         if (miss > kFeasible * (limit + own))
             reached.violation = std::max(reached.violation, miss / (limit + terms));
         if (miss > 4 * kEpsilon * row.size()) reached.misses.push(constraint.first + i, miss);
@@ -105,7 +106,8 @@ Evaluator::Exact Evaluator::of_rows(const Function& term, const SparseVector& x,
     term.subgradient(entries, y);
     for (const Index i : rows) {
         exact.size += std::abs(y[i] * entries[i]);
-        exact.rounding += entries[i] != 0 && term.kind != Kind::squares ? std::abs(y[i]) * roundings[i] : 0;
+        exact.rounding +=
+            entries[i] != 0 && term.kind != Kind::squares ? std::abs(y[i]) * roundings[i] : 0;
     }
     return exact;
 }
@@ -147,7 +149,8 @@ Reached Evaluator::reached(const SparseVector& x, std::span<const double> image,
         const std::span<const double> own = term.part_of(image);
         const Exact exact = term.map ? of_rows(term, x, own) : of_oracle(term, own);
         value.add(exact.value);
-        all = {0, all.size + exact.size, all.cleaned + exact.cleaned, all.rounding + exact.rounding};
+        all = {0, all.size + exact.size, all.cleaned + exact.cleaned,
+               all.rounding + exact.rounding};
     }
     found.is_zero = std::abs(all.cleaned) <= all.rounding;
     found.value = value.value();

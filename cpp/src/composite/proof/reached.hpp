@@ -35,8 +35,8 @@ private:
     /// One term at a point, with nothing lost to rounding.
     struct Exact {
         double value = 0;
-        double size = 0;     ///< Of what its rows add.
-        double cleaned = 0;  ///< With each row that is only rounding taken for zero.
+        double size = 0;      ///< Of what its rows add.
+        double cleaned = 0;   ///< With each row that is only rounding taken for zero.
         double rounding = 0;  ///< Of the other rows.
     };
 

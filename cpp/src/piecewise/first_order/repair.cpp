@@ -123,7 +123,8 @@ private:
 Limits limits_of(const Terms& terms, Index j, double x, double level, double unit) {
     if (terms.uniform()) return {-level, level};
     const auto limit = [&](double side) {
-        const bool stopped = x == terms.within_bounds(j, side * kInfinity) || terms.curvature_of(j) > 0;
+        const bool stopped =
+            x == terms.within_bounds(j, side * kInfinity) || terms.curvature_of(j) > 0;
         return side * (stopped ? kInfinity : terms.slope(j, side) / unit);
     };
     return {limit(-1), limit(1)};

@@ -133,9 +133,9 @@ void FirstOrder::certify(Judge& judge, bool mend) {
         judge.offer(repair(program_, point_, std::max(mending_sweeps(), kFewestSweeps), context_));
     // Where the level is zero, the multipliers that are on their way to zero keep the image from
     // it.
-    const bool near_zero =
-        program_.terms.normalised &&
-        (point_.level == 0 || judge.certificate().objective() < 1e10 * kEpsilon * program_.data.magnitude);
+    const bool near_zero = program_.terms.normalised &&
+                           (point_.level == 0 || judge.certificate().objective() <
+                                                     1e10 * kEpsilon * program_.data.magnitude);
     for (const double share : {1e-9, 1e-4, 0.1}) {
         if (!near_zero || judge.is_zero()) break;
         std::vector<double> z = point_.z;

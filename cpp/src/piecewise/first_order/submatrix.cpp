@@ -112,11 +112,13 @@ void copy_values(const Stack& stack, Submatrix& part, Context& context) {
         const Index run = Chunks::of(count, width).length;
         for (Index first = 0; first < count; first += run) {
             context.checkpoint();
-            const Block block = stack.gather(
-                std::span(part.rows).subspan(first, std::min(run, count - first)), part.cols, context);
+            const Block block =
+                stack.gather(std::span(part.rows).subspan(first, std::min(run, count - first)),
+                             part.cols, context);
             for (Index l = 0; l < block.cols(); ++l) {
                 for (Index k = 0; k < block.rows(); ++k)
-                    part.values[(first + l) * width + k] = static_cast<float>(block(k, l) / part.unit);
+                    part.values[(first + l) * width + k] =
+                        static_cast<float>(block(k, l) / part.unit);
                 part.starts.push_back((first + l + 1) * width);
             }
         }
@@ -126,7 +128,8 @@ void copy_values(const Stack& stack, Submatrix& part, Context& context) {
     for (Index l = 0; l < count; ++l) {
         for (Index p = starts[l]; p < starts[l + 1] || part.places.size() % kRowPadding != 0; ++p) {
             const bool padding = p >= starts[l + 1];
-            part.places.push_back(static_cast<std::int32_t>(padding ? std::ssize(part.cols) : places[p]));
+            part.places.push_back(
+                static_cast<std::int32_t>(padding ? std::ssize(part.cols) : places[p]));
             part.values.push_back(padding ? 0 : static_cast<float>(values[p] / part.unit));
         }
         part.starts.push_back(std::ssize(part.places));

@@ -36,7 +36,8 @@ bool Interior::step(Goal goal) {
         path_.predict();
         // The gap of a program with no optimum grows without end.
         if (path_.share_left() > kDiverged) return false;
-        const bool last = !(path_.share_left() > kEndOfPath) || steps_ == kMostNewtonSteps || has_stagnated();
+        const bool last =
+            !(path_.share_left() > kEndOfPath) || steps_ == kMostNewtonSteps || has_stagnated();
         if (last || is_ripe()) {
             if (finish(goal)) return goal == Goal::proof;
             if (last || ++failures_ == kMostFinishes) return false;

@@ -27,6 +27,8 @@ Index Multipliers::offer_to(Judge& judge, Context& context) {
         // and then all are mended, since a dependent column takes the sum of those roundings.
         const std::vector<double> lacking = lacking_in(sums, judge.forgiven(), round % 3 == 0);
         if (lacking.empty() || round == most_rounds) {
+            // Nothing more is solved for, and the judge needs room.
+            z_ = std::vector<double>();
             judge.offer_as_is(std::move(z), sums);
             return support;
         }
@@ -76,7 +78,8 @@ void Multipliers::sweep_dust() {
     for (Index i = 0; i < rows_.size(); ++i) z_[i] = spare_.change[i] != 0 ? 0 : z_[i];
 }
 
-std::vector<double> Multipliers::lacking_in(const Sums& sums, Judge::Forgiven forgiven, bool all) const {
+std::vector<double> Multipliers::lacking_in(const Sums& sums, Judge::Forgiven forgiven,
+                                            bool all) const {
     const Program& program = rows_.program();
     std::vector<double> lacking = rows_.costs();
     for (Index i = program.rows(); i < rows_.size(); ++i)
@@ -84,11 +87,11 @@ std::vector<double> Multipliers::lacking_in(const Sums& sums, Judge::Forgiven fo
     bool met = true;
     for (Index j = 0; j < program.cols(); ++j) {
         const double image = sums.image[j].value();
-        const double allowed =
-            forgiven.of_terms * sums.image[j].size + forgiven.of_penalty * program.terms.penalty_of(j);
+        const double allowed = forgiven.of_terms * sums.image[j].size +
+                               forgiven.of_penalty * program.terms.penalty_of(j);
         const double miss = std::abs(lacking[j] -= image);
         met = met && (std::min(miss, program.terms.excess(j, image)) <= allowed ||
- program.terms.curvature_of(j) > 0);
+                      program.terms.curvature_of(j) > 0);
         if (!all && miss <= allowed / 2) lacking[j] = 0;
     }
     for (Index j = program.cols(); const AccurateSum& sum : sums.by_intercept) {

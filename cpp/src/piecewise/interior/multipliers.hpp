@@ -26,7 +26,8 @@ private:
     bool project(NewtonSystem::Due due, Care care);
     void sweep_dust();
     /// What the columns lack, or only those that are over their allowance. Empty if none is.
-    [[nodiscard]] std::vector<double> lacking_in(const Sums& sums, Judge::Forgiven forgiven, bool all) const;
+    [[nodiscard]] std::vector<double> lacking_in(const Sums& sums, Judge::Forgiven forgiven,
+                                                 bool all) const;
 
     const AllRows& rows_;
     NewtonSystem& system_;

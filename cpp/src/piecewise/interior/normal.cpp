@@ -107,11 +107,13 @@ public:
             for (Index l = 0; l < part.size() && !part.map->matrix().dense(); ++l)
                 sparse_rows_.push_back(part.first + l);
         }
-        if (!sparse_rows_.empty()) sparse_ = stack_.sparse_copy(sparse_rows_, all_indices(stack_.cols()), context);
+        if (!sparse_rows_.empty())
+            sparse_ = stack_.sparse_copy(sparse_rows_, all_indices(stack_.cols()), context);
     }
 
 private:
-    /// Returns what the rows add to their threshold's diagonal beyond the line that stands for them.
+    /// Returns what the rows add to their threshold's diagonal beyond the line that stands for
+    /// them.
     double pack(const Stack::Part& part, Index l, Index count, std::span<const double> weights,
                 std::span<double> line) const {
         double total = 0;
@@ -124,13 +126,16 @@ private:
         const double root = std::sqrt(total);
         std::visit(
             [&, factor = root * map.row_scale(part.rows[l])](const auto& view) {
-                visit_row(view, part.rows[l], [&](Index j, double value) { line[j] = factor * value; });
+                visit_row(view, part.rows[l],
+                          [&](Index j, double value) { line[j] = factor * value; });
             },
             map.matrix().view());
         for (Index j = 0; j < map.cols() && map.scaled(); ++j) line[j] *= map.col_scale(j);
         if (part.threshold >= 0 && root > 0) line[part.threshold] = pull / root;
         stack_.spread(line);
-        return count == 2 && total > 0 ? 4 * weights[l] * weights[l + 1] * std::pow(part.factors[l], 4) / total : 0;
+        return count == 2 && total > 0
+                   ? 4 * weights[l] * weights[l + 1] * std::pow(part.factors[l], 4) / total
+                   : 0;
     }
 
     void subtract_dense(const Stack::Part& part, std::span<const double> weights) {
@@ -148,7 +153,8 @@ private:
             factor_.subtract_squares(lines_);
         }
         if (part.threshold >= 0)
-            *factor_.column(part.threshold) -= rest * std::pow(stack_.columns().factors[part.threshold], 2);
+            *factor_.column(part.threshold) -=
+                rest * std::pow(stack_.columns().factors[part.threshold], 2);
     }
 
     void assemble(std::span<const double> weights) override {
@@ -181,7 +187,8 @@ DenseWork DenseWork::of(const Program& program) {
     for (const Stack::Part& part : program.stack()->parts()) {
         const Matrix& matrix = part.map->matrix();
         const auto lines = static_cast<double>(std::min(part.size(), part.map->rows()));
-        const double each = static_cast<double>(matrix.stored()) / static_cast<double>(part.map->rows());
+        const double each =
+            static_cast<double>(matrix.stored()) / static_cast<double>(part.map->rows());
         matrix.dense() ? work.packed_lines += lines
                        : work.scattered_products += static_cast<double>(part.size()) * each * each;
     }

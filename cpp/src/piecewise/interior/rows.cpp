@@ -88,8 +88,6 @@ void AllRows::rescale(double residual, double multiplier) {
     scale(sizes_, multiplier / residual);
 }
 
-void AllRows::set_level(double level) { std::ranges::fill(units_, RowKind{-level, level}); }
-
 double AllRows::even_share(Index i) const {
     const RowKind& kind = program_.kind(i);
     const double share = program_.terms.intercept_costs[kind.intercept] /
@@ -99,8 +97,8 @@ double AllRows::even_share(Index i) const {
 
 void AllRows::add_units(Index j, double share) {
     const Terms& terms = program_.terms;
-    const auto add = [&](double lower, double upper, double target) {
-        units_.push_back({.lower = lower, .upper = upper, .target = target});
+    const auto add = [&](Unit unit) {
+        units_.push_back(unit);
         unit_columns_.push_back(j);
         weights_.push_back(sizes_[j]);
         if (!shares_.empty()) shares_.push_back(terms.normalised ? 1 : share);
@@ -111,14 +109,11 @@ void AllRows::add_units(Index j, double share) {
     // On one side of zero, a penalty is a cost.
     const double side = lowest >= 0 ? 1 : (highest <= 0 ? -1 : 0);
     costs_.push_back(terms.cost_of(j) + side * penalty);
-    if (lowest == highest) return add(-kInfinity, kInfinity, lowest);
-    if (const double curvature = terms.curvature_of(j); curvature > 0) {
-        add(-kInfinity, kInfinity, 0);
-        units_.back().curvature = 1 / curvature;
-    }
-    if (side == 0 && (penalty > 0 || terms.normalised)) add(-penalty, penalty, 0);
-    if (std::isfinite(lowest)) add(0, kInfinity, lowest);
-    if (std::isfinite(highest)) add(-kInfinity, 0, highest);
+    if (lowest == highest) return add(Unit::fixed);
+    if (terms.curvature_of(j) > 0) add(Unit::curvature);
+    if (side == 0 && (penalty > 0 || terms.normalised)) add(Unit::penalty);
+    if (std::isfinite(lowest)) add(Unit::lowest);
+    if (std::isfinite(highest)) add(Unit::highest);
 }
 
 std::vector<double> AllRows::columns_of(const Fit& fit) const {

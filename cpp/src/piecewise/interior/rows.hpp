@@ -15,7 +15,7 @@ public:
     [[nodiscard]] Index size() const { return std::ssize(weights_); }
     /// With the row's weight and its target.
     [[nodiscard]] RowKind operator[](Index i) const {
-        if (i >= program_.rows()) return units_[i - program_.rows()];
+        if (i >= program_.rows()) return unit(i - program_.rows());
         if (share(i) == kNoShare) return {.target = program_.target(i)};
         return {program_.lower(i), program_.upper(i),
                 program_.kind(i).curvature / program_.weight(i), program_.target(i)};
@@ -26,8 +26,8 @@ public:
     [[nodiscard]] const std::vector<double>& costs() const { return costs_; }
 
     /// In a normalised program, the limit of every row with one entry.
-    [[nodiscard]] double level() const { return units_[0].upper; }
-    void set_level(double level);
+    [[nodiscard]] double level() const { return level_; }
+    void set_level(double level) { level_ = level; }
     /// There the rows of a kind start with equal shares of what their intercept needs.
     [[nodiscard]] double even_share(Index i) const;
 
@@ -53,12 +53,29 @@ public:
     [[nodiscard]] Fit fit_of(std::span<const double> x) const;
 
 private:
+    /// What a row with one entry stands for.
+    enum class Unit : std::uint8_t { fixed, curvature, penalty, lowest, highest };
+
+    [[nodiscard]] RowKind unit(Index k) const {
+        const Terms& terms = program_.terms;
+        const Index j = unit_columns_[k];
+        switch (units_[k]) {
+            case Unit::fixed: return {-kInfinity, kInfinity, 0, terms.lowest[j]};
+            case Unit::curvature: return {-kInfinity, kInfinity, 1 / terms.curvatures[j]};
+            case Unit::lowest: return {0, kInfinity, 0, terms.lowest[j]};
+            case Unit::highest: return {-kInfinity, 0, 0, terms.highest[j]};
+            case Unit::penalty: break;
+        }
+        const double limit = terms.normalised ? level_ : terms.penalty_of(j);
+        return {-limit, limit};
+    }
     void weigh_rows(double usual);
     std::vector<double> size_columns(double usual, Context& context);
     void add_units(Index j, double share);
 
     const Program& program_;
-    std::vector<RowKind> units_;
+    std::vector<Unit> units_;
+    double level_ = 0;
     std::vector<Index> unit_columns_;
     std::vector<double> costs_;
     double product_ = 1;

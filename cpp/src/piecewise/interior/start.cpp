@@ -73,7 +73,8 @@ void Path::start_row_near(Index i, double z) {
     const RowKind row = rows_[i];
     const double product = rows_.usual_product();
     const double usual = rows_.usual_residual(i);
-    if (row.linear()) a.residual[i] = std::clamp(a.residual[i], -kFarthest * usual, kFarthest * usual);
+    if (row.linear())
+        a.residual[i] = std::clamp(a.residual[i], -kFarthest * usual, kFarthest * usual);
     const double residual = a.residual[i];
     const double range = row.upper - row.lower;
     const double least = std::min(product / usual, range / 2);

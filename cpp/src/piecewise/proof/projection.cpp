@@ -153,7 +153,8 @@ std::vector<Index> columns_to_meet(const Terms& terms, std::span<const double> x
         const bool stopped = x[j] == terms.within_bounds(j, side * kInfinity);
         const bool left =
             x[j] != terms.anchor(j) && x[j] != terms.within_bounds(j, -side * kInfinity);
-        if (terms.penalty_of(j) == 0 && terms.curvature_of(j) == 0 && !stopped && (left || terms.excess(j, image[j]) >= 0))
+        if (terms.penalty_of(j) == 0 && terms.curvature_of(j) == 0 && !stopped &&
+            (left || terms.excess(j, image[j]) >= 0))
             cols.push_back(j);
     }
     return cols;

@@ -129,7 +129,8 @@ std::vector<Piece> Simplex::highest_pieces(double level, Index binding) const {
     constexpr Index kFewestSpare = 8;
     // Where a stack's pass is dear and a pivot cheap, more pieces save rounds for little.
     const double pivot = lp::pivot_cost(kFewPieces, static_cast<double>(held_rows()));
-    const double affordable = std::min(0.2 * pass_cost(program_.matrix()) / pivot, kFewPieces / 2.0);
+    const double affordable =
+        std::min(0.2 * pass_cost(program_.matrix()) / pivot, kFewPieces / 2.0);
     const Index spare = std::max(kFewestSpare + binding / 2,
                                  program_.stack() != nullptr ? static_cast<Index>(affordable) : 0);
     Lowest highest(static_cast<double>(spare));
