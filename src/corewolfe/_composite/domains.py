@@ -33,7 +33,7 @@ class Outline(NamedTuple):
 
     @property
     def anchors(self) -> Vector:
-        return np.clip(0, self.lower, self.upper)
+        return np.asarray(np.clip(0, self.lower, self.upper))
 
 
 class Domain(ABC):

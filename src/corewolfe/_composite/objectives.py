@@ -132,7 +132,7 @@ class MaxAffine(OfAffineMap):
     _kind = "MaxAffine"
 
     def _subgradient(self, image: Vector) -> Vector:
-        return np.eye(1, len(image), int(image.argmax()))[0]
+        return np.eye(1, len(image), int(image.argmax())).ravel()
 
     def _check_dual(self, y: Vector) -> None:
         require_simplex(y, len(y), "dual")

@@ -128,8 +128,8 @@ class Composite(Problem[CompositeResult]):
         lower, upper, boxed, _ = self._domain._outline()
         if self._constraints or np.isinf(upper - lower)[boxed].any():
             raise ValueError("guarantee needs a bounded domain and no constraints")
-        summands = self._objective._summands()
-        lipschitz, curvature = sum(k * np.array(t._constants(self._domain)) for k, t in summands)
+        multiples, terms = zip(*self._objective._summands(), strict=True)
+        lipschitz, curvature = np.dot(multiples, [term._constants(self._domain) for term in terms])
         return Constants(lipschitz, curvature, lambda steps: self._domain.n)
 
     def __repr__(self) -> str:

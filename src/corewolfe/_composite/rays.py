@@ -42,8 +42,8 @@ def require_unbounded(problem: Statement, given: Any) -> None:
         changes, terms, scales = follow(term, f"term {k}", curved, curved)
         if not isinstance(term, SumOfSquares):
             y = multiple * term._subgradient(changes)
-            slope += exact_dot(y, changes) + 16 * EPSILON * abs(y) @ terms
-            scale += abs(y) @ scales
+            slope += exact_dot(y, changes) + 16 * EPSILON * float(abs(y) @ terms)
+            scale += float(abs(y) @ scales)
     require(slope < 0, "the objective does not fall along the ray")
     require(
         max(drifts) * scale <= _DRIFT_OF_SCALE * -slope,

@@ -58,7 +58,9 @@ class Objective(ABC):
         if isinstance(other, Objective):
             return Sum(self._summands() + other._summands())
         # Python's sum() starts from zero.
-        return self if isinstance(other, Real) and other == 0 else NotImplemented
+        if isinstance(other, Real) and other == 0:
+            return self
+        return NotImplemented
 
     __radd__ = __add__
 

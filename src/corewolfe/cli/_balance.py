@@ -50,8 +50,8 @@ class _Needs(NamedTuple):
 def _with_limits(data: Dataset, upper: list[int]) -> _Needs:
     """An empty cell is no limit, or no requirement."""
     if len(upper) > 1:
-        names = " and ".join(map(data.name_of, upper[:2]))
-        raise ValueError(f"both {names} are headed as upper limits; leave one")
+        both = " and ".join(map(data.name_of, upper[:2]))
+        raise ValueError(f"both {both} are headed as upper limits; leave one")
     others = [k for k in range(data.width) if k != upper[0]]
     lower = data.headed_like(headings.LEAST, others)
     worded = [k for k in others if k not in lower and data.is_text(k)]

@@ -210,7 +210,7 @@ class Dataset:
     def limits(self, column: int, none: float) -> NDArray[Any]:
         """One column of numbers from 0 up, where a missing cell or an infinite one is `none`."""
         if self.table is None:
-            return np.nan_to_num(self.vector(column), nan=none, posinf=none)
+            return np.asarray(np.nan_to_num(self.vector(column), nan=none, posinf=none))
         gaps = self.table.missing(column) | self.table.rows_with(column, _NO_LIMIT)
         given, values = copy.copy(self), np.full(self.height, none)
         if not gaps.all():

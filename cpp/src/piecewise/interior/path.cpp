@@ -90,10 +90,6 @@ void Path::correct() {
     Lengths lengths = tied(std::pow(share * longest.of_z, pace.boldness_of_z),
                            std::pow(share * longest.of_fit, pace.boldness_of_fit));
     lengths.kept = std::clamp(centring, 1e-6, kMostKept);
-    if (std::getenv("TRACE"))
-        std::fprintf(stderr, "gap %.2e z %.3f fit %.3f cent %.1e und %g |x| %.1e |z| %.1e\n", gap_,
-                     lengths.of_z, lengths.of_fit, centring, outlook_.undecided, norm_inf(x_),
-                     norm_inf(z()));
     if (response_) {
         if (arrays_.widening < 0)
             lengths.of_z =
