@@ -85,7 +85,8 @@ def test_forgeries_are_refused(seed):
     if cost < np.inf:
         lies += [
             {"status": cw.Status.infeasible, "objective": 0.0, "bound": 0.0, "cost": np.inf},
-            {"objective": result.objective * 0.999, "bound": 0.0, "cost": np.inf, "status": "stopped"},
+            {"objective": result.objective * 0.999, "bound": 0.0, "cost": np.inf,
+             "status": "stopped"},
             {"plan": 0.999 * result.plan, "cost": 0.999 * result.cost, "objective": np.inf,
              "bound": result.bound / 0.999, "status": "stopped"},
         ]  # fmt: skip

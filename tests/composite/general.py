@@ -1,4 +1,4 @@
-"""Seeded small problems of every kind, beside CVXPY. `python -m tests.composite.general N` tries N."""
+"""Seeded small problems beside CVXPY. `python -m tests.composite.general N` tries N of them."""
 
 import sys
 import warnings

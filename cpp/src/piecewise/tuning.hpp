@@ -88,7 +88,7 @@ inline constexpr double kCapGrowth = 100;
 /// were no more than the second.
 inline constexpr double kFarAtStart = 100;
 inline constexpr double kFarthest = 1e12;
-struct Pace {
+struct StepRule {
     /// A step aims at no more than this share of the gap, however short the predictor's was.
     double most_centring;
     /// The lengths that the ratio tests allow are raised to these powers.
@@ -96,8 +96,8 @@ struct Pace {
     double boldness_of_fit;
 };
 /// A regression starts all but feasible. A stack may not, and its gap must wait for its residuals.
-inline constexpr Pace kPaceOfData{0.2, 0.25, 1};
-inline constexpr Pace kPaceOfStack{1, 0.4, 0.4};
+inline constexpr StepRule kStepsOnData{0.2, 0.25, 1};
+inline constexpr StepRule kStepsOnStack{1, 0.4, 0.4};
 /// A start by least squares takes the usual residual to be at least this, however well it fits.
 inline constexpr double kLeastResidual = 0.01;
 /// No row's product then starts at more than this many times the usual one.

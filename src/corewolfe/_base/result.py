@@ -17,7 +17,7 @@ _PARAMETER = "parameters."
 
 
 class ConvergenceWarning(UserWarning):
-    """A solve ended short of its tolerance, or found that there is no optimum. Its bound is valid."""
+    """A solve ended short of its tolerance, or found no optimum. Its bound is valid."""
 
 
 class Status(StrEnum):

@@ -229,7 +229,7 @@ class CVaR(_Weighted):
 
     Notes
     -----
-    A result's `dual` sums to 1, and no entry is over its scenario's chance divided by ``1 - level``.
+    A result's `dual` sums to 1, and each entry is at most its ``chance / (1 - level)``.
     """
 
     _kind = "CVaR"

@@ -53,18 +53,24 @@ void Referee::offer(const piecewise::Trial& trial, bool is_vertex) {
     if (!x) return;
     fit_ = trial.fit;
     spent_ += kPassesOfOffer * piecewise::pass_cost(translation_.program().matrix());
-    const std::optional<SparseVector> cleaned = translation_.point_of(trial.fit, kDust);
-    if (cleaned && cleaned->values != x->values) {
-        proof_.offer_point(*cleaned, true);
-        if (closed()) return;
-    }
+    if (offer_cleaned(trial.fit, *x, kDust)) return;
     Atom atom = proof_.offer_point(*x, is_vertex);
+    // Squares that are zero at the optimum reach it slowly, and leave coarser dust.
+    if (!closed() && is_out_of_digits()) offer_cleaned(trial.fit, *x, 1e4 * kDust);
     if (problem_.constraints().empty() || closed()) return;
     if (inside_) {
         offer_nearer_inside(atom);
     } else if (proof_.feasible()) {
         inside_ = std::move(atom);
     }
+}
+
+/// Returns whether that closed the gap.
+bool Referee::offer_cleaned(const piecewise::Fit& fit, const SparseVector& x, double dust) {
+    const std::optional<SparseVector> cleaned = translation_.point_of(fit, dust);
+    if (!cleaned || cleaned->values == x.values) return false;
+    proof_.offer_point(*cleaned, true);
+    return closed();
 }
 
 /// A point that misses only inequalities meets them on its way to one that has room.

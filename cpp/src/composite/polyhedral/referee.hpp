@@ -32,6 +32,7 @@ public:
     void start_at_centres();
 
 private:
+    bool offer_cleaned(const piecewise::Fit& fit, const SparseVector& x, double dust);
     void offer_nearer_inside(const Atom& atom);
     /// These return the bound.
     double offer_exactly_this(const SparseVector& z);

@@ -64,7 +64,7 @@ void Path::predict() {
 }
 
 void Path::correct() {
-    const Pace& pace = rows_.program().stack() != nullptr ? kPaceOfStack : kPaceOfData;
+    const StepRule& rule = rows_.program().stack() != nullptr ? kStepsOnStack : kStepsOnData;
     // Curvature ties the two points together.
     const auto tied = [&](double of_z, double of_fit) {
         const Lengths own{std::min(1.0, of_z), std::min(1.0, of_fit)};
@@ -77,7 +77,7 @@ void Path::correct() {
                              both * outlook_.by_both;
     const double centring = std::pow(std::clamp(predicted / gap_, 0.0, 1.0), 3);
     // A predictor that is cut short says little of the second-order term.
-    const Aim aim{limits_ > 0 ? std::min(centring, pace.most_centring) * gap_ / limits_ : 0,
+    const Aim aim{limits_ > 0 ? std::min(centring, rule.most_centring) * gap_ / limits_ : 0,
                   std::min(1.0, 2 * std::sqrt(both))};
     arrays_.predicted_widening = arrays_.widening;
     loops_.take_aim(arrays_, aim);
@@ -87,8 +87,8 @@ void Path::correct() {
     // stop before their limits. The next step makes up for what the image then lacks.
     const Lengths longest = loops_.look_ahead(arrays_, aim).longest;
     const double share = std::clamp(1 - centring, kLeastShareOfStep, kMostShareOfStep);
-    Lengths lengths = tied(std::pow(share * longest.of_z, pace.boldness_of_z),
-                           std::pow(share * longest.of_fit, pace.boldness_of_fit));
+    Lengths lengths = tied(std::pow(share * longest.of_z, rule.boldness_of_z),
+                           std::pow(share * longest.of_fit, rule.boldness_of_fit));
     lengths.kept = std::clamp(centring, 1e-6, kMostKept);
     if (response_) {
         if (arrays_.widening < 0)
