@@ -77,8 +77,10 @@ Proven Prover::proven(const Combination& combination, std::span<const ExactEntry
     std::vector<double> slope(problem_.cols());
     for (Index j = 0; j < problem_.cols(); ++j) {
         slope[j] = sums[j].value();
-        // Even twice double precision loses a little, unless nothing had to be carried.
-        const double lost = sums[j].low != 0 ? 64 * kEpsilon * kEpsilon * sums[j].size : 0;
+        // Even twice double precision loses a little. A bound of exactly zero is spared that if
+        // nothing had to be carried.
+        const bool exact = sums[j].low == 0 && sums.back().value() == 0;
+        const double lost = exact ? 0 : 64 * kEpsilon * kEpsilon * sums[j].size;
         const double most = std::abs(slope[j]) + lost;
         if (most == 0 || !outline.boxed[j] || most > kForgiven * sums[j].size) continue;
         const double end = slope[j] > 0 ? outline.lower[j] : outline.upper[j];
