@@ -84,8 +84,22 @@ bool composite() {
                   0.75);
 }
 
+bool constrained() {
+    // Three units must be made. The cheaper kind costs 4 more for each beyond the first.
+    const std::vector<double> costs{1, 3};
+    const std::vector<double> first{1, 0};
+    const std::vector<double> free_of_charge{-1};
+    const std::vector<double> both{1, 1};
+    const std::vector<double> demand{3};
+    const cw::Composite problem({{cw::Linear{costs}}, {cw::Hinge{DENSE(first), free_of_charge}, 4}},
+                                cw::domains::box({0, 0}, {5, 5}),
+                                {{.a = DENSE(both), .lower = demand}});
+    return report("constrained", cw::solve(problem), 7);
+}
+
 }  // namespace
 
 int main() {
-    return svm() && quantile() && median() && balance() && cut() && pca() && composite() ? 0 : 1;
+    const bool built_in = svm() && quantile() && median() && balance() && cut() && pca();
+    return built_in && composite() && constrained() ? 0 : 1;
 }

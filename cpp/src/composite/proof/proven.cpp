@@ -83,8 +83,9 @@ Proven Prover::proven(const Combination& combination, std::span<const ExactEntry
         const double lost = exact ? 0 : 64 * kEpsilon * kEpsilon * sums[j].size;
         const double most = std::abs(slope[j]) + lost;
         if (most == 0 || !outline.boxed[j] || most > kForgiven * sums[j].size) continue;
-        const double end = slope[j] > 0 ? outline.lower[j] : outline.upper[j];
-        if (std::abs(end - outline.anchor(j)) > range_of(j, point[j])) {
+        const double down = slope[j] + lost > 0 ? outline.anchor(j) - outline.lower[j] : 0;
+        const double up = slope[j] - lost < 0 ? outline.upper[j] - outline.anchor(j) : 0;
+        if (std::max(down, up) > range_of(j, point[j])) {
             found.forgiven.push(j, most);
             slope[j] = 0;
         }
