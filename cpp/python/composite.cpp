@@ -71,7 +71,8 @@ public:
             limits.push_back({matrix(given), vector(given, "lower"), vector(given, "upper"),
                               given.attr("transposed").cast<bool>()});
         }
-        without_gil([&] { return &problem_.emplace(sum, domain.domain, limits); });
+        problem_ =
+            without_gil([&] { return std::make_unique<Composite>(sum, domain.domain, limits); });
     }
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
@@ -82,7 +83,7 @@ public:
                 earlier.multipliers.emplace_back(array.data(), array.data() + array.size());
             }
         };
-        auto result = solve_requested<Result>(problem_.value(), arguments, read);
+        auto result = solve_requested<Result>(*problem_, arguments, read);
         py::dict fields = dense_fields(result);
         fields["evidence"] = to_array(std::move(result.evidence));
         py::list multipliers;
@@ -120,7 +121,7 @@ private:
 
     std::vector<HeldMatrix> matrices_;
     std::vector<std::optional<Array<double>>> vectors_;
-    std::optional<Composite> problem_;
+    std::unique_ptr<Composite> problem_;
 };
 
 }  // namespace

@@ -91,9 +91,10 @@ bool constrained() {
     const std::vector<double> free_of_charge{-1};
     const std::vector<double> both{1, 1};
     const std::vector<double> demand{3};
-    const cw::Composite problem({{cw::Linear{costs}}, {cw::Hinge{DENSE(first), free_of_charge}, 4}},
-                                cw::domains::box({0, 0}, {5, 5}),
-                                {{.a = DENSE(both), .lower = demand}});
+    const cw::Composite problem(
+        {{cw::Linear{costs}}, {cw::Hinge{cw::DenseView<double>{first, 1, 2}, free_of_charge}, 4}},
+        cw::domains::box(std::vector(2, 0.0), std::vector(2, 5.0)),
+        {{.a = cw::DenseView<double>{both, 1, 2}, .lower = demand}});
     return report("constrained", cw::solve(problem), 7);
 }
 

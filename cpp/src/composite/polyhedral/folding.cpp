@@ -19,6 +19,12 @@ double farthest_kink(const Function& term, std::span<const LinearMap::Sole> sole
     return typical > 0 ? kOutlier * typical : kInfinity;
 }
 
+double dual_of_constant(const Function& term, Index row) {
+    const double offset = term.offset(row);
+    if (term.kind == Kind::squares) return 2 * term.upper(row) * offset;
+    return offset > 0 ? term.upper(row) : term.lower(row);
+}
+
 }  // namespace
 
 Folding::Values::Values(std::vector<double> values) : values_(std::move(values)) {
@@ -159,13 +165,8 @@ void Folding::complete(std::span<double> dual, std::span<ExactEntry> sums,
     const auto set = [&](const Folded& folded, double y) {
         sums[folded.column].add_product(dual_of(folded) = y, folded.entry);
     };
-    for (const Folded& folded : constants_) {
-        const Function& term = function_of(folded);
-        const double offset = term.offset(folded.row);
-        dual_of(folded) = term.kind == Kind::squares
-                              ? 2 * term.upper(folded.row) * offset
-                              : (offset > 0 ? term.upper(folded.row) : term.lower(folded.row));
-    }
+    for (const Folded& folded : constants_)
+        dual_of(folded) = dual_of_constant(function_of(folded), folded.row);
     // Where each column with curvature is least.
     std::vector<double> least(squares_.empty() ? 0 : problem_.cols());
     for (const Folded& folded : squares_) {

@@ -59,7 +59,7 @@ void Referee::offer(const piecewise::Trial& trial, bool is_vertex) {
     if (!closed() && is_out_of_digits()) offer_cleaned(trial.fit, *x, 1e4 * kDust);
     if (problem_.constraints().empty() || closed()) return;
     if (inside_) {
-        offer_nearer_inside(atom);
+        offer_between(atom, *inside_);
     } else if (proof_.feasible()) {
         inside_ = std::move(atom);
     }
@@ -74,7 +74,7 @@ bool Referee::offer_cleaned(const piecewise::Fit& fit, const SparseVector& x, do
 }
 
 /// A point that misses only inequalities meets them on its way to one that has room.
-void Referee::offer_nearer_inside(const Atom& atom) {
+void Referee::offer_between(const Atom& atom, const Atom& inside) {
     double share = 0;
     for (const Function& constraint : problem_.constraints()) {
         for (Index i = 0, k = constraint.first; i < constraint.size; ++i, ++k) {
@@ -82,14 +82,14 @@ void Referee::offer_nearer_inside(const Atom& atom) {
             const double upper = constraint.limit(i, 1);
             const double miss = atom.image[k] - std::clamp(atom.image[k], lower, upper);
             if (miss != 0 && lower < upper)
-                share = std::max(share, std::abs(miss / (atom.image[k] - inside_->image[k])));
+                share = std::max(share, std::abs(miss / (atom.image[k] - inside.image[k])));
         }
     }
     share *= 1 + 1e-6;
     if (!(share > 0 && share < 1)) return;
     SparseVector between{atom.x.size};
     append(between, 1 - share, atom.x);
-    append(between, share, inside_->x);
+    append(between, share, inside.x);
     std::vector<double> x = between.dense();
     for (Index j = 0; j < problem_.cols(); ++j)
         x[j] = std::clamp(x[j], problem_.outline.lower[j], problem_.outline.upper[j]);

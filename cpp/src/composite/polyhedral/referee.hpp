@@ -33,7 +33,7 @@ public:
 
 private:
     bool offer_cleaned(const piecewise::Fit& fit, const SparseVector& x, double dust);
-    void offer_nearer_inside(const Atom& atom);
+    void offer_between(const Atom& atom, const Atom& inside);
     /// These return the bound.
     double offer_exactly_this(const SparseVector& z);
     double offer_dual(const SparseVector& z);

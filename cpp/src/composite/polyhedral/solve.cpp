@@ -64,7 +64,7 @@ struct Inquiry {
         : question(std::move(asked)),
           proof(question->problem(), kDefaultTol, context, certificate) {
         offer_start(proof, context);
-        attempt.emplace(proof, false, kDefaultTol, context, certificate);
+        attempt = std::make_unique<Attempt>(proof, false, kDefaultTol, context, certificate);
     }
     /// Returns whether it is over.
     bool step() { return closed() || attempt->solver.step().stalled || closed(); }
@@ -73,7 +73,7 @@ struct Inquiry {
     std::unique_ptr<Question> question;
     Certificate certificate;
     Proof proof;
-    std::optional<Attempt> attempt;
+    std::unique_ptr<Attempt> attempt;
 };
 
 /// An engine cannot tell a program with no optimum from a hard one. So when one stalls with a side
@@ -104,7 +104,7 @@ public:
         if (inquiry_) return inquire();
         if (!attempt_) {
             const bool warm = warm_start_ != nullptr && warm_start_->x.size > 0;
-            attempt_.emplace(proof_, warm, tol_, context_, certificate_);
+            attempt_ = std::make_unique<Attempt>(proof_, warm, tol_, context_, certificate_);
         }
         StepReport report = attempt_->solver.advance();
         report.coreset_size = proof_.x().nonzeros();
@@ -155,7 +155,8 @@ private:
 
     bool ask_feasibility() {
         if (proof_.feasible() || std::exchange(asked_feasibility_, true)) return false;
-        inquiry_.emplace(Question::feasibility(problem_, proof_.yardsticks()), context_);
+        inquiry_ = std::make_unique<Inquiry>(Question::feasibility(problem_, proof_.yardsticks()),
+                                             context_);
         return true;
     }
 
@@ -163,7 +164,8 @@ private:
         if (!proof_.feasible() || std::isfinite(certificate_.bound()) ||
             std::exchange(asked_boundedness_, true))
             return false;
-        inquiry_.emplace(Question::boundedness(problem_, proof_.yardsticks()), context_);
+        inquiry_ = std::make_unique<Inquiry>(Question::boundedness(problem_, proof_.yardsticks()),
+                                             context_);
         return true;
     }
 
@@ -210,8 +212,8 @@ private:
     Certificate& certificate_;
     double tol_;
     const Result* warm_start_;
-    std::optional<Attempt> attempt_;
-    std::optional<Inquiry> inquiry_;
+    std::unique_ptr<Attempt> attempt_;
+    std::unique_ptr<Inquiry> inquiry_;
     bool asked_feasibility_ = false;
     bool asked_boundedness_ = false;
 

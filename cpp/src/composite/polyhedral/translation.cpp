@@ -212,7 +212,7 @@ piecewise::Terms Translation::terms_of_columns() {
         drop(terms.highest);
     }
     // A kind that no row has must not decide which engines may be used.
-    for (std::uint8_t k = 0; k < std::ssize(terms.kinds); ++k) {
+    for (Index k = 0; k < std::ssize(terms.kinds); ++k) {
         if (std::ranges::find(rows_.kinds, k) == rows_.kinds.end()) terms.kinds[k] = {0, 1};
     }
     return terms;

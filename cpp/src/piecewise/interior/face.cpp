@@ -11,22 +11,41 @@ constexpr double kAtLimit = 1e-10;
 constexpr double kStiff = 1e6;
 // Dependent columns then share their roundings by their whole sizes, as the proof forgives them.
 constexpr double kRidgeOfFace = 1e-12;
+// A row that is further on its wrong side than this share of its residual shows a wrong face.
+constexpr double kGrazed = 1e-6;
 
 }  // namespace
 
 Face::Face(const AllRows& rows, NewtonSystem& system, Path::Spare spare, Path::End end)
     : rows_(rows), system_(system), spare_(spare), point_(std::move(end)) {
-    const bool curved = rows.program().terms.curved();
-    for (Index i = 0; i < rows.size(); ++i) {
-        const RowKind row = rows[i];
+    project();
+    if (rows.program().terms.curved() && adopt_grazed_rows()) project();
+}
+
+/// With curvature, a row may be both on the fit and at its limit, and the path leaves it undecided.
+bool Face::adopt_grazed_rows() {
+    bool adopted = false;
+    for (Index i = 0; i < rows_.size(); ++i) {
+        const double beyond = point_.sides[i] * (spare_.change[i] - rows_[i].target);
+        if (beyond <= 0 || beyond > kGrazed * rows_.usual_residual(i)) continue;
+        point_.sides[i] = 0;
+        adopted = true;
+    }
+    return adopted;
+}
+
+void Face::project() {
+    const bool curved = rows_.program().terms.curved();
+    for (Index i = 0; i < rows_.size(); ++i) {
+        const RowKind row = rows_[i];
         const std::int8_t side = point_.sides[i];
         double& z = point_.z[i];
         z = side == 0 ? std::clamp(z, row.lower, row.upper) : (side > 0 ? row.upper : row.lower);
         const double share = side != 0 ? kAtLimit : (curved ? kStiff : 1);
         spare_.weights[i] =
-            side == 0 && row.curvature > 0 ? 1 / row.curvature : share * rows.usual_weight(i);
+            side == 0 && row.curvature > 0 ? 1 / row.curvature : share * rows_.usual_weight(i);
     }
-    system.factorise(spare_.weights, kRidgeOfFace);
+    system_.factorise(spare_.weights, kRidgeOfFace);
     project_fit();
 }
 

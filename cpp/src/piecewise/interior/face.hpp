@@ -16,7 +16,9 @@ public:
     [[nodiscard]] bool is_vertex() const;
 
 private:
+    void project();
     void project_fit();
+    bool adopt_grazed_rows();
 
     const AllRows& rows_;
     NewtonSystem& system_;
