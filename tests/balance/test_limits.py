@@ -110,6 +110,14 @@ def test_bad_limits_are_named(arguments, message):
         cw.BalancedDevelopment(FOODS, [24, 1, 0], PRICES, **arguments)
 
 
+@pytest.mark.parametrize("change", [{"status": cw.Status.converged}, {"plan": np.full(3, 9.0)}])
+def test_an_infeasible_result_cannot_pass_for_a_plan(change):
+    problem = cw.BalancedDevelopment([[2, 0, 1], [0, 2, 1]], [4, 2], [1, 1, 3], product_limits=1)
+    cw.verify(problem, result := solve_quietly(problem))
+    with pytest.raises(cw.VerificationError, match="plan"):
+        cw.verify(problem, replace(result, **change))
+
+
 def test_algorithm_1_refuses_limits():
     problem = cw.BalancedDevelopment(FOODS, [24, 1, 1], PRICES, product_limits=[9, 9, 9])
     for call in (cw.solve, cw.guarantee):

@@ -76,6 +76,38 @@ def test_a_filter_whose_error_is_near_rounding_ends_by_itself(domain):
     assert result.converged or result.stall_cause
 
 
+@pytest.mark.parametrize("term", [cw.SumOfSquares, cw.L1Norm])
+@pytest.mark.parametrize("size", [300, 2000])
+def test_constraints_whose_multipliers_are_huge(term, size):
+    # The convex function nearest to a concave one is a straight line.
+    places = np.linspace(0, 1, size)
+    bends = LinearConstraint(sp.diags([1.0, -2, 1], [0, 1, 2], (size - 2, size)), 0)
+    problem = cw.Composite(term(sp.eye(size), -np.sqrt(places)), constraints=bends)
+    line = cw.solve(cw.Composite(term(np.c_[places, np.ones(size)], -np.sqrt(places))))
+    cw.verify(problem, result := cw.solve(problem))
+    assert result.converged
+    assert result.objective == pytest.approx(line.objective, rel=2e-6)
+
+
+@pytest.mark.parametrize("seed", [1902, 5420, 14101])
+def test_optima_of_zero_at_degenerate_points(seed):
+    assert not disagreement(seed)
+
+
+def test_single_numbers_stand_for_vectors():
+    problem = cw.Composite(cw.Hinge(-np.eye(2), 3, 2) + cw.Linear([1, 5]), cw.Box(0, None))
+    assert cw.solve(problem).x == pytest.approx([3, 0])
+
+
+def test_a_conflict_that_may_be_rounding_says_so():
+    for excess, narrow in ((1e-8, True), (0.1, False)):
+        totals = [1 / 3, 2 / 3, 1 + excess]
+        rows = LinearConstraint([[1, 0], [0, 1], [1, 1]], totals, totals)
+        result = solve_quietly(cw.Composite(cw.Linear([1, 2]), constraints=rows))
+        assert result.status == cw.Status.infeasible
+        assert ("rounding" in result.stall_cause) == narrow
+
+
 def sum_over(domain, seed, names):
     """A sum of terms over a domain of the older tests, and its optimum."""
     maker = Maker(seed)
@@ -85,9 +117,8 @@ def sum_over(domain, seed, names):
     ours, constraints = domain_pair(domain, maker.g, maker.x)
     theirs = sum((k + 1) * term for k, (_, term) in enumerate(pairs))
     objective = sum((k + 1) * term for k, (term, _) in enumerate(pairs))
-    return cw.Composite(objective, ours), cp.Problem(cp.Minimize(theirs), constraints).solve(
-        cp.CLARABEL
-    )
+    reference = cp.Problem(cp.Minimize(theirs), constraints)
+    return cw.Composite(objective, ours), reference.solve(cp.CLARABEL, tol_feas=1e-9)
 
 
 @pytest.mark.parametrize("domain", ["L2Ball", "ConvexHull", "LinearOracle", "Product"])

@@ -121,6 +121,12 @@ inline constexpr int kMostNewtonSteps = 200;
 inline constexpr int kMostFinishes = 4;
 /// Or when the gap has not halved in this many steps near the end, and thrice as many before.
 inline constexpr int kIdleNewtonSteps = 10;
+/// It starts again, with heavier constraints, when the gap has not halved in this many steps and
+/// their multipliers are this many times the usual. Too much weight costs far less than too little.
+inline constexpr int kCreepingSteps = 4;
+inline constexpr double kMostStrain = 10;
+inline constexpr double kStiffening = 1e6;
+inline constexpr int kMostStiffenings = 3;
 /// It offers its point after the work of this many passes, of which a step takes about the second.
 inline constexpr double kPassesBetweenOffers = 10;
 inline constexpr double kPassesPerNewtonStep = 2;

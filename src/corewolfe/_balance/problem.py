@@ -29,8 +29,9 @@ class BalancedDevelopment(Problem[BalanceResult]):
         Both must be positive. If `A` is a table, a series is matched to it by name.
     attribute_limits : array of shape (attributes,), optional
     product_limits : array of shape (products,), optional
-        The most that the plan may hold of each, or infinity. An attribute that has a limit may have
-        a requirement of zero. If no plan is within the limits, the status is ``infeasible``.
+        The most that the plan may hold of each, or infinity, or one number for all. An attribute
+        that has a limit may have a requirement of zero. If no plan is within the limits, the status
+        is ``infeasible``.
 
     Examples
     --------
@@ -62,12 +63,17 @@ class BalancedDevelopment(Problem[BalanceResult]):
             values = in_order_of(A, axis, values, name, f"{lines} of A")
             return as_vector(values, name, self._A.shape[axis], f"{lines} in A").copy()
 
+        def limits(axis: int, values: ArrayLike, name: str) -> Vector:
+            return along(
+                axis, np.full(self._A.shape[axis], values) if np.isscalar(values) else values, name
+            )
+
         self._requirements = along(0, requirements, "requirements")
         self._prices = along(1, prices, "prices")
         if attribute_limits is not None:
-            self._attribute_limits = along(0, attribute_limits, "attribute_limits")
+            self._attribute_limits = limits(0, attribute_limits, "attribute_limits")
         if product_limits is not None:
-            self._product_limits = along(1, product_limits, "product_limits")
+            self._product_limits = limits(1, product_limits, "product_limits")
         self._compile()
 
     def _limits(self) -> tuple[Vector, Vector] | None:

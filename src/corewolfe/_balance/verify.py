@@ -59,10 +59,12 @@ def verify_with_limits(
     require_coreset(result.coreset, np.flatnonzero(x))
     if result.status == Status.infeasible:
         require(result.objective == result.bound == 0, "infeasible, but a value is not zero")
+    require(not result.converged or result.bound > 0, "status is converged, but there is no plan")
     if result.objective != np.inf:
         _require_weights(A, np.where(x > 0, least, most), prices, stocks, x, result)
     if result.bound == 0:
         require(result.cost == np.inf, "cost is finite, but there is no plan")
+        require(not np.any(result.plan), "plan is not zero, but its cost is infinite")
         return
     plan = finite_array(result.plan, prices.shape, "plan")
     require(np.all((plan >= 0) & (plan <= stocks)), "plan is outside the products' limits")

@@ -107,14 +107,15 @@ class Simplex(CappedSimplex):
 
 
 class Box(Domain):
-    """``lower <= x <= upper``. Limits may be infinite, and either side may be a single number.
+    """``lower <= x <= upper``. Limits may be infinite, and a side may be one number, or None.
 
-    If both are, the box has as many coordinates as the problem that it is the whole domain of.
+    If neither is an array, the box has the size of the problem that it is the whole domain of.
     """
 
     _sized = True
 
-    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+    def __init__(self, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
+        lower, upper = -np.inf if lower is None else lower, np.inf if upper is None else upper
         upper = in_order_of(lower, 0, upper, "upper", "rows of lower")
         names = names_of(lower, 0)
         self._names = names_of(upper, 0) if names is None else names
@@ -188,7 +189,14 @@ def checked_parts(domains: tuple[Any, ...]) -> tuple[Domain, ...]:
         raise ValueError("at least one domain is needed")
     for domain in domains:
         if not isinstance(domain, Domain):
-            raise TypeError(f"domain must be a domain such as Simplex, got {type(domain).__name__}")
+            kind = type(domain).__name__
+            advice = {
+                "Bounds": "; use Box(lb, ub)",
+                "LinearConstraint": "; pass it as constraints=",
+            }
+            raise TypeError(
+                f"domain must be a domain such as Simplex, got {kind}{advice.get(kind, '')}"
+            )
         if isinstance(domain, Box) and not domain._sized:
             raise ValueError(
                 "a Box of two single numbers does not tell its size here; "

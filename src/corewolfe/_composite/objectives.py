@@ -43,11 +43,12 @@ class OfAffineMap(HasMatrix, Term):
             self._feature_names, self._b = names_of(A), self._by_row(A, b, "b", 0.0)
 
     def _by_row(self, A: Matrix, values: ArrayLike | None, name: str, default: float) -> Vector:
-        rows, values = self._shape[0], beside_rows(A, values, name, "A")
-        vector = (
-            np.full(1, default) if values is None else as_vector(values, name, rows, "rows in A")
-        )
-        return compact(vector, rows)
+        rows = self._shape[0]
+        if values is None or np.isscalar(values):
+            return np.broadcast_to(
+                as_vector(np.full(1, default if values is None else values), name), rows
+            )
+        return compact(as_vector(beside_rows(A, values, name, "A"), name, rows, "rows in A"), rows)
 
     @abstractmethod
     def _subgradient(self, image: Vector) -> Vector: ...

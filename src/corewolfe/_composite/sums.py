@@ -58,9 +58,11 @@ class Objective(ABC):
         if isinstance(other, Objective):
             return Sum(self._summands() + other._summands())
         # Python's sum() starts from zero.
-        if isinstance(other, Real) and other == 0:
-            return self
-        return NotImplemented
+        if not isinstance(other, Real):
+            return NotImplemented
+        if other != 0:
+            raise TypeError("a constant does not move the answer; add it to the result's objective")
+        return self
 
     __radd__ = __add__
 

@@ -38,6 +38,10 @@ def verify_composite(
     require(problem.domain._contains(x) is not False, "x is outside the domain")
     require_coreset(result.coreset, np.flatnonzero(x))
     _require_at_bounds(problem, result, x)
+    require(
+        result.ray is None or result.status == Status.unbounded,
+        f"there is a ray, but the status is {result.status}",
+    )
     of_constraints = _of_constraints(problem, result)
     if result.status == Status.infeasible:
         require(result.objective == result.bound == np.inf, "infeasible, but a value is finite")

@@ -7,6 +7,8 @@ using Kind = Function::Kind;
 
 // Constraints that conflict by less than this share of their terms are met, by a point's measure.
 constexpr double kLeastConflict = 1e-11;
+// And those that conflict by less than this may have been computed in single precision.
+constexpr double kNarrowConflict = 1e-6;
 // Along a ray, a row may drift by the first share of its terms. While the objective falls by its
 // own scale, that must stay under the second share of the row's. `verify` allows twice each.
 constexpr double kDriftOfTerms = 128 * kEpsilon;
@@ -93,6 +95,9 @@ std::string conflict_in(const Problem& problem, const Combination& ray,
     if (!held.empty()) parts.push_back(listed("the domain, in coordinate", held));
     std::string text = "these cannot all hold: ";
     for (const std::string& part : parts) text += (&part == parts.data() ? "" : "; ") + part;
+    if (held.empty() && sums.back().value() < kNarrowConflict * sums.back().size)
+        text +=
+            ". They miss by under a millionth of their limits, which may be the data's rounding";
     return text;
 }
 

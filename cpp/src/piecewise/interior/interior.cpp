@@ -34,6 +34,10 @@ Interior::Interior(const Program& program, std::unique_ptr<Normal> normal, const
 bool Interior::step(Goal goal) {
     while (true) {
         path_.predict();
+        if (is_strained()) {
+            start_stiffer();
+            continue;
+        }
         // The gap of a program with no optimum grows without end.
         if (path_.share_left() > kDiverged) return false;
         const bool last =
@@ -72,6 +76,23 @@ bool Interior::has_stagnated() {
     }
     const int patience = path_.share_left() < kNearEnd ? kIdleNewtonSteps : 3 * kIdleNewtonSteps;
     return program_.stack() != nullptr && steps_ - halved_at_ > patience;
+}
+
+/// Constraints that are nearly dependent, as second differences are, need multipliers far beyond
+/// what the start can tell. A path that begins with too little of them only creeps.
+bool Interior::is_strained() const {
+    return program_.stack() != nullptr && stiffenings_ < kMostStiffenings &&
+           steps_ - halved_at_ >= kCreepingSteps && !(path_.gap() < halved_gap_ / 2) &&
+           path_.share_left() > kRefinedFrom && rows_.strain(path_.z()) > kMostStrain;
+}
+
+void Interior::start_stiffer() {
+    ++stiffenings_;
+    rows_.stiffen(kStiffening);
+    system_.forget_scales();
+    path_.start(std::vector<double>(path_.x().size()));
+    halved_gap_ = tried_at_ = kInfinity;
+    halved_at_ = steps_;
 }
 
 bool Interior::is_ripe() const {

@@ -28,6 +28,8 @@ public:
 
 private:
     [[nodiscard]] bool has_stagnated();
+    [[nodiscard]] bool is_strained() const;
+    void start_stiffer();
     [[nodiscard]] bool is_ripe() const;
     [[nodiscard]] double relative_gap() const;
     bool finish(Goal goal);
@@ -45,6 +47,7 @@ private:
     double halved_gap_ = kInfinity;
     int halved_at_ = 0;  // The step at which the gap last halved.
     int failures_ = 0;
+    int stiffenings_ = 0;
     double tried_at_ = kInfinity;  // The gap when it last tried to finish.
     Index active_ = 0;
     Index support_ = 0;

@@ -86,6 +86,25 @@ void AllRows::rescale(double residual, double multiplier) {
     product_ *= residual * multiplier;
     scale(weights_, multiplier / residual);
     scale(sizes_, multiplier / residual);
+    rescaled_ *= multiplier / residual;
+}
+
+void AllRows::stiffen(double factor) {
+    rescale(1, 1 / rescaled_);
+    product_ = 1;
+    for (Index i = 0; i < program_.rows(); ++i)
+        weights_[i] *= program_.kind(i).constrains() ? factor : 1;
+}
+
+double AllRows::strain(std::span<const double> z) const {
+    double total = 0;
+    double count = 0;
+    for (Index i = 0; i < program_.rows(); ++i) {
+        if (!program_.kind(i).constrains()) continue;
+        total += std::abs(z[i]) * usual_residual(i) / product_;
+        ++count;
+    }
+    return count > 0 ? total / count : 0;
 }
 
 double AllRows::even_share(Index i) const {

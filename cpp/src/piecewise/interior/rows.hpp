@@ -33,6 +33,10 @@ public:
 
     /// Multiplies the usual residual and the usual multiplier of every row.
     void rescale(double residual, double multiplier);
+    /// Undoes that, and makes the constraints among the data weigh `factor` times as much.
+    void stiffen(double factor);
+    /// The mean size of their multipliers in `z`, as a multiple of the usual.
+    [[nodiscard]] double strain(std::span<const double> z) const;
     /// A usual multiplier times a usual residual.
     [[nodiscard]] double usual_product() const { return product_; }
     /// The row's usual multiplier over its usual residual.
@@ -79,6 +83,7 @@ private:
     std::vector<Index> unit_columns_;
     std::vector<double> costs_;
     double product_ = 1;
+    double rescaled_ = 1;  // What `rescale` has multiplied the weights by.
     std::vector<double> weights_;
     std::vector<double> shares_;  // Empty if the rows have no weights.
     std::vector<double> sizes_;

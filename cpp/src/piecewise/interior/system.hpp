@@ -29,6 +29,8 @@ public:
 
     /// For when every usual weight has been multiplied by this since the first factor.
     void rescale(double factor) { scale(first_diagonal_, factor); }
+    /// The next factor is then taken for the first.
+    void forget_scales() { first_diagonal_.clear(); }
 
     /// The image that `z` is to have once it has moved. It may be empty, for zero.
     struct Due {
