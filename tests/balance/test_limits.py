@@ -143,3 +143,11 @@ def test_limits_come_from_files(run, tmp_path, needs, options, plan):
     answer = json.loads(output)
     assert (status, answer["status"]) == ((0, "converged") if plan else (1, "infeasible"))
     assert answer["plan"] == pytest.approx(plan)
+
+
+def test_an_infinite_requirement_is_not_taken_for_none(run, tmp_path):
+    (tmp_path / "needs.csv").write_text("nutrient,min,max\nkcal,Inf,\nfat,1,9\n")
+    (tmp_path / "foods.csv").write_text("food,kcal,fat\noats,4,1\nham,8,6\n")
+    status, _, errors = run("balance foods.csv needs.csv")
+    assert status == 2
+    assert "line 2, column 2 (min): 'Inf'" in errors
