@@ -8,6 +8,9 @@
 namespace corewolfe {
 namespace {
 
+// A start that is not feasible is no answer, so its solve gets these seconds whatever the limit.
+constexpr double kGrace = 0.005;
+
 void check(const Settings& settings) {
     if (settings.tol && !(*settings.tol >= 0 && std::isfinite(*settings.tol))) {
         reject("tol must be finite and not negative, got ", *settings.tol);
@@ -76,8 +79,12 @@ Result Driver::run(Iteration& iteration) {
             "the "
             "problem was built");
     }
-    if (!within_time_limit([&] { result.status = iterate(iteration, result.history); }))
-        result.status = Status::time_limit;
+    const auto work = [&] {
+        if (!std::isfinite(certificate_.objective()))
+            context_.set_deadline(std::max(settings_.time_limit.value_or(kInfinity), kGrace));
+        result.status = iterate(iteration, result.history);
+    };
+    if (!within_time_limit(work)) result.status = Status::time_limit;
     context_.set_deadline(settings_.time_limit.value_or(kInfinity));
     iteration.finish();
     context_.clear_deadline();

@@ -25,7 +25,7 @@ from corewolfe.io._table import Table, columns_of
 # A column takes more than a row, because the answer and its report have an entry for each.
 _BYTES_PER_COLUMN = 512
 
-_NO_LIMIT, _INFINITE = ("-", "none"), ("inf", "infinity")
+_NO_LIMIT, _INFINITE = ("-", "none"), ("inf", "+inf", "infinity")
 
 
 class Columns(NamedTuple):
@@ -211,8 +211,8 @@ class Dataset:
         """One column of numbers from 0 up, where a missing cell is `none`, which may be infinite."""
         if self.table is None:
             return np.asarray(np.nan_to_num(self.vector(column), nan=none, posinf=np.inf))
-        words = _NO_LIMIT + _INFINITE * (none == np.inf)
-        gaps = self.table.missing(column) | self.table.rows_with(column, words)
+        gaps = self.table.missing(column) | self.table.rows_with(column, _NO_LIMIT)
+        gaps[self.table.rows_with(column, _INFINITE)] = none == np.inf
         given, values = copy.copy(self), np.full(self.height, none)
         if not gaps.all():
             given.table = self.table.only_rows(np.flatnonzero(~gaps))
