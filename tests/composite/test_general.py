@@ -94,6 +94,16 @@ def test_optima_of_zero_at_degenerate_points(seed):
     assert not disagreement(seed)
 
 
+def test_rare_columns_do_not_spoil_the_scaling():
+    generator = np.random.default_rng(0)
+    present = generator.random((6000, 40)) < np.r_[np.full(30, 0.3), np.full(10, 2e-4)]
+    signs = np.sign(present[:, :5].sum(axis=1) - 1.5 + generator.standard_normal(6000))
+    margins = sp.csr_array(-signs[:, None] * np.c_[present, np.ones(6000)])
+    problem = cw.Composite(cw.Hinge(margins, 1) + cw.SumOfSquares(np.eye(40, 41)))
+    cw.verify(problem, result := cw.solve(problem, max_iter=50))
+    assert result.converged
+
+
 def test_single_numbers_stand_for_vectors():
     problem = cw.Composite(cw.Hinge(-np.eye(2), 3, 2) + cw.Linear([1, 5]), cw.Box(0, None))
     assert cw.solve(problem).x == pytest.approx([3, 0])

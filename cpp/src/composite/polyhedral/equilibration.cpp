@@ -36,6 +36,18 @@ std::vector<double> row_scales(const Stack::Part& part, std::span<const double> 
     return scales;
 }
 
+enum class Growth : std::uint8_t { none, grown, full };
+
+/// A rare column cannot match the others, however far it grows: it only comes to fill its rows.
+/// That shows when it asks to grow twice running, and giving back as much leaves it level with
+/// them.
+double change_allowed(double change, Growth& growth) {
+    if (growth == Growth::full) return 1;
+    const bool grows = change > kAlike;
+    growth = !grows ? Growth::none : (growth == Growth::none ? Growth::grown : Growth::full);
+    return growth == Growth::full ? 1 / change : change;
+}
+
 }  // namespace
 
 std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double> guesses,
@@ -45,6 +57,7 @@ std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double
     for (double& guess : of_columns) guess = 1 / guess;
     invert(of_columns);
     std::vector<std::vector<double>> of_rows(parts.size());
+    std::vector<Growth> growths(cols);
     for (int sweep = 0;; ++sweep) {
         std::vector<double> norms(cols);
         for (std::size_t p = 0; p < parts.size(); ++p) {
@@ -56,6 +69,7 @@ std::vector<double> equilibrate(std::span<Stack::Part> parts, std::vector<double
         const double median = median_of(norms);
         if (median > 0) scale(norms, 1 / power_of_two(median));
         invert(norms);
+        for (Index j = 0; j < cols; ++j) norms[j] = change_allowed(norms[j], growths[j]);
         const bool settled = sweep == kMostSweeps || std::ranges::all_of(norms, [](double change) {
                                  return change == 0 || (change <= kAlike && kAlike * change >= 1);
                              });
