@@ -89,6 +89,14 @@ def test_constraints_whose_multipliers_are_huge(term, size):
     assert result.objective == pytest.approx(line.objective, rel=2e-6)
 
 
+def test_a_penalty_that_stands_for_such_constraints():
+    noisy = np.sin(np.linspace(0, 6, 2000)) + np.random.default_rng(0).normal(0, 0.1, 2000)
+    bends, fit = sp.diags([1.0, -2, 1], [0, 1, 2], (1998, 2000)), cw.L1Norm(sp.eye(2000), -noisy)
+    hard = cw.solve(cw.Composite(fit, constraints=LinearConstraint(bends, 0)))
+    soft = cw.solve(cw.Composite(fit + 1e7 * cw.Hinge(-bends)), max_iter=200)
+    assert soft.objective == pytest.approx(hard.objective, rel=2e-6)
+
+
 @pytest.mark.parametrize("seed", [1902, 5420, 14101])
 def test_optima_of_zero_at_degenerate_points(seed):
     assert not disagreement(seed)

@@ -127,6 +127,8 @@ inline constexpr int kCreepingSteps = 4;
 inline constexpr double kMostStrain = 10;
 inline constexpr double kStiffening = 1e6;
 inline constexpr int kMostStiffenings = 3;
+/// A loss counts as a constraint there if it is this many times as steep as the lower quartile.
+inline constexpr double kHardSlope = 1e4;
 /// It offers its point after the work of this many passes, of which a step takes about the second.
 inline constexpr double kPassesBetweenOffers = 10;
 inline constexpr double kPassesPerNewtonStep = 2;

@@ -92,15 +92,37 @@ void AllRows::rescale(double residual, double multiplier) {
 void AllRows::stiffen(double factor) {
     rescale(1, 1 / rescaled_);
     product_ = 1;
-    for (Index i = 0; i < program_.rows(); ++i)
-        weights_[i] *= program_.kind(i).constrains() ? factor : 1;
+    const double hard = hard_slope();
+    for (Index i = 0; i < program_.rows(); ++i) weights_[i] *= is_hard(i, hard) ? factor : 1;
+}
+
+/// A loss that is far steeper than most of the rest is a penalty that stands for a constraint.
+double AllRows::hard_slope() const {
+    std::vector<double> slopes;
+    for (const Index i : spread_rows(size(), kProbedRows)) {
+        const RowKind row = (*this)[i];
+        if (!row.constrains())
+            slopes.push_back(row.linear() ? row.upper - row.lower : 1 / row.curvature);
+    }
+    if (slopes.empty()) return kInfinity;
+    const auto quartile = slopes.begin() + std::ssize(slopes) / 4;
+    std::ranges::nth_element(slopes, quartile);
+    return kHardSlope * *quartile;
+}
+
+bool AllRows::is_hard(Index i, double slope) const {
+    const RowKind row = (*this)[i];
+    return row.constrains() || (row.linear() && row.upper - row.lower > slope);
 }
 
 double AllRows::strain(std::span<const double> z) const {
+    const double hard = hard_slope();
     double total = 0;
     double count = 0;
     for (Index i = 0; i < program_.rows(); ++i) {
-        if (!program_.kind(i).constrains()) continue;
+        if (!is_hard(i, hard)) continue;
+        // A penalty's limits make its usual multiplier seem large, however hard it is pressed.
+        if (!program_.kind(i).constrains()) return kInfinity;
         total += std::abs(z[i]) * usual_residual(i) / product_;
         ++count;
     }

@@ -33,7 +33,8 @@ public:
 
     /// Multiplies the usual residual and the usual multiplier of every row.
     void rescale(double residual, double multiplier);
-    /// Undoes that, and makes the constraints among the data weigh `factor` times as much.
+    /// Undoes that, and makes the data's constraints, and losses as hard, weigh `factor` times as
+    /// much.
     void stiffen(double factor);
     /// The mean size of their multipliers in `z`, as a multiple of the usual.
     [[nodiscard]] double strain(std::span<const double> z) const;
@@ -73,6 +74,8 @@ private:
         const double limit = terms.normalised ? level_ : terms.penalty_of(j);
         return {-limit, limit};
     }
+    [[nodiscard]] double hard_slope() const;
+    [[nodiscard]] bool is_hard(Index i, double slope) const;
     void weigh_rows(double usual);
     std::vector<double> size_columns(double usual, Context& context);
     void add_units(Index j, double share);
