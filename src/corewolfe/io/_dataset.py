@@ -208,7 +208,7 @@ class Dataset:
         return values
 
     def limits(self, column: int, none: float) -> NDArray[Any]:
-        """One column of numbers from 0 up, where a missing cell is `none`, which may be infinite."""
+        """One column of numbers from 0 up, where a missing cell is `none`: zero or infinity."""
         if self.table is None:
             return np.asarray(np.nan_to_num(self.vector(column), nan=none, posinf=np.inf))
         gaps = self.table.missing(column) | self.table.rows_with(column, _NO_LIMIT)
