@@ -62,18 +62,20 @@ struct Attempt {
 struct Inquiry {
     Inquiry(std::unique_ptr<Question> asked, Context& context)
         : question(std::move(asked)),
-          proof(question->problem(), kDefaultTol, context, certificate) {
+          proof(question->problem(), kDefaultTol, context, certificate),
+          attempt(started(proof, context), false, kDefaultTol, context, certificate) {}
+    static Proof& started(Proof& proof, Context& context) {
         offer_start(proof, context);
-        attempt = std::make_unique<Attempt>(proof, false, kDefaultTol, context, certificate);
+        return proof;
     }
     /// Returns whether it is over.
-    bool step() { return closed() || attempt->solver.step().stalled || closed(); }
+    bool step() { return closed() || attempt.solver.step().stalled || closed(); }
     [[nodiscard]] bool closed() const { return certificate.closed(kDefaultTol); }
 
     std::unique_ptr<Question> question;
     Certificate certificate;
     Proof proof;
-    std::unique_ptr<Attempt> attempt;
+    Attempt attempt;
 };
 
 /// An engine cannot tell a program with no optimum from a hard one. So when one stalls with a side
