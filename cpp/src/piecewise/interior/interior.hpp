@@ -6,7 +6,7 @@
 
 namespace corewolfe::piecewise {
 
-/// What a solve is for. One inside another may need less than a judge.
+/// What a solve is for. One inside another may need less than a proof.
 enum class Goal : std::uint8_t {
     proof,
     fit,    ///< An optimal one, as far as the engine can tell.
