@@ -11,6 +11,8 @@ SvmForm svm_form(bool reduced_hulls, double parameter) {
     return reduced_hulls ? SvmForm::with_r(parameter) : SvmForm::with_c(parameter);
 }
 
+SvmLoss svm_loss(bool squared) { return squared ? SvmLoss::squared_hinge : SvmLoss::hinge; }
+
 /// A type of its own, for Python to tell from other problems'.
 struct SvmInBlocks : piecewise::Partitioned {};
 
@@ -44,9 +46,9 @@ public:
     }
 
     [[nodiscard]] Svm with_options(bool fit_intercept,
-                                   const std::optional<Array<double>>& factors) const {
+                                   const std::optional<Array<double>>& factors, bool squared) const {
         Svm other = *this;
-        other.problem_ = problem_.with_options({fit_intercept, span_of(factors)});
+        other.problem_ = problem_.with_options({fit_intercept, span_of(factors), svm_loss(squared)});
         return other;
     }
 
@@ -79,9 +81,9 @@ private:
 SvmInBlocks open_svm(std::pair<Index, Index> shape, Index sample_rows, bool reduced_hulls,
                      double parameter, svm::PerClass class_weights,
                      std::optional<double> least_weight, bool fit_intercept,
-                     const std::optional<Array<double>>& factors, const py::object& run) {
+                     const std::optional<Array<double>>& factors, bool squared, const py::object& run) {
     svm::Formulation formulation{svm_form(reduced_hulls, parameter), fit_intercept,
-                                 piecewise::checked_factors(span_of(factors), shape.second)};
+                                 piecewise::checked_factors(span_of(factors), shape.second), svm_loss(squared)};
     formulation.check(class_weights, least_weight);
     const piecewise::Terms terms = formulation.terms();
     return without_gil([&] {

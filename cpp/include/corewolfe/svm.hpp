@@ -21,18 +21,22 @@ struct SvmForm {
     Kind kind = Kind::hinge;
     double parameter = 1;
 
-    /// Minimise `|coef|_1 + C * (sum of weighted hinge losses)`.
+    /// Minimise `|coef|_1 + C * (sum of weighted losses)`.
     static SvmForm with_c(double c) { return {Kind::hinge, c}; }
     /// Minimise the infinity-norm distance between the hulls with multipliers capped at `weight /
     /// R`.
     static SvmForm with_r(double r) { return {Kind::reduced_hulls, r}; }
 };
 
+/// What an example loses with a margin m: max(0, 1 - m), or the square of that.
+enum class SvmLoss : std::uint8_t { hinge, squared_hinge };
+
 /// Only the C form takes other values than these.
 struct SvmOptions {
     bool fit_intercept = true;
     /// What multiplies each feature's penalty, from 0 up. It is copied, and empty means all ones.
     std::span<const double> penalty_factor = {};
+    SvmLoss loss = SvmLoss::hinge;
 };
 
 /// `x` holds the examples' multipliers and `dual` the features' weights.

@@ -20,6 +20,7 @@ public:
     void clear();
     /// From the diagonal down, for the rows of its panel.
     [[nodiscard]] double* column(Index j) { return diagonals_[j]; }
+    [[nodiscard]] const double* column(Index j) const { return diagonals_[j]; }
     /// To an entry of a precise one.
     void add_product(double* entry, Wide a, Wide b);
     /// Subtracts lines' * lines from a dense matrix, as the kernels can only subtract.

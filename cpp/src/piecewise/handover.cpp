@@ -4,6 +4,7 @@
 
 #include "lp/simplex.hpp"
 #include "matrix/checks.hpp"
+#include "piecewise/newton/newton.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
@@ -28,14 +29,14 @@ Handover::Handover(const Program& program, double tol, Context& context)
       pass_(pass_cost(program.matrix())),
       free_(program.terms.count_free(program.cols())),
       plan_(program, context),
-      allowed_{!program.terms.curved(), true, true} {
+      allowed_{!program.terms.curved(), true, true, Newton::suits(program)} {
     const char* variable = std::getenv("COREWOLFE_ENGINE");
     if (variable == nullptr || *variable == '\0') return;
-    constexpr std::array<std::string_view, 3> kNames{"simplex", "first_order", "interior"};
+    constexpr std::array<std::string_view, 4> kNames{"simplex", "first_order", "interior", "newton"};
     const auto forced = std::ranges::find(kNames, variable) - kNames.begin();
     if (forced == std::ssize(kNames))
         reject("COREWOLFE_ENGINE is '", variable,
-               "', but must be simplex, first_order or interior");
+               "', but must be simplex, first_order, interior or newton");
     if (!allowed_[forced]) return;
     allowed_ = {};
     allowed_[forced] = true;
@@ -81,20 +82,59 @@ bool Handover::simplex_suits_stack(bool warm) {
     return cost < kLongestWait && !interior_within(cost);
 }
 
+/// With so many columns in its working set, and so many rows that have a multiplier.
+double Handover::newton_cost(Index columns, Index rows, bool warm) const {
+    if (!allows(Engine::newton) || simplex_memory(columns) >= kMostMemory) return kInfinity;
+    const Matrix& matrix = program_.matrix();
+    const auto k = static_cast<double>(columns);
+    // The columns in use are the fuller ones.
+    const double all = k / static_cast<double>(matrix.cols());
+    const double share = matrix.dense() ? all : std::sqrt(std::sqrt(all));
+    // As the columns come to fit every such row, the program turns into a linear one.
+    const double spare = std::max(1 - k / static_cast<double>(rows), kLeastSpareRows);
+    const double steps = (warm ? kStepsFromWarm : kStepsFromCold) / (spare * spare);
+    const double model = 2 * cholesky::Analysis::dense_cost(k) + 4 * kModelEntryCost * k * k;
+    return kHessiansFromCold * Hessian::cost(matrix, rows, columns, share) + kPassesSaved * pass_ +
+           steps * (model + 2 * share * pass_);
+}
+
+double Handover::smooth_rounds_cost() const {
+    // Wide data is solved on a small part of its columns.
+    if (program_.cols() > program_.rows()) return kPassesIfWide * pass_;
+    return (program_.matrix().dense() ? kPassesOfRounds : kPassesIfSparse) * pass_;
+}
+
+bool Handover::starts_with_newton(std::optional<Index> active) {
+    if (!allows(Engine::first_order)) return allows(Engine::newton);
+    const Index columns = active ? std::min(*active + *active / 2, program_.cols()) : program_.cols();
+    const double cost = newton_cost(columns, program_.rows(), active.has_value());
+    most_on_pivots_ = kOverrun * cost + kWorthOfVertex;
+    return cost < smooth_rounds_cost();
+}
+
+bool Handover::affords_all_columns(Index active) const {
+    const double whole = newton_cost(program_.cols(), program_.rows(), active > 0);
+    if (active == 0) return program_.cols() < program_.rows() && std::isfinite(whole);
+    return whole < 2 * newton_cost(active, program_.rows(), true);
+}
+
 bool Handover::starts_with_interior(bool warm) {
-    if (!allows(Engine::first_order)) return interior_within(kInfinity) && !can_pivot();
+    if (!allows(Engine::first_order))
+        return interior_within(kInfinity) && !can_pivot() && !allows(Engine::newton);
+    if (allows(Engine::newton) && 2 * free_ < program_.cols())
+        return !warm && interior_within(std::min(newton_cost(program_.cols(), program_.rows(), false), smooth_rounds_cost() / kShareIfSmooth));
     if (program_.stack() != nullptr) {
         if (simplex_suits_stack(warm)) return false;
         if (interior_within(kPassesOfRounds * pass_)) return true;
     }
     // Rounds are good at choosing columns, and quick to a first answer where nothing else is.
     if (2 * free_ < program_.cols()) return false;
-    return interior_within(std::min(opening_cost(free_, doubt(warm)), kLongestWait));
+    return interior_within(std::min({opening_cost(free_, doubt(warm)), newton_cost(program_.cols(), program_.rows(), warm), kLongestWait}));
 }
 
 Index Handover::thinning() const {
     const Matrix& matrix = program_.matrix();
-    if (!can_pivot() || simplex_memory(free_) > kMostMemory) return 0;
+    if (!(can_pivot() || allows(Engine::newton)) || simplex_memory(free_) > kMostMemory) return 0;
     // A free column is in every basis, so a sample need not choose it, and may be smaller.
     const auto doubtful = static_cast<double>(matrix.cols() - free_);
     const double needed = kRowsPerFree * static_cast<double>(free_ + 1) +
@@ -122,6 +162,7 @@ bool Handover::is_instant(Index active) const {
 
 bool Handover::stagnated(const FirstOrder& rounds, double gap) {
     if (gap < halved_gap_ / 2) {
+        cost_of_halving_ = (rounds.spent() - spent_at_halving_) / std::log2(std::min(halved_gap_, 2.0) / gap);
         halved_gap_ = gap;
         spent_at_halving_ = rounds.spent();
     }
@@ -164,7 +205,21 @@ bool Handover::simplex_is_next(const FirstOrder& rounds, double gap, bool stagna
            memory < allowed * std::min(to_go / simplex, kMostAllowances);
 }
 
+Engine Handover::after_smooth_round(const FirstOrder& rounds, double gap, bool stagnant) {
+    // Each digit costs about as much as the last.
+    const double to_go = std::max(cost_of_halving_, rounds.spent() - spent_at_halving_) *
+                         std::log2(gap / std::max(tol_, kEpsilon));
+    const double by_rounds = stagnant ? kInfinity : std::min(to_go, kTrustOfInterior * rounds.spent());
+    const double newton = rounds.spent() < spent_on_pivots_ ? kInfinity :
+        (1 + rounds.unrest()) * newton_cost(rounds.active(), rounds.support(), true);
+    if (interior_within(std::min(newton, by_rounds / kShareIfSmooth))) return Engine::interior;
+    if (!(newton < by_rounds)) return Engine::first_order;
+    most_on_pivots_ = stagnant ? kInfinity : spent_on_pivots_ + kOverrun * newton + rounds.spent();
+    return Engine::newton;
+}
+
 Engine Handover::after_round(const FirstOrder& rounds, double gap, bool stagnant) {
+    if (allows(Engine::newton)) return after_smooth_round(rounds, gap, stagnant);
     const bool pivots = simplex_is_next(rounds, gap, stagnant);
     const double simplex = can_pivot() && simplex_memory(rounds.active()) < kMostMemory
                                ? (1 + rounds.unrest()) * finishing_cost(rounds)
@@ -177,10 +232,10 @@ Engine Handover::after_round(const FirstOrder& rounds, double gap, bool stagnant
     return pivots ? Engine::simplex : Engine::first_order;
 }
 
-Engine Handover::after_pivots(double work) {
+Engine Handover::after_work(Engine engine, double work) {
     spent_on_pivots_ += work;
     if (interior_within(spent_on_pivots_)) return Engine::interior;
-    if (spent_on_pivots_ < most_on_pivots_) return Engine::simplex;
+    if (spent_on_pivots_ < most_on_pivots_) return engine;
     most_on_pivots_ = halved_gap_ = kInfinity;
     return Engine::first_order;
 }

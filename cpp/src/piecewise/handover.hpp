@@ -6,13 +6,13 @@
 
 namespace corewolfe::piecewise {
 
-enum class Engine : std::uint8_t { simplex, first_order, interior };
+enum class Engine : std::uint8_t { simplex, first_order, interior, newton };
 
 /// What an engine will cost is known best for the interior one, and least for rounds. So the others
 /// get a budget of counted work, which is what the interior one would cost.
 class Handover {
 public:
-    /// For tests, the variable COREWOLFE_ENGINE may force "simplex", "first_order" or "interior".
+    /// For tests, the variable COREWOLFE_ENGINE may force one, by its name here.
     Handover(const Program& program, double tol, Context& context);
 
     /// Whether the interior engine should start, before a sample is solved for the others.
@@ -28,13 +28,19 @@ public:
     /// tells how many rows have a multiplier.
     [[nodiscard]] bool starts_with_simplex(std::optional<Index> active, Index support, bool warm);
 
+    /// Likewise Newton's method, which then gets its budget.
+    [[nodiscard]] bool starts_with_newton(std::optional<Index> active);
+    /// Whether it should take every column at once, and not grow a working set from so many.
+    [[nodiscard]] bool affords_all_columns(Index active) const;
+
     /// Whether nobody would wait for a basis of this size.
     [[nodiscard]] bool is_instant(Index active) const;
     /// To be told the relative gap after each round that is certified.
     [[nodiscard]] bool stagnated(const FirstOrder& rounds, double gap);
     [[nodiscard]] Engine after_round(const FirstOrder& rounds, double gap, bool stagnant);
-    /// To be told the simplex's work as it goes.
-    [[nodiscard]] Engine after_pivots(double work);
+    /// To be told the work of the simplex, or of Newton's method, as it goes.
+    [[nodiscard]] Engine after_work(Engine engine, double work);
+    [[nodiscard]] double work_left() const { return most_on_pivots_ - spent_on_pivots_; }
     /// The engine that may yet help once one has stalled at this gap, with so many columns in use.
     [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap,
                                                     double budget);
@@ -47,8 +53,11 @@ private:
     [[nodiscard]] bool interior_within(double budget);
     [[nodiscard]] bool simplex_suits_stack(bool warm);
     [[nodiscard]] double opening_cost(Index columns, double doubt) const;
+    [[nodiscard]] double newton_cost(Index columns, Index rows, bool warm) const;
+    [[nodiscard]] double smooth_rounds_cost() const;
     [[nodiscard]] double finishing_cost(const FirstOrder& rounds) const;
     [[nodiscard]] double rounds_to_go(const FirstOrder& rounds, double gap) const;
+    [[nodiscard]] Engine after_smooth_round(const FirstOrder& rounds, double gap, bool stagnant);
     [[nodiscard]] bool simplex_is_next(const FirstOrder& rounds, double gap, bool stagnant) const;
 
     const Program& program_;
@@ -56,10 +65,11 @@ private:
     double pass_;
     Index free_;
     Plan plan_;
-    std::array<bool, 3> allowed_;
+    std::array<bool, 4> allowed_;
     // The gap when it last halved, and the rounds' cost by then.
     double halved_gap_ = kInfinity;
     double spent_at_halving_ = 0;
+    double cost_of_halving_ = 0;  // What each halving cost since the time before.
     double spent_on_pivots_ = 0;
     double most_on_pivots_ = kInfinity;  // Beyond this, rounds get another turn.
 };

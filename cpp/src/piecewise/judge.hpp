@@ -10,6 +10,13 @@
 
 namespace corewolfe::piecewise {
 
+/// What a solve is for. One inside another may need less than a proof.
+enum class Goal : std::uint8_t {
+    proof,
+    fit,    ///< An optimal one, as far as the engine can tell.
+    guide,  ///< A fit within the tolerance, and at no vertex.
+};
+
 /// It trusts nothing that is offered, and keeps the certificate. A program that is a caller's own
 /// data has a Proof. One that was made by rescaling and folding is judged on what it was made from.
 class Judge {

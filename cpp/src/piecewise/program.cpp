@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "piecewise/row_terms.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
@@ -60,8 +61,7 @@ void Program::set_terms(Terms other) {
     scales = scales_of(*this);
 }
 
-double Program::total_slope() const {
-    const double residual = scales.spread > 0 ? scales.spread : 1;
+double Program::total_slope(double residual) const {
     double total = 0;
     for (std::size_t k = 0; k < kind_weights.size(); ++k) {
         for (const double side : {1, -1}) {
@@ -78,7 +78,26 @@ std::vector<double> Program::image_of(const SparseVector& z, Context& context) c
     return image;
 }
 
-Program Program::subset(std::span<const Index> chosen, Context& context,
+void Program::set_scores(std::span<const double> x, std::span<double> scores,
+                         Context& context) const {
+    matrix().multiply(SparseVector::from_dense(x.first(cols())), scores, context);
+    std::vector<double> of_kinds;
+    of_kinds.reserve(terms.kinds.size());
+    for (const RowKind& kind : terms.kinds)
+        of_kinds.push_back(kind.intercept == kNoIntercept ? 0 : x[cols() + kind.intercept]);
+    for (Index i = 0; i < rows() && width() > cols(); ++i) scores[i] += of_kinds[kind_number(i)];
+}
+
+void Program::add_image(const SparseVector& z, std::span<double> image, Context& context) const {
+    matrix().add_rows(z, image.first(cols()), context);
+    for (int g = 0; g < width() - cols(); ++g) {
+        image[cols() + g] += sum_over(z.nonzeros(), [&](Index k) {
+            return static_cast<double>(kind(z.indices[k]).intercept == g) * z.values[k];
+        });
+    }
+}
+
+Program Program::subset(std::span<const Index> chosen, std::span<const Index> columns, Context& context,
                         std::vector<double> new_weights) const {
     const bool reweighted = !new_weights.empty();
     Rows part{{}, {}, std::move(new_weights)};
@@ -87,7 +106,7 @@ Program Program::subset(std::span<const Index> chosen, Context& context,
         if (!targets.empty()) part.targets.push_back(targets[i]);
         if (!weights.empty() && !reweighted) part.weights.push_back(weights[i]);
     }
-    return owning(terms, {matrix().copy(chosen, all_indices(cols()), context), data.magnitude},
+    return owning(terms.on(columns), {matrix().copy(chosen, columns, context), data.magnitude},
                   std::move(part));
 }
 

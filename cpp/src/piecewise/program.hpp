@@ -44,6 +44,8 @@ struct Program {
     [[nodiscard]] const Stack* stack() const { return dynamic_cast<const Stack*>(&matrix()); }
     [[nodiscard]] Index rows() const { return matrix().rows(); }
     [[nodiscard]] Index cols() const { return matrix().cols(); }
+    /// The columns and the intercepts together.
+    [[nodiscard]] Index width() const { return cols() + std::ssize(terms.intercept_costs); }
     [[nodiscard]] int kind_number(Index i) const { return kinds.empty() ? 0 : kinds[i]; }
     [[nodiscard]] const RowKind& kind(Index i) const { return terms.kinds[kind_number(i)]; }
     [[nodiscard]] double target(Index i) const {
@@ -58,11 +60,22 @@ struct Program {
     [[nodiscard]] double upper(Index i) const { return weighted(i, kind(i).upper); }
 
     /// The sum of the rows' slopes on both sides, at a typical residual. Constraints do not count.
-    [[nodiscard]] double total_slope() const;
+    [[nodiscard]] double total_slope() const {
+        return total_slope(scales.spread > 0 ? scales.spread : 1);
+    }
+    [[nodiscard]] double total_slope(double residual) const;
     [[nodiscard]] std::vector<double> image_of(const SparseVector& z, Context& context) const;
+    /// scores = A x and image += A'z, with the intercepts as A's last columns.
+    void set_scores(std::span<const double> x, std::span<double> scores, Context& context) const;
+    void add_image(const SparseVector& z, std::span<double> image, Context& context) const;
 
     /// A copy of some rows, with their own weights unless others are given.
     [[nodiscard]] Program subset(std::span<const Index> chosen, Context& context,
+                                 std::vector<double> new_weights = {}) const {
+        return subset(chosen, all_indices(cols()), context, std::move(new_weights));
+    }
+    /// Likewise on some columns, which must increase.
+    [[nodiscard]] Program subset(std::span<const Index> chosen, std::span<const Index> columns, Context& context,
                                  std::vector<double> new_weights = {}) const;
     /// About `size` rows, reweighted to stand for all. A rare kind is thinned less.
     [[nodiscard]] Program sample(Index size, Context& context) const;

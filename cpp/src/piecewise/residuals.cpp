@@ -133,14 +133,23 @@ Fit constant_fit(const Program& program) {
         // Below every target the slope is minus the upper limits, and it rises at each.
         std::vector<Lowest::Item> kinks;
         double pull = 0;
+        // Curved rows are taken as whole parabolas, which gives their mean.
+        double stiffness = 0;
+        double moment = 0;
         for (const Index i : rows) {
             const RowKind& kind = by_kind ? program.terms.kinds[i] : program.kind(i);
-            if (kind.intercept != g || !kind.linear()) continue;
+            if (kind.intercept != g || kind.constrains()) continue;
             const double weight = by_kind ? program.kind_weights[i] : program.weight(i);
+            const double target = by_kind ? kind.target : program.targets[i];
+            if (kind.curvature > 0) {
+                stiffness += weight / kind.curvature;
+                moment += weight / kind.curvature * target;
+                continue;
+            }
             pull += weight * kind.upper;
-            kinks.push_back({by_kind ? kind.target : program.targets[i], i,
-                             weight * (kind.upper - kind.lower)});
+            kinks.push_back({target, i, weight * (kind.upper - kind.lower)});
         }
+        if (stiffness > 0) fit.intercepts[g] = moment / stiffness;
         Lowest lowest(pull);
         for (const auto& [target, i, range] : kinks) lowest.offer(target, i, range);
         if (const auto passed = lowest.take(); !passed.empty())

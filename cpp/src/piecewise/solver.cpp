@@ -72,8 +72,10 @@ void Solver::open() {
     if (thinning > 0) start_from_sample(thinning);
     const bool informed = inherited_ = warm || thinning > 0;
     const SparseVector z = std::move(warm_z_);
-    if (handover_.starts_with_simplex(
-            informed ? std::optional(trial_.fit.x.nonzeros()) : std::nullopt, z.nonzeros(), warm)) {
+    const auto active = informed ? std::optional(trial_.fit.x.nonzeros()) : std::nullopt;
+    if (handover_.starts_with_newton(active))
+        return open_newton(informed ? std::exchange(trial_, {}) : constant_trial());
+    if (handover_.starts_with_simplex(active, z.nonzeros(), warm)) {
         if (!informed) return start_afresh(Engine::simplex);
         return open_simplex(handover_.doubt(warm));
     }
@@ -96,7 +98,8 @@ void Solver::open_simplex(double doubt) {
                              .holds_all_between = free > 0}});
 }
 
-void Solver::hand_over() {
+void Solver::hand_over(Engine next) {
+    if (next == Engine::newton) return open_newton(first_order_->point());
     inherited_ = true;
     const Point& point = first_order_->point();
     trial_ = point;
@@ -113,7 +116,7 @@ void Solver::hand_over() {
 }
 
 void Solver::count_pivots(double work) {
-    if (const Engine next = handover_.after_pivots(work); next != Engine::simplex)
+    if (const Engine next = handover_.after_work(Engine::simplex, work); next != Engine::simplex)
         throw GiveWay(next);
 }
 
@@ -129,6 +132,7 @@ void Solver::start_afresh(Engine engine) {
     first_order_.reset();
     simplex_.reset();
     interior_.reset();
+    newton_.reset();
     unoffered_ = inherited_ = false;
     trial_ = constant_trial();
     if (engine != Engine::first_order || program_.terms.normalised || !program_.targets.empty())
@@ -148,11 +152,34 @@ StepReport Solver::interior_step() {
     return {coreset_size(interior_->support(), interior_->active()), interior_->active(), !going};
 }
 
+void Solver::open_newton(Trial start) {
+    first_order_.reset();
+    const bool whole = handover_.affords_all_columns(start.fit.x.nonzeros());
+    newton_ = std::make_unique<Newton>(program_, std::move(start), whole, judge_, context_);
+}
+
+StepReport Solver::newton_step() {
+    const bool going = newton_->step(goal_, handover_.work_left());
+    const Point& point = newton_->point();
+    const StepReport report{newton_->support(), point.fit.x.nonzeros(), !going};
+    if (!going || judge_.closed()) return report;
+    const Engine next = handover_.after_work(Engine::newton, newton_->last_cost());
+    if (next == Engine::interior) start_afresh(next);
+    if (next == Engine::first_order) {
+        first_order_ = std::make_unique<FirstOrder>(program_, constant_trial(), point, SparseVector::from_dense(point.z), context_);
+        newton_.reset();
+    }
+    return report;
+}
+
 StepReport Solver::advance() {
-    if (!first_order_ && !simplex_ && !interior_) open();
+    if (!first_order_ && !simplex_ && !interior_ && !newton_) open();
     std::optional<StepReport> report;
-    while (!report)
-        report = first_order_ ? first_order_step() : (simplex_ ? simplex_step() : interior_step());
+    while (!report) {
+        if (interior_) return interior_step();
+        if (newton_) return newton_step();
+        report = first_order_ ? first_order_step() : simplex_step();
+    }
     return *report;
 }
 
@@ -163,7 +190,7 @@ StepReport Solver::step() {
 }
 
 bool Solver::change_engine() {
-    if (interior_ && goal_ != Goal::proof) return false;
+    if ((interior_ && goal_ != Goal::proof) || (newton_ && goal_ == Goal::guide)) return false;
     interior_stalled_ = interior_stalled_ || interior_;
     // A start that is far out along dependent columns leaves the simplex too few digits.
     if (simplex_ && inherited_) {
@@ -171,8 +198,10 @@ bool Solver::change_engine() {
         return true;
     }
     if (!interior_ && raise_caps()) return true;
-    const Engine stalled =
-        interior_ ? Engine::interior : (simplex_ ? Engine::simplex : Engine::first_order);
+    const Engine stalled = interior_  ? Engine::interior
+                           : simplex_ ? Engine::simplex
+                           : newton_  ? Engine::newton
+                                      : Engine::first_order;
     const std::optional<Engine> next =
         handover_.after_stall(stalled, judge_.fit().x.nonzeros(), certificate_.relative_gap(),
                               judge_.is_out_of_digits() ? kLastTry : kInfinity);
@@ -209,7 +238,7 @@ std::optional<StepReport> Solver::first_order_step() {
         if (const Engine next = handover_.after_round(*first_order_, gap, report.stalled);
             next != Engine::first_order) {
             unoffered_ = false;
-            next == Engine::simplex ? hand_over() : start_afresh(next);
+            next == Engine::interior ? start_afresh(next) : hand_over(next);
             return std::nullopt;
         }
         if (shown) return report;

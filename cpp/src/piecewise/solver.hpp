@@ -8,6 +8,7 @@
 #include "piecewise/first_order/solver.hpp"
 #include "piecewise/handover.hpp"
 #include "piecewise/interior/interior.hpp"
+#include "piecewise/newton/newton.hpp"
 #include "piecewise/simplex/simplex.hpp"
 
 namespace corewolfe::piecewise {
@@ -40,12 +41,14 @@ private:
     void start_from_sample(Index thinning);
     void open_simplex(double doubt);
     void start_afresh(Engine engine);
-    void hand_over();
+    void hand_over(Engine next);
     void make_simplex();
     void count_pivots(double work);
     std::optional<StepReport> first_order_step();
     std::optional<StepReport> simplex_step();
     StepReport interior_step();
+    StepReport newton_step();
+    void open_newton(Trial start);
     bool simplex_round();
     [[nodiscard]] bool raise_caps();
     [[nodiscard]] Index coreset_size(Index support, Index basis) const;
@@ -60,9 +63,10 @@ private:
     Handover handover_;
     Trial trial_;
     SparseVector warm_z_;
-    std::unique_ptr<FirstOrder> first_order_;  // At most one of these three is set.
+    std::unique_ptr<FirstOrder> first_order_;  // At most one of these four is set.
     std::unique_ptr<Simplex> simplex_;
     std::unique_ptr<Interior> interior_;
+    std::unique_ptr<Newton> newton_;
     Index simplex_rounds_ = 0;
     int caps_raised_ = 0;
     bool missing_ = false;    // Whether the simplex lacks a row or a piece.

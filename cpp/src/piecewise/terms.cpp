@@ -11,6 +11,14 @@ Index Terms::count_free(Index cols) const {
     return count;
 }
 
+Terms Terms::on(std::span<const Index> columns) const {
+    Terms part = *this;
+    for (std::vector<double>* own : {&part.factors, &part.costs, &part.lowest, &part.highest, &part.curvatures}) {
+        if (!own->empty()) keep_positions(*own, columns);
+    }
+    return part;
+}
+
 Fit Terms::at_anchors(Index cols) const {
     return {within_bounds(SparseVector{cols}), std::vector<double>(intercept_costs.size())};
 }

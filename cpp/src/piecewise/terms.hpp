@@ -48,6 +48,15 @@ struct Fit {
     [[nodiscard]] double intercept_of(const RowKind& kind) const {
         return kind.intercept == kNoIntercept ? 0 : intercepts[kind.intercept];
     }
+    /// Every column, and then the intercepts.
+    [[nodiscard]] std::vector<double> dense() const {
+        std::vector<double> all = x.dense();
+        all.insert(all.end(), intercepts.begin(), intercepts.end());
+        return all;
+    }
+    static Fit from_dense(std::span<const double> all, Index cols) {
+        return {SparseVector::from_dense(all.first(cols)), {all.begin() + cols, all.end()}};
+    }
     void fields(const auto& visit) { visit(x, intercepts); }
 };
 
@@ -123,6 +132,8 @@ struct Terms {
         return std::ranges::count(kinds, kNoIntercept, &RowKind::intercept) == 0;
     }
     [[nodiscard]] Index count_free(Index cols) const;
+    /// Those of some columns, which must increase.
+    [[nodiscard]] Terms on(std::span<const Index> columns) const;
     /// Every column at its anchor, and every intercept at zero.
     [[nodiscard]] Fit at_anchors(Index cols) const;
     /// The nearest x that is within the bounds.

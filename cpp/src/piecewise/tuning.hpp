@@ -56,6 +56,8 @@ inline constexpr double kOverRelaxation = 1.5;
 inline constexpr double kMobilityAtBound = 0.01;
 /// Columns pull against one another, so each side may move this many times what one alone needs.
 inline constexpr double kReach = 6;
+/// A repair seldom divides the gap of smooth losses by more than this.
+inline constexpr double kGainOfRepair = 100;
 
 // The start.
 
@@ -174,12 +176,54 @@ inline constexpr double kPreciseFactor = 50;
 inline constexpr double kMostFactorBytes = 2e9;
 inline constexpr double kShareOfMemory = 0.25;
 
+// Newton's method.
+
+/// So many columns may join its working set, and the second for each that is in use. They are those
+/// within the third share of the level.
+inline constexpr double kFewestJoining = 48;
+inline constexpr double kJoiningPerActive = 1;
+inline constexpr double kBandOfNewton = 0.3;
+/// It holds this many rows for each that loses, unless that is over one in the second number.
+inline constexpr Index kRowsPerLosing = 4;
+inline constexpr Index kRowsPerHeld = 4;
+/// A step of less than this share of the whole shows rows that stand in each other's way.
+inline constexpr double kShortStep = 0.1;
+/// The Hessian is summed afresh once its diagonal has cancelled to this share.
+inline constexpr double kLeastOfPeak = 1e-3;
+/// A model is solved until its worst miss is this share of the first, or for so many factors.
+inline constexpr double kForcing = 1e-2;
+inline constexpr int kMostFaces = 4;
+/// A factor costs about one sweep for every so many columns.
+inline constexpr Index kColumnsPerSweep = 32;
+/// These shares of the diagonal are added to its factor, and taken as its least curvature.
+inline constexpr double kRidgeOfModel = 1e-10;
+inline constexpr double kFlattest = 1e-13;
+/// The whole step is taken if it gains this share of what its slope promises.
+inline constexpr double kLeastFall = 0.1;
+/// A free column may miss its equality by this share of the tolerance.
+inline constexpr double kShareOfFree = 1e-4;
+/// Of copying an entry of the model, and of a product with one that streams from the cache.
+inline constexpr double kModelEntryCost = 1;
+inline constexpr double kStreamedProduct = 0.15;
+/// From cold it takes about so many steps, and sums this many whole Hessians. After rounds, or from
+/// an earlier solve, it takes the second number of steps.
+inline constexpr double kStepsFromCold = 7;
+inline constexpr double kHessiansFromCold = 1.5;
+inline constexpr double kStepsFromWarm = 4;
+/// Both are divided by the square of the share of the rows that the columns could not fit.
+inline constexpr double kLeastSpareRows = 0.1;
+/// Rounds on smooth losses cost about so many passes if the data is wide, or tall and sparse.
+inline constexpr double kPassesIfWide = 30;
+inline constexpr double kPassesIfSparse = 120;
+
 // The choice among the engines.
 
 /// An engine that would take longer than this has rounds before it, which give an answer sooner.
 inline constexpr double kLongestWait = 1e10;
 /// The interior engine takes more steps and dearer offers on a stack, by this factor in all.
 inline constexpr double kDearerOnStack = 2;
+/// On smooth losses it takes this share of its usual steps.
+inline constexpr double kShareIfSmooth = 0.6;
 /// On a stack, rounds seldom cost less than this many passes.
 inline constexpr double kPassesOfRounds = 300;
 /// What rounds have left to do is a guess. They give way to an engine that costs less than that,
@@ -248,6 +292,8 @@ inline constexpr double kVertexGap = 1e-12;
 inline constexpr double kGoodShrinking = 0.3;
 inline constexpr double kFairShrinking = 0.7;
 inline constexpr Index kMostIdleSteps = 4;
+/// A sample stands for at most this share of a group of curved rows.
+inline constexpr double kMostTaken = 0.95;
 /// Multipliers are listed ahead of need when there is time for fewer steps than this.
 inline constexpr double kStepsInHand = 3;
 

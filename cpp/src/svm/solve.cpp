@@ -10,6 +10,8 @@ using svm::Examples;
 piecewise::Solution by_linear_oracle(const Examples& examples, const Method& method,
                                      const Settings& settings, const SvmResult* warm_start) {
     Driver driver(settings);
+    if (examples.formulation.loss != SvmLoss::hinge)
+        reject("this method needs the R form of the SVM, which has no loss='squared_hinge'; use Corrective");
     if (examples.formulation.hinge()) {
         reject(
             "this method needs the R form of the SVM, because the C form has no cheap linear "
@@ -48,7 +50,7 @@ L1SVM L1SVM::with_options(const SvmOptions& options) const {
     L1SVM other = *this;
     other.examples_ = std::make_shared<Examples>(examples_->with(
         {examples_->formulation.form, options.fit_intercept,
-         piecewise::checked_factors(options.penalty_factor, examples_->features())}));
+         piecewise::checked_factors(options.penalty_factor, examples_->features()), options.loss}));
     return other;
 }
 

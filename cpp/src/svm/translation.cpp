@@ -23,8 +23,12 @@ void Formulation::check(std::span<const double> class_weights, std::optional<dou
             reject("C times the total weight is too large to compute with (over 1e150); C is ",
                    parameter);
         }
+        if (loss != SvmLoss::hinge && parameter * kLargestValue < 1)
+            reject("C is too small to compute with (under 1e-150); C is ", parameter);
         return;
     }
+    if (loss != SvmLoss::hinge)
+        reject("loss='squared_hinge' needs the C form of the SVM; give C in place of R");
     if (!fit_intercept || !factors.empty())
         reject(fit_intercept ? "penalty_factor" : "fit_intercept=False",
                " needs the C form of the SVM; give C in place of R");
@@ -47,8 +51,10 @@ Terms Formulation::terms() const {
                 .normalised = true};
     }
     const int intercept = fit_intercept ? 0 : piecewise::kNoIntercept;
-    return {.kinds = {{.upper = form.parameter, .target = 1, .intercept = intercept},
-                      {.lower = -form.parameter, .target = -1, .intercept = intercept}},
+    const bool squared = loss == SvmLoss::squared_hinge;
+    const double cap = squared ? kInfinity : form.parameter;
+    const double curvature = squared ? 1 / (2 * form.parameter) : 0;
+    return {.kinds = {{0, cap, curvature, 1, intercept}, {-cap, 0, curvature, -1, intercept}},
             .intercept_costs = std::vector<double>(fit_intercept ? 1 : 0),
             .penalty = 1,
             .factors = factors};
@@ -66,8 +72,10 @@ CallersFit classifier(const Terms& terms, SparseVector coef, double intercept) {
 }  // namespace
 
 piecewise::Fit without_weights(const Terms& terms, PerClass class_weights, Index features) {
-    const double heavier = class_weights[0] >= class_weights[1] ? 1 : -1;
-    return classifier(terms, {features}, terms.normalised ? 0 : heavier).plain();
+    const auto [positive, negative] = class_weights;
+    double intercept = positive >= negative ? 1 : -1;
+    if (terms.curved()) intercept = (positive - negative) / (positive + negative);
+    return classifier(terms, {features}, terms.normalised ? 0 : intercept).plain();
 }
 
 CallersFit fit_of(const Terms& terms, const SvmResult& earlier, Index features) {

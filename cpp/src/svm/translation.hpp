@@ -21,6 +21,7 @@ struct Formulation {
     SvmForm form;
     bool fit_intercept = true;
     std::vector<double> factors = {};
+    SvmLoss loss = SvmLoss::hinge;
 
     [[nodiscard]] bool hinge() const { return form.kind == SvmForm::Kind::hinge; }
     /// Also moves back an R that rounding has put just out of range. `least_weight` is the smallest
@@ -29,7 +30,7 @@ struct Formulation {
     [[nodiscard]] piecewise::Terms terms() const;
 };
 
-/// The classifier that predicts the heavier class, or else has scores of zero.
+/// The best classifier that uses no feature, or in the R form one with scores of zero.
 piecewise::Fit without_weights(const piecewise::Terms& terms, PerClass class_weights,
                                Index features);
 

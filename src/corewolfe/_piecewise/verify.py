@@ -2,6 +2,7 @@
 
 With residuals ``r = b - X @ coef - intercept``, row i loses ``max(lower[i] * r, upper[i] * r)``.
 Multipliers `z` within those limits prove a bound, if they sum to zero where there is an intercept.
+In a squared program each loss is multiplied by ``abs(r)``, and only a limit of zero holds `z`.
 cpp/src/piecewise/proof keeps inside each allowance here.
 """
 
@@ -54,6 +55,7 @@ class Program(NamedTuple):
     each_block: Callable[[Callable[..., Any]], list[Any]]
     #: Turns ``(y, weights)`` into ``(b, lower, upper)``.
     rows_of: Callable[..., tuple[Vector, Vector, Vector]]
+    squared: bool = False
 
 
 class Claim(NamedTuple):
@@ -87,6 +89,8 @@ class _Sums(NamedTuple):
     totals: ExactSums
     #: All three again, of the sizes of z, by plain sums.
     unsigned: Vector
+    #: What the squares take from the bound.
+    squares: Number
 
 
 class _Maxima(NamedTuple):
@@ -106,7 +110,9 @@ def verify_program(program: Program, claim: Claim, result: Result) -> bool:
         np.all((program.lowest <= coef) & (coef <= program.highest)), "coef is outside its bounds"
     )
     scales = _scales_of(program, claim)
-    blocks = program.each_block(partial(_sums_of_block, program.rows_of, claim, scales))
+    blocks = program.each_block(
+        partial(_sums_of_block, program.rows_of, program.squared, claim, scales)
+    )
     sums = _Sums(*summed(block[0] for block in blocks))
     most = _Maxima(*np.max([block[1] for block in blocks], axis=0))
 
@@ -174,7 +180,8 @@ def _best_share(
         conjugates += reach[charged] @ beyond[charged]
         # What was forgiven is paid for at this fit.
         paid = exact_dot((np.sign(image) * beyond)[~charged], (claim.coef - anchors)[~charged])
-        return _Proven(share * value - conjugates - max(paid, 0), share, image, conjugates)
+        bound = share * (value - share * sums.squares) - conjugates - max(paid, 0)
+        return _Proven(bound, share, image, conjugates)
 
     endless = np.isinf(reach[pushed])
     shares = most * limits[endless].min(initial=1), most * limits.min(initial=1), 0.0
@@ -185,9 +192,8 @@ def _scales_of(program: Program, claim: Claim) -> _Scales:
     probes = program.each_block(partial(_probe, program.shape[0], program.rows_of, claim))
     samples, targets, residuals = zip(*probes, strict=True)
     target = generous_size(np.concatenate(targets))
-    return _Scales(
-        Yardsticks.of(list(samples)), target, max(_FAR * max(residuals), _FAR_TARGETS * target)
-    )
+    far = np.inf if program.squared else max(_FAR * max(residuals), _FAR_TARGETS * target)
+    return _Scales(Yardsticks.of(list(samples)), target, far)
 
 
 # The rest runs on the workers.
@@ -205,7 +211,7 @@ def _probe(
 
 
 def _sums_of_block(
-    rows_of: Callable[..., Any], claim: Claim, scales: _Scales, first: int, X: Matrix, *vectors: Any
+    rows_of: Callable[..., Any], squared: bool, claim: Claim, scales: _Scales, first: int, X: Matrix, *vectors: Any
 ) -> tuple[_Sums, _Maxima]:
     b, lower, upper = rows_of(*vectors)
     if isinstance(claim.z, Nonzeros):
@@ -214,13 +220,16 @@ def _sums_of_block(
         z = claim.z[first : first + len(b)]
     beyond = abs(z) > _TINY
     with np.errstate(divide="ignore", over="ignore"):
-        overshoot = (
-            np.max((abs(z) - _TINY)[beyond] / abs(np.where(z > 0, upper, lower))[beyond], initial=1)
-            - 1
-        )
+        shares = (abs(z) - _TINY)[beyond] / abs(np.where(z > 0, upper, lower))[beyond]
+        squares = shares @ abs(z[beyond]) / 4 if squared else 0.0
+    overshoot = np.max(shares[np.isinf(shares)] if squared else shares, initial=1) - 1
 
     errors, terms = accurate_times(X, claim.coef, claim.intercept, -b)
-    slopes = np.where(errors < 0, upper, lower)
+    slopes, steepest = np.where(errors < 0, upper, lower), upper - lower
+    slope_at_zero = steepest.sum()
+    if squared:
+        slopes, steepest = slopes * abs(errors), 2 * steepest * (abs(errors) + ROUNDING * terms)
+        slope_at_zero *= ZERO * scales.target
     rounding = np.minimum(
         ZERO * (terms + scales.target), _ZERO_OF_TARGETS * (abs(b) + scales.target)
     )
@@ -228,8 +237,8 @@ def _sums_of_block(
     ones_and_targets = np.c_[np.ones(len(b)), b]
     sums = _Sums(
         exact_dot(slopes, -errors),
-        (upper - lower) @ (terms * ((slopes != 0) | (abs(errors) <= ROUNDING * terms))),
-        (upper - lower).sum(),
+        steepest @ (terms * ((slopes != 0) | (abs(errors) <= ROUNDING * terms))),
+        slope_at_zero,
         np.count_nonzero((slopes != 0) & ~(abs(errors) <= rounding)),
         slopes @ clipped,
         z @ clipped,
@@ -237,6 +246,7 @@ def _sums_of_block(
         scales.columns.exponents(X),
         exact_transposed_times(ones_and_targets, z)[0],
         np.r_[transposed_times(X, abs(z))[0], abs(z) @ ones_and_targets],
+        squares,
     )
     own = claim.on_fit[(claim.on_fit >= first) & (claim.on_fit < first + len(b))] - first
     distance = np.max(abs(errors[own]), initial=0)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
 from corewolfe._base.problem import Constants, Problem
+from corewolfe._base.proof import require
 from corewolfe._dask.blocks import RowBlocks
 from corewolfe._data.arrays import (
     Matrix,
@@ -28,7 +29,7 @@ from corewolfe._piecewise.arguments import as_flag, for_each_feature
 from corewolfe._piecewise.blocks import compile_in_blocks
 from corewolfe._piecewise.verify import Program
 from corewolfe._svm.blocks import labelled_blocks, rows_for_core
-from corewolfe._svm.result import SVMResult
+from corewolfe._svm.result import LOSSES, Loss, SVMResult
 from corewolfe._svm.verify import Hulls, hinge_rows, multipliers_of, verify_hinge, verify_hulls
 
 
@@ -71,6 +72,7 @@ class L1SVM(Problem[SVMResult]):
 
     _result_type = SVMResult
     _blocks: RowBlocks | None = None
+    _loss: Loss = "hinge"
     _fit_intercept = True
     _factors: Vector | None = None
 
@@ -82,9 +84,13 @@ class L1SVM(Problem[SVMResult]):
         C: float | None = None,
         R: float | None = None,
         sample_weight: ArrayLike | None = None,
+        loss: Loss = "hinge",
         fit_intercept: bool = True,
         penalty_factor: ArrayLike | None = None,
     ) -> None:
+        if not isinstance(loss, str) or loss not in LOSSES:
+            raise ValueError(f"loss must be 'hinge' or 'squared_hinge', got {loss!r}")
+        self._loss = loss
         self._fit_intercept = as_flag(fit_intercept, "fit_intercept")
         if C is not None and R is not None:
             raise ValueError("give either C or R, not both")
@@ -120,7 +126,7 @@ class L1SVM(Problem[SVMResult]):
         return self._blocks.each(partial(_with_signs, function, self._classes))
 
     def _compile(self) -> None:
-        options = self._fit_intercept, self._factors
+        options = self._fit_intercept, self._factors, self._loss == "squared_hinge"
         if self._blocks is not None:
             form = self._reduced_hulls, self._parameter, *self._weighing, *options
             rows = partial(rows_for_core, self._classes)
@@ -151,9 +157,10 @@ class L1SVM(Problem[SVMResult]):
         return twin
 
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
-        return fields | {"classes": self._classes.copy()}
+        return fields | {"classes": self._classes.copy(), "loss": self._loss}
 
     def _verify(self, result: SVMResult) -> bool:
+        require(result.loss == self._loss, f"loss is {result.loss!r}, but the problem's is {self._loss!r}")
         rows, features = self._X.shape
         x = multipliers_of(result, rows, self._classes)
         if self._reduced_hulls:
@@ -162,7 +169,7 @@ class L1SVM(Problem[SVMResult]):
         penalties = np.ones(features) if self._factors is None else self._factors
         columns = penalties, np.full(features, -np.inf), np.full(features, np.inf)
         limits = partial(hinge_rows, self._parameter)
-        program = Program(self._X.shape, *columns, self._fit_intercept, self._each_block, limits)
+        program = Program(self._X.shape, *columns, self._fit_intercept, self._each_block, limits, self._loss == "squared_hinge")
         return verify_hinge(program, x, result)
 
     def _constants(self) -> Constants:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from corewolfe._base.result import History, Result, largest_by_name
 from corewolfe._dask.predicting import by_rows, linear_scores
 from corewolfe._data.arrays import Matrix, Vector
+
+Loss = Literal["hinge", "squared_hinge"]
+LOSSES = get_args(Loss)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,6 +27,8 @@ class SVMResult(Result):
         The classifier. A positive ``X @ coef + intercept`` means the larger label.
     classes
         The labels, in increasing order.
+    loss
+        ``"hinge"`` or ``"squared_hinge"``.
 
     Notes
     -----
@@ -38,6 +43,7 @@ class SVMResult(Result):
     coef: Vector
     intercept: float
     classes: NDArray[Any]
+    loss: Loss = "hinge"
 
     def decision_function(self, X: Matrix) -> Vector:
         """Return ``X @ coef + intercept``, lazily for a Dask array."""

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "piecewise/tuning.hpp"
+
 namespace corewolfe::piecewise {
 
 Prediction solve_small(const Program& program, const SparseVector& centres, double tol, Goal goal,
@@ -45,33 +47,44 @@ Aggregate::Aggregate(BlockReply reply, const BlockRequest& request, double tol, 
     for (Group& group : remainders) group = remainder_of(group, reply.members);
     for (const bool whole : {true, false}) {
         for (Group& group : whole ? reply.groups : remainders) {
-            if (whole) keys_.push_back(group.key);
-            for (double& value : group.sum.values) value /= group.weight;
-            add(group.sum, group.key, request.scales.centre + group.target / group.weight,
-                group.count, group.weight);
-            model_weights_.push_back(whole ? 0 : group.weight);
+            if (whole) groups_.push_back({group.key, group.mass});
+            for (double& value : group.sum.values) value /= group.mass;
+            const double weight = group.weight(request.terms);
+            add(group.sum, group.key, request.scales.centre + group.target / group.mass,
+                group.count, weight);
+            model_weights_.push_back(whole ? 0 : weight);
         }
     }
     data_ = stack(rows, cols);
 }
 
-/// Members nearest the fit take on the weight that they stand for, up to half of the group's. The
-/// rest of the sum is then far from the fit, and absorbs their sampling error.
+/// Members take on the weight that they stand for, but leave some of the group's. The rest of the
+/// sum then absorbs their sampling error. On linear losses the nearest to the fit take up to half,
+/// and so the rest is far from it. On curved ones all take alike, and leave little.
 Group Aggregate::remainder_of(const Group& whole, std::span<const Member> members) {
     std::vector<Index> order;
+    double mass = 0;
+    double squares = 0;
     for (Index k = 0; k < std::ssize(members); ++k) {
-        if (members[k].group.unsplit() == whole.key) order.push_back(k);
+        if (members[k].group.unsplit() != whole.key) continue;
+        order.push_back(k);
+        const double each = request_.share_at(members[k].distance);
+        mass += (members[k].stands_for - members[k].weight) * each;
+        squares += (members[k].stands_for - members[k].weight) * each * each;
     }
     std::ranges::stable_sort(order, {}, [&](Index k) { return members[k].distance; });
+    const double taken = std::min(1.0, kMostTaken / std::max(mass / whole.mass, squares / whole.squares));
     std::vector<double> sum = whole.sum.dense(request_.budget.data.cols);
-    Group rest{whole.key, 0, whole.weight, whole.target, {}};
+    Group rest{whole.key, 0, whole.mass, whole.target, {}, whole.squares};
     for (const Index k : order) {
-        const double extra =
-            std::min(members[k].stands_for - members[k].weight, rest.weight - whole.weight / 2);
+        const double each = request_.share_at(members[k].distance);
+        double extra = members[k].stands_for - members[k].weight;
+        extra = request_.terms.curved() ? taken * extra : std::min(extra, rest.mass - whole.mass / 2);
         model_weights_[k] += extra;
-        rest.weight -= extra;
-        rest.target -= extra * (members[k].target - request_.scales.centre);
-        members[k].row.add_to(sum, -extra);
+        rest.mass -= extra * each;
+        rest.squares -= extra * each * each;
+        rest.target -= extra * each * (members[k].target - request_.scales.centre);
+        members[k].row.add_to(sum, -extra * each);
     }
     rest.sum = Row::from_dense(std::move(sum));
     return rest;
@@ -113,9 +126,8 @@ std::optional<Aggregate::Restriction> Aggregate::restrict() const {
             continue;
         }
         const RowKind& kind = program.kind(l);
-        found.multipliers.push_back(
-            {keys_[l - members_.nonzeros()],
-             std::clamp(z.values[k] / program.weight(l), kind.lower, kind.upper)});
+        const auto [key, mass] = groups_[l - members_.nonzeros()];
+        found.multipliers.push_back({key, std::clamp(z.values[k] / mass, kind.lower, kind.upper)});
     }
     return found;
 }

@@ -51,7 +51,7 @@ private:
     std::vector<double> model_weights_;
     std::vector<Index> counts_;  // Of the rows behind each.
     SparseVector members_;
-    std::vector<GroupKey> keys_;
+    std::vector<std::pair<GroupKey, double>> groups_;  // With their masses.
 };
 
 }  // namespace corewolfe::piecewise

@@ -85,8 +85,10 @@ private:
         const auto kinds = static_cast<int>(program_.terms.kinds.size());
         std::vector<std::uint16_t> strata(program_.rows());
         for (Index i = 0; i < program_.rows(); ++i) {
-            const int octave =
-                std::min(exponent_of(residuals_[i]) - exponent_of(request_.tie), kOctaves);
+            int octave = std::min(exponent_of(residuals_[i]) - exponent_of(request_.tie), kOctaves);
+            // Curvature is the same at any distance, so such rows are sampled evenly, and richly.
+            if (program_.kind(i).curvature > 0 && !groups_[i].is_idle(program_.terms))
+                octave = static_cast<int>(scramble(first_ + i) % kOctaves);
             const bool sided = request_.kind == BlockRequest::Kind::aggregate &&
                                groups_[i].place < GroupKey::kFirstPattern;
             strata[i] = groups_[i].kind + kinds * (sided ? 1 + 2 * octave + groups_[i].place : 0);
@@ -127,21 +129,25 @@ private:
         }
     }
 
+    [[nodiscard]] double share_of(Index i) const {
+        return program_.weight(i) * request_.share_at(std::abs(residuals_[i]));
+    }
+
     void sum_groups() {
         std::map<GroupKey, SparseVector> shares;
         auto member = reply_.members.begin();
         for (Index i = 0; i < program_.rows(); ++i) {
             if (member != reply_.members.end() && member->index == first_ + i) {
                 ++member;
-            } else if (request_.sums(groups_[i]) && program_.weight(i) > 0) {
-                shares[groups_[i]].push(i, program_.weight(i));
+            } else if (request_.sums(groups_[i]) && share_of(i) > 0) {
+                shares[groups_[i]].push(i, share_of(i));
             }
         }
         for (auto& [key, rows] : shares) {
             rows.size = program_.rows();
             Sums sums = Sums::of(program_, rows);
-            AccurateSum weight;
-            for (const double value : rows.values) weight.add(value);
+            AccurateSum squares;
+            for (const Index i : rows.indices) squares.add(share_of(i) * (share_of(i) / program_.weight(i)));
             std::vector<double> sum(program_.cols());
             if (request_.exact_groups) {
                 add_image(program_, rows, sums.image, context_);
@@ -149,8 +155,8 @@ private:
             } else {
                 program_.matrix().add_rows(rows, sum, context_);
             }
-            reply_.groups.push_back({key, rows.nonzeros(), weight.value(), sums.value.value(),
-                                     Row::from_dense(std::move(sum))});
+            reply_.groups.push_back({key, rows.nonzeros(), norm_1(rows.values), sums.value.value(),
+ Row::from_dense(std::move(sum)), squares.value()});
         }
     }
 
@@ -162,7 +168,7 @@ private:
             const auto group = std::ranges::lower_bound(request_.multipliers, groups_[i], {},
                                                         &GroupMultiplier::key);
             const bool grouped = group != request_.multipliers.end() && group->key == groups_[i];
-            double value = grouped ? group->value * program_.weight(i) : 0;
+            double value = grouped ? group->value * share_of(i) : 0;
             if (k < members.nonzeros() && members.indices[k] == first_ + i)
                 value = members.values[k++];
             if (value != 0) z.push(i, value);

@@ -40,17 +40,18 @@ std::vector<Group> combine(std::vector<Group> groups, Index cols) {
     for (auto part = groups.begin(); part != groups.end();) {
         Group& whole = combined.emplace_back();
         std::vector<AccurateSum> sums(cols);
-        AccurateSum weight;
+        AccurateSum mass;
         for (whole.key = part->key; part != groups.end() && part->key == whole.key; ++part) {
             whole.count += part->count;
             whole.target += part->target;
-            weight.add(part->weight);
+            whole.squares += part->squares;
+            mass.add(part->mass);
             for (std::size_t k = 0; k < part->sum.values.size(); ++k)
                 sums[part->sum.column(k)].add(part->sum.values[k]);
         }
         std::vector<double> sum(cols);
         std::ranges::transform(sums, sum.begin(), &AccurateSum::value);
-        whole.weight = weight.value();
+        whole.mass = mass.value();
         whole.sum = Row::from_dense(std::move(sum));
     }
     return combined;
@@ -70,13 +71,14 @@ BlockReply merge(const BlockRequest& request, std::vector<BlockReply> replies) {
         merged.judged_gap += reply.judged_gap;
     }
     for (Member& dropped : thin_members(request.budget, merged)) {
-        if (dropped.weight == 0 || request.kind == BlockRequest::Kind::open ||
-            !request.sums(dropped.group))
+        const double each = request.share_at(dropped.distance);
+        const double share = dropped.weight * each;
+        if (share == 0 || request.kind == BlockRequest::Kind::open || !request.sums(dropped.group))
             continue;
-        scale(dropped.row.values, dropped.weight);
-        merged.groups.push_back({dropped.group, 1, dropped.weight,
-                                 dropped.weight * (dropped.target - request.scales.centre),
-                                 std::move(dropped.row)});
+        scale(dropped.row.values, share);
+        merged.groups.push_back({dropped.group, 1, share,
+                                 share * (dropped.target - request.scales.centre),
+                                 std::move(dropped.row), share * each});
     }
     merged.groups = combine(std::move(merged.groups), request.budget.data.cols);
     return merged;

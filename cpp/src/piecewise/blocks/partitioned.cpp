@@ -139,14 +139,15 @@ private:
         splitters.push_back(std::move(splitter));
     }
 
-    /// When steps are stuck it starts splitting, which is the cheaper remedy, and then brings back
+    /// When steps are stuck it starts splitting, which is the cheaper remedy for ties, and then brings back
     /// more rows. Returns false on giving up.
     bool keep_going(double shrinking, double promised, double values_per_row) {
         const Pace::Verdict verdict =
             pace_.judge(shrinking, promised, tol_ * certificate_.objective(), splitting_);
-        const bool remedied =
-            verdict == Pace::Verdict::stuck &&
-            (!std::exchange(splitting_, true) || request_.budget.grow(values_per_row));
+        const bool may_split = sample_.terms.linear() && !splitting_;
+        const bool stuck = verdict == Pace::Verdict::stuck;
+        splitting_ = splitting_ || (stuck && may_split);
+        const bool remedied = stuck && (may_split || request_.budget.grow(values_per_row));
         idle_steps_ = verdict == Pace::Verdict::good || remedied ? 0 : idle_steps_ + 1;
         return idle_steps_ < kMostIdleSteps;
     }

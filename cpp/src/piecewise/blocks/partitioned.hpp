@@ -7,7 +7,8 @@
 
 namespace corewolfe::piecewise {
 
-/// The losses must be linear, and the rows have targets of their own just if they are two-sided.
+/// The losses must be all linear or all curved. The rows have targets of their own just if they are
+/// two-sided.
 class Partitioned {
 public:
     /// Makes one pass, which checks the data, samples it, and evaluates `start`.

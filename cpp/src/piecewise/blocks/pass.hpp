@@ -46,21 +46,26 @@ struct Member {
     }
 };
 
-/// The rows of a group that are not members, as one weighted sum.
+/// The rows of a group that are not members, summed by their shares.
 struct Group {
     GroupKey key;
     Index count = 0;
-    double weight = 0;
+    double mass = 0;    ///< The sum of the shares.
     double target = 0;  ///< Less the targets' centre.
     Row sum;
+    double squares = 0;  ///< Of each share, over its row's weight.
 
-    void fields(const auto& visit) { visit(key, count, weight, target, sum); }
+    /// With this weight, the mean row has the dual term of all. On linear losses it is their total.
+    [[nodiscard]] double weight(const Terms& terms) const {
+        return terms.curved() ? mass * (mass / squares) : mass;
+    }
+    void fields(const auto& visit) { visit(key, count, mass, target, sum, squares); }
 };
 
 /// Adds up the groups that have the same key, and sorts them by it.
 std::vector<Group> combine(std::vector<Group> groups, Index cols);
 
-/// The multiplier of each row of a group, for a weight of 1.
+/// The multiplier of each row of a group, for a share of 1.
 struct GroupMultiplier {
     GroupKey key;
     double value = 0;
@@ -96,6 +101,9 @@ struct BlockRequest {
     /// A fit whose gap to the listed multipliers is wanted row by row, if there is one.
     std::vector<CallersFit> judged = {};
 
+    /// For each unit of its weight, a row's share of its group's multiplier. That is in proportion to
+    /// the slope of its loss, at this distance from the fit.
+    [[nodiscard]] double share_at(double distance) const { return terms.curved() ? distance : 1; }
     /// Idle rows are summed only to be split.
     [[nodiscard]] bool sums(GroupKey key) const {
         return !splitters.empty() || !key.is_idle(terms);

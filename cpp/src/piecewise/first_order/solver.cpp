@@ -30,6 +30,15 @@ DualAscent::Sizes typical_sizes(const Program& program, const Trial& constant,
     return {residual, penalty > 0 ? std::min(slope, penalty / distance) : slope};
 }
 
+double most_newcomers(const Program& program, Index active) {
+    // No more columns can be active than there are rows.
+    const double places = 16 + kNewcomersPerActive * static_cast<double>(program.rows());
+    // Sparse data starts with all those: most cost almost nothing, and the weights overshoot for as
+    // long as any is missing.
+    if (!program.matrix().dense() && active == 0) return places;
+    return std::min(places, std::max(kFewestNewcomers, kNewcomersPerActive * static_cast<double>(active)));
+}
+
 }  // namespace
 
 FirstOrder::FirstOrder(const Program& program, const Trial& constant, Context& context)
@@ -68,8 +77,11 @@ void FirstOrder::evaluate() {
 void FirstOrder::choose_working_set() {
     std::vector<Index> rows = rows_in_play(program_, point_, kBand * movement_.rows);
     if (rows.empty()) rows = all_indices(program_.rows());
-    std::vector<Index> cols = columns_in_play(
-        program_, point_, promise_.empty() ? point_.image : promise_, kBand * movement_.columns);
+    std::vector<Index> cols =
+        static_cast<double>(program_.cols()) <= kFewestNewcomers
+            ? all_indices(program_.cols())
+            : columns_in_play(program_, point_, promise_.empty() ? point_.image : promise_,
+                              kBand * movement_.columns, most_newcomers(program_, active()));
     promise_ = {};
     // Copying is not worth it just to drop a few.
     const auto covered = [](const std::vector<Index>& held, const std::vector<Index>& wanted) {
@@ -129,7 +141,10 @@ void FirstOrder::certify(Judge& judge, bool mend) {
     const bool repairs = mend && (point_.level > 0 || !program_.terms.normalised);
     if (!repairs || !judge.is_exacting())
         judge.offer(SparseVector::from_dense(point_.z), point_.image);
-    if (repairs)
+    // On smooth losses the next round gains more than a repair, unless that could close the gap.
+    const bool too_early = !judge.is_exacting() && program_.terms.curved() && mending_sweeps() < kFewestSweeps &&
+                           judge.certificate().relative_gap() > kGainOfRepair * judge.tol();
+    if (repairs && !too_early && !(program_.terms.curved() && judge.closed()))
         judge.offer(repair(program_, point_, std::max(mending_sweeps(), kFewestSweeps), context_));
     // Where the level is zero, the multipliers that are on their way to zero keep the image from
     // it.

@@ -49,19 +49,9 @@ std::vector<Index> rows_in_play(const Program& program, const Point& point, doub
 }
 
 std::vector<Index> columns_in_play(const Program& program, const Point& point,
-                                   std::span<const double> image, double band) {
+                                   std::span<const double> image, double band, double places) {
     const SparseVector& w = point.fit.x;
     const double level = point.level;
-    if (static_cast<double>(program.cols()) <= kFewestNewcomers) return all_indices(program.cols());
-    // No more columns can be active than there are rows.
-    double places = 16 + kNewcomersPerActive * static_cast<double>(program.rows());
-    // Sparse data starts with all those: most cost almost nothing, and the weights overshoot for as
-    // long as any is missing.
-    if (program.matrix().dense() || w.nonzeros() > 0) {
-        places = std::min(
-            places,
-            std::max(kFewestNewcomers, kNewcomersPerActive * static_cast<double>(w.nonzeros())));
-    }
     Lowest highest(places + static_cast<double>(program.terms.count_free(program.cols())));
     const bool uniform = program.terms.uniform();
     auto active = w.indices.begin();

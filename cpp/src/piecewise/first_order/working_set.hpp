@@ -19,10 +19,10 @@ struct Movement {
 /// The rows that are free, on the wrong side of their bound, or within `band` of that.
 std::vector<Index> rows_in_play(const Program& program, const Point& point, double band);
 
-/// The columns that are in use or free, and the highest of the others that are within `band` of the
-/// level.
+/// The columns that are in use or free, and up to `places` others: the highest that are within
+/// `band` of the level.
 std::vector<Index> columns_in_play(const Program& program, const Point& point,
-                                   std::span<const double> image, double band);
+                                   std::span<const double> image, double band, double places);
 
 /// How far the columns that are not among `cols` rise above the level, as a fraction of it.
 double overshoot(const Program& program, const Point& point, std::span<const Index> cols);

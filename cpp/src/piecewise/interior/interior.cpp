@@ -28,7 +28,7 @@ Interior::Interior(const Program& program, std::unique_ptr<Normal> normal, const
       rows_(program, start, context),
       system_(rows_, std::move(normal)),
       path_(rows_, system_, context) {
-    path_.start(rows_.columns_of(start.fit));
+    path_.start(start.fit.dense());
 }
 
 bool Interior::step(Goal goal) {

@@ -6,13 +6,6 @@
 
 namespace corewolfe::piecewise {
 
-/// What a solve is for. One inside another may need less than a proof.
-enum class Goal : std::uint8_t {
-    proof,
-    fit,    ///< An optimal one, as far as the engine can tell.
-    guide,  ///< A fit within the tolerance, and at no vertex.
-};
-
 /// Its number of steps hardly depends on ties, scales or the penalty.
 class Interior {
 public:

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "matrix/accurate.hpp"
 #include "matrix/large_arrays.hpp"
+#include "piecewise/entries.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
@@ -11,7 +11,7 @@ namespace {
 
 /// Calls visit(line, unknown, value) for each entry that is not zero.
 template <class Visitor>
-void visit_entries(const Program& program, bool transposed, Context& context,
+void visit_lines(const Program& program, bool transposed, Context& context,
                    const Visitor& visit) {
     if (const Stack* stack = program.stack()) {
         for (const Stack::Part& part : stack->parts()) {
@@ -21,41 +21,25 @@ void visit_entries(const Program& program, bool transposed, Context& context,
         }
         return;
     }
-    const SparseVector centres = program.matrix().centres();
-    const std::vector<std::int32_t> slots = positions_in(centres.indices, program.cols());
-    std::vector<double> centred(centres.nonzeros());
-    std::visit(
-        [&](const auto& view) {
-            for (Index i = 0; i < program.rows(); ++i) {
-                if (i % 1024 == 0) context.checkpoint();
-                const auto take = [&](Index j, double value) {
-                    if (value != 0) transposed ? visit(j, i, value) : visit(i, j, value);
-                };
-                visit_row(view, i, [&](Index j, double value) {
-                    slots[j] < 0 ? take(j, value) : void(centred[slots[j]] = value);
-                });
-                for (Index k = 0; k < centres.nonzeros(); ++k)
-                    take(centres.indices[k], std::exchange(centred[k], 0) - centres.values[k]);
-                if (const int g = program.kind(i).intercept; g != kNoIntercept)
-                    take(program.cols() + g, 1);
-            }
-        },
-        program.matrix().view());
+    visit_entries(
+        program, all_indices(program.rows()), context,
+        [&](Index i, Index j, double value) { transposed ? visit(j, i, value) : visit(i, j, value); },
+        [](Index) {});
 }
 
 }  // namespace
 
 std::vector<double> weighted_squares(const Program& program, std::span<const double> weights,
                                      Context& context) {
-    std::vector<double> sums(program.cols() + program.terms.intercept_costs.size());
-    visit_entries(program, false, context,
+    std::vector<double> sums(program.width());
+    visit_lines(program, false, context,
                   [&](Index i, Index j, double value) { sums[j] += weights[i] * value * value; });
     return sums;
 }
 
 Lines Lines::counted(const Program& program, Context& context) {
     Lines lines{std::vector<Index>(Shape::of(program).lines + 1)};
-    visit_entries(program, Shape::of(program).transposed, context,
+    visit_lines(program, Shape::of(program).transposed, context,
                   [&](Index l, Index, double) { ++lines.starts[l + 1]; });
     std::partial_sum(lines.starts.begin(), lines.starts.end(), lines.starts.begin());
     const Index least = std::max(kShortestLong, kLongOverMean * lines.starts.back() / lines.size());
@@ -75,7 +59,7 @@ void Lines::fill(const Program& program, Context& context) {
     unknowns.resize(starts.back());
     values.resize(starts.back());
     std::vector<Index> ends = starts;
-    visit_entries(program, Shape::of(program).transposed, context,
+    visit_lines(program, Shape::of(program).transposed, context,
                   [&](Index l, Index j, double value) {
                       unknowns[ends[l]] = static_cast<std::int32_t>(j);
                       values[ends[l]++] = value;

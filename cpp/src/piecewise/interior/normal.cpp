@@ -2,14 +2,11 @@
 
 #include <utility>
 
-#include "matrix/accurate.hpp"
+#include "piecewise/entries.hpp"
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
 namespace {
-
-// Lines are packed for the kernels this many at a time.
-constexpr Index kRun = 128;
 
 class DenseNormal : public Normal {
 public:
@@ -17,7 +14,6 @@ public:
         : Normal(cholesky::Analysis::dense(Shape::of(program).unknowns), false, context),
           program_(program),
           shape_(Shape::of(program)),
-          centres_(program.matrix().centres()),
           z_{program.rows(), all_indices(program.rows())} {}
 
     void multiply(std::span<const double> vector, std::span<double> out) override {
@@ -34,40 +30,15 @@ public:
 
 protected:
     void set_scores(std::span<const double> x, std::span<double> scores) const {
-        program_.matrix().multiply(SparseVector::from_dense(x.first(program_.cols())), scores,
-                                   context_);
-        for (Index i = 0; i < program_.rows(); ++i) {
-            if (const int g = program_.kind(i).intercept; g != kNoIntercept)
-                scores[i] += x[program_.cols() + g];
-        }
+        program_.set_scores(x, scores, context_);
     }
 
     void add_image(std::span<const double> z, std::span<double> image) {
         z_.values.assign(z.begin(), z.end());
-        program_.matrix().add_rows(z_, image.first(program_.cols()), context_);
-        for (Index i = 0; i < program_.rows(); ++i) {
-            if (const int g = program_.kind(i).intercept; g != kNoIntercept)
-                image[program_.cols() + g] += z[i];
-        }
+        program_.add_image(z_, image, context_);
     }
 
-    void read_rows(std::span<const Index> rows) {
-        lines_.reset(std::ssize(rows), shape_.unknowns);
-        std::visit(
-            [&](const auto& view) {
-                for (Index l = 0; l < lines_.rows(); ++l) {
-                    double* line = lines_.row(l).data();
-                    visit_row(view, rows[l], [line](Index j, double value) { line[j] = value; });
-                    for (Index k = 0; k < centres_.nonzeros(); ++k)
-                        line[centres_.indices[k]] -= centres_.values[k];
-                    if (const int g = program_.kind(rows[l]).intercept; g != kNoIntercept)
-                        line[program_.cols() + g] = 1;
-                }
-            },
-            program_.matrix().view());
-    }
-
-    void read_columns(std::span<const Index> cols) {
+    void pack_columns(std::span<const Index> cols, std::span<const double> weights) {
         const Index stored = std::ranges::lower_bound(cols, program_.cols()) - cols.begin();
         lines_ = program_.matrix().gather(z_.indices, cols.first(stored), context_);
         lines_.resize(std::ssize(cols), program_.rows());
@@ -75,17 +46,17 @@ protected:
             for (Index i = 0; i < program_.rows(); ++i)
                 lines_(l, i) = program_.cols() + program_.kind(i).intercept == cols[l] ? 1 : 0;
         }
+        for (Index l = 0; l < lines_.rows(); ++l) scale(lines_.row(l), std::sqrt(weights[l]));
     }
 
     void assemble(std::span<const double> weights) override {
         std::vector<Index> run;
-        for (Index first = 0; first < shape_.lines; first += kRun) {
+        for (Index first = 0; first < shape_.lines; first += kPackedRun) {
             context_.checkpoint();
-            run.resize(std::min(kRun, shape_.lines - first));
+            run.resize(std::min(kPackedRun, shape_.lines - first));
             std::iota(run.begin(), run.end(), first);
-            shape_.transposed ? read_columns(run) : read_rows(run);
-            for (Index l = 0; l < lines_.rows(); ++l)
-                scale(lines_.row(l), std::sqrt(weights[first + l]));
+            shape_.transposed ? pack_columns(run, weights.subspan(first))
+                              : pack_rows(program_, run, weights.subspan(first), lines_);
             factor_.subtract_squares(lines_);
         }
         factor_.negate();
@@ -93,7 +64,6 @@ protected:
 
     const Program& program_;
     Shape shape_;
-    SparseVector centres_;
     SparseVector z_;  // It lists every row.
     Block lines_;
 };
@@ -142,9 +112,9 @@ private:
         double rest = 0;
         for (Index l = 0; l < part.size();) {
             context_.checkpoint();
-            lines_.reset(kRun, shape_.unknowns);
+            lines_.reset(kPackedRun, shape_.unknowns);
             Index packed = 0;
-            for (; packed < kRun && l < part.size(); ++packed) {
+            for (; packed < kPackedRun && l < part.size(); ++packed) {
                 const Index count = l + 1 < part.size() && part.rows[l + 1] == part.rows[l] ? 2 : 1;
                 rest += pack(part, l, count, weights, lines_.row(packed));
                 l += count;

@@ -13,7 +13,7 @@ struct Shape {
     bool transposed;
 
     static Shape of(const Program& program) {
-        const Index cols = program.cols() + std::ssize(program.terms.intercept_costs);
+        const Index cols = program.width();
         const bool wide = cols > program.rows();
         return {wide ? cols : program.rows(), wide ? program.rows() : cols, wide};
     }

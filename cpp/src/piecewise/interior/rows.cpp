@@ -157,15 +157,10 @@ void AllRows::add_units(Index j, double share) {
     if (std::isfinite(highest)) add(Unit::highest);
 }
 
-std::vector<double> AllRows::columns_of(const Fit& fit) const {
-    std::vector<double> x = fit.x.dense();
-    x.insert(x.end(), fit.intercepts.begin(), fit.intercepts.end());
-    return x;
-}
-
 Fit AllRows::fit_of(std::span<const double> x) const {
-    return {program_.terms.within_bounds(SparseVector::from_dense(x.first(program_.cols()))),
-            {x.begin() + program_.cols(), x.end()}};
+    Fit fit = Fit::from_dense(x, program_.cols());
+    fit.x = program_.terms.within_bounds(fit.x);
+    return fit;
 }
 
 }  // namespace corewolfe::piecewise

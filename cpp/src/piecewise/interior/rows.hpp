@@ -53,7 +53,6 @@ public:
     /// Each column's squares, summed with those weights. Empty if nothing needs them.
     [[nodiscard]] const std::vector<double>& column_sizes() const { return sizes_; }
 
-    [[nodiscard]] std::vector<double> columns_of(const Fit& fit) const;
     /// It is within the bounds.
     [[nodiscard]] Fit fit_of(std::span<const double> x) const;
 

@@ -73,7 +73,7 @@ Bound at_share(const Terms& terms, const Scales& scales, const Sums& sums,
     const double costs = std::reduce(terms.intercept_costs.begin(), terms.intercept_costs.end());
     bound.value = share * sums.value.value() + scales.centre * costs -
                   share * share * sums.squares - bound.conjugates;
-    const double size = share * sums.value.size + conjugates.size();
+    const double size = share * (sums.value.size + share * sums.squares) + conjugates.size();
     if (rounding_shows(size, 0, bound.value)) bound.value -= 8 * kEpsilon * size;
     return bound;
 }

@@ -94,7 +94,8 @@ Losses Losses::of(const Program& program, std::span<const double> residuals, dou
         return std::isnan(sum) ? kInfinity : sum;
     };
     Losses losses{total([&](Index i) { return residuals[i]; })};
-    const bool outlying = !program.terms.normalised && norm_inf(residuals) > far;
+    // A square's slope has no limit, so however far its row is, it holds the fit and hides nothing.
+    const bool outlying = !program.terms.normalised && !program.terms.curved() && norm_inf(residuals) > far;
     losses.clipped =
         outlying ? total([&](Index i) { return std::max(-far, std::min(residuals[i], far)); })
                  : losses.total;
@@ -162,10 +163,7 @@ double gap_in_rows(const Program& program, std::span<const double> residuals, co
     for (Index i = 0, k = 0; i < program.rows(); ++i) {
         const double residual = std::clamp(residuals[i], -far, far);
         gap.add(program.weighted(i, loss_of(program, i, residual)));
-        if (k == z.nonzeros() || z.indices[k] != i) continue;
-        const double multiplier = share * z.values[k++];
-        const double curvature = program.kind(i).curvature / program.weight(i);
-        gap.add(-multiplier * (residual - (curvature > 0 ? curvature * multiplier / 2 : 0)));
+        if (k < z.nonzeros() && z.indices[k] == i) gap.add(-share * z.values[k++] * residual);
     }
     return gap.value();
 }

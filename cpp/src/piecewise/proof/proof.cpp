@@ -32,7 +32,8 @@ double stretch_to_clear(const Program& program, std::span<const double> residual
 }
 
 double rounding_of_targets(const Program& program) {
-    return 16 * kEpsilon * program.scales.target * program.total_slope();
+    const double rounding = 16 * kEpsilon * program.scales.target;
+    return rounding * program.total_slope(rounding);
 }
 
 }  // namespace
