@@ -45,10 +45,11 @@ public:
         return other;
     }
 
-    [[nodiscard]] Svm with_options(bool fit_intercept,
-                                   const std::optional<Array<double>>& factors, bool squared) const {
+    [[nodiscard]] Svm with_options(bool fit_intercept, const std::optional<Array<double>>& factors,
+                                   bool squared) const {
         Svm other = *this;
-        other.problem_ = problem_.with_options({fit_intercept, span_of(factors), svm_loss(squared)});
+        other.problem_ =
+            problem_.with_options({fit_intercept, span_of(factors), svm_loss(squared)});
         return other;
     }
 
@@ -81,9 +82,11 @@ private:
 SvmInBlocks open_svm(std::pair<Index, Index> shape, Index sample_rows, bool reduced_hulls,
                      double parameter, svm::PerClass class_weights,
                      std::optional<double> least_weight, bool fit_intercept,
-                     const std::optional<Array<double>>& factors, bool squared, const py::object& run) {
+                     const std::optional<Array<double>>& factors, bool squared,
+                     const py::object& run) {
     svm::Formulation formulation{svm_form(reduced_hulls, parameter), fit_intercept,
-                                 piecewise::checked_factors(span_of(factors), shape.second), svm_loss(squared)};
+                                 piecewise::checked_factors(span_of(factors), shape.second),
+                                 svm_loss(squared)};
     formulation.check(class_weights, least_weight);
     const piecewise::Terms terms = formulation.terms();
     return without_gil([&] {

@@ -64,5 +64,5 @@ def test_passes_over_blocks_find_the_optimum(build, kind, monkeypatch):
 
 def test_an_unknown_engine_is_refused(monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", "barrier")
-    with pytest.raises(ValueError, match="must be simplex, first_order or interior"):
+    with pytest.raises(ValueError, match="must be simplex, first_order, interior or newton"):
         cw.solve(cw.L1SVM([[1.0], [2]], [0, 1]))

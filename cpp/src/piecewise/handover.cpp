@@ -32,7 +32,8 @@ Handover::Handover(const Program& program, double tol, Context& context)
       allowed_{!program.terms.curved(), true, true, Newton::suits(program)} {
     const char* variable = std::getenv("COREWOLFE_ENGINE");
     if (variable == nullptr || *variable == '\0') return;
-    constexpr std::array<std::string_view, 4> kNames{"simplex", "first_order", "interior", "newton"};
+    constexpr std::array<std::string_view, 4> kNames{"simplex", "first_order", "interior",
+                                                     "newton"};
     const auto forced = std::ranges::find(kNames, variable) - kNames.begin();
     if (forced == std::ssize(kNames))
         reject("COREWOLFE_ENGINE is '", variable,
@@ -106,9 +107,10 @@ double Handover::smooth_rounds_cost() const {
 
 bool Handover::starts_with_newton(std::optional<Index> active) {
     if (!allows(Engine::first_order)) return allows(Engine::newton);
-    const Index columns = active ? std::min(*active + *active / 2, program_.cols()) : program_.cols();
+    const Index columns =
+        active ? std::min(*active + *active / 2, program_.cols()) : program_.cols();
     const double cost = newton_cost(columns, program_.rows(), active.has_value());
-    most_on_pivots_ = kOverrun * cost + kWorthOfVertex;
+    most_on_pivots_ = kOverrun * std::max(cost, smooth_rounds_cost());
     return cost < smooth_rounds_cost();
 }
 
@@ -122,14 +124,18 @@ bool Handover::starts_with_interior(bool warm) {
     if (!allows(Engine::first_order))
         return interior_within(kInfinity) && !can_pivot() && !allows(Engine::newton);
     if (allows(Engine::newton) && 2 * free_ < program_.cols())
-        return !warm && interior_within(std::min(newton_cost(program_.cols(), program_.rows(), false), smooth_rounds_cost() / kShareIfSmooth));
+        return !warm &&
+               interior_within(std::min(newton_cost(program_.cols(), program_.rows(), false),
+                                        smooth_rounds_cost() / kShareIfSmooth));
     if (program_.stack() != nullptr) {
         if (simplex_suits_stack(warm)) return false;
         if (interior_within(kPassesOfRounds * pass_)) return true;
     }
     // Rounds are good at choosing columns, and quick to a first answer where nothing else is.
     if (2 * free_ < program_.cols()) return false;
-    return interior_within(std::min({opening_cost(free_, doubt(warm)), newton_cost(program_.cols(), program_.rows(), warm), kLongestWait}));
+    return interior_within(
+        std::min({opening_cost(free_, doubt(warm)),
+                  newton_cost(program_.cols(), program_.rows(), warm), kLongestWait}));
 }
 
 Index Handover::thinning() const {
@@ -162,7 +168,8 @@ bool Handover::is_instant(Index active) const {
 
 bool Handover::stagnated(const FirstOrder& rounds, double gap) {
     if (gap < halved_gap_ / 2) {
-        cost_of_halving_ = (rounds.spent() - spent_at_halving_) / std::log2(std::min(halved_gap_, 2.0) / gap);
+        cost_of_halving_ =
+            (rounds.spent() - spent_at_halving_) / std::log2(std::min(halved_gap_, 2.0) / gap);
         halved_gap_ = gap;
         spent_at_halving_ = rounds.spent();
     }
@@ -209,9 +216,12 @@ Engine Handover::after_smooth_round(const FirstOrder& rounds, double gap, bool s
     // Each digit costs about as much as the last.
     const double to_go = std::max(cost_of_halving_, rounds.spent() - spent_at_halving_) *
                          std::log2(gap / std::max(tol_, kEpsilon));
-    const double by_rounds = stagnant ? kInfinity : std::min(to_go, kTrustOfInterior * rounds.spent());
-    const double newton = rounds.spent() < spent_on_pivots_ ? kInfinity :
-        (1 + rounds.unrest()) * newton_cost(rounds.active(), rounds.support(), true);
+    const double by_rounds =
+        stagnant ? kInfinity : std::min(to_go, kTrustOfInterior * rounds.spent());
+    const double newton =
+        rounds.spent() < spent_on_pivots_
+            ? kInfinity
+            : (1 + rounds.unrest()) * newton_cost(rounds.active(), rounds.support(), true);
     if (interior_within(std::min(newton, by_rounds / kShareIfSmooth))) return Engine::interior;
     if (!(newton < by_rounds)) return Engine::first_order;
     most_on_pivots_ = stagnant ? kInfinity : spent_on_pivots_ + kOverrun * newton + rounds.spent();
@@ -234,7 +244,9 @@ Engine Handover::after_round(const FirstOrder& rounds, double gap, bool stagnant
 
 Engine Handover::after_work(Engine engine, double work) {
     spent_on_pivots_ += work;
-    if (interior_within(spent_on_pivots_)) return Engine::interior;
+    // What slows Newton's method slows the interior engine too.
+    if (interior_within(spent_on_pivots_ / (engine == Engine::newton ? kOverrun : 1)))
+        return Engine::interior;
     if (spent_on_pivots_ < most_on_pivots_) return engine;
     most_on_pivots_ = halved_gap_ = kInfinity;
     return Engine::first_order;
@@ -245,6 +257,9 @@ std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double
     if (gap < kRoundingGap) return std::nullopt;
     allowed_[static_cast<int>(stalled)] = stalled == Engine::interior && plan_.raise_precision();
     most_on_pivots_ = kInfinity;
+    if (newton_cost(std::min(active, program_.rows()), program_.rows(), true) <
+        std::min(kLongestWait, budget))
+        return Engine::newton;
     const double simplex = opening_cost(std::max(active, free_), kInfinity);
     if (interior_within(std::min(simplex, budget))) return Engine::interior;
     if (simplex < std::min(kLongestWait, budget)) return Engine::simplex;

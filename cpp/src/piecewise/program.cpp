@@ -97,8 +97,8 @@ void Program::add_image(const SparseVector& z, std::span<double> image, Context&
     }
 }
 
-Program Program::subset(std::span<const Index> chosen, std::span<const Index> columns, Context& context,
-                        std::vector<double> new_weights) const {
+Program Program::subset(std::span<const Index> chosen, std::span<const Index> columns,
+                        Context& context, std::vector<double> new_weights) const {
     const bool reweighted = !new_weights.empty();
     Rows part{{}, {}, std::move(new_weights)};
     for (const Index i : chosen) {

@@ -75,8 +75,8 @@ struct Program {
         return subset(chosen, all_indices(cols()), context, std::move(new_weights));
     }
     /// Likewise on some columns, which must increase.
-    [[nodiscard]] Program subset(std::span<const Index> chosen, std::span<const Index> columns, Context& context,
-                                 std::vector<double> new_weights = {}) const;
+    [[nodiscard]] Program subset(std::span<const Index> chosen, std::span<const Index> columns,
+                                 Context& context, std::vector<double> new_weights = {}) const;
     /// About `size` rows, reweighted to stand for all. A rare kind is thinned less.
     [[nodiscard]] Program sample(Index size, Context& context) const;
     /// The first rows of each kind at their limits, up to this share of the kind's weight. A

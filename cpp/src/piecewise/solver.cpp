@@ -138,6 +138,7 @@ void Solver::start_afresh(Engine engine) {
     if (engine != Engine::first_order || program_.terms.normalised || !program_.targets.empty())
         trial_.settle_intercepts(program_);
     if (engine == Engine::simplex) return open_simplex(handover_.doubt_from_cold());
+    if (engine == Engine::newton) return open_newton(std::exchange(trial_, {}));
     if (engine == Engine::first_order) {
         first_order_ = std::make_unique<FirstOrder>(program_, trial_, context_);
     } else {
@@ -166,7 +167,8 @@ StepReport Solver::newton_step() {
     const Engine next = handover_.after_work(Engine::newton, newton_->last_cost());
     if (next == Engine::interior) start_afresh(next);
     if (next == Engine::first_order) {
-        first_order_ = std::make_unique<FirstOrder>(program_, constant_trial(), point, SparseVector::from_dense(point.z), context_);
+        first_order_ = std::make_unique<FirstOrder>(program_, constant_trial(), point,
+                                                    SparseVector::from_dense(point.z), context_);
         newton_.reset();
     }
     return report;

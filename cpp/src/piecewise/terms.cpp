@@ -13,7 +13,8 @@ Index Terms::count_free(Index cols) const {
 
 Terms Terms::on(std::span<const Index> columns) const {
     Terms part = *this;
-    for (std::vector<double>* own : {&part.factors, &part.costs, &part.lowest, &part.highest, &part.curvatures}) {
+    for (std::vector<double>* own :
+         {&part.factors, &part.costs, &part.lowest, &part.highest, &part.curvatures}) {
         if (!own->empty()) keep_positions(*own, columns);
     }
     return part;

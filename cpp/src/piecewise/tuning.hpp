@@ -186,8 +186,17 @@ inline constexpr double kBandOfNewton = 0.3;
 /// It holds this many rows for each that loses, unless that is over one in the second number.
 inline constexpr Index kRowsPerLosing = 4;
 inline constexpr Index kRowsPerHeld = 4;
-/// A step of less than this share of the whole shows rows that stand in each other's way.
+/// The rows are softened after so many steps, where one under the second share of the whole counts
+/// the third number more.
+inline constexpr int kMostToil = 24;
 inline constexpr double kShortStep = 0.1;
+inline constexpr int kToilOfShortStep = 3;
+/// They harden by this factor whenever the columns are met to the second share, down to the third.
+inline constexpr double kHardening = 4;
+inline constexpr double kTolOfSoftened = 0.1;
+inline constexpr double kLeastSoftness = 1e-9;
+/// It gives up after so many steps on one working set.
+inline constexpr int kMostDescents = 400;
 /// The Hessian is summed afresh once its diagonal has cancelled to this share.
 inline constexpr double kLeastOfPeak = 1e-3;
 /// A model is solved until its worst miss is this share of the first, or for so many factors.

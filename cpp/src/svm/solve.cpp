@@ -11,7 +11,9 @@ piecewise::Solution by_linear_oracle(const Examples& examples, const Method& met
                                      const Settings& settings, const SvmResult* warm_start) {
     Driver driver(settings);
     if (examples.formulation.loss != SvmLoss::hinge)
-        reject("this method needs the R form of the SVM, which has no loss='squared_hinge'; use Corrective");
+        reject(
+            "this method needs the R form of the SVM, which has no loss='squared_hinge'; use "
+            "Corrective");
     if (examples.formulation.hinge()) {
         reject(
             "this method needs the R form of the SVM, because the C form has no cheap linear "

@@ -43,6 +43,7 @@ def path(
     for variant, value in zip(variants, as_vector(values, name), strict=True):
         variant._set_penalty(name, float(value))
         variant._place_on_path = f"{name}={value:g}"
+        variant._is_provisional = variant is not variants[-1]
     results: list[ResultT] = []
     earlier = settings.pop("warm_start", None)
     for variant in variants:

@@ -68,6 +68,8 @@ def solve(
     -----
     ConvergenceWarning
         At a limit or a stall, and if the problem is infeasible or unbounded.
+    UserWarning
+        If the answer is optimal and probably useless, as a constant classifier is.
 
     Examples
     --------
@@ -97,7 +99,7 @@ def solve(
     result = problem._solve(request._replace(callback=report) if log or callback else request)
     if log:
         log.finish(result)
-    _warn_about(result, problem._place_on_path)
+    _warn_about(result, problem, request)
     return result
 
 
@@ -130,8 +132,8 @@ def name_of(method: Method) -> str:
     raise TypeError(f"method must be one of {choices}; got {method!r}")
 
 
-def _warn_about(result: Result, place_on_path: str) -> None:
-    prefix, level = (f"at {place_on_path}, ", 4) if place_on_path else ("", 3)
+def _warn_about(result: ResultT, problem: Problem[ResultT], request: Request) -> None:
+    prefix, level = (f"at {problem._place_on_path}, ", 4) if problem._place_on_path else ("", 3)
     if result.status in _ADVICE:
         event, advice = _ADVICE[result.status]
         relative = relative_gap(result.objective, result.bound)
@@ -144,5 +146,5 @@ def _warn_about(result: Result, place_on_path: str) -> None:
     elif result.status in NO_OPTIMUM:
         message = f"{prefix}the problem is {result.status}: {result.stall_cause}"
         warnings.warn(message, ConvergenceWarning, stacklevel=level)
-    elif result.converged and (caveat := result._caveat()):
+    elif result.converged and (caveat := problem._caveat(result, request)):
         warnings.warn(prefix + caveat, UserWarning, stacklevel=level)

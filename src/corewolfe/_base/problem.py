@@ -39,6 +39,8 @@ class Problem(ABC, Generic[ResultT]):
     _compiled: Any
     #: Set on the copies that `path` solves, for their warnings.
     _place_on_path = ""
+    #: Whether a later solve, or the caller, judges how useful the answer is.
+    _is_provisional = False
     _feature_names: Names | None = None
 
     @abstractmethod
@@ -70,6 +72,10 @@ class Problem(ABC, Generic[ResultT]):
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         """Complete the core's fields to those of the result."""
         return fields
+
+    def _caveat(self, result: ResultT, request: Request) -> str | None:
+        """What `solve` should warn of, in a result that converged."""
+        return result._caveat()
 
     def _solve(self, request: Request) -> ResultT:
         fields = self._compiled.solve(request)

@@ -180,7 +180,10 @@ class Result:
         entries |= {f"history.{name}": v for name, v in vars(entries.pop("history")).items()}
         entries |= {_PARAMETER + name: v for name, v in (entries.pop("parameters") or {}).items()}
         present = {name: value for name, value in entries.items() if value is not None}
-        return Archive(self._kind, present, notes, self._format_version())
+        # Earlier releases could not expand new rows for such a model.
+        return Archive(
+            self._kind, present, notes, 3 if "categories" in notes else self._format_version()
+        )
 
     def _format_version(self) -> int:
         """The oldest that can hold the result, so that earlier releases open what they can."""
@@ -219,7 +222,7 @@ class Result:
         }
 
     def _caveat(self) -> str | None:
-        """What `solve` should warn of, in a result that converged."""
+        """What to warn of once it has converged, if it shows that by itself."""
         return None
 
     def __repr__(self) -> str:

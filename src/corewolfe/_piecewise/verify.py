@@ -211,7 +211,13 @@ def _probe(
 
 
 def _sums_of_block(
-    rows_of: Callable[..., Any], squared: bool, claim: Claim, scales: _Scales, first: int, X: Matrix, *vectors: Any
+    rows_of: Callable[..., Any],
+    squared: bool,
+    claim: Claim,
+    scales: _Scales,
+    first: int,
+    X: Matrix,
+    *vectors: Any,
 ) -> tuple[_Sums, _Maxima]:
     b, lower, upper = rows_of(*vectors)
     if isinstance(claim.z, Nonzeros):

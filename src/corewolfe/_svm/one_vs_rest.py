@@ -15,6 +15,7 @@ from corewolfe import _core
 from corewolfe._base.problem import Request
 from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.passes import column_ranges, transposed_times
+from corewolfe._svm.constant import Remedies, Solved, caveat_of
 from corewolfe._svm.problem import L1SVM
 from corewolfe._svm.result import SVMResult
 
@@ -118,11 +119,37 @@ class OneVsRest:
             problem = copy.copy(problem)
             problem._set_penalty("C", C)
             result = problem._solve(request._replace(warm_start=result))
-            intercept = 0.0
-            if problem._fit_intercept:
+            intercept = result.intercept
+            if problem._fit_intercept and problem._loss == "hinge":
                 intercept = _middle_intercept(self.X @ result.coef, positive, weights)
             fits.append(Fit(sp.csr_array(result.coef[None]), intercept, _outline(result)))
         return fits
+
+    def caveat(
+        self,
+        fits: list[Fit],
+        weights: Vector,
+        C: float,
+        request: Request,
+        names: Sequence[Any],
+        remedies: Remedies,
+    ) -> str | None:
+        """What to warn of, if these fits make up a model that is constant, or is for some class."""
+        problem = copy.copy(self._problem)
+        problem._set_penalty("C", C)
+        solved = {
+            names[k]: Solved(
+                problem._relabelled(self._labels == k, weights),
+                fit.coef.toarray()[0],
+                fit.intercept,
+                fit.result,
+            )
+            for k, fit in zip(self._positives, fits, strict=True)
+            if fit.result
+        }
+        if not solved or not all(fit.result.converged for fit in solved.values()):
+            return None
+        return caveat_of(solved, request, remedies)
 
     def grid(self, weights: Vector, count: int) -> Vector:
         """Values of C from about where the first feature enters to where errors are dear."""
@@ -140,10 +167,17 @@ class OneVsRest:
         ranges = units * column_ranges(self.X, weights > 0)
         if pull == 0 or not ranges.any():
             return np.geomspace(1e-2, 1e2, count)
-        # Below 1 / pull no feature is used. At the top, a typical one is worth a small margin.
-        low = 2 / pull
+        # Below 1 / pull no feature is used, or under half that with squares. At the top, a typical
+        # one is worth a small margin.
+        low = (2 if self._problem._loss == "hinge" else 1) / pull
         high = max(100 * low, 30 / np.median(ranges[ranges > 0]))
         return np.geomspace(low, high, count) if count > 1 else np.sqrt([low * high])
+
+
+def balanced(labels: Indices, weights: Vector) -> Vector:
+    """What multiplies each class's weights, so that all have the same total."""
+    totals = np.bincount(labels, weights)
+    return np.asarray(totals.mean() / np.where(totals > 0, totals, 1))
 
 
 def _outline(result: SVMResult) -> SVMResult:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
-from corewolfe._base.problem import Constants, Problem
+from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._base.proof import require
 from corewolfe._dask.blocks import RowBlocks
 from corewolfe._data.arrays import (
@@ -29,8 +29,11 @@ from corewolfe._piecewise.arguments import as_flag, for_each_feature
 from corewolfe._piecewise.blocks import compile_in_blocks
 from corewolfe._piecewise.verify import Program
 from corewolfe._svm.blocks import labelled_blocks, rows_for_core
+from corewolfe._svm.constant import Remedies, Solved, caveat_of
 from corewolfe._svm.result import LOSSES, Loss, SVMResult
 from corewolfe._svm.verify import Hulls, hinge_rows, multipliers_of, verify_hinge, verify_hulls
+
+_REMEDIES = Remedies('loss="squared_hinge"', "a sample_weight that makes the classes balanced")
 
 
 class L1SVM(Problem[SVMResult]):
@@ -39,6 +42,8 @@ class L1SVM(Problem[SVMResult]):
     The ``C`` form, with labels ``y`` as +1 and -1 and weights ``s``, minimises::
 
         sum(penalty_factor * |coef|) + C * sum(s * max(0, 1 - y * (X @ coef + intercept)))
+
+    With ``loss="squared_hinge"`` each ``max(...)`` is squared, as in scikit-learn's ``LinearSVC``.
 
     The ``R`` form minimises ``|X.T @ (y * x)|_inf`` over ``0 <= x <= s / R`` summing to 1 on each
     class: the distance ``t`` between the classes' reduced hulls. Its classifier is that of
@@ -56,6 +61,8 @@ class L1SVM(Problem[SVMResult]):
         Any number from 1 to the size, or total weight, of the smaller class.
     sample_weight : array of shape (examples,), optional
         An example of weight 2 counts as two copies.
+    loss : "hinge" or "squared_hinge"
+        The second needs the ``C`` form. It suits classes that overlap or differ in size.
     fit_intercept : bool
         Only the ``C`` form can do without an intercept.
     penalty_factor : array of shape (features,), optional
@@ -72,6 +79,8 @@ class L1SVM(Problem[SVMResult]):
 
     _result_type = SVMResult
     _blocks: RowBlocks | None = None
+    #: Of blocks: the classes' weights, and the least weight.
+    _weighing: list[Any]
     _loss: Loss = "hinge"
     _fit_intercept = True
     _factors: Vector | None = None
@@ -125,8 +134,11 @@ class L1SVM(Problem[SVMResult]):
             return [function(0, self._X, self._signs, self._weights)]
         return self._blocks.each(partial(_with_signs, function, self._classes))
 
+    def _options(self) -> tuple[bool, Vector | None, bool]:
+        return self._fit_intercept, self._factors, self._loss == "squared_hinge"
+
     def _compile(self) -> None:
-        options = self._fit_intercept, self._factors, self._loss == "squared_hinge"
+        options = self._options()
         if self._blocks is not None:
             form = self._reduced_hulls, self._parameter, *self._weighing, *options
             rows = partial(rows_for_core, self._classes)
@@ -156,11 +168,39 @@ class L1SVM(Problem[SVMResult]):
         twin._compiled = self._compiled.with_labels(twin._signs, weights)
         return twin
 
+    def _with_factors(self, factors: Vector) -> Self:
+        twin = copy.copy(self)
+        twin._factors = factors
+        if self._blocks is None:
+            twin._compiled = self._compiled.with_options(*twin._options())
+        else:
+            twin._compile()
+        return twin
+
+    def _class_weights(self) -> list[float]:
+        if self._blocks is not None:
+            return list(self._weighing[0])
+        sides = self._signs > 0, self._signs < 0
+        return [
+            float(np.count_nonzero(s) if self._weights is None else self._weights @ s)
+            for s in sides
+        ]
+
+    def _caveat(self, result: SVMResult, request: Request) -> str | None:
+        if self._reduced_hulls:
+            return result._caveat()
+        if self._is_provisional:
+            return None
+        return caveat_of({"": Solved.of(self, result)}, request, _REMEDIES)
+
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         return fields | {"classes": self._classes.copy(), "loss": self._loss}
 
     def _verify(self, result: SVMResult) -> bool:
-        require(result.loss == self._loss, f"loss is {result.loss!r}, but the problem's is {self._loss!r}")
+        require(
+            result.loss == self._loss,
+            f"loss is {result.loss!r}, but the problem's is {self._loss!r}",
+        )
         rows, features = self._X.shape
         x = multipliers_of(result, rows, self._classes)
         if self._reduced_hulls:
@@ -169,13 +209,21 @@ class L1SVM(Problem[SVMResult]):
         penalties = np.ones(features) if self._factors is None else self._factors
         columns = penalties, np.full(features, -np.inf), np.full(features, np.inf)
         limits = partial(hinge_rows, self._parameter)
-        program = Program(self._X.shape, *columns, self._fit_intercept, self._each_block, limits, self._loss == "squared_hinge")
+        program = Program(
+            self._X.shape,
+            *columns,
+            self._fit_intercept,
+            self._each_block,
+            limits,
+            self._loss == "squared_hinge",
+        )
         return verify_hinge(program, x, result)
 
     def _constants(self) -> Constants:
         refuse_dask(self._X, "X")
         if not self._reduced_hulls:
-            raise ValueError("guarantee needs the R form of the SVM; give R")
+            remedy = "; give R" if self._loss == "hinge" else ", which has no loss='squared_hinge'"
+            raise ValueError(f"guarantee needs the R form of the SVM{remedy}")
         weights = np.ones(len(self._signs)) if self._weights is None else self._weights
         classes = [(self._signs == sign) & (weights > 0) for sign in (1, -1)]
         # The reduced hulls lie within the full ones, whose diameters take only a pass.
@@ -192,9 +240,9 @@ class L1SVM(Problem[SVMResult]):
 
     def __repr__(self) -> str:
         rows, columns = self._X.shape
-        return (
-            f"L1SVM({rows} x {columns}, {'R' if self._reduced_hulls else 'C'}={self._parameter:g})"
-        )
+        form = f"{'R' if self._reduced_hulls else 'C'}={self._parameter:g}"
+        loss = "" if self._loss == "hinge" else f", loss={self._loss!r}"
+        return f"L1SVM({rows} x {columns}, {form}{loss})"
 
 
 def _with_signs(

@@ -21,9 +21,10 @@ def plain(label: Any) -> Any:
     return int(label) if isinstance(label, float) and label.is_integer() else label
 
 
-def find_labels(data: Dataset) -> int:
+def find_labels(data: Dataset, weights: int | None = None) -> int:
     """By its heading; or else an end column with two values; or else the one of repeated words."""
     ignored, wanted = data.listed(data.reading.ignore), set(data.listed(data.reading.columns))
+    ignored += data.listed(data.reading.categorical) + ([] if weights is None else [weights])
     found = (data.find(heading) for heading in headings.LABELS)
     headed = [k for k in found if k is not None and k not in ignored]
     rivals = [

@@ -10,9 +10,17 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from corewolfe._base.problem import ResultT
-from corewolfe._data.arrays import Indices, Matrix
+from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.frames import listing
 from corewolfe._data.source import blaming
+from corewolfe.cli._categories import (
+    SEPARATOR,
+    Categories,
+    added_width,
+    expanded,
+    expanded_names,
+    find_categories,
+)
 from corewolfe.cli._classes import check_classes, find_labels, plain, read_labels
 from corewolfe.io import _headings as headings
 from corewolfe.io._dataset import Columns, Dataset
@@ -40,15 +48,16 @@ class Training(Examples):
     width: int
     #: If nearly all of the file's features are empty, `X` has only these.
     present: Indices | None
+    #: Of all its features, unless they are just numbered.
+    names: list[str] | None
+    weights: Vector | None
 
     def feature_name(self, j: int) -> str:
         j = j if self.present is None else int(self.present[j])
-        return str(
-            self.notes["features"][j] if self.notes["features"] else j + self.notes["first_index"]
-        )
+        return self.names[j] if self.names else str(j + self.notes["first_index"])
 
     def named(self, result: ResultT) -> ResultT:
-        names = np.array(self.notes["features"]) if self.notes["named"] else None
+        names = np.array(self.names) if self.notes["named"] else None
         return replace(result, feature_names=names)
 
     def to_save(self, result: ResultT, *by_feature: str) -> ResultT:
@@ -65,10 +74,16 @@ class Training(Examples):
 
 
 def read_training(
-    file: str, label: str | None, reading: Reading, numeric: bool = False
+    file: str,
+    label: str | None,
+    reading: Reading,
+    numeric: bool = False,
+    weights: str | None = None,
 ) -> Training:
     """A `numeric` response, unlike classes, cannot be told from the features, and must be named."""
-    data = read_dataset(file, reading, [label] if label else headings.LABELS)
+    expected = [*([label] if label else headings.LABELS), *filter(None, [weights])]
+    expected += [name.strip() for names in reading.categorical for name in names.split(",")]
+    data = read_dataset(file, reading, [n for n in expected if n == label or not n.isdecimal()])
     with blaming(file):
         if data.labels is not None and label:
             option = "--target" if numeric else "--label"
@@ -77,12 +92,20 @@ def read_training(
             raise ValueError("give --target, the name or number of the column to fit")
         if not data.open_ended and data.labels is None:
             data.require_room_to_solve(data.width)
-        column = (
-            None if data.labels is not None else data.column(label) if label else find_labels(data)
-        )
-        columns = data.choose(column)
-        data.drop_missing(columns.used, column)
-        X = data.numbers(columns.used)
+        if data.table:
+            data.table.may_have_categories = not numeric
+        weighing = None if weights is None else data.column(weights)
+        column = data.column(label) if label else None
+        if data.labels is None and not label:
+            column = find_labels(data, weighing)
+        if column == weighing is not None:
+            raise ValueError(
+                f"column {data.name_of(weighing)} cannot hold both the labels and the weights"
+            )
+        columns = data.choose(column, weighing)
+        data.drop_missing(columns.used, column, weighing)
+        categories = find_categories(data, columns.used, data.listed(reading.categorical))
+        X = expanded(data, columns.used, categories)
         y: Any = (
             data.labels
             if column is None
@@ -90,36 +113,47 @@ def read_training(
             if numeric
             else read_labels(data, column)
         )
-        data.warn_of_identifiers(columns)
-        if numeric:
-            data.tell(columns, "features", ("target", column, ""))
-        else:
-            data.tell(
-                columns,
-                "features",
-                ("labels", column, ""),
-                ("classes", None, check_classes(data, y)),
-            )
+        data.warn_of_identifiers(
+            Columns([k for j, k in enumerate(columns.used) if j not in categories])
+            if categories
+            else columns
+        )
+        roles = [("target" if numeric else "labels", column, ""), ("weights", weighing, "")]
+        roles += [] if numeric else [("classes", None, check_classes(data, y))]
+        counts = [f"{data.name_of(columns.used[j])} ({len(v):,})" for j, v in categories.items()]
+        data.tell(columns, "features", *roles, ("categories", None, listing(counts, most=12)))
+        width = X.shape[1]
         present = None
         if sp.issparse(X) and X.shape[1] > max(_WIDTH_WORTH_NARROWING, X.nnz):
             present, places = np.unique(X.indices, return_inverse=True)
             X = sp.csr_array((X.data, places, X.indptr), (X.shape[0], len(present)))
         data.require_room_to_solve(X.shape[1])
-        notes = _notes_on(data, columns.used, column)
-        return Training(X, y, data.row_names(columns), data.kept, notes, len(columns.used), present)
+        notes = _notes_on(data, columns.used, column, weighing, categories)
+        names = notes["features"] and expanded_names(notes["features"], categories)
+        given = None if weighing is None else data.amounts(weighing, zero_allowed=True)
+        return Training(
+            X, y, data.row_names(columns), data.kept, notes, width, present, names, given
+        )
 
 
-def _notes_on(data: Dataset, features: Sequence[int], label: int | None) -> dict[str, Any]:
-    whole = features == range(data.width)
-    chosen = data.reading.columns or data.reading.ignore
+def _notes_on(
+    data: Dataset,
+    features: Sequence[int],
+    label: int | None,
+    weights: int | None,
+    categories: Categories,
+) -> dict[str, Any]:
+    whole = features == range(data.width) and not categories
+    chosen = data.reading.columns or data.reading.ignore or categories or weights is not None
+    layout = {"width": data.width, "label": label, "weights": weights}
     return {
-        "layout": {"width": data.width, "label": label, "used": list(features)} if chosen else None,
+        "layout": layout | {"used": list(features)} if chosen else None,
         "first_index": data.first_index,
         "named": data.header is not None,
         "label": None if label is None else data.name_of(label),
         "label_at": None if label is None else sum(k < label for k in features),
         "features": None if whole else [data.name_of(k) for k in features],
-    }
+    } | ({"categories": list(categories.items())} if categories else {})
 
 
 def read_for_model(
@@ -133,15 +167,17 @@ def read_for_model(
 ) -> Examples:
     """Columns are matched by name if both files have names, and otherwise by position."""
     listed = notes.get("listed")
-    names = (
-        notes["features"] if notes.get("named") else [n for n in listed or () if not n.isdecimal()]
+    categories: Categories = dict(notes.get("categories", ()))
+    names = notes["features"] if notes.get("named") else _headings_in(listed or ())
+    # The model says which columns are categories, and not the command.
+    data = read_dataset(
+        file, replace(reading, categorical=()), [*names, *headings.LABELS] if names else ()
     )
-    data = read_dataset(file, reading, [*names, *headings.LABELS] if names else ())
     with blaming(file):
         column = data.column(label) if label else None
         by_name = listed is not None or _has_names_of(data, notes)
         if listed is not None:
-            columns = _as_listed(data, listed, column)
+            columns, categories = _as_listed(data, listed, column)
         elif by_name:
             if column is None and notes.get("label"):
                 column = data.find(notes["label"])
@@ -152,11 +188,15 @@ def read_for_model(
             if column is None and data.labels is None:
                 column = _labels_by_position(data, width, notes)
             columns = data.choose(column)
-        found = len(columns.used)
-        _check_width(data, found, width, notes)
+        found, wanted = len(columns.used), width - added_width(categories)
+        _check_width(data, found, wanted, notes)
         data.drop_missing(columns.used, column if label or testing else None)
-        X = data.numbers(columns.used) if found else np.empty((data.height, 0))
-        if found != width:
+        X = (
+            expanded(data, columns.used, categories, listed is None)
+            if found
+            else np.empty((data.height, 0))
+        )
+        if found != wanted:
             X = sp.csr_array(X)
             X.resize((X.shape[0], width))
         data.tell(
@@ -186,13 +226,22 @@ def _check_width(data: Dataset, found: int, width: int, notes: dict[str, Any]) -
     if found == width or data.open_ended or (found < width and sp.issparse(data.matrix)):
         return
     cause = f"it has {found} features, but the model has {width}"
-    if found > width or notes.get("label", "") is not None:
+    if found > width or notes.get("label", "") is not None or "categories" in notes:
         raise ValueError(cause)
     data.warn(f"{cause}; the last {width - found} are taken to be zero")
 
 
-def _as_listed(data: Dataset, names: list[str], label: int | None) -> Columns:
+def _headings_in(features: Sequence[str]) -> list[str]:
+    """Those that a file would have for the features that a model's table lists."""
+    names = (part for name in features for part in (name, name.partition(SEPARATOR)[0]))
+    return [name for name in names if not name.isdecimal()]
+
+
+def _as_listed(data: Dataset, features: list[str], label: int | None) -> tuple[Columns, Categories]:
     """A model's table has only the features in use, by their names or their numbers."""
+    sources = [_source_of(data, name) for name in features]
+    names = [name for name, _ in sources]
+    categories = {j: [value] for j, (_, value) in enumerate(sources) if value is not None}
     numbers = [int(name) for name in names if name.isdecimal()]
     if data.open_ended and numbers:
         data.matrix.resize((data.height, max(data.width, max(numbers) + 1 - data.first_index)))
@@ -201,7 +250,16 @@ def _as_listed(data: Dataset, names: list[str], label: int | None) -> Columns:
             "its columns must have the numbers that they had in training, which is all that the "
             "model's table knows of them; a model that is saved as .npz finds them itself"
         )
-    return _by_name(data, names, label)
+    return _by_name(data, names, label), categories
+
+
+def _source_of(data: Dataset, feature: str) -> tuple[str, str | None]:
+    """The column behind a feature, and the category that it stands for, if any."""
+    if SEPARATOR in feature and data.find(feature) is None:
+        for k in (k for k, mark in enumerate(feature) if mark == SEPARATOR):
+            if feature[:k].isdecimal() or data.find(feature[:k]) is not None:
+                return feature[:k], feature[k + 1 :]
+    return feature, None
 
 
 def _labels_if_any(data: Dataset, column: int, required: bool) -> NDArray[Any] | None:
@@ -226,11 +284,15 @@ def _as_in_training(data: Dataset, layout: Any) -> tuple[Columns, int | None] | 
     if not layout:
         return None
     width, label, used = layout["width"], layout["label"], layout["used"]
+    # New examples may lack the labels, the weights, or both.
+    extra = [k for k in (layout.get("weights"), label) if k is not None]
     if data.open_ended and label is None:
         data.matrix.resize((data.height, width))
-    elif label is not None and data.width == width - 1:
-        label, used = None, [k - (k > layout["label"]) for k in used]
-    elif data.width != width:
+    elif 0 <= width - data.width <= len(extra):
+        gone = extra[: width - data.width]
+        used = [k - sum(k > g for g in gone) for k in used]
+        label = None if label is None or label in gone else label - sum(label > g for g in gone)
+    else:
         return None
     data.reading = replace(data.reading, columns=(), ignore=())
     return Columns(used, data.choose(label, *used).names), label

@@ -42,6 +42,17 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--zero-based", action="store_true", help="svmlight indices start at 0")
 
 
+def add_column_roles(parser: ArgumentParser) -> None:
+    parser.add_argument("--weights", metavar="COLUMN", help="how many examples each row counts as")
+    parser.add_argument(
+        "--categorical",
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="columns of categories, each of which becomes a feature",
+    )
+
+
 def _delimiter(text: str) -> str:
     mark = _DELIMITER_NAMES.get(text.lower(), text)
     if len(mark) != 1 or mark not in string.punctuation + " \t" or mark in '".+-':

@@ -1,6 +1,5 @@
 """What the estimators share."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from corewolfe._base.problem import Problem, Request, ResultT
 from corewolfe._base.result import Result
 from corewolfe._data.arrays import Matrix, as_array, refuse_dask, refuse_masked
 from corewolfe._data.containers import decoded, without_index
+from corewolfe._data.frames import warn_caller
 from corewolfe._data.labels import label_array
 from corewolfe._data.missing import first_place, refuse_missing
 from corewolfe._piecewise.arguments import for_each_feature
@@ -73,7 +73,7 @@ def shortfall_of(result: Result) -> str:
 
 
 def warn_of(estimator: Any, shortfall: str) -> None:
-    warnings.warn(f"{type(estimator).__name__} {shortfall}", ConvergenceWarning, stacklevel=4)
+    warn_caller(f"{type(estimator).__name__} {shortfall}", ConvergenceWarning)
 
 
 def by_feature(estimator: Any, factors: Any) -> Any:

@@ -12,8 +12,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from corewolfe import _core
 from corewolfe._data.arrays import Indices, Matrix, Vector, as_real, as_vector
-from corewolfe._svm.one_vs_rest import Fit, OneVsRest
+from corewolfe._data.frames import warn_caller
+from corewolfe._svm.constant import Remedies
+from corewolfe._svm.one_vs_rest import Fit, OneVsRest, balanced
+from corewolfe._svm.result import Loss
 from corewolfe.estimators._common import by_feature, request_of, shortfall_of, validated, warn_of
+
+_REMEDIES = Remedies('loss="squared_hinge"', 'class_weight="balanced"')
 
 
 class LinearClassifier(ClassifierMixin, BaseEstimator):
@@ -23,6 +28,7 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
     penalty = "l1"
     class_weight: dict[Any, float] | str | None
     # These defaults serve the pickles of releases that lacked them.
+    loss: Loss = "hinge"
     fit_intercept = True
     penalty_factor: ArrayLike | None = None
     #: The classes that had no weight in the fit, which are never predicted.
@@ -41,6 +47,7 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
         weights = as_vector(given, "sample_weight", len(labels), "rows in X")
         _core.check_non_negative(weights, "sample_weight")
         options = {
+            "loss": self.loss,
             "fit_intercept": self.fit_intercept,
             "penalty_factor": by_feature(self, self.penalty_factor),
         }
@@ -48,8 +55,7 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
 
     def _with_class_weights(self, labels: Indices, weights: Vector) -> Vector:
         if self.class_weight == "balanced":
-            totals = np.bincount(labels, weights)
-            factors = totals.mean() / np.where(totals > 0, totals, 1)
+            factors = balanced(labels, weights)
         else:
             classes = self.classes_
             factors = compute_class_weight(self.class_weight, classes=classes, y=classes)
@@ -58,6 +64,21 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
         if not weighted.any():
             raise ValueError("every example's weight is zero, so there is nothing to fit")
         return weighted
+
+    def _fit_at(
+        self,
+        C: float,
+        problems: OneVsRest,
+        labels: Indices,
+        weights: Vector,
+        jobs: int | None = None,
+    ) -> Self:
+        request = request_of(self)
+        [[fits]] = problems.paths([weights], [C], request, jobs)
+        self._warn_unless_converged(fits)
+        if caveat := problems.caveat(fits, weights, C, request, self.classes_.tolist(), _REMEDIES):
+            warn_caller(f"{type(self).__name__}: {caveat}")
+        return self._adopt(fits, labels, weights)
 
     def _adopt(self, fits: list[Fit], labels: Indices, weights: Vector) -> Self:
         results = [fit.result for fit in fits if fit.result is not None]
@@ -96,8 +117,9 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
 
 
 class L1SVC(LinearClassifier):
-    """A linear classifier with the hinge loss and an l1 penalty, solved to a proven gap.
+    """A linear classifier with an l1 penalty, solved to a proven gap.
 
+    With ``loss="squared_hinge"`` it takes the place of ``LinearSVC(penalty="l1")``.
     With more than two classes, each is fitted against the rest, and the threads share the classes.
     A class with no weight is never predicted.
 
@@ -106,7 +128,7 @@ class L1SVC(LinearClassifier):
     C : float
         The price of errors.
     class_weight : dict or "balanced", optional
-    fit_intercept, penalty_factor
+    loss, fit_intercept, penalty_factor
         As for `corewolfe.L1SVM`.
     tol, max_iter, time_limit, threads
         As for `corewolfe.solve`, for each fit.
@@ -131,6 +153,7 @@ class L1SVC(LinearClassifier):
         self,
         C: float = 1.0,
         *,
+        loss: Loss = "hinge",
         class_weight: dict[Any, float] | str | None = None,
         fit_intercept: bool = True,
         penalty_factor: ArrayLike | None = None,
@@ -140,6 +163,7 @@ class L1SVC(LinearClassifier):
         threads: int | None = None,
     ) -> None:
         self.C = C
+        self.loss = loss
         self.class_weight = class_weight
         self.fit_intercept = fit_intercept
         self.penalty_factor = penalty_factor
@@ -151,6 +175,4 @@ class L1SVC(LinearClassifier):
     def fit(self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         problems, labels, weights = self._prepared(X, y, sample_weight)
         weights = self._with_class_weights(labels, weights)
-        [[fits]] = problems.paths([weights], [as_real(self.C, "C")], request_of(self))
-        self._warn_unless_converged(fits)
-        return self._adopt(fits, labels, weights)
+        return self._fit_at(as_real(self.C, "C"), problems, labels, weights)

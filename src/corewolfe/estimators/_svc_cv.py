@@ -14,6 +14,7 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, proces
 from corewolfe._data.arrays import Indices, Matrix, Vector, as_integer, as_vector
 from corewolfe._data.frames import listing
 from corewolfe._svm.one_vs_rest import Fit, OneVsRest
+from corewolfe._svm.result import Loss
 from corewolfe.estimators._common import request_of
 from corewolfe.estimators._svc import L1SVC, LinearClassifier
 
@@ -34,7 +35,7 @@ class L1SVCCV(LinearClassifier):
         As in scikit-learn. The default is accuracy.
     n_jobs : int, optional
         How many folds and classes to solve at once, in threads. By default `threads` decides.
-    class_weight, fit_intercept, penalty_factor, tol, max_iter, time_limit, threads
+    loss, class_weight, fit_intercept, penalty_factor, tol, max_iter, time_limit, threads
         As for `L1SVC`.
 
     Attributes
@@ -66,6 +67,7 @@ class L1SVCCV(LinearClassifier):
         scoring: Any = None,
         n_jobs: int | None = None,
         *,
+        loss: Loss = "hinge",
         class_weight: dict[Any, float] | str | None = None,
         fit_intercept: bool = True,
         penalty_factor: ArrayLike | None = None,
@@ -78,6 +80,7 @@ class L1SVCCV(LinearClassifier):
         self.cv = cv
         self.scoring = scoring
         self.n_jobs = n_jobs
+        self.loss = loss
         self.class_weight = class_weight
         self.fit_intercept = fit_intercept
         self.penalty_factor = penalty_factor
@@ -129,9 +132,7 @@ class L1SVCCV(LinearClassifier):
         if np.isnan(means := self.scores_.mean(axis=0)).all():
             raise ValueError("every C has a fold that scores NaN; a fold may lack a class")
         self.C_ = float(self.Cs_[np.nanargmax(means.round(12))])
-        [[fits]] = problems.paths([weights], [self.C_], request, jobs)
-        self._warn_unless_converged(fits)
-        return self._adopt(fits, labels, weights)
+        return self._fit_at(self.C_, problems, labels, weights, jobs)
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Tell scikit-learn that `fit` takes what the splitter requests."""

@@ -128,7 +128,9 @@ class Dataset:
         names: Sequence[int] = ()
         if self.table:
             left_out |= {k for k in self.table.wordy if self._is_blank(self.table, k)}
-            names, spare = self._naming(self.table, left_out | set(wanted))
+            names, spare = self._naming(
+                self.table, {*left_out, *wanted, *self.listed(self.reading.categorical)}
+            )
             left_out |= {*names, *spare}
         used: Sequence[int] = wanted or range(self.width)
         if left_out:

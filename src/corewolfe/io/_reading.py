@@ -28,9 +28,11 @@ class Reading:
     sheet: str | None = None
     columns: Sequence[str] = ()
     ignore: Sequence[str] = ()
+    #: Columns of categories, which therefore name no rows and hold no labels.
+    categorical: Sequence[str] = ()
     transpose: bool = False
     drop_missing: bool = False
-    #: False for a command's second file, to which the last five do not apply.
+    #: False for a command's second file, to which the last six do not apply.
     adjustable: bool = True
 
     def for_second_file(self) -> Self:

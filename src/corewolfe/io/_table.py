@@ -64,6 +64,8 @@ class Table:
     numbering: Sequence[int] = ()
     #: Whether the options that leave out rows and columns apply to this table.
     adjustable: bool = False
+    #: Whether the command can take a column of words as categories.
+    may_have_categories: bool = False
 
     @classmethod
     def parse(
@@ -217,7 +219,9 @@ class Table:
             cause += "; --drop-missing leaves out such rows"
         elif self.adjustable and self.is_text(column):
             name = self.name_of(column)
-            cause += f"; write the column as plain numbers, or leave it out with --ignore {name!r}"
+            cause += "; write the column as plain numbers, "
+            cause += f"give --categorical {name!r}, " * self.may_have_categories
+            cause += f"or leave it out with --ignore {name!r}"
         return self.error(row, column, cause)
 
     def refuse_totals(self) -> None:

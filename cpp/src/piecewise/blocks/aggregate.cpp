@@ -73,13 +73,15 @@ Group Aggregate::remainder_of(const Group& whole, std::span<const Member> member
         squares += (members[k].stands_for - members[k].weight) * each * each;
     }
     std::ranges::stable_sort(order, {}, [&](Index k) { return members[k].distance; });
-    const double taken = std::min(1.0, kMostTaken / std::max(mass / whole.mass, squares / whole.squares));
+    const double taken =
+        std::min(1.0, kMostTaken / std::max(mass / whole.mass, squares / whole.squares));
     std::vector<double> sum = whole.sum.dense(request_.budget.data.cols);
     Group rest{whole.key, 0, whole.mass, whole.target, {}, whole.squares};
     for (const Index k : order) {
         const double each = request_.share_at(members[k].distance);
         double extra = members[k].stands_for - members[k].weight;
-        extra = request_.terms.curved() ? taken * extra : std::min(extra, rest.mass - whole.mass / 2);
+        extra =
+            request_.terms.curved() ? taken * extra : std::min(extra, rest.mass - whole.mass / 2);
         model_weights_[k] += extra;
         rest.mass -= extra * each;
         rest.squares -= extra * each * each;

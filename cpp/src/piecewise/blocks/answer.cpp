@@ -147,7 +147,8 @@ private:
             rows.size = program_.rows();
             Sums sums = Sums::of(program_, rows);
             AccurateSum squares;
-            for (const Index i : rows.indices) squares.add(share_of(i) * (share_of(i) / program_.weight(i)));
+            for (const Index i : rows.indices)
+                squares.add(share_of(i) * (share_of(i) / program_.weight(i)));
             std::vector<double> sum(program_.cols());
             if (request_.exact_groups) {
                 add_image(program_, rows, sums.image, context_);
@@ -156,7 +157,7 @@ private:
                 program_.matrix().add_rows(rows, sum, context_);
             }
             reply_.groups.push_back({key, rows.nonzeros(), norm_1(rows.values), sums.value.value(),
- Row::from_dense(std::move(sum)), squares.value()});
+                                     Row::from_dense(std::move(sum)), squares.value()});
         }
     }
 

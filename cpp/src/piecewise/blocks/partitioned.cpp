@@ -139,8 +139,8 @@ private:
         splitters.push_back(std::move(splitter));
     }
 
-    /// When steps are stuck it starts splitting, which is the cheaper remedy for ties, and then brings back
-    /// more rows. Returns false on giving up.
+    /// When steps are stuck it starts splitting, which is the cheaper remedy for ties, and then
+    /// brings back more rows. Returns false on giving up.
     bool keep_going(double shrinking, double promised, double values_per_row) {
         const Pace::Verdict verdict =
             pace_.judge(shrinking, promised, tol_ * certificate_.objective(), splitting_);

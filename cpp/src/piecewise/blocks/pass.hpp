@@ -101,8 +101,8 @@ struct BlockRequest {
     /// A fit whose gap to the listed multipliers is wanted row by row, if there is one.
     std::vector<CallersFit> judged = {};
 
-    /// For each unit of its weight, a row's share of its group's multiplier. That is in proportion to
-    /// the slope of its loss, at this distance from the fit.
+    /// For each unit of its weight, a row's share of its group's multiplier. That is in proportion
+    /// to the slope of its loss, at this distance from the fit.
     [[nodiscard]] double share_at(double distance) const { return terms.curved() ? distance : 1; }
     /// Idle rows are summed only to be split.
     [[nodiscard]] bool sums(GroupKey key) const {

@@ -36,7 +36,8 @@ double most_newcomers(const Program& program, Index active) {
     // Sparse data starts with all those: most cost almost nothing, and the weights overshoot for as
     // long as any is missing.
     if (!program.matrix().dense() && active == 0) return places;
-    return std::min(places, std::max(kFewestNewcomers, kNewcomersPerActive * static_cast<double>(active)));
+    return std::min(places,
+                    std::max(kFewestNewcomers, kNewcomersPerActive * static_cast<double>(active)));
 }
 
 }  // namespace
@@ -142,7 +143,8 @@ void FirstOrder::certify(Judge& judge, bool mend) {
     if (!repairs || !judge.is_exacting())
         judge.offer(SparseVector::from_dense(point_.z), point_.image);
     // On smooth losses the next round gains more than a repair, unless that could close the gap.
-    const bool too_early = !judge.is_exacting() && program_.terms.curved() && mending_sweeps() < kFewestSweeps &&
+    const bool too_early = !judge.is_exacting() && program_.terms.curved() &&
+                           mending_sweeps() < kFewestSweeps &&
                            judge.certificate().relative_gap() > kGainOfRepair * judge.tol();
     if (repairs && !too_early && !(program_.terms.curved() && judge.closed()))
         judge.offer(repair(program_, point_, std::max(mending_sweeps(), kFewestSweeps), context_));

@@ -11,8 +11,7 @@ namespace {
 
 /// Calls visit(line, unknown, value) for each entry that is not zero.
 template <class Visitor>
-void visit_lines(const Program& program, bool transposed, Context& context,
-                   const Visitor& visit) {
+void visit_lines(const Program& program, bool transposed, Context& context, const Visitor& visit) {
     if (const Stack* stack = program.stack()) {
         for (const Stack::Part& part : stack->parts()) {
             stack->visit_entries(part, context, [&](Index i, Index j, double value) {
@@ -23,7 +22,9 @@ void visit_lines(const Program& program, bool transposed, Context& context,
     }
     visit_entries(
         program, all_indices(program.rows()), context,
-        [&](Index i, Index j, double value) { transposed ? visit(j, i, value) : visit(i, j, value); },
+        [&](Index i, Index j, double value) {
+            transposed ? visit(j, i, value) : visit(i, j, value);
+        },
         [](Index) {});
 }
 
@@ -33,14 +34,14 @@ std::vector<double> weighted_squares(const Program& program, std::span<const dou
                                      Context& context) {
     std::vector<double> sums(program.width());
     visit_lines(program, false, context,
-                  [&](Index i, Index j, double value) { sums[j] += weights[i] * value * value; });
+                [&](Index i, Index j, double value) { sums[j] += weights[i] * value * value; });
     return sums;
 }
 
 Lines Lines::counted(const Program& program, Context& context) {
     Lines lines{std::vector<Index>(Shape::of(program).lines + 1)};
     visit_lines(program, Shape::of(program).transposed, context,
-                  [&](Index l, Index, double) { ++lines.starts[l + 1]; });
+                [&](Index l, Index, double) { ++lines.starts[l + 1]; });
     std::partial_sum(lines.starts.begin(), lines.starts.end(), lines.starts.begin());
     const Index least = std::max(kShortestLong, kLongOverMean * lines.starts.back() / lines.size());
     std::vector<Index>& found = lines.long_ones;
@@ -60,10 +61,10 @@ void Lines::fill(const Program& program, Context& context) {
     values.resize(starts.back());
     std::vector<Index> ends = starts;
     visit_lines(program, Shape::of(program).transposed, context,
-                  [&](Index l, Index j, double value) {
-                      unknowns[ends[l]] = static_cast<std::int32_t>(j);
-                      values[ends[l]++] = value;
-                  });
+                [&](Index l, Index j, double value) {
+                    unknowns[ends[l]] = static_cast<std::int32_t>(j);
+                    values[ends[l]++] = value;
+                });
 }
 
 double Lines::pairs() const {

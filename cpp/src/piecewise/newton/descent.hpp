@@ -7,7 +7,12 @@
 
 namespace corewolfe::piecewise {
 
-/// Each loss is made of parabolas. Once every row is on its last one, a step lands on the optimum.
+/// Each loss is a parabola on one side of zero, or on both. Once every row is on its last side, a
+/// step lands on the optimum.
+///
+/// Where the parabolas are so steep that they act as walls, steps creep from one to the next. The
+/// rows are then softened, and shifted by their last multipliers to make up for it, which is the
+/// method of multipliers.
 class Descent {
 public:
     Descent(const Program& program, Trial start, Context& context);
@@ -16,17 +21,20 @@ public:
     double step();
     /// Whether its multipliers should prove this relative gap, or no step could do better.
     [[nodiscard]] bool is_ripe(double tol) const;
+    /// Whether rows have cut a step short by much.
+    [[nodiscard]] bool has_crept() const { return crept_; }
 
-    /// The share of its whole step that the last one took.
-    [[nodiscard]] double last_length() const { return length_; }
-
-    [[nodiscard]] Fit fit() const;
+    [[nodiscard]] Fit fit() const { return Fit::from_dense(x_, program_.cols()); }
     /// Its residuals are those of the steps summed, so small ones keep their digits.
     [[nodiscard]] const std::vector<double>& z() const { return z_; }
 
 private:
+    [[nodiscard]] bool is_softened() const { return softness_ > 0; }
     void measure(double length);
     [[nodiscard]] Line line_to(std::span<const double> speeds) const;
+    [[nodiscard]] bool meets_columns(double tol) const;
+    [[nodiscard]] double gap_of_softening() const;
+    double soften(double softness);
 
     const Program& program_;
     Context& context_;
@@ -34,14 +42,20 @@ private:
     // For each column, and then each intercept.
     std::vector<double> x_;
     std::vector<double> penalties_;
-    std::vector<double> pulls_;  // The image, less the costs.
+    std::vector<double> pulls_;  // The image.
     // For each row.
-    std::vector<double> residuals_;
-    std::vector<double> scores_;  // Of the last whole step.
+    std::vector<double> residuals_;  // With their shifts.
+    std::vector<double> scores_;     // Of the last whole step.
+    std::vector<double> stiffnesses_;
+    std::vector<double> shifts_;  // Empty until they are softened.
     std::vector<double> z_;
     std::vector<double> weights_;  // In the next Hessian.
-    double objective_ = 0;         // Roughly.
-    double length_ = 0;
+
+    double objective_ = 0;        // Roughly.
+    double highest_ = kInfinity;  // That before the shifts, which add to it.
+    double softness_ = 0;
+    int toil_ = 0;  // Since the softness last changed.
+    bool crept_ = false;
     bool settled_ = false;
 };
 

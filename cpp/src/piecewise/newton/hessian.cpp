@@ -63,7 +63,8 @@ void Hessian::add_packed(const SparseVector& weights) {
     for (const double side : {1, -1}) {
         sums_.negate();
         for (Index k = 0; k < weights.nonzeros(); ++k) {
-            if (side * weights.values[k] > 0) run.push(weights.indices[k], side * weights.values[k]);
+            if (side * weights.values[k] > 0)
+                run.push(weights.indices[k], side * weights.values[k]);
             if (run.nonzeros() < (k + 1 < weights.nonzeros() ? kPackedRun : 1)) continue;
             context_.checkpoint();
             pack_rows(program_, run.indices, run.values, lines);

@@ -11,9 +11,12 @@ namespace corewolfe::piecewise {
 
 bool Newton::suits(const Program& program) {
     const Terms& terms = program.terms;
+    const auto is_square = [](const RowKind& kind) {
+        return kind.curvature > 0 && (kind.lower == 0 || std::isinf(kind.lower)) &&
+               (kind.upper == 0 || std::isinf(kind.upper));
+    };
     return program.stack() == nullptr && !terms.bounded() && terms.costs.empty() &&
-           norm_inf(terms.intercept_costs) == 0 &&
-           std::ranges::all_of(terms.kinds, [](const RowKind& kind) { return kind.curvature > 0; });
+           norm_inf(terms.intercept_costs) == 0 && std::ranges::all_of(terms.kinds, is_square);
 }
 
 Newton::Newton(const Program& program, Trial start, bool on_all_columns, Judge& judge,
@@ -61,8 +64,9 @@ bool Newton::choose_rows() {
     Index lacking = 0;
     for (Index i = 0; i < program_.rows(); ++i) lacking += !held[i] & (depth(i) > 0) ? 1 : 0;
     if (rows_ && lacking == 0) return false;
-    const Index joining = rows_ ? std::min(kRowsPerLosing * lacking + std::ssize(cols_), std::ssize(rows))
-                                : kRowsPerLosing * (lacking + kRowsPerLosing * std::ssize(cols_));
+    const Index joining =
+        rows_ ? std::min(kRowsPerLosing * lacking + std::ssize(cols_), std::ssize(rows))
+              : kRowsPerLosing * (lacking + kRowsPerLosing * std::ssize(cols_));
     if (kRowsPerHeld * (std::ssize(rows) + joining) > program_.rows()) {
         may_leave_rows_ = !rows_;
         return std::exchange(rows_, std::nullopt).has_value();
@@ -84,6 +88,7 @@ void Newton::start_descent() {
     if (rows_) keep_positions(start.residuals, *rows_);
     start.fit.x.size = std::ssize(cols_);
     for (Index& j : start.fit.x.indices) j = std::ranges::lower_bound(cols_, j) - cols_.begin();
+    steps_ = 0;
     descent_.emplace(part_, std::move(start), context_);
 }
 
@@ -114,10 +119,11 @@ bool Newton::step(Goal goal, double budget) {
         last_cost_ += descent_->step();
         ripe = descent_->is_ripe(failures_ == 0 ? judge_.tol() : 0);
         // A sample whose rows can all be fitted has no more to tell of the others.
-        creeping = goal == Goal::guide && descent_->last_length() < kShortStep;
-    } while (!ripe && !creeping && last_cost_ < due);
+        creeping = goal == Goal::guide && descent_->has_crept();
+    } while (++steps_ < kMostDescents && !ripe && !creeping && last_cost_ < due);
     offer();
-    if (judge_.closed() || creeping) return !creeping;
+    if (creeping || steps_ >= kMostDescents) return false;
+    if (judge_.closed()) return true;
     const bool other_columns = ripe && choose_columns();
     const bool other_rows = (ripe || !rows_) && choose_rows();
     if (other_columns || other_rows) descent_.reset();

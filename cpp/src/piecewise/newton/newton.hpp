@@ -13,7 +13,8 @@ namespace corewolfe::piecewise {
 /// good start saves it most of its work.
 class Newton {
 public:
-    /// Whether every row is curved, and every column has nothing but its penalty.
+    /// Whether every loss is a square, on one side or both, and every column has nothing but its
+    /// penalty.
     static bool suits(const Program& program);
 
     Newton(const Program& program, Trial start, bool on_all_columns, Judge& judge,
@@ -50,6 +51,7 @@ private:
     Program part_;
     std::optional<Descent> descent_;
     double last_cost_ = 0;
+    int steps_ = 0;  // On this working set.
     int failures_ = 0;
 };
 

@@ -61,7 +61,9 @@ Bound at_share(const Terms& terms, const Scales& scales, const Sums& sums,
         const double beyond = share * side.push - side.slope;
         if (beyond <= 0) continue;
         if (beyond <= share * side.forgivable) {
-            bound.forgiven.x.push(side.column, side.side * beyond);
+            // Taking the share rounds the multipliers, and so the image, once more.
+            const double rounding = share < 1 ? side.forgivable / 16 : 0;
+            bound.forgiven.x.push(side.column, side.side * (beyond + rounding));
             continue;
         }
         const double reach = terms.reach(side.column, side.side);

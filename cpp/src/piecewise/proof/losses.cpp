@@ -95,7 +95,8 @@ Losses Losses::of(const Program& program, std::span<const double> residuals, dou
     };
     Losses losses{total([&](Index i) { return residuals[i]; })};
     // A square's slope has no limit, so however far its row is, it holds the fit and hides nothing.
-    const bool outlying = !program.terms.normalised && !program.terms.curved() && norm_inf(residuals) > far;
+    const bool outlying =
+        !program.terms.normalised && !program.terms.curved() && norm_inf(residuals) > far;
     losses.clipped =
         outlying ? total([&](Index i) { return std::max(-far, std::min(residuals[i], far)); })
                  : losses.total;
