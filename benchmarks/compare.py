@@ -7,12 +7,14 @@ import warnings
 from .timing import default_threads
 
 TABLES = {
+    "squared": "svm.squared.against_linear_svc",
+    "held-out": "svm.squared.held_out",
+    "logistic": "svm.squared.against_logistic",
     "svm": "svm.compare.against_peers",
     "svm-text": "svm.compare.text",
     "svm-scaling": "svm.compare.scaling",
     "svm-path": "svm.compare.paths",
-    "estimators": "svm.compare.estimators",
-    "accuracy": "svm.compare.accuracy",
+    "svm-cv": "svm.compare.cross_validation",
     "reader": "svm.compare.reader",
     "files": "files.tables",
     "quantile": "quantile.compare.against_peers",
@@ -49,6 +51,7 @@ def main() -> None:
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"no table is called {unknown.pop()}")
     warnings.filterwarnings("ignore", module="sklearn")
+    warnings.filterwarnings("ignore", ".* is constant")
     for name in options.tables or TABLES:
         module, function = TABLES[name].rsplit(".", 1)
         run = getattr(importlib.import_module(f"{__package__}.{module}"), function)

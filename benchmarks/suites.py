@@ -11,6 +11,7 @@ from . import datasets
 from .composite import models
 from .cut import images
 from .piecewise import designs
+from .svm import squared
 from .timing import default_threads
 
 
@@ -62,6 +63,17 @@ class SVM(_Suite):
 
 class SVMOnText(SVM):
     params = (datasets.TEXT_SUITE,)
+
+
+class SquaredHinge(_Suite):
+    params = (squared.TEXT + squared.TABLES,)
+
+    def setup(self, case: str) -> None:
+        _needs(cw.SVMResult, "loss")
+        *self.data, self.C = squared.instance(case)
+
+    def problem(self) -> Any:
+        return cw.L1SVM(*self.data, C=self.C, loss="squared_hinge")
 
 
 class SVMByAlgorithm1(SVM):

@@ -7,6 +7,8 @@ import pytest
 import corewolfe as cw
 from benchmarks import datasets
 
+#: A filter of warnings, for tests in which a constant classifier is beside the point.
+CONSTANT = "ignore:.*(classifier|score) is constant"
 ALGORITHM_1 = [
     cw.FrankWolfe(step, subproblem)
     for step in ("open_loop", "line_search")

@@ -17,12 +17,21 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import corewolfe as cw
 from benchmarks import datasets
 from corewolfe.estimators import L1SVC, L1SVCCV, QuantileRegressor, SparseComponents
+from tests.support import CONSTANT
 
 X, y = datasets.planted(120, 12)
 
 
+@pytest.mark.filterwarnings(CONSTANT)
 @parametrize_with_checks(
-    [L1SVC(), L1SVCCV(3, cv=2), QuantileRegressor(alpha=0.01), SparseComponents()]
+    [
+        L1SVC(),
+        L1SVC(loss="squared_hinge"),
+        L1SVCCV(3, cv=2),
+        L1SVCCV(3, cv=2, loss="squared_hinge"),
+        QuantileRegressor(alpha=0.01),
+        SparseComponents(),
+    ]
 )
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
@@ -80,12 +89,14 @@ def test_selection_keeps_the_features_in_use(estimator):
 
 
 @pytest.mark.parametrize("common", [y, np.ones(len(y))])
+@pytest.mark.filterwarnings(CONSTANT)
 def test_a_bootstrap_may_miss_a_rare_class(common):
     labels = np.r_[2, common[1:]]
     assert BaggingClassifier(L1SVC(), 20, random_state=0).fit(X, labels).score(X, labels) > 0.9
 
 
 @pytest.mark.parametrize("C", [1e-6, 1])
+@pytest.mark.filterwarnings(CONSTANT)
 def test_a_class_with_no_weight_is_never_predicted(C):
     data, labels = load_wine(return_X_y=True)
     assert 0 not in L1SVC(C).fit(data, labels, sample_weight=labels > 0).predict(data)
@@ -102,6 +113,7 @@ def test_classes_on_threads_match_separate_solves():
 
 
 @pytest.mark.parametrize("scoring", [None, "balanced_accuracy"])
+@pytest.mark.filterwarnings(CONSTANT)
 def test_cross_validation_agrees_with_a_grid_search(scoring):
     data, labels = load_wine(return_X_y=True)
     folds, groups = GroupKFold(3), np.arange(len(labels)) % 7
@@ -116,6 +128,7 @@ def test_cross_validation_agrees_with_a_grid_search(scoring):
     np.testing.assert_array_equal(ours.coef_, theirs.best_estimator_.coef_)
 
 
+@pytest.mark.filterwarnings(CONSTANT)
 def test_the_grid_follows_the_scale_of_the_data():
     data, labels = load_breast_cancer(return_X_y=True)
     model, scaled = (L1SVCCV(6, 3).fit(data * scale, labels) for scale in (1, 2.0**-20))

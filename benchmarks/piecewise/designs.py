@@ -29,8 +29,11 @@ def with_effects(numbers: Any, *factors: Any) -> Any:
     return sp.hstack([sp.csr_array(numbers, dtype=float), *map(dummies, factors)], format="csr")
 
 
-def design_of(frame: Any, numbers: str, factors: str) -> Any:
-    return with_effects(frame[numbers.split()].to_numpy(), *(frame[f] for f in factors.split()))
+def design_of(frame: Any, numbers: str, factors: str, standardise: bool = False) -> Any:
+    values = frame[numbers.split()].to_numpy(float)
+    if standardise:
+        values = (values - values.mean(axis=0)) / values.std(axis=0)
+    return with_effects(values, *(frame[factor] for factor in factors.split()))
 
 
 def panel(name: str, numbers: str, factors: str, response: str, quantile: float) -> Regression:
@@ -119,11 +122,31 @@ def late_flights() -> tuple[Any, Any]:
     return X, delays > 15
 
 
-def gender() -> tuple[Any, Any]:
-    """Incomes in dollars stand beside the dummies, unscaled."""
-    frame = read_table("gss")
-    X = design_of(frame, "realrinc age prestg10 childs", "occ10 year educcat wrkstat maritalcat")
+def gender(standardise: bool) -> tuple[Any, Any]:
+    """Unless they are standardised, incomes in dollars stand beside the dummies."""
+    frame, factors = read_table("gss"), "occ10 year educcat wrkstat maritalcat"
+    X = design_of(frame, "realrinc age prestg10 childs", factors, standardise)
     return X, frame["gender"].to_numpy()
 
 
-CLASSIFIERS = {"late-flights": late_flights, "gss-gender-raw": gender}
+def credit_default() -> tuple[Any, Any]:
+    """One customer in thirty defaults."""
+    frame = read_table("default")
+    X = design_of(frame, "balance income", "student", standardise=True)
+    return X.toarray(), frame["default"].to_numpy()
+
+
+def occupation() -> tuple[Any, Any]:
+    """Eleven classes, which overlap."""
+    frame = read_table("gss").eval("realrinc = log(realrinc)")
+    numbers, factors = "realrinc age prestg10 year childs", "educcat gender wrkstat maritalcat"
+    return design_of(frame, numbers, factors, standardise=True), frame["occrecode"].to_numpy()
+
+
+#: In two classes.
+CLASSIFIERS: dict[str, Callable[[], tuple[Any, Any]]] = {
+    "gss-gender": partial(gender, standardise=True),
+    "gss-gender-raw": partial(gender, standardise=False),
+    "late-flights": late_flights,
+    "credit-default": credit_default,
+}

@@ -8,6 +8,7 @@ import warnings
 from argparse import Namespace
 from collections import defaultdict
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -142,19 +143,19 @@ def scaling(options: Namespace) -> None:
         one, two = (ours(X, y, threads, R=R) for threads in (1, 2))
         problem = cw.L1SVM(X, y, R=R)
         alone = [best_time(partial(cw.solve, problem, threads=threads)) for threads in (1, 2)]
-        product = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
+        bare = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
         with threadpool_limits(2):
             shared = best_time(partial(np.matmul, X, np.ones(shape[1], dtype)))
         memory = extra_memory(lambda X=X, y=y, R=R: cw.solve(cw.L1SVM(X, y, R=R), threads=1))
         row(
             "{:,} x {:,}, {}".format(*shape, dtype),
             one,
-            one.over(product),
+            one.over(bare),
             memory,
             X.nbytes >> 20,
             one.over(two),
             alone[0].over(alone[1]),
-            product.over(shared),
+            bare.over(shared),
         )
 
 
@@ -169,40 +170,16 @@ def paths(options: Namespace) -> None:
         row(name, last, warm, warm.over(cold))
 
 
-def estimators(options: Namespace) -> None:
+def cross_validation(options: Namespace) -> None:
     from sklearn.model_selection import GridSearchCV, train_test_split
     from sklearn.svm import LinearSVC
 
-    table("fit", "threads", "ms", "x scikit-learn", "held-out accuracy", "scikit-learn's")
-    svc, models = LinearSVC(penalty="l1", random_state=0), cw.estimators
-    X, y, held = datasets.newsgroups()
-    peer = best_time(partial(svc.fit, X, y))
-    for threads in 1, 2:
-        us = best_time(partial(models.L1SVC(threads=threads).fit, X, y))
-        scores = (f"{timing.value.score(*held):.2%}" for timing in (us, peer))
-        row("`L1SVC`, news20's 20 classes", threads, us, peer.over(us), *scores)
+    table("loss", "threads", "ms", "x scikit-learn", "held-out accuracy", "scikit-learn's")
+    svc = LinearSVC(penalty="l1", random_state=0)
     X, X_held, y, y_held = train_test_split(*datasets.svm("reuters"), random_state=0)
-    for threads in 1, 2:
-        us = best_time(partial(models.L1SVCCV(threads=threads).fit, X, y))
+    for loss, threads in product(("hinge", "squared_hinge"), (1, 2)):
+        us = best_time(partial(cw.estimators.L1SVCCV(loss=loss, threads=threads).fit, X, y))
         search = GridSearchCV(svc, {"C": us.value.Cs_}, n_jobs=threads)
         peer = best_time(partial(search.fit, X, y))
         scores = (f"{timing.value.score(X_held, y_held):.2%}" for timing in (us, peer))
-        row("`L1SVCCV`, reuters", threads, us, peer.over(us), *scores)
-
-
-def accuracy(options: Namespace) -> None:
-    from sklearn.svm import LinearSVC
-
-    table("data, C=1", "held-out accuracy", "nonzeros", "LinearSVC's accuracy", "its nonzeros")
-    for name in ("leu", "w8a", "a9a", "dna.scale"):
-        X, y = cw.io.read_svmlight(datasets.public(f"svm/{name}.bz2"))
-        test = cw.io.read_svmlight(datasets.public(f"svm/{name}.t.bz2"), X.shape[1])
-        models = cw.estimators.L1SVC().fit(X, y), LinearSVC(penalty="l1", random_state=0).fit(X, y)
-        row(
-            name,
-            *(
-                cell
-                for m in models
-                for cell in (f"{m.score(*test):.2%}", np.count_nonzero(m.coef_))
-            ),
-        )
+        row(loss, threads, us, peer.over(us), *scores)

@@ -57,6 +57,27 @@ TEST(forms_layouts_and_methods_agree) {
     }
 }
 
+TEST(the_squared_hinge_has_its_own_optimum) {
+    // |w| + 2 (1 - w)^2 is least at w = 3/4.
+    const std::vector<double> pair{1, -1};
+    const std::vector<std::int8_t> signs{1, -1};
+    const SvmOptions squared{.loss = SvmLoss::squared_hinge};
+    const L1SVM tiny = L1SVM(DenseView<double>{pair, 2, 1}, signs).with_options(squared);
+    CHECK(near(solve(tiny).objective, 0.875, 1e-9));
+    CHECK(throws<std::invalid_argument>(
+        [&] { static_cast<void>(tiny.with_form(SvmForm::with_r(1))); }));
+    CHECK(throws<std::invalid_argument>([&] { static_cast<void>(solve(tiny, FrankWolfe{})); }));
+
+    for (const auto& [rows, cols] : {std::pair{50, 700}, {9000, 5}, {300, 300}}) {
+        const Planted data(rows, cols);
+        const SvmResult dense = solve(L1SVM(data.dense_view(), data.signs).with_options(squared));
+        const L1SVM sparse = L1SVM(data.sparse_view(), data.signs).with_options(squared);
+        const SvmResult lighter = solve(sparse.with_form(SvmForm::with_c(0.1)));
+        CHECK(dense.converged());
+        CHECK(near(solve(sparse, Corrective{}, {}, &lighter).objective, dense.objective, 2e-6));
+    }
+}
+
 TEST(threads_do_not_change_an_svm) {
     for (const auto& [rows, cols] : {std::pair{60, 20'000}, {150'000, 8}}) {
         const Planted data(rows, cols);

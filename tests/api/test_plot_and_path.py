@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import corewolfe as cw
 from benchmarks import datasets
-from tests.support import solve_quietly
+from tests.support import CONSTANT, solve_quietly
 
 X, y = datasets.planted(60, 90)
 
@@ -49,7 +49,7 @@ def test_the_coreset_is_marked(ax, problem):
         (lambda rho=1: cw.SparsePCA.from_data(X, rho), "rho", [2, 0.5, 0.3, 0.4]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:rho=.* keeps one feature")
+@pytest.mark.filterwarnings("ignore:rho=.* keeps one feature", CONSTANT)
 def test_a_path_matches_cold_solves(build, name, values):
     for value, result in zip(values, cw.path(build(), **{name: values}), strict=True):
         problem = build(**{name: value})

@@ -176,7 +176,7 @@ def test_ctrl_c_interrupts_while_other_threads_run():
         ({"callback": 3}, TypeError, "callback must"),
         ({"warm_start": np.zeros(3)}, TypeError, "warm_start must"),
         (
-            {"warm_start": cw.solve(cw.L1SVM([[0], [1]], [0, 1]))},
+            {"warm_start": cw.solve(cw.L1SVM([[0], [1]], [0, 1], C=9))},
             ValueError,
             "warm_start has 1 features",
         ),

@@ -19,6 +19,7 @@ from tests.cut.cases import relaxation
 from tests.quantile.cases import optimum as quantile_optimum
 from tests.support import solve_quietly
 from tests.svm.cases import optimum as svm_optimum
+from tests.svm.cases import squared_optimum
 
 
 class Instance(NamedTuple):
@@ -57,8 +58,9 @@ def _svm(generator, form, store):
         problem = cw.L1SVM(data, y, R=R, sample_weight=weights)
         return Instance(problem, scale * svm_optimum(X, y, weights, R=R), scale)
     C = 2.0 ** generator.integers(-5, 6)
-    problem = cw.L1SVM(data, y, C=C / scale, sample_weight=weights)
-    return Instance(problem, svm_optimum(X, y, weights, C=C) / scale, 1 / scale)
+    loss, solve = ("hinge", svm_optimum) if form == "C" else ("squared_hinge", squared_optimum)
+    problem = cw.L1SVM(data, y, C=C / scale, sample_weight=weights, loss=loss)
+    return Instance(problem, solve(X, y, weights, C=C) / scale, 1 / scale)
 
 
 def _quantile(generator, store=_stored):
@@ -158,6 +160,8 @@ KINDS = {
     "Oracle": lambda generator: _composite(generator, "Oracle"),
     "quantile": _quantile,
     "quantile in blocks": lambda generator: _quantile(generator, _in_blocks),
+    "svm squared": lambda generator: _svm(generator, "squared", _stored),
+    "svm squared in blocks": lambda generator: _svm(generator, "squared", _in_blocks),
 }
 
 

@@ -113,7 +113,7 @@ PATH = MARKET + "coordinate real symmetric\n5 5 4\n2 1 5\n3 2 1\n4 3 5\n5 4 3\n"
         ("median a", {"a": "land,1999,2000\nA,1.5,2\nB,3,4\n"}, "years|--header no"),
         ("median a", {"a": "400,410,430\n0.1,0.2,0.3\n0.3,0.1,0.2\n"}, "--header yes"),
         ("median a", {"a": "x;y\n1.200;5\n3.400;6\n"}, "'1.200' is read as a fraction"),
-        ("svm a", {"a": csv(PLANTS).replace("moss", "mos", 1)}, "only one example|'mos'"),
+        ("svm a --C 99", {"a": csv(PLANTS).replace("moss", "mos", 1)}, "only one example|'mos'"),
         ("cut a b", {"a": "from,to,year\n1,2,1999\n2,4,2001\n", "b": ENDS}, "year|--weight"),
         ("cut a b", {"a": "1 2 1700000000\n2 4 1700000009\n", "b": ENDS}, "a time|--weight"),
         ("cut a b", {"a": "1 2 1 7\n2 3 1 8\n3 4 2 9\n4 5 1 9\n", "b": ENDS}, "4 is left out"),

@@ -1,4 +1,4 @@
-"""Random piecewise problems with every option, and their optima by HiGHS."""
+"""Random piecewise problems with every option, and their optima by HiGHS or Clarabel."""
 
 import numpy as np
 import scipy.sparse as sp
@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 
 import corewolfe as cw
 from tests.quantile.cases import random_case
+from tests.svm.cases import squared_optimum
 
 
 def optimum(X, b, lower, upper, penalties, bounds, fit_intercept):
@@ -46,14 +47,15 @@ def regression(kind, seed, store=np.asarray, rows=60):
     return problem, least / s.sum()
 
 
-def classification(kind, seed, store=np.asarray, rows=60):
+def classification(kind, seed, store=np.asarray, rows=60, loss="hinge"):
     X, response, arguments = random_case(kind, seed, rows)
     generator, (n, d) = np.random.default_rng(seed), X.shape
     y = np.where(response + generator.standard_normal(n) > np.median(response), 1, -1)
     s = np.ones(n) if arguments["sample_weight"] is None else arguments["sample_weight"]
     factors, C, fit_intercept = _factors(generator, d), 10.0 ** (seed % 4 - 2), seed % 3 > 0
-    problem = cw.L1SVM(
-        store(X), y, C=C, sample_weight=s, penalty_factor=factors, fit_intercept=fit_intercept
-    )
+    options = {"C": C, "penalty_factor": factors, "fit_intercept": fit_intercept}
+    problem = cw.L1SVM(store(X), y, sample_weight=s, loss=loss, **options)
+    if loss == "squared_hinge":
+        return problem, squared_optimum(X, y, s, **options)
     bounds = np.full(d, -np.inf), np.full(d, np.inf)
     return problem, optimum(X, y, -C * s * (y < 0), C * s * (y > 0), factors, bounds, fit_intercept)

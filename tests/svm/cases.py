@@ -1,5 +1,6 @@
 """Small random SVMs with the features that break simplex codes."""
 
+import cvxpy as cp
 import numpy as np
 
 from benchmarks.svm.peers import by_linprog
@@ -49,3 +50,14 @@ def random_form(form, seed, y, weights):
 def optimum(X, y, weights=None, **form):
     tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
     return by_linprog(X, y, sample_weight=weights, **form, **tight)
+
+
+def squared_optimum(X, y, weights=None, *, C, penalty_factor=1, fit_intercept=True):
+    """With the squared hinge and labels of +1 and -1. It is the value at Clarabel's point."""
+    coef, intercept = cp.Variable(X.shape[1]), cp.Variable()
+    losses = cp.square(cp.pos(1 - cp.multiply(y, X @ coef + fit_intercept * intercept)))
+    prices = C * (np.ones(len(y)) if weights is None else weights)
+    objective = cp.norm1(cp.multiply(penalty_factor, coef)) + prices @ losses
+    tight = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
+    cp.Problem(cp.Minimize(objective)).solve(cp.CLARABEL, **tight)
+    return float(objective.value)

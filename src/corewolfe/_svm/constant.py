@@ -83,7 +83,10 @@ def caveat_of(fits: Mapping[Any, Solved], request: Request, remedies: Remedies) 
         if len(fits) > 1 and fit.has_one_score():
             flat.setdefault(_cause(fit, Solved.has_one_score, request), []).append(name)
     if flat:
-        parts = (f"for {listing(names)}, {cause.format(remedy)}" for cause, names in flat.items())
+        parts = (
+            f"for class{'es' * (len(names) > 1)} {listing(names)}: {cause.format(remedy)}"
+            for cause, names in flat.items()
+        )
         return (
             f"the score is constant for {sum(map(len, flat.values()))} of the {len(fits)} classes, "
             f"so the features can never predict them; {'; '.join(parts)}"
