@@ -39,10 +39,13 @@ def test_whatever_stops_a_solve_its_certificate_holds(engine, monkeypatch):
     for seed in range(120):
         problem = Maker(seed).case().problem
         monkeypatch.setenv("COREWOLFE_ENGINE", "")
-        optimum = solve_quietly(problem).objective
+        whole = solve_quietly(problem)
         monkeypatch.setenv("COREWOLFE_ENGINE", engine)
         early = solve_quietly(problem, max_iter=seed % 6)
-        assert_brackets(early, optimum, 2e-6 * abs(optimum) + 1e-12 if abs(optimum) < inf else 0)
+        # An objective that is zero but for rounding is not itself the optimum, so compare bounds.
+        error = 1e-6 * abs(whole.objective) + 1e-12 if abs(whole.objective) < inf else 0
+        assert early.bound <= whole.objective + error
+        assert whole.bound <= early.objective + error
 
 
 SMALL_MODELS = {

@@ -91,9 +91,9 @@ def test_paths_and_cross_validation_speak_only_of_their_last_model():
 def test_classes_that_cannot_be_predicted_are_named():
     labels = np.where(RARE, "rare", np.where(X[:, 1] > 0, "north", "south"))
     [message] = said_by(lambda: L1SVC().fit(X, labels))
-    assert f"for class rare: {NO_C}" in message
+    assert f"for class 'rare': {NO_C}" in message
     [message] = said_by(lambda: L1SVC(1e-4).fit(X, labels))
-    assert f"for classes north, south: {SMALL_C}" in message
+    assert f"for classes 'north', 'south': {SMALL_C}" in message
     assert not said_by(lambda: L1SVC(class_weight="balanced").fit(X, labels))
 
 

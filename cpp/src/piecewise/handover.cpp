@@ -110,7 +110,7 @@ bool Handover::starts_with_newton(std::optional<Index> active) {
     const Index columns =
         active ? std::min(*active + *active / 2, program_.cols()) : program_.cols();
     const double cost = newton_cost(columns, program_.rows(), active.has_value());
-    most_on_pivots_ = kOverrun * std::max(cost, smooth_rounds_cost());
+    most_on_basis_ = kOverrun * std::max(cost, smooth_rounds_cost());
     return cost < smooth_rounds_cost();
 }
 
@@ -163,7 +163,7 @@ bool Handover::starts_with_simplex(std::optional<Index> active, Index support, b
 }
 
 bool Handover::is_instant(Index active) const {
-    return can_pivot() && spent_on_pivots_ == 0 && pivots_cost(active) < kInstant;
+    return can_pivot() && spent_on_basis_ == 0 && pivots_cost(active) < kInstant;
 }
 
 bool Handover::stagnated(const FirstOrder& rounds, double gap) {
@@ -195,7 +195,7 @@ bool Handover::simplex_is_next(const FirstOrder& rounds, double gap, bool stagna
     const double memory = simplex_memory(rounds.active());
     if (!can_pivot() || memory >= kMostMemory) return false;
     if (stagnant) return true;
-    if (rounds.spent() < spent_on_pivots_) return false;
+    if (rounds.spent() < spent_on_basis_) return false;
     // The worst start costs the simplex as much again. Another round is worth more than it costs,
     // unless rounds have been promising that for long.
     const double saving = rounds.unrest() * finishing_cost(rounds);
@@ -219,12 +219,12 @@ Engine Handover::after_smooth_round(const FirstOrder& rounds, double gap, bool s
     const double by_rounds =
         stagnant ? kInfinity : std::min(to_go, kTrustOfInterior * rounds.spent());
     const double newton =
-        rounds.spent() < spent_on_pivots_
+        rounds.spent() < spent_on_basis_
             ? kInfinity
             : (1 + rounds.unrest()) * newton_cost(rounds.active(), rounds.support(), true);
     if (interior_within(std::min(newton, by_rounds / kShareIfSmooth))) return Engine::interior;
     if (!(newton < by_rounds)) return Engine::first_order;
-    most_on_pivots_ = stagnant ? kInfinity : spent_on_pivots_ + kOverrun * newton + rounds.spent();
+    most_on_basis_ = stagnant ? kInfinity : spent_on_basis_ + kOverrun * newton + rounds.spent();
     return Engine::newton;
 }
 
@@ -237,18 +237,18 @@ Engine Handover::after_round(const FirstOrder& rounds, double gap, bool stagnant
     const double by_rounds = std::min({rounds_to_go(rounds, gap), kTrustOfInterior * rounds.spent(),
                                        std::max(simplex, rounds.spent())});
     if (interior_within(pivots || stagnant ? simplex : by_rounds)) return Engine::interior;
-    if (pivots && !stagnant && spent_on_pivots_ == 0)
-        most_on_pivots_ = kOverrun * (simplex + rounds.spent());
+    if (pivots && !stagnant && spent_on_basis_ == 0)
+        most_on_basis_ = kOverrun * (simplex + rounds.spent());
     return pivots ? Engine::simplex : Engine::first_order;
 }
 
 Engine Handover::after_work(Engine engine, double work) {
-    spent_on_pivots_ += work;
+    spent_on_basis_ += work;
     // What slows Newton's method slows the interior engine too.
-    if (interior_within(spent_on_pivots_ / (engine == Engine::newton ? kOverrun : 1)))
+    if (interior_within(spent_on_basis_ / (engine == Engine::newton ? kOverrun : 1)))
         return Engine::interior;
-    if (spent_on_pivots_ < most_on_pivots_) return engine;
-    most_on_pivots_ = halved_gap_ = kInfinity;
+    if (spent_on_basis_ < most_on_basis_) return engine;
+    most_on_basis_ = halved_gap_ = kInfinity;
     return Engine::first_order;
 }
 
@@ -256,7 +256,7 @@ std::optional<Engine> Handover::after_stall(Engine stalled, Index active, double
                                             double budget) {
     if (gap < kRoundingGap) return std::nullopt;
     allowed_[static_cast<int>(stalled)] = stalled == Engine::interior && plan_.raise_precision();
-    most_on_pivots_ = kInfinity;
+    most_on_basis_ = kInfinity;
     if (newton_cost(std::min(active, program_.rows()), program_.rows(), true) <
         std::min(kLongestWait, budget))
         return Engine::newton;

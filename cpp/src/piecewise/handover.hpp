@@ -40,7 +40,7 @@ public:
     [[nodiscard]] Engine after_round(const FirstOrder& rounds, double gap, bool stagnant);
     /// To be told the work of the simplex, or of Newton's method, as it goes.
     [[nodiscard]] Engine after_work(Engine engine, double work);
-    [[nodiscard]] double work_left() const { return most_on_pivots_ - spent_on_pivots_; }
+    [[nodiscard]] double work_left() const { return most_on_basis_ - spent_on_basis_; }
     /// The engine that may yet help once one has stalled at this gap, with so many columns in use.
     [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap,
                                                     double budget);
@@ -70,8 +70,9 @@ private:
     double halved_gap_ = kInfinity;
     double spent_at_halving_ = 0;
     double cost_of_halving_ = 0;  // What each halving cost since the time before.
-    double spent_on_pivots_ = 0;
-    double most_on_pivots_ = kInfinity;  // Beyond this, rounds get another turn.
+    // The work of the engine for a small basis, which is the simplex or Newton's method.
+    double spent_on_basis_ = 0;
+    double most_on_basis_ = kInfinity;  // Beyond this, rounds get another turn.
 };
 
 }  // namespace corewolfe::piecewise

@@ -84,7 +84,8 @@ def caveat_of(fits: Mapping[Any, Solved], request: Request, remedies: Remedies) 
             flat.setdefault(_cause(fit, Solved.has_one_score, request), []).append(name)
     if flat:
         parts = (
-            f"for class{'es' * (len(names) > 1)} {listing(names)}: {cause.format(remedy)}"
+            f"for class{'es' * (len(names) > 1)} {listing(list(map(repr, names)))}: "
+            + cause.format(remedy)
             for cause, names in flat.items()
         )
         return (
