@@ -83,20 +83,24 @@ public:
 
     [[nodiscard]] Block gather(std::span<const Index> rows, std::span<const Index> cols,
                                Context& context) const override {
-        const std::vector<std::int32_t> slots = positions_in(cols, this->cols());
         Block block(std::ssize(cols), std::ssize(rows));
+        if (cols.empty()) return block;
+        const Index first = std::ranges::min(cols);
+        const Index last = std::ranges::max(cols);
+        std::vector<std::int32_t> slots(last - first + 1, -1);
+        for (Index k = 0; k < std::ssize(cols); ++k)
+            slots[cols[k] - first] = static_cast<std::int32_t>(k);
         context.for_each(row_chunks(std::ssize(rows)), [&](Index, Index begin, Index end) {
             for (Index l = begin; l < end; ++l) {
-                for (Index p = starts_[rows[l]]; p < starts_[rows[l] + 1]; ++p) {
-                    if (const Index slot = slots[columns_[p]]; slot >= 0)
-                        block(slot, l) = values_[p];
+                for (const Position& j : columns_around(rows[l], first, last)) {
+                    if (first <= j && j <= last && slots[j - first] >= 0)
+                        block(slots[j - first], l) = values_[&j - columns_];
                 }
             }
         });
         for (Index k = 0; k < std::ssize(cols); ++k) {
-            if (const Index slot = slots[cols[k]]; slot != k) {
+            if (const Index slot = slots[cols[k] - first]; slot != k)
                 std::ranges::copy(block.row(slot), block.row(k).begin());
-            }
         }
         return block;
     }
@@ -111,6 +115,14 @@ public:
 
 private:
     static constexpr Index kGrowth = Index{1} << 14;
+
+    /// A part of a row that has all of its columns in this range. A caller's rows are known to be
+    /// in order, so strips of their columns cost one pass in all.
+    [[nodiscard]] std::span<const Position> columns_around(Index i, Index first, Index last) const {
+        const std::span all(columns_ + starts_[i], columns_ + starts_[i + 1]);
+        if (!owned_.row_starts.empty()) return all;
+        return {std::ranges::lower_bound(all, first), std::ranges::upper_bound(all, last)};
+    }
 
     /// For a loop that is at rows[l].
     void prefetch_rows(std::span<const Index> rows, Index l) const {

@@ -124,7 +124,7 @@ bool Handover::starts_with_interior(bool warm) {
     if (!allows(Engine::first_order))
         return interior_within(kInfinity) && !can_pivot() && !allows(Engine::newton);
     if (allows(Engine::newton) && 2 * free_ < program_.cols())
-        return !warm &&
+        return !warm && program_.cols() <= program_.rows() &&
                interior_within(std::min(newton_cost(program_.cols(), program_.rows(), false),
                                         smooth_rounds_cost() / kShareIfSmooth));
     if (program_.stack() != nullptr) {
