@@ -147,7 +147,7 @@ void Referee::offer(SparseVector z, std::vector<double> /*image*/,
         piecewise::add_image(program, z, sums, context_);
         std::vector<double> image(sums.size());
         std::ranges::transform(sums, image.begin(), &ExactEntry::value);
-        const double cost = piecewise::project(program, fit_, image, z, context_);
+        const double cost = piecewise::project(program, fit_, image, z, true, context_);
         if (cost == 0) return;
         spent_ += cost;
     }

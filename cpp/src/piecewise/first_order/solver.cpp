@@ -35,7 +35,7 @@ double most_newcomers(const Program& program, Index active) {
     const double places = 16 + kNewcomersPerActive * static_cast<double>(program.rows());
     // Sparse data starts with all those: most cost almost nothing, and the weights overshoot for as
     // long as any is missing.
-    if (!program.matrix().dense() && active == 0) return places;
+    if (!Submatrix::is_dense(program) && active == 0) return places;
     return std::min(places,
                     std::max(kFewestNewcomers, kNewcomersPerActive * static_cast<double>(active)));
 }

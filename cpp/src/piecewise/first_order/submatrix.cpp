@@ -8,24 +8,47 @@
 namespace corewolfe::piecewise {
 namespace {
 
+/// Calls visit(k, value) for the part's columns in its row l. What a sparse row lacks is zero.
 template <class Value>
-void copy_values(const DenseView<Value>& view, const Program& program, Submatrix& part,
-                 Context& context) {
+auto row_reader(const DenseView<Value>& view, const Submatrix& part) {
     const bool by_rows = view.layout == Layout::row_major;
     const Index stride = (by_rows ? view.cols : view.rows) + view.gap;
-    const Index row_step = by_rows ? stride : 1;
-    const Index col_step = by_rows ? 1 : stride;
+    return [&, row_step = by_rows ? stride : 1, col_step = by_rows ? 1 : stride](
+               Index l, const auto& visit) {
+        const Value* row = &view.values[part.rows[l] * row_step];
+        const Value* next =
+            &view.values[part.rows[std::min(l + 1, std::ssize(part.rows) - 1)] * row_step];
+        for (Index k = 0; k < std::ssize(part.cols); ++k) {
+            const Index place = part.cols[k] * col_step;
+            __builtin_prefetch(next + place, 0, 2);
+            visit(k, row[place]);
+        }
+    };
+}
+
+template <class Value, class Position>
+auto row_reader(const CsrView<Value, Position>& view, const Submatrix& part) {
+    return [&](Index l, const auto& visit) {
+        Index p = view.row_starts[part.rows[l]];
+        const Index end = view.row_starts[part.rows[l] + 1];
+        for (Index k = 0; k < std::ssize(part.cols); ++k) {
+            while (p < end && view.columns[p] < part.cols[k]) ++p;
+            visit(k, p < end && view.columns[p] == part.cols[k] ? view.values[p] : 0);
+        }
+    };
+}
+
+void copy_densely(const auto& read, const Program& program, Submatrix& part, Context& context) {
     const Index count = std::ssize(part.rows);
-    const Index used = std::ssize(part.cols);
     const Index width = part.width();
 
     // The mean of a few rows is centre enough. A running one leaves a constant column at zero.
     const Index few = std::min<Index>(count, 32);
-    std::vector<double> centres(used);
+    std::vector<double> centres(part.cols.size());
     for (Index l = 0; l < few && program.terms.absorbs_offsets(); ++l) {
-        const Value* row = &view.values[part.rows[l * count / few] * row_step];
-        for (Index k = 0; k < used; ++k)
-            centres[k] += (row[part.cols[k] * col_step] - centres[k]) / static_cast<double>(l + 1);
+        read(l * count / few, [&](Index k, double value) {
+            centres[k] += (value - centres[k]) / static_cast<double>(l + 1);
+        });
     }
 
     part.values.clear();
@@ -34,14 +57,10 @@ void copy_values(const DenseView<Value>& view, const Program& program, Submatrix
     for (Index l = 1; l <= count; ++l) part.starts.push_back(l * width);
     context.for_each(Chunks::of(count, width), [&](Index, Index begin, Index end) {
         for (Index l = begin; l < end; ++l) {
-            const Value* row = &view.values[part.rows[l] * row_step];
-            const Value* next = &view.values[part.rows[std::min(l + 1, count - 1)] * row_step];
-            const double factor = 1 / part.unit;
-            for (Index k = 0; k < used; ++k) {
-                const Index place = part.cols[k] * col_step;
-                __builtin_prefetch(next + place, 0, 2);
-                part.values[l * width + k] = static_cast<float>((row[place] - centres[k]) * factor);
-            }
+            read(l, [&, line = &part.values[l * width], factor = 1 / part.unit](Index k,
+                                                                                double value) {
+                line[k] = static_cast<float>((value - centres[k]) * factor);
+            });
         }
     });
     const SparseVector removed = program.matrix().centres();
@@ -53,9 +72,16 @@ void copy_values(const DenseView<Value>& view, const Program& program, Submatrix
     part.centres = std::move(centres);
 }
 
+template <class Value>
+void copy_values(const DenseView<Value>& view, const Program& program, Submatrix& part,
+                 Context& context) {
+    copy_densely(row_reader(view, part), program, part, context);
+}
+
 template <class Value, class Position>
 void copy_values(const CsrView<Value, Position>& view, const Program& program, Submatrix& part,
                  Context& context) {
+    if (part.dense) return copy_densely(row_reader(view, part), program, part, context);
     std::vector<std::int32_t> slots = positions_in(part.cols, view.cols);
     // The few columns that the matrix centres are dense, and are read through it.
     std::vector<Index> centred = program.matrix().centres().indices;
@@ -138,12 +164,18 @@ void copy_values(const Stack& stack, Submatrix& part, Context& context) {
 
 }  // namespace
 
+bool Submatrix::is_dense(const Program& program) {
+    const Matrix& matrix = program.matrix();
+    return matrix.dense() || (program.stack() == nullptr &&
+                              2 * matrix.values_per_row() >= static_cast<double>(matrix.cols()));
+}
+
 void Submatrix::load(const Program& program, std::vector<Index> chosen_rows,
                      std::vector<Index> chosen_cols, Context& context) {
     rows = std::move(chosen_rows);
     cols = std::move(chosen_cols);
     unit = program.data.magnitude;
-    dense = program.matrix().dense();
+    dense = is_dense(program);
     starts.assign(1, 0);
     if (program.stack() != nullptr) return copy_values(*program.stack(), *this, context);
     std::visit([&](const auto& view) { copy_values(view, program, *this, context); },

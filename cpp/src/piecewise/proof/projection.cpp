@@ -52,7 +52,8 @@ public:
            Context& context)
         : context_(context),
           part_(program.matrix().copy(rows, cols, context)),
-          width_(std::ssize(cols) + std::ssize(program.terms.intercept_costs)) {
+          width_(std::ssize(cols) + std::ssize(program.terms.intercept_costs)),
+          negligible_(width_) {
         for (const Index i : rows) intercepts_.push_back(program.kind(i).intercept);
     }
 
@@ -77,6 +78,21 @@ public:
             moves[l] *= rooms[l];
         }
         return moves;
+    }
+
+    /// From now on, one rounding of these multipliers' terms in a sum is not worth removing.
+    void overlook_rounding_of(std::vector<double> z) {
+        std::ranges::fill(negligible_, kEpsilon * norm_1(z));
+        const std::span of_columns = std::span(negligible_).first(part_->cols());
+        std::ranges::fill(of_columns, 0.0);
+        scale(z, kEpsilon);
+        part_->add_row_magnitudes({part_->rows(), all_indices(part_->rows()), std::move(z)},
+                                  of_columns);
+    }
+
+    [[nodiscard]] bool overlooks(std::span<const double> rest) const {
+        return std::ranges::equal(rest, negligible_,
+                                  [](double sum, double most) { return std::abs(sum) <= most; });
     }
 
     /// The forces whose moves have this image, by conjugate gradients.
@@ -109,6 +125,7 @@ public:
             if (step == 0) first = size;
             if (size < least) best = forces;
             least = std::min(least, size);
+            if (overlooks(rest)) return forces;
             if (!(size > kReduction * first)) break;
             scale(direction, size / std::exchange(last, size));
             add_scaled(direction, 1, scaled);
@@ -126,6 +143,7 @@ private:
     Context& context_;
     std::unique_ptr<Matrix> part_;
     Index width_;
+    std::vector<double> negligible_;
     std::vector<int> intercepts_;
     double spent_ = 0;
 };
@@ -185,7 +203,7 @@ SparseVector balanced(const Program& program, std::span<double> z) {
 }
 
 double project(const Program& program, const Fit& fit, std::span<const double> image,
-               SparseVector& z, Context& context) {
+               SparseVector& z, bool thorough, Context& context) {
     const Terms& terms = program.terms;
     const std::vector<Index> cols = columns_to_meet(terms, fit.x.dense(), image);
     std::vector<double> lacking(cols.size());
@@ -221,6 +239,11 @@ double project(const Program& program, const Fit& fit, std::span<const double> i
     // Far more columns than rows can be met only by luck, and trying takes many passes.
     if (cols.empty() || rows.empty() || cols.size() > 4 * rows.size() + 16) return 0;
     Movers movers(program, rows, cols, context);
+    if (!thorough) {
+        std::vector<double> moving = z.values;
+        keep_positions(moving, places);
+        movers.overlook_rounding_of(std::move(moving));
+    }
     // A row that meets its limit has no room in the next step.
     std::vector<double> rooms(rows.size());
     double share = 1;
@@ -238,6 +261,7 @@ double project(const Program& program, const Fit& fit, std::span<const double> i
             moves[l] = moved - std::exchange(value, moved);
         }
         add_scaled(lacking, -1, movers.image_of(std::move(moves)));
+        if (movers.overlooks(lacking)) break;
     }
     if (share < 1) scale(z.values, share * (1 - 2 * kEpsilon));
     return movers.spent();

@@ -15,9 +15,9 @@ SparseVector balanced(const Program& program, std::span<double> z);
 
 /// Moves z, whose image is given, onto the columns that have no slope to hold it: the free ones,
 /// and those that the fit or the image has taken off their anchors. Each row moves in proportion
-/// to its room, by conjugate gradients on those columns alone. Returns what that cost, which is
-/// zero if nothing could move.
+/// to its room, by conjugate gradients on those columns alone. Unless it is thorough, it leaves a
+/// miss that is within one rounding. Returns what that cost, which is zero if nothing could move.
 double project(const Program& program, const Fit& fit, std::span<const double> image,
-               SparseVector& z, Context& context);
+               SparseVector& z, bool thorough, Context& context);
 
 }  // namespace corewolfe::piecewise

@@ -195,7 +195,7 @@ Bound Proof::bound_of(SparseVector& z, std::vector<double> image, Sums sums) {
                           (terms.bounded() && k == 0 &&
                            bound.value < reached_.value - tol_ * std::abs(reached_.value));
         if (!lost || terms.normalised || k == kMostProjections) return bound;
-        const double cost = project(program_, best_.fit, bound.image, z, context_);
+        const double cost = project(program_, best_.fit, bound.image, z, k > 0, context_);
         if (cost == 0) return bound;
         spent_ += cost;
         sums = Sums::of(program_, z);
