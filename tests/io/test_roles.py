@@ -112,3 +112,27 @@ def test_a_bad_role_is_refused(run, options, table, words):
     status, _, err = run(f"svm a {options}", a=csv(table))
     assert status == 2
     assert all(word in err.splitlines()[-1] for word in words.split("|"))
+
+
+@pytest.mark.parametrize("model", ["m", "m.csv"])
+@pytest.mark.parametrize(
+    "codes", [["01", "1", "A", "B"], ["250.1", "250.10", "7", "8"], ["New York", "San Diego"]]
+)
+def test_codes_count_as_they_are_typed(run, model, codes):
+    labels = np.resize(["no", "yes"], len(codes)).tolist()
+    table = pd.DataFrame({"ward": codes * 5, "label": labels * 5})
+    warnings = answer(run, f"svm a --categorical ward --output {model}", a=csv(table))[1]
+    assert [("two categories" in warning) for warning in warnings] == [True] * (len(codes) > 2)
+    found, warnings = answer(run, f"predict {model} b", b=csv(table[["ward"]]))
+    assert (found["predictions"], warnings) == (labels * 5, [])
+
+
+def test_with_no_header_one_missing_role_must_be_named(run):
+    table = SHOPS[["area", "label", "floor", "count"]]
+    run("svm a --label 2 --weights 4 --output m", a=csv(table, header=False))
+    status, _, err = run("predict m b", b=csv(table.drop(columns="label"), header=False))
+    assert (status, "--ignore" in err) == (2, True)
+    whole = answer(run, "predict m a --scores")[0]["scores"]
+    assert answer(run, "predict m b --ignore 3 --scores")[0]["scores"] == whole
+    labelled = csv(table.drop(columns="count"), header=False)
+    assert answer(run, "predict m c --label 2 --scores", c=labelled)[0]["scores"] == whole

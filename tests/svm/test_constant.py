@@ -93,7 +93,7 @@ def test_classes_that_cannot_be_predicted_are_named():
     [message] = said_by(lambda: L1SVC().fit(X, labels))
     assert f"for class 'rare': {NO_C}" in message
     [message] = said_by(lambda: L1SVC(1e-4).fit(X, labels))
-    assert f"for classes 'north', 'south': {SMALL_C}" in message
+    assert f"for class 'south': {SMALL_C}" in message
     assert not said_by(lambda: L1SVC(class_weight="balanced").fit(X, labels))
 
 
@@ -104,3 +104,22 @@ def test_the_command_names_its_own_options(run):
         assert (status, err.count("warning:")) == (0, 1)
         assert all(part in err for part in (NO_C, "--loss squared_hinge", "--balanced"))
     assert "warning:" not in run("svm a --balanced")[2]
+
+
+def test_a_constant_score_that_wins_where_it_should_is_no_fault():
+    x = np.r_[np.linspace(-3, -2, 50), np.linspace(-0.5, 0.5, 50), np.linspace(2, 3, 50)]
+    model, labels = L1SVC(loss="squared_hinge"), np.arange(150) // 50
+    assert model.fit(x[:, None], labels).score(x[:, None], labels) == 1
+    assert not model.coef_[1].any()
+
+
+def test_remedies_that_are_in_use_are_not_offered():
+    [message] = said_of(np.ones((100, 2)), np.arange(100) % 2, loss="squared_hinge")
+    assert message.endswith(f"{NO_C}, as the features tell too little")
+
+
+def test_a_row_with_no_weight_hides_nothing():
+    rows, weights = np.r_[X, [[1e3, 0, 0, 0]]], np.r_[np.ones(600), 0]
+    options = {"loss": "squared_hinge", "C": 0.02}
+    [message] = said_of(X, RARE, **options)
+    assert said_of(rows, np.r_[RARE, True], sample_weight=weights, **options) == [message]

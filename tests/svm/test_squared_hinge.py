@@ -152,3 +152,13 @@ def test_the_reference_optima(name, public_data):
         result = solve_quietly(squared(*data, **datasets.parse_parameters(row["parameter"])))
         expected = float(row["optimum"])
         assert_solved(result, expected, float(row["within"]) * expected)
+
+
+def test_free_features_that_separate_the_classes_stay_small():
+    for seed in range(150):
+        data = np.random.default_rng(seed).normal(size=(60, 3))
+        labels = data[:, 0] > np.sort(data[:, 0])[-2 if seed % 2 == 0 else 30]
+        result = solve_quietly(squared(data, labels, penalty_factor=[0, 0, seed % 3 // 2]))
+        assert result.converged
+        assert abs(result.coef).max() < 1e5
+        np.testing.assert_array_equal(result.predict(data), labels)

@@ -195,6 +195,8 @@ inline constexpr int kToilOfShortStep = 3;
 inline constexpr double kHardening = 4;
 inline constexpr double kTolOfSoftened = 0.1;
 inline constexpr double kLeastSoftness = 1e-9;
+/// A row is fitted once its residual is this many roundings of a target.
+inline constexpr double kRoundingsOfFit = 1024;
 /// It gives up after so many steps on one working set.
 inline constexpr int kMostDescents = 400;
 /// The Hessian is summed afresh once its diagonal has cancelled to this share.

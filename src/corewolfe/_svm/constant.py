@@ -1,7 +1,8 @@
 """Tells a classifier that is optimal and useless, and finds out which of two causes it has."""
 
+import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -21,17 +22,24 @@ L1SVM: TypeAlias = Any
 _LIGHTER, _TIMES = 30.0, 5
 _SAMPLED_ROWS = 256
 
+_CONSTANT = "the classifier is constant, and predicts one class for every example; "
 # The causes, from the most hopeful.
 _SMALL_C = "C is too small for this data, so raise it"
-_UNKNOWN = "raise C, and if that does not help, use {}"
-_NO_C = "no C will help, as the features tell too little to outweigh the larger class, so use {}"
+_UNKNOWN = "a larger C may help"
+_NO_C = "no C will help, as the features tell too little"
 
 
 class Remedies(NamedTuple):
-    """As the caller would write them."""
+    """As the caller would write them. One that is already in use is empty."""
 
     squared_hinge: str
     balanced: str
+
+    def advice(self, cause: str) -> str:
+        if cause == _SMALL_C or not any(self):
+            return cause
+        link = " to outweigh the larger class, so" if cause == _NO_C else ", and otherwise"
+        return f"{cause}{link} use {' or '.join(filter(None, self))}"
 
 
 class Solved(NamedTuple):
@@ -76,37 +84,40 @@ class Solved(NamedTuple):
 
 def caveat_of(fits: Mapping[Any, Solved], request: Request, remedies: Remedies) -> str | None:
     """For one fit, or for one of each class against the rest, by the classes' names."""
-    hinge = next(iter(fits.values())).problem._loss == "hinge"
-    remedy = " or ".join(remedies) if hinge else remedies.balanced
-    flat: dict[str, list[Any]] = {}
-    for name, fit in fits.items():
-        if len(fits) > 1 and fit.has_one_score():
-            flat.setdefault(_cause(fit, Solved.has_one_score, request), []).append(name)
-    if flat:
+    first = next(iter(fits.values()))
+    if first.problem._loss != "hinge":
+        remedies = remedies._replace(squared_hinge="")
+    if len(fits) == 1:
+        if not first.predicts_one_class():
+            return None
+        if math.isclose(*first.problem._class_weights()):
+            remedies = remedies._replace(balanced="")
+        return _CONSTANT + remedies.advice(_cause(first, Solved.predicts_one_class, request))
+
+    flat = {k for k, fit in enumerate(fits.values()) if fit.has_one_score()}
+    coef, intercepts = (
+        np.array(part) for part in zip(*(f[1:3] for f in fits.values()), strict=True)
+    )
+    # A constant score may yet win wherever the others are low.
+    winners = _predicted(first.problem, coef, intercepts, flat)
+    losers = [(k, *item) for k, item in enumerate(fits.items()) if k not in winners]
+    names: dict[str, list[str]] = {}
+    for k, name, fit in losers:
+        if k in flat:
+            names.setdefault(_cause(fit, Solved.has_one_score, request), []).append(repr(name))
+    if names:
         parts = (
-            f"for class{'es' * (len(names) > 1)} {listing(list(map(repr, names)))}: "
-            + cause.format(remedy)
-            for cause, names in flat.items()
+            f"for class{'es' * (len(some) > 1)} {listing(some)}: {remedies.advice(cause)}"
+            for cause, some in names.items()
         )
         return (
-            f"the score is constant for {sum(map(len, flat.values()))} of the {len(fits)} classes, "
-            f"so the features can never predict them; {'; '.join(parts)}"
+            f"the score is constant for {sum(map(len, names.values()))} of the {len(fits)} "
+            f"classes, which are never predicted; {'; '.join(parts)}"
         )
-    if causes := [
-        _cause(fit, Solved.predicts_one_class, request) for fit in _losers(*fits.values())
-    ]:
-        advice = min(causes, key=[_SMALL_C, _UNKNOWN, _NO_C].index).format(remedy)
-        return f"the classifier is constant, and predicts one class for every example; {advice}"
-    return None
-
-
-def _losers(*fits: Solved) -> list[Solved]:
-    """If one class is predicted for every example, the fits that are to blame."""
-    if len(fits) == 1:
-        return [fit for fit in fits if fit.predicts_one_class()]
-    coef, intercepts = np.array([f.coef for f in fits]), np.array([f.intercept for f in fits])
-    winners = _predicted(fits[0].problem, coef, intercepts)
-    return [fit for k, fit in enumerate(fits) if len(winners) == 1 and k not in winners]
+    if len(winners) > 1:
+        return None
+    causes = (_cause(fit, Solved.predicts_one_class, request) for *_, fit in losers)
+    return _CONSTANT + remedies.advice(min(causes, key=[_SMALL_C, _UNKNOWN, _NO_C].index))
 
 
 def _cause(fit: Solved, is_constant: Callable[[Solved], bool], request: Request) -> str:
@@ -134,15 +145,28 @@ def _with_lighter_penalties(problem: L1SVM) -> Iterator[L1SVM]:
     yield problem._with_factors(0 * factors)
 
 
-def _predicted(problem: L1SVM, coef: Vector, intercept: Any) -> set[int]:
-    """The numbers of some classes that are predicted, and of at least two if there are."""
-    return set().union(*problem._each_block(partial(_predicted_in_block, coef, intercept)))
+def _predicted(
+    problem: L1SVM, coef: Vector, intercept: Any, sought: Collection[int] = ()
+) -> set[int]:
+    """The numbers of some predicted classes: at least two, and those sought, if they are."""
+    search = partial(_predicted_in_block, coef, intercept, sought)
+    return set().union(*problem._each_block(search))
 
 
-def _predicted_in_block(coef: Vector, intercept: Any, first: int, X: Matrix, *_: Any) -> set[int]:
+def _predicted_in_block(
+    coef: Vector,
+    intercept: Any,
+    sought: Collection[int],
+    first: int,
+    X: Matrix,
+    signs: Any,
+    weights: Any,
+) -> set[int]:
     numbers = np.arange(max(2, np.size(intercept)))
-    for rows in X[:: 1 + X.shape[0] // _SAMPLED_ROWS], X:
-        found = set(np.unique(labels_of(linear_scores(coef, intercept, rows), numbers)).tolist())
-        if len(found) > 1:
+    for step in 1 + X.shape[0] // _SAMPLED_ROWS, 1:
+        labels = labels_of(linear_scores(coef, intercept, X[::step] if step > 1 else X), numbers)
+        counted = labels if weights is None else labels[np.asarray(weights)[::step] > 0]
+        found = set(np.unique(counted).tolist())
+        if len(found) > 1 and found.issuperset(sought):
             break
     return found

@@ -1,7 +1,9 @@
 """Columns of categories, which become a feature of 0 or 1 for each of their values."""
 
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
@@ -25,6 +27,8 @@ def find_categories(data: Dataset, used: Sequence[int], columns: Sequence[int]) 
         if column not in used:
             raise ValueError(f"--categorical names {name!r}, which is not among the features")
         values = found[used.index(column)] = sorted(set(_values_in(data, column)[0]), key=_in_order)
+        if alike := next((p for p in pairwise(values) if _meaning(p[0]) == _meaning(p[1])), None):
+            data.warn(f"column {name} has {alike[0]!r} and {alike[1]!r}, as two categories")
         if 2 * len(values) > max(data.height, 20):
             data.warn(
                 f"column {name} has {len(values):,} categories in {data.height:,} rows, "
@@ -69,10 +73,9 @@ def expanded(
 
 def _indicators(data: Dataset, column: int, known: Sequence[str], all_known: bool) -> Matrix:
     values, inverse = _values_in(data, column)
-    # One file may have as text what another has as a number.
-    places = {_meaning(value): k for k, value in enumerate(known)}
+    places = {_as_stored(value): k for k, value in enumerate(known)}
     places |= {value: k for k, value in enumerate(known)}
-    slots = np.array([places.get(value, places.get(_meaning(value), -1)) for value in values])
+    slots = np.array([places.get(value, places.get(_as_stored(value), -1)) for value in values])
     rows = np.flatnonzero(slots[inverse] >= 0)
     if all_known and (lacking := data.height - len(rows)):
         unseen = [repr(value) for value, slot in zip(values, slots, strict=True) if slot < 0]
@@ -97,6 +100,11 @@ def _values_in(data: Dataset, column: int) -> tuple[list[str], Indices]:
     if "" in words:
         raise data.table.refusal(int((inverse == words.index("")).argmax()), column)
     return [unicodedata.normalize("NFC", word) for word in words], inverse
+
+
+def _as_stored(value: str) -> str:
+    """A program may write 7 as 7.0, or True as 1. Codes such as 07 and 7.10 stay as they are."""
+    return {"true": "1", "false": "0"}.get(value.casefold(), re.sub(r"(?<=\d)\.0$", "", value))
 
 
 def _meaning(value: str) -> float | str:

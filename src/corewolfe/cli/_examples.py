@@ -81,8 +81,9 @@ def read_training(
     weights: str | None = None,
 ) -> Training:
     """A `numeric` response, unlike classes, cannot be told from the features, and must be named."""
-    expected = [*([label] if label else headings.LABELS), *filter(None, [weights])]
-    expected += [name.strip() for names in reading.categorical for name in names.split(",")]
+    typed = [name.strip() for names in reading.categorical for name in (names, *names.split(","))]
+    expected = [*([label] if label else headings.LABELS), *filter(None, [weights]), *typed]
+    reading = replace(reading, as_typed=typed)
     data = read_dataset(file, reading, [n for n in expected if n == label or not n.isdecimal()])
     with blaming(file):
         if data.labels is not None and label:
@@ -170,9 +171,10 @@ def read_for_model(
     categories: Categories = dict(notes.get("categories", ()))
     names = notes["features"] if notes.get("named") else _headings_in(listed or ())
     # The model says which columns are categories, and not the command.
-    data = read_dataset(
-        file, replace(reading, categorical=()), [*names, *headings.LABELS] if names else ()
-    )
+    typed = [notes["features"][place] for place in categories]
+    typed += [name[:k] for name in listed or () for k, c in enumerate(name) if c == SEPARATOR]
+    reading = replace(reading, categorical=(), as_typed=typed)
+    data = read_dataset(file, reading, [*names, *headings.LABELS] if names else ())
     with blaming(file):
         column = data.column(label) if label else None
         by_name = listed is not None or _has_names_of(data, notes)
@@ -199,9 +201,8 @@ def read_for_model(
         if found != wanted:
             X = sp.csr_array(X)
             X.resize((X.shape[0], width))
-        data.tell(
-            columns, f"features, by {'name' if by_name else 'position'}", ("labels", column, "")
-        )
+        once = columns._replace(used=list(dict.fromkeys(columns.used))) if categories else columns
+        data.tell(once, f"features, by {'name' if by_name else 'position'}", ("labels", column, ""))
         y = data.labels
         if column is not None and not numeric:
             y = _labels_if_any(data, column, required=bool(label) or testing)
@@ -259,6 +260,8 @@ def _source_of(data: Dataset, feature: str) -> tuple[str, str | None]:
         for k in (k for k, mark in enumerate(feature) if mark == SEPARATOR):
             if feature[:k].isdecimal() or data.find(feature[:k]) is not None:
                 return feature[:k], feature[k + 1 :]
+        name = feature.partition(SEPARATOR)[0]
+        raise ValueError(f"there is no column {name!r}, nor {feature!r}")
     return feature, None
 
 
@@ -288,6 +291,13 @@ def _as_in_training(data: Dataset, layout: Any) -> tuple[Columns, int | None] | 
     extra = [k for k in (layout.get("weights"), label) if k is not None]
     if data.open_ended and label is None:
         data.matrix.resize((data.height, width))
+    elif width - data.width == 1 < len(extra):
+        if data.reading.ignore or data.reading.columns:
+            return None
+        raise ValueError(
+            "it lacks either the labels or the weights of training; give --label for the column "
+            "that is left if it holds labels, and otherwise --ignore"
+        )
     elif 0 <= width - data.width <= len(extra):
         gone = extra[: width - data.width]
         used = [k - sum(k > g for g in gone) for k in used]

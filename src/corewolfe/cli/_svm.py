@@ -27,7 +27,6 @@ from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_sol
 EXAMPLE = "corewolfe svm patients.csv --label diagnosis --cv 5 --output patients.model"
 
 _VALUES_OF_C = 10
-_REMEDIES = Remedies("--loss squared_hinge", "--balanced")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -79,6 +78,8 @@ def run(arguments: Namespace) -> int:
         many = len(classes) > 2 and bool(np.all(classes == classes))
         sides = [y == label for label in classes] if many else [y]
         weights = _weights(labels, train.weights, arguments.balanced)
+        if weights is not None and not (totals := np.bincount(labels, weights)).all():
+            raise ValueError(f"class {plain(classes.tolist()[totals.argmin()])!r} has no weight")
         options = {"C": arguments.C, "R": arguments.R, "loss": arguments.loss}
         problems = [L1SVM(train.X, sides[0], sample_weight=weights, **options)]
         problems += [problems[0]._relabelled(side, weights) for side in sides[1:]]
@@ -93,7 +94,8 @@ def run(arguments: Namespace) -> int:
     names = [str(plain(name)) for name in classes.tolist()]
     if arguments.R is None and all(result.converged for result in results):
         solved = dict(zip(names, map(Solved.of, problems, results), strict=False))
-        if caveat := caveat_of(solved, _request(arguments), _REMEDIES):
+        remedies = Remedies("--loss squared_hinge", "--balanced" * (not arguments.balanced))
+        if caveat := caveat_of(solved, _request(arguments), remedies):
             warnings.warn(caveat, stacklevel=1)
     result = train.named(SVMResult._joined(results, classes) if many else results[0])
 

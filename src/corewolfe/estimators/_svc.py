@@ -18,8 +18,6 @@ from corewolfe._svm.one_vs_rest import Fit, OneVsRest, balanced
 from corewolfe._svm.result import Loss
 from corewolfe.estimators._common import by_feature, request_of, shortfall_of, validated, warn_of
 
-_REMEDIES = Remedies('loss="squared_hinge"', 'class_weight="balanced"')
-
 
 class LinearClassifier(ClassifierMixin, BaseEstimator):
     """What `L1SVC` and `L1SVCCV` share."""
@@ -76,7 +74,9 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
         request = request_of(self)
         [[fits]] = problems.paths([weights], [C], request, jobs)
         self._warn_unless_converged(fits)
-        if caveat := problems.caveat(fits, weights, C, request, self.classes_.tolist(), _REMEDIES):
+        balancing = 'class_weight="balanced"' * (self.class_weight != "balanced")
+        remedies = Remedies('loss="squared_hinge"', balancing)
+        if caveat := problems.caveat(fits, weights, C, request, self.classes_.tolist(), remedies):
             warn_caller(f"{type(self).__name__}: {caveat}")
         return self._adopt(fits, labels, weights)
 

@@ -40,7 +40,10 @@ def read_head(lines: list[str], file: str, reading: Reading, expected: Collectio
     # Excel may name the delimiter in a first line.
     if lines and (hint := re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE)):
         lines, delimiter = ["\n", *lines[1:]], delimiter or hint[1]
-    delimiter = delimiter or _find_delimiter(lines)
+    names = set(map(same_name, expected))
+    # Under a single heading, spaces are part of the cells.
+    alone = lines and same_name(lines[0].strip()) in names and not re.search(r"[\t;|,]", lines[0])
+    delimiter = delimiter or _find_delimiter(lines, _DELIMITERS[:-1] if alone else _DELIMITERS)
     rows = _split(lines, delimiter)
     width = _usual_width(rows)
     count = next((k for k, row in enumerate(rows) if not _is_title(row, width)), len(rows))
@@ -65,8 +68,10 @@ def read_head(lines: list[str], file: str, reading: Reading, expected: Collectio
     if header is None:
         first = _Row(first.line, first.cells[:width])
         is_edge = reading.of_nodes and _names_nodes(first.cells, body, verbatim, reading.nodes)
-        names = set(map(same_name, expected))
         header = _is_header(first, body, [is_edge or v for v in verbatim], names, file)
+    typed = set() if reading.transpose else set(map(same_name, reading.as_typed))
+    for k, cell in enumerate(first.cells[:width] if typed else ()):
+        verbatim[k] |= str(k + 1) in typed or (header and same_name(cell) in typed)
     if not header:
         return Head(delimiter, None, first.line, verbatim)
     if not body:
@@ -83,11 +88,11 @@ def _usual_width(rows: list[_Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def _find_delimiter(lines: list[str], candidates: str) -> str:
     """The first that splits most lines, unless a later one does plainly better."""
     sample = [line for line in lines if not line.startswith(("#", "%"))] or lines
     splitting = {}
-    for delimiter in _DELIMITERS:
+    for delimiter in candidates:
         if not any(delimiter in line for line in sample):
             continue
         rows = _split(sample, delimiter)

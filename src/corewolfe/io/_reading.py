@@ -30,9 +30,11 @@ class Reading:
     ignore: Sequence[str] = ()
     #: Columns of categories, which therefore name no rows and hold no labels.
     categorical: Sequence[str] = ()
+    #: Columns whose numbers are kept as they are typed, if the file has them.
+    as_typed: Sequence[str] = ()
     transpose: bool = False
     drop_missing: bool = False
-    #: False for a command's second file, to which the last six do not apply.
+    #: False for a command's second file, to which the last seven do not apply.
     adjustable: bool = True
 
     def for_second_file(self) -> Self:

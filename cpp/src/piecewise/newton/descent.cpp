@@ -61,7 +61,18 @@ Line Descent::line_to(std::span<const double> speeds) const {
     return line;
 }
 
+/// The objective is then zero but for rounding, and is no yardstick for further steps.
+bool Descent::fits_every_row() const {
+    const double rounding = kRoundingsOfFit * kEpsilon * program_.scales.target;
+    for (Index i = 0; i < program_.rows(); ++i) {
+        if (std::abs(z_[i]) > weights_[i] * rounding) return false;
+    }
+    return program_.terms.cost_of(fit()) == 0;
+}
+
 double Descent::step() {
+    settled_ = fits_every_row();
+    if (settled_) return 0;
     double spent = 2 * pass_cost(program_.matrix());
     if (++toil_ > kMostToil) {
         spent += soften(is_softened() ? std::min(1.0, softness_ * kHardening * kHardening) : 1);

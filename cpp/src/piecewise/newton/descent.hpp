@@ -30,6 +30,7 @@ public:
 
 private:
     [[nodiscard]] bool is_softened() const { return softness_ > 0; }
+    [[nodiscard]] bool fits_every_row() const;
     void measure(double length);
     [[nodiscard]] Line line_to(std::span<const double> speeds) const;
     [[nodiscard]] bool meets_columns(double tol) const;
