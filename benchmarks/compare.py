@@ -18,6 +18,8 @@ TABLES = {
     "reader": "svm.compare.reader",
     "files": "files.tables",
     "quantile": "quantile.compare.against_peers",
+    "errors": "quantile.inference.against_quantreg",
+    "coverage": "quantile.inference.coverage",
     "quantile-scaling": "quantile.compare.scaling",
     "effects": "piecewise.compare.against_peers",
     "effects-growth": "piecewise.compare.growth",

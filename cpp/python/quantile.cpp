@@ -1,8 +1,11 @@
 #include "corewolfe/quantile.hpp"
 
+#include "matrix/sparse_copy.hpp"
 #include "partitioned.hpp"
 #include "piecewise/blocks/partitioned.hpp"
-#include "quantile/translation.hpp"
+#include "quantile/bootstrap.hpp"
+#include "quantile/design.hpp"
+#include "quantile/observations.hpp"
 
 namespace corewolfe::python {
 namespace {
@@ -22,6 +25,55 @@ py::dict fields_of(const QuantileResult& result) {
     fields["intercept"] = result.intercept;
     return fields;
 }
+
+/// The problem's data must outlive it, and `infer` has checked the arguments.
+class Inference {
+public:
+    Inference(const QuantileRegression& problem, std::optional<int> threads)
+        : threads_(threads),
+          context_(threads, check_signals),
+          program_(quantile::Observations::program_of(problem)) {
+        program_.data = sparse_if_mostly_zero(program_.data, context_);
+        design_.emplace(program_, context_);
+    }
+
+    [[nodiscard]] bool determines(Index coefficient) const {
+        return design_->determines(coefficient);
+    }
+
+    py::array covariance(const Array<Index>& chosen, const Array<double>& densities,
+                         const Array<double>& scores, const std::optional<Array<Index>>& clusters) {
+        const quantile::Sandwich sandwich{span_of(densities), span_of(scores), span_of(clusters)};
+        return to_array(
+            without_gil([&] { return design_->covariance(span_of(chosen), sandwich); }));
+    }
+
+    [[nodiscard]] py::tuple bootstrap(const Array<Index>& chosen, py::handle result, Index draws,
+                                      std::uint64_t seed, const Array<double>& spreads,
+                                      const std::optional<Array<Index>>& clusters,
+                                      py::handle show) const {
+        QuantileResult fitted;
+        read_fit(result, fitted);
+        const auto poll = [show](Index done) {
+            check_signals();
+            const HeldGil held;
+            call(show, done);
+        };
+        quantile::Draws found = without_gil([&] {
+            return quantile::bootstrap(
+                program_, quantile::fit_of(program_.terms, fitted, program_.cols()),
+                span_of(chosen), {draws, seed, span_of(spreads), span_of(clusters)}, threads_,
+                poll);
+        });
+        return py::make_tuple(to_array(std::move(found.values)), found.unconverged);
+    }
+
+private:
+    std::optional<int> threads_;
+    Context context_;
+    piecewise::Program program_;
+    std::optional<quantile::Design> design_;
+};
 
 class Quantile {
 public:
@@ -57,6 +109,10 @@ public:
                 if (earlier.x.nonzeros() < earlier.x.size)
                     earlier.dual = vector_attribute(source, "dual");
             }));
+    }
+
+    [[nodiscard]] std::unique_ptr<Inference> inference(std::optional<int> threads) const {
+        return without_gil([&] { return std::make_unique<Inference>(problem_, threads); });
     }
 
 private:
@@ -104,7 +160,13 @@ void bind_quantile(py::module_& module) {
                       double, bool>())
         .def("with_loss", &Quantile::with_loss)
         .def("with_options", &Quantile::with_options)
-        .def("solve", &Quantile::solve);
+        .def("solve", &Quantile::solve)
+        .def("inference", &Quantile::inference, py::keep_alive<0, 1>());
+
+    py::class_<Inference>(module, "QuantileInference")
+        .def("determines", &Inference::determines)
+        .def("covariance", &Inference::covariance)
+        .def("bootstrap", &Inference::bootstrap);
 
     py::class_<QuantileInBlocks>(module, "PartitionedQuantile")
         .def(py::init(&open_quantile))

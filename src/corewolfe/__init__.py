@@ -40,7 +40,7 @@ from corewolfe._core import version as __version__
 from corewolfe._cut import CutResult, MultiwayCut
 from corewolfe._median import GeometricMedian, MedianResult, Medians, geometric_medians
 from corewolfe._pca import PCAResult, SparsePCA
-from corewolfe._quantile import QuantileRegression, QuantileResult
+from corewolfe._quantile import Inference, QuantileRegression, QuantileResult, infer
 from corewolfe._svm import L1SVM, SVMResult
 
 __all__ = [
@@ -61,6 +61,7 @@ __all__ = [
     "Guarantee",
     "Hinge",
     "History",
+    "Inference",
     "L1Ball",
     "L1Norm",
     "L2Ball",
@@ -90,6 +91,7 @@ __all__ = [
     "get_cmake_dir",
     "get_include",
     "guarantee",
+    "infer",
     "io",
     "load",
     "path",

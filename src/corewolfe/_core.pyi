@@ -100,6 +100,28 @@ class Cut:
     ) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
+class QuantileInference:
+    def determines(self, coefficient: int, /) -> bool: ...
+    def covariance(
+        self,
+        chosen: NDArray[np.int64],
+        densities: Vector,
+        scores: Vector,
+        clusters: NDArray[np.int64] | None,
+        /,
+    ) -> Vector: ...
+    def bootstrap(
+        self,
+        chosen: NDArray[np.int64],
+        result: object,
+        draws: int,
+        seed: int,
+        spreads: Vector,
+        clusters: NDArray[np.int64] | None,
+        show: Callable[[int], object],
+        /,
+    ) -> tuple[Vector, int]: ...
+
 class Quantile:
     def __init__(
         self,
@@ -115,6 +137,7 @@ class Quantile:
         self, factors: Vector | None, lower: Vector | None, upper: Vector | None, /
     ) -> Quantile: ...
     def with_loss(self, quantile: float, alpha: float, fit_intercept: bool, /) -> Quantile: ...
+    def inference(self, threads: int | None, /) -> QuantileInference: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
 def best_of_size(matrix: Matrix, from_data: bool, count: int, start: Vector, /) -> Vector: ...

@@ -16,7 +16,8 @@ from corewolfe._cut import CutResult, MultiwayCut
 from corewolfe._data.arrays import refuse_dask
 from corewolfe._data.extras import needing
 from corewolfe._median import GeometricMedian, MedianResult
-from corewolfe._quantile import QuantileRegression, QuantileResult
+from corewolfe._quantile import QuantileRegression, QuantileResult, infer
+from corewolfe._quantile.several import at_quantile_of
 from corewolfe._svm import L1SVM, SVMResult
 
 with needing("plot"):
@@ -24,7 +25,7 @@ with needing("plot"):
     from matplotlib.axes import Axes
     from matplotlib.ticker import MaxNLocator
 
-__all__ = ["active", "coreset", "coreset_size", "gap", "quantiles", "regions"]
+__all__ = ["active", "coefficient", "coreset", "coreset_size", "gap", "quantiles", "regions"]
 
 #: One result, several, or several by the names to show.
 _Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
@@ -162,6 +163,43 @@ def quantiles(
         label = ", ".join(f"{k} {v:g}" for k, v in (fit.parameters or {}).items() if v)
         ax.plot(ends[:, feature], fit.predict(ends), linestyle=line, color=colour, label=label)
     ax.set(xlabel=f"feature {feature}", ylabel="response")
+    ax.legend()
+    return ax
+
+
+def coefficient(
+    problem: QuantileRegression,
+    results: QuantileResult | Sequence[QuantileResult],
+    feature: int | str = 0,
+    ax: Axes | None = None,
+    *,
+    level: float = 0.95,
+    **options: Any,
+) -> Axes:
+    """Draw a feature's coefficient against the quantile, with its confidence interval at each.
+
+    `results` are the problem's fits at several quantiles, as from `corewolfe.path`. Other keywords,
+    such as `method` and `clusters`, go to `corewolfe.infer`.
+    """
+    fits = [results] if isinstance(results, QuantileResult) else list(results)
+    if not fits or np.ndim(feature):
+        raise ValueError("coefficient draws one feature, from at least one result")
+    found = [infer(at_quantile_of(problem, f), f, features=feature, **options) for f in fits]
+    found.sort(key=lambda each: each.quantile)
+    quantiles, values = [each.quantile for each in found], [each.coef[0] for each in found]
+    low, high = np.concatenate([each.interval(level) for each in found]).T
+    ax, label = _axes(ax), f"{100 * level:g}% interval"
+    if len(found) > 1:
+        ax.fill_between(quantiles, low, high, color="#c6dbef", linewidth=0, label=label)
+    else:
+        ax.vlines(quantiles, low, high, color="#6baed6", linewidth=3, label=label)
+    marker = "o" if len(found) <= _MOST_MARKED_STEPS else None
+    ax.plot(quantiles, values, color=_STYLES[0][1], marker=marker, markersize=3, label="estimate")
+    if min(ax.get_ylim()) < 0 < max(ax.get_ylim()):
+        ax.axhline(0, color="0.4", linestyle=":", linewidth=1)
+    name = found[0].feature_names[0]
+    name = f"feature {name}" if name.isdecimal() else _literal(name)
+    ax.set(xlim=(0, 1), xlabel="quantile", ylabel=f"coefficient of {name}")
     ax.legend()
     return ax
 

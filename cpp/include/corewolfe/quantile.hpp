@@ -47,8 +47,7 @@ public:
     [[nodiscard]] QuantileRegression with_options(const QuantileOptions& options) const;
 
 private:
-    friend QuantileResult solve(const QuantileRegression&, const Method&, const Settings&,
-                                const QuantileResult*);
+    friend quantile::Observations;
     std::shared_ptr<const quantile::Observations> observations_;
     QuantileLoss loss_;
 };

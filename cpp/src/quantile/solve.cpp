@@ -1,22 +1,18 @@
 #include "matrix/centred.hpp"
 #include "matrix/checks.hpp"
 #include "piecewise/iteration.hpp"
-#include "quantile/translation.hpp"
+#include "quantile/observations.hpp"
 
 namespace corewolfe {
 namespace quantile {
 
-struct Observations {
-    piecewise::Program program;     ///< With only the columns' terms.
-    CheckedMatrix without_offsets;  ///< Which only an intercept can make up for.
-
-    [[nodiscard]] piecewise::Program with(QuantileLoss loss) const {
-        piecewise::Program whole = program;
-        if (loss.fit_intercept) whole.data = without_offsets;
-        whole.set_terms(terms_of(program.terms, loss, program.kind_weights[0]));
-        return whole;
-    }
-};
+piecewise::Program Observations::program_of(const QuantileRegression& problem) {
+    const auto& [program, without_offsets] = *problem.observations_;
+    piecewise::Program whole = program;
+    if (problem.loss_.fit_intercept) whole.data = without_offsets;
+    whole.set_terms(terms_of(program.terms, problem.loss_, program.kind_weights[0]));
+    return whole;
+}
 
 namespace {
 
@@ -68,7 +64,7 @@ QuantileResult solve(const QuantileRegression& problem, const Method& method,
                      const Settings& settings, const QuantileResult* warm_start) {
     if (!std::holds_alternative<Corrective>(method))
         reject("quantile regression has no bounded domain for a linear oracle; use Corrective");
-    const piecewise::Program program = problem.observations_->with(problem.loss_);
+    const piecewise::Program program = quantile::Observations::program_of(problem);
     std::optional<piecewise::WarmStart> start;
     if (warm_start != nullptr) {
         start = {quantile::fit_of(program.terms, *warm_start, program.cols())

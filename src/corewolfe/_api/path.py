@@ -1,11 +1,11 @@
 """Solving along a sequence of penalties."""
 
-import copy
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from corewolfe._api.solve import solve
+from corewolfe._base.along import along
 from corewolfe._base.problem import Problem, ResultT, check_problem
 from corewolfe._data.arrays import as_vector
 
@@ -38,15 +38,9 @@ def path(
     if len(given) != 1:
         raise ValueError("give exactly one of C, R and rho, or of quantile and alpha")
     ((name, values),) = given.items()
-    # Every value is checked before any is solved.
-    variants = [copy.copy(problem) for _ in as_vector(values, name)]
-    for variant, value in zip(variants, as_vector(values, name), strict=True):
-        variant._set_penalty(name, float(value))
-        variant._place_on_path = f"{name}={value:g}"
-        variant._is_provisional = variant is not variants[-1]
-    results: list[ResultT] = []
-    earlier = settings.pop("warm_start", None)
-    for variant in variants:
-        start = variant._start_on_path(name, results) if results else earlier
-        results.append(solve(variant, warm_start=start, **settings))
-    return results
+    first = settings.pop("warm_start", None)
+
+    def solve_from(variant: Problem[ResultT], start: ResultT | None) -> ResultT:
+        return solve(variant, warm_start=start, **settings)
+
+    return list(along(problem, name, as_vector(values, name), solve_from, first))

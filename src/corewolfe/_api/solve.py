@@ -1,6 +1,5 @@
 """The one entry point for every problem and method."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, get_args
 
@@ -16,6 +15,7 @@ from corewolfe._base.result import (
     relative_gap,
 )
 from corewolfe._data.arrays import as_integer, as_real, as_threads
+from corewolfe._data.frames import warn_caller
 
 _METHODS = get_args(Method)
 _ADVICE = {
@@ -133,18 +133,17 @@ def name_of(method: Method) -> str:
 
 
 def _warn_about(result: ResultT, problem: Problem[ResultT], request: Request) -> None:
-    prefix, level = (f"at {problem._place_on_path}, ", 4) if problem._place_on_path else ("", 3)
+    prefix = f"at {problem._place_on_path}, " if problem._place_on_path else ""
     if result.status in _ADVICE:
         event, advice = _ADVICE[result.status]
         relative = relative_gap(result.objective, result.bound)
-        warnings.warn(
+        warn_caller(
             f"{prefix}the solve {event} at a gap of {result.gap:.3g} "
             f"(relative {relative:.2g}); {result.stall_cause or advice}",
             ConvergenceWarning,
-            stacklevel=level,
         )
     elif result.status in NO_OPTIMUM:
         message = f"{prefix}the problem is {result.status}: {result.stall_cause}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=level)
+        warn_caller(message, ConvergenceWarning)
     elif result.converged and (caveat := problem._caveat(result, request)):
-        warnings.warn(prefix + caveat, UserWarning, stacklevel=level)
+        warn_caller(prefix + caveat)

@@ -1,7 +1,8 @@
 """What a solve returns."""
 
+import math
 import os
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, fields, replace
 from enum import StrEnum
 from typing import Any, ClassVar, Self
 
@@ -210,6 +211,20 @@ class Result:
         # A field with a default came after the first version of the format.
         names = [f.name for f in fields(cls) if f.default is MISSING or f.name in entries]
         return cls(**{name: entries[name] for name in names})
+
+    @classmethod
+    def _summed(cls, parts: list[Self], *stacked: str) -> Self:
+        """One result of independent fits. These fields, the coefficients first, get a row each."""
+        sums = {
+            name: math.fsum(getattr(part, name) for part in parts)
+            for name in ("objective", "bound", "seconds")
+        }
+        stacks = {name: np.array([getattr(part, name) for part in parts]) for name in stacked}
+        coreset = np.unique(np.concatenate([part.coreset for part in parts]))
+        last = {"coreset_size": len(coreset), "active": np.count_nonzero(stacks[stacked[0]])}
+        history = History(**{name: np.array([value]) for name, value in (last | sums).items()})
+        changes: dict[str, Any] = sums | stacks | {"coreset": coreset, "history": history}
+        return replace(min(parts, key=lambda part: part.converged), **changes)
 
     def _summary(self) -> dict[str, str]:
         if self.status in NO_OPTIMUM:

@@ -1,10 +1,11 @@
 """The arguments of `QuantileRegression`, checked and handed to the core."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,6 +121,12 @@ class QuantileRegression(Problem[QuantileResult]):
         self._compiled = compile_in_blocks(
             self._blocks, rows, _core.PartitionedQuantile, *arguments
         )
+
+    def _reweighted(self, weights: Vector) -> Self:
+        twin = copy.copy(self)
+        twin._weights = weights
+        twin._compile()
+        return twin
 
     def _each_block(self, function: Callable[..., Any]) -> list[Any]:
         if self._blocks is None:

@@ -1,28 +1,24 @@
 """Many two-class SVMs on one matrix: for each class, each fold and each value of C."""
 
 import copy
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from corewolfe import _core
+from corewolfe._base.along import along, quietly
 from corewolfe._base.problem import Request
 from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.passes import column_ranges, transposed_times
+from corewolfe._piecewise.side_by_side import FOLD_TOL, side_by_side
 from corewolfe._svm.constant import Remedies, Solved, caveat_of
 from corewolfe._svm.problem import L1SVM
 from corewolfe._svm.result import SVMResult
-
-# A tighter gap in the folds changes their scores by far less than they differ from each other.
-_FOLD_TOL = 1e-3
-# A solve on fewer values than this is over before a thread has started.
-_FEWEST_VALUES_TO_SHARE = 10_000
 
 
 class Fit(NamedTuple):
@@ -51,30 +47,11 @@ class OneVsRest:
     ) -> Iterator[list[list[Fit]]]:
         """For each weighting, the fits by C and then by class. Each C starts from the last."""
         tasks = [(weights, k) for weights in weightings for k in self._positives]
-        threads = _core.default_threads() if request.threads is None else request.threads
-        if jobs is None:
-            jobs = threads if self.X.size >= _FEWEST_VALUES_TO_SHARE else 1
-        jobs = max(1, min(jobs, len(tasks)))
-        called_off = threading.Event()
-        if jobs > 1:
-            # Only the main thread hears Ctrl-C.
-            request = request._replace(
-                threads=min(threads, max(1, threads // jobs)),
-                callback=lambda *_: called_off.is_set(),
-            )
-
-        def path(task: tuple[Vector, int]) -> list[Fit]:
-            return self._path(*task, Cs, request, called_off)
-
-        pool = ThreadPoolExecutor(jobs)
-        try:
-            paths = pool.map(path, tasks) if jobs > 1 else map(path, tasks)
+        paths = side_by_side(partial(self._path, Cs), tasks, request, jobs, self.X.size)
+        with closing(paths):
             for _ in weightings:
                 by_class = [next(paths) for _ in self._positives]
                 yield [list(fits) for fits in zip(*by_class, strict=True)]
-        finally:
-            called_off.set()
-            pool.shutdown(cancel_futures=True)
 
     def cross_validate(
         self,
@@ -89,7 +66,7 @@ class OneVsRest:
         A fold is a weighting that gives its held-out rows none, so that the matrix is never
         copied, and those rows. `score` gets the fits, the weighting, the rows' values and numbers.
         """
-        loose = request._replace(tol=max(request.tol or 0, _FOLD_TOL))
+        loose = request._replace(tol=max(request.tol or 0, FOLD_TOL))
         paths = self.paths([weights for weights, _ in folds], Cs, loose, jobs)
         scores, short = [], []
         for path, (weights, held) in zip(paths, folds, strict=True):
@@ -101,29 +78,19 @@ class OneVsRest:
         return np.array(scores, dtype=float), short
 
     def _path(
-        self,
-        weights: Vector,
-        k: int,
-        Cs: Sequence[float],
-        request: Request,
-        called_off: threading.Event,
-    ) -> list[Fit]:
-        positive = self._labels == k
+        self, Cs: Sequence[float], task: tuple[Vector, int], request: Request
+    ) -> Iterator[Fit]:
+        weights, positive = task[0], self._labels == task[1]
         if not (weights[positive].any() and weights[~positive].any()):
             side = (1.0 if weights[positive].any() else -1.0) * self._problem._fit_intercept
-            return [Fit(sp.csr_array((1, self.X.shape[1])), side, None)] * len(Cs)
-        problem, result, fits = self._problem._relabelled(positive, weights), None, []
-        for C in Cs:
-            if called_off.is_set():
-                break
-            problem = copy.copy(problem)
-            problem._set_penalty("C", C)
-            result = problem._solve(request._replace(warm_start=result))
+            yield from [Fit(sp.csr_array((1, self.X.shape[1])), side, None)] * len(Cs)
+            return
+        problem = self._problem._relabelled(positive, weights)
+        for result in along(problem, "C", Cs, quietly(request)):
             intercept = result.intercept
             if problem._fit_intercept and problem._loss == "hinge":
                 intercept = _middle_intercept(self.X @ result.coef, positive, weights)
-            fits.append(Fit(sp.csr_array(result.coef[None]), intercept, _outline(result)))
-        return fits
+            yield Fit(sp.csr_array(result.coef[None]), intercept, _outline(result))
 
     def caveat(
         self,

@@ -1,6 +1,5 @@
 """What solving `L1SVM` returns."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Self, get_args
@@ -9,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from corewolfe._base.result import History, Result, largest_by_name
+from corewolfe._base.result import Result, largest_by_name
 from corewolfe._dask.predicting import by_rows, linear_scores
 from corewolfe._data.arrays import Matrix, Vector
 
@@ -68,21 +67,8 @@ class SVMResult(Result):
     @classmethod
     def _joined(cls, parts: list[Self], classes: NDArray[Any]) -> Self:
         """One result of those of each class against the rest."""
-        worst = min(parts, key=lambda part: part.converged)
-        sums = {
-            name: math.fsum(getattr(p, name) for p in parts)
-            for name in ("objective", "bound", "seconds")
-        }
-        stacks = {
-            name: np.array([getattr(p, name) for p in parts])
-            for name in ("coef", "dual", "intercept")
-        }
-        fields: dict[str, Any] = sums | stacks
-        coreset = np.unique(np.concatenate([part.coreset for part in parts]))
-        last = {"coreset_size": len(coreset), "active": np.count_nonzero(stacks["coef"]), **sums}
-        history = History(**{name: np.array([value]) for name, value in last.items()})
         x = sp.vstack([sp.csr_array(part.x[None]) for part in parts], format="csr")
-        return replace(worst, **fields, x=x, coreset=coreset, history=history, classes=classes)
+        return replace(cls._summed(parts, "coef", "dual", "intercept"), x=x, classes=classes)
 
     def _summary(self) -> dict[str, str]:
         sizes = self.coef if self.coef.ndim == 1 else abs(self.coef).max(axis=0)

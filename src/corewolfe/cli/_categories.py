@@ -26,7 +26,7 @@ def find_categories(data: Dataset, used: Sequence[int], columns: Sequence[int]) 
         name = data.name_of(column)
         if column not in used:
             raise ValueError(f"--categorical names {name!r}, which is not among the features")
-        values = found[used.index(column)] = sorted(set(_values_in(data, column)[0]), key=_in_order)
+        values = found[used.index(column)] = sorted(set(values_in(data, column)[0]), key=_in_order)
         if alike := next((p for p in pairwise(values) if _meaning(p[0]) == _meaning(p[1])), None):
             data.warn(f"column {name} has {alike[0]!r} and {alike[1]!r}, as two categories")
         if 2 * len(values) > max(data.height, 20):
@@ -47,6 +47,15 @@ def expanded_names(names: Sequence[str], categories: Categories) -> list[str]:
             else [name]
         )
     ]
+
+
+def spans_of(categories: Categories) -> list[range]:
+    """Each column's features, among all the expanded ones."""
+    spans: list[range] = []
+    for place in sorted(categories):
+        first = place + sum(len(span) - 1 for span in spans)
+        spans.append(range(first, first + len(categories[place])))
+    return spans
 
 
 def added_width(categories: Categories) -> int:
@@ -72,7 +81,7 @@ def expanded(
 
 
 def _indicators(data: Dataset, column: int, known: Sequence[str], all_known: bool) -> Matrix:
-    values, inverse = _values_in(data, column)
+    values, inverse = values_in(data, column)
     places = {_as_stored(value): k for k, value in enumerate(known)}
     places |= {value: k for k, value in enumerate(known)}
     slots = np.array([places.get(value, places.get(_as_stored(value), -1)) for value in values])
@@ -87,7 +96,7 @@ def _indicators(data: Dataset, column: int, known: Sequence[str], all_known: boo
     return sp.csr_array(entries, (data.height, len(known)))
 
 
-def _values_in(data: Dataset, column: int) -> tuple[list[str], Indices]:
+def values_in(data: Dataset, column: int) -> tuple[list[str], Indices]:
     """The column's different cells, and which of them each row has."""
     if data.table is None:
         numbers, inverse = np.unique(data.vector(column), return_inverse=True)

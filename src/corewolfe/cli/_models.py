@@ -19,7 +19,7 @@ from corewolfe.io._formats import read_dataset
 from corewolfe.io._reading import Reading
 from corewolfe.io._spelling import is_number, number_in
 
-INTERCEPT, THE_REST = "(intercept)", "the rest"
+INTERCEPT, THE_REST, QUANTILE = "(intercept)", "the rest", "quantile"
 SVM_HEADINGS = ("feature", "weight", "class", "against")
 QUANTILE_HEADINGS = ("feature", "coefficient")
 
@@ -32,6 +32,8 @@ class Model(NamedTuple):
     classes: NDArray[Any] | None
     #: How to find its features in a file.
     notes: dict[str, Any]
+    #: Those of a regression that has a row for each of several.
+    quantiles: Vector | None = None
 
 
 def read_model(file: str) -> Model:
@@ -48,12 +50,13 @@ def read_model(file: str) -> Model:
         )
     if not notes and result.feature_names is not None and not are_made_up(result.feature_names):
         notes = {"named": True, "features": result.feature_names.tolist()}
-    classes = result.classes if isinstance(result, SVMResult) else None
-    return Model(result.coef, result.intercept, classes, notes)
+    if isinstance(result, SVMResult):
+        return Model(result.coef, result.intercept, result.classes, notes)
+    return Model(result.coef, result.intercept, None, notes, result.quantiles)
 
 
 def _from_table(data: Dataset) -> Model:
-    for headings in SVM_HEADINGS, QUANTILE_HEADINGS:
+    for headings in SVM_HEADINGS, (*QUANTILE_HEADINGS, QUANTILE), QUANTILE_HEADINGS:
         if len(columns := [k for k in map(data.find, headings) if k is not None]) == len(headings):
             break
     else:
@@ -67,12 +70,19 @@ def _from_table(data: Dataset) -> Model:
             raise ValueError(f"two features are called {name!r}; save the model as .npz")
         fit[name] = weight
     whole_sides = len(fits) != 2 and all((THE_REST in s[1:]) == (len(fits) > 2) for s in fits)
-    if not (fits and whole_sides and all(INTERCEPT in fit for fit in fits.values())):
+    if not (
+        fits
+        and (whole_sides or QUANTILE in headings)
+        and all(INTERCEPT in fit for fit in fits.values())
+    ):
         raise ValueError(f"it is truncated or mistyped: a class or its {INTERCEPT} is missing")
     intercepts = [fit.pop(INTERCEPT) for fit in fits.values()]
     names = list(dict.fromkeys(name for fit in fits.values() for name in fit))
     coef = np.array([[fit.get(name, 0.0) for name in names] for fit in fits.values()])
     notes = {"listed": names}
+    if QUANTILE in headings:
+        quantiles = np.array(list(dict.fromkeys(data.vector(columns[1]).tolist())))
+        return Model(coef, np.array(intercepts), None, notes, quantiles)
     if len(fits) > 1:
         return Model(coef, np.array(intercepts), _as_classes([s[0] for s in fits]), notes)
     (sides,) = map(list, fits)

@@ -4,12 +4,14 @@ import json
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from corewolfe._dask.predicting import linear_scores
 from corewolfe._data.source import blaming
+from corewolfe._quantile.result import uncrossed_scores
 from corewolfe._svm.result import labels_of
 from corewolfe.cli._classes import plain
 from corewolfe.cli._examples import accuracy, read_for_model
@@ -40,14 +42,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    coef, intercept, classes, notes = read_model(arguments.model)
+    coef, intercept, classes, notes, quantiles = read_model(arguments.model)
     reading = reading_of(arguments)
     if notes.get("first_index") == 0:
         reading = replace(reading, zero_based=True)
     width, numeric = coef.shape[-1], classes is None
     examples = read_for_model(arguments.file, width, notes, arguments.label, reading, numeric)
     with blaming(arguments.file):
-        scores = linear_scores(coef, intercept, examples.X)
+        scoring = linear_scores if quantiles is None else partial(uncrossed_scores, quantiles)
+        scores = scoring(coef, intercept, examples.X)
     predicted = scores if classes is None else labels_of(scores, classes)
     labels = list(map(plain, predicted.tolist()))
     numbers = range(len(labels)) if examples.kept is None else examples.kept.tolist()
@@ -55,6 +58,10 @@ def run(arguments: Namespace) -> int:
     record: dict[str, object] = {"predictions": labels}
     if examples.row_names or examples.kept is not None:
         record["examples"] = table["example"]
+    if quantiles is not None:
+        del table["label"]
+        table |= zip((f"quantile {q:g}" for q in quantiles), scores.T.tolist(), strict=True)
+        record["quantiles"] = quantiles.tolist()
     if classes is not None:
         if arguments.scores:
             headings = [f"score {plain(name)}" for name in classes.tolist()]
@@ -76,7 +83,9 @@ def run(arguments: Namespace) -> int:
         write_table(arguments.output, list(table), rows)
     if arguments.json:
         print(json.dumps(record))
-    elif not arguments.output and (arguments.scores or examples.kept is not None):
+    elif not arguments.output and (
+        arguments.scores or examples.kept is not None or predicted.ndim == 2
+    ):
         say_cells(list(table), *rows)
     elif not arguments.output:
         say(*map(str, labels))

@@ -71,9 +71,13 @@ def _method_name(text: str) -> str:
 
 
 def run_solver(
-    problem: Problem[ResultT], arguments: Namespace, default_tol: float = 1e-6
+    problem: Problem[ResultT],
+    arguments: Namespace,
+    start: ResultT | None = None,
+    default_tol: float = 1e-6,
 ) -> ResultT:
     settings = {name: getattr(arguments, name) for name in ("tol", "time_limit", "threads")}
+    settings["warm_start"] = start
     if not sys.stderr.isatty():
         return solve(problem, _METHODS[arguments.method], **settings)
     from tqdm import tqdm
@@ -106,7 +110,7 @@ def report(result: Result, answer: Answer, arguments: Namespace) -> int:
         # JSON has no infinity.
         record |= {name: None for name in common[1:] if not math.isfinite(record[name])}
         record |= {"coreset": coreset} | ({"coreset_names": names} if names else {})
-        return json.dumps(record | {answer.title: _as_object(answer.rows)} | answer.fields | more)
+        return json.dumps(record | {answer.title: as_object(answer.rows)} | answer.fields | more)
 
     if is_table(arguments.output):
         write_table(arguments.output, answer.headings, answer.table or answer.rows)
@@ -129,7 +133,7 @@ def report(result: Result, answer: Answer, arguments: Namespace) -> int:
     return 0 if result.converged else 1
 
 
-def _as_object(rows: Sequence[tuple[Any, Any]]) -> dict[str, Any]:
+def as_object(rows: Sequence[tuple[Any, Any]]) -> dict[str, Any]:
     """A name that is repeated gets a number, so that no row is lost."""
     record: dict[str, Any] = {}
     for k, (name, value) in enumerate(rows):

@@ -1,25 +1,21 @@
 """The l1-SVM with its C chosen by cross-validation."""
 
-import numbers
-from typing import Any, ClassVar, Self
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
-from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
-from sklearn import get_config
 from sklearn.metrics import check_scoring
-from sklearn.model_selection import check_cv
-from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
-from corewolfe._data.arrays import Indices, Matrix, Vector, as_integer, as_vector
-from corewolfe._data.frames import listing
-from corewolfe._svm.one_vs_rest import Fit, OneVsRest
+from corewolfe._data.arrays import Indices, Matrix, Vector
+from corewolfe._svm.one_vs_rest import Fit
 from corewolfe._svm.result import Loss
 from corewolfe.estimators._common import request_of
+from corewolfe.estimators._search import Search, values_of
 from corewolfe.estimators._svc import L1SVC, LinearClassifier
 
 
-class L1SVCCV(LinearClassifier):
+class L1SVCCV(Search, LinearClassifier):
     """`L1SVC`, with `C` chosen by cross-validation and then fitted to all the data.
 
     Each fold solves its values of `C` in increasing order, each from the last, to a gap of 1e-3 or
@@ -56,9 +52,6 @@ class L1SVCCV(LinearClassifier):
     >>> model.scores_.shape, model.coef_.shape
     ((5, 10), (3, 13))
     """
-
-    #: The splitter asks for the groups, so this estimator need not.
-    __metadata_request__fit: ClassVar[dict[str, bool]] = {"groups": False}
 
     def __init__(
         self,
@@ -101,25 +94,16 @@ class L1SVCCV(LinearClassifier):
 
         With scikit-learn's metadata routing, so does whatever else the splitter requests.
         """
-        if params and not get_config()["enable_metadata_routing"]:
-            raise TypeError(f"fit takes {listing(list(params))} only with metadata routing enabled")
-        routed = process_routing(self, "fit", **params)["splitter"]["split"] if params else {}
+        routed = self._routed(params)
         problems, labels, given = self._prepared(X, y, sample_weight)
         weights, named = self._with_class_weights(labels, given), self.classes_[labels]
-        request = request_of(self)
-        jobs = None if self.n_jobs is None else effective_n_jobs(as_integer(self.n_jobs, "n_jobs"))
+        request, jobs = request_of(self), self._jobs()
         scorer = check_scoring(self, self.scoring)
-        self.Cs_ = self._values(problems, weights)
-        rows = np.arange(len(labels))
-        splits = check_cv(self.cv, named, classifier=True).split(
-            problems.X, named, **{"groups": groups, **routed}
-        )
-        folds = []
-        for train, test in splits:
-            counts = np.bincount(rows[train], minlength=len(rows))
-            folds.append((self._with_class_weights(labels, given * counts), rows[test]))
-        if not folds:
-            raise ValueError("cv gave no folds")
+        self.Cs_ = values_of(self.Cs, "Cs", partial(problems.grid, weights))
+        folds = [
+            (self._with_class_weights(labels, given * counts), held)
+            for counts, held in self._folds(problems.X, named, {"groups": groups, **routed})
+        ]
 
         def score(fits: list[Fit], weighting: Vector, X: Matrix, held: Indices) -> float:
             options = {} if sample_weight is None else {"sample_weight": given[held]}
@@ -133,22 +117,6 @@ class L1SVCCV(LinearClassifier):
             raise ValueError("every C has a fold that scores NaN; a fold may lack a class")
         self.C_ = float(self.Cs_[np.nanargmax(means.round(12))])
         return self._fit_at(self.C_, problems, labels, weights, jobs)
-
-    def get_metadata_routing(self) -> MetadataRouter:
-        """Tell scikit-learn that `fit` takes what the splitter requests."""
-        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
-        mapping = MethodMapping().add(caller="fit", callee="split")
-        return router.add(splitter=self.cv, method_mapping=mapping)
-
-    def _values(self, problems: OneVsRest, weights: Vector) -> Vector:
-        if isinstance(self.Cs, numbers.Integral):
-            if (count := as_integer(self.Cs, "Cs")) >= 1:
-                return problems.grid(weights, count)
-        elif np.ndim(self.Cs) == 1:
-            values = np.unique(as_vector(self.Cs, "Cs"))
-            if len(values) and values[0] > 0 and np.isfinite(values[-1]):
-                return values
-        raise ValueError(f"Cs must be a count, or a list of positive numbers, got {self.Cs!r}")
 
     def _trial(self, fits: list[Fit], labels: Indices, weights: Vector) -> L1SVC:
         model = L1SVC()

@@ -1,0 +1,41 @@
+// Which coefficients a regression's data determines, and their covariance.
+#pragma once
+
+#include "piecewise/interior/normal.hpp"
+
+namespace corewolfe::quantile {
+
+/// The covariance is H^-1 J H^-1, with H = X' diag(densities) X. J is the sum of the outer products
+/// of each cluster's X' scores.
+struct Sandwich {
+    std::span<const double> densities;
+    std::span<const double> scores;
+    std::span<const Index> clusters;  ///< Numbered from 0. If empty, each row is its own.
+};
+
+/// It factorises the normal equations as sparsely as a solve would, and never inverts them. A
+/// coefficient is known by its column, and the intercept comes after the last.
+class Design {
+public:
+    /// The program must outlive it.
+    Design(const piecewise::Program& program, Context& context);
+
+    /// Whether no other value of this coefficient gives the same fitted values.
+    [[nodiscard]] bool determines(Index coefficient) const;
+    /// Row by row, for coefficients that are determined.
+    [[nodiscard]] std::vector<double> covariance(std::span<const Index> chosen,
+                                                 const Sandwich& sandwich);
+
+private:
+    bool find_null_vectors();
+    /// The caller's coefficient, as a sum of those of the centred columns.
+    [[nodiscard]] SparseVector reading_of(Index coefficient) const;
+
+    const piecewise::Program& program_;
+    Context& context_;
+    std::unique_ptr<piecewise::Normal> normal_;
+    std::vector<double> units_;  // One over each column's length, or zero if it is empty.
+    std::array<std::vector<double>, 2> null_vectors_;
+};
+
+}  // namespace corewolfe::quantile

@@ -1,0 +1,47 @@
+"""Powell's estimate of the response's density at the fit."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from corewolfe._data.arrays import Vector
+
+_NORMAL = NormalDist()
+# Beside the peak. It keeps a far row in the equations, where it may be alone in some column.
+_LEAST_DENSITY = 1e-12
+
+
+def bandwidth(residuals: Vector, weights: Vector, size: float, quantile: float) -> float:
+    """By Hall and Sheather's rule, for a sample of this size. It is zero if all rows are fitted."""
+    z = _NORMAL.inv_cdf(quantile)
+    shape = 1.5 * _NORMAL.pdf(z) ** 2 / (2 * z**2 + 1)
+    reach = (_NORMAL.inv_cdf(0.975) ** 2 * shape / size) ** (1 / 3)
+    while reach >= min(quantile, 1 - quantile):
+        reach /= 2
+    width = _NORMAL.inv_cdf(quantile + reach) - _NORMAL.inv_cdf(quantile - reach)
+    shares = weights / weights.sum()
+    with np.errstate(over="ignore"):
+        deviation = math.sqrt(shares @ (residuals - shares @ residuals) ** 2 * size / (size - 1))
+    low, high = _quartiles(residuals, shares, size)
+    return width * min(deviation, (high - low) / 1.34 or deviation)
+
+
+def densities(residuals: Vector, width: float) -> Vector:
+    with np.errstate(over="ignore"):
+        bell = np.maximum(np.exp(-0.5 * (residuals / width) ** 2), _LEAST_DENSITY)
+    return np.asarray(bell / (width * math.sqrt(2 * math.pi)))
+
+
+def _quartiles(values: Vector, shares: Vector, size: float) -> list[float]:
+    """As R and NumPy interpolate them, with each value repeated by its share of the size."""
+    if np.ptp(shares) == 0 and size == len(values):
+        return list(np.quantile(values, [0.25, 0.75]))
+    order = values.argsort()
+    passed = shares[order].cumsum() * size
+    places = (size - 1) * np.array([0.25, 0.75])
+    below, above = (
+        values[order[passed.searchsorted(places // 1 + half).clip(max=len(order) - 1)]]
+        for half in (0.5, 1.5)
+    )
+    return list(below + places % 1 * (above - below))
