@@ -15,7 +15,7 @@ inline constexpr double kRoundOverhead = 150'000;
 /// Early rounds are short all the same, because their columns are about to be replaced.
 inline constexpr Index kMoreEpochsEachRound = 8;
 /// Later ones add this share to the epochs so far: ever slower oscillations must be averaged out.
-inline constexpr double kGrowth = 0.2;
+inline constexpr double kGrowth = 0.3;
 /// Before so many epochs the iterates drift rather than oscillate, and the last is the best.
 inline constexpr Index kEpochsBeforeAveraging = 100;
 
@@ -46,8 +46,8 @@ inline constexpr Index kFewestRuns = 64;
 
 // Mending a round's point before it is certified.
 
-/// Either side is mended for this share of the epochs so far, a quarter of a round's work in all.
-inline constexpr double kShareOfMending = 0.02;
+/// Either side is mended for this share of the epochs so far, a tenth of a round's work in all.
+inline constexpr double kShareOfMending = 0.012;
 /// The projections need this many sweeps to leave no column over the level.
 inline constexpr Index kFewestSweeps = 8;
 /// Each projection goes this far past its limit, or its neighbours' would soon undo it.

@@ -37,7 +37,7 @@ std::vector<std::int32_t> rows_by_length(const Submatrix& part, std::uint64_t ke
 
 }  // namespace
 
-/// A column's step falls with its mean square and with the root of its count, which lets rare
+/// A column's step falls with its mean square and with its count to the power 3/4, which lets rare
 /// columns move faster, and yet not so fast that they set every row's step.
 void ScaledRows::scale_columns(const Submatrix& part) {
     const auto rows = static_cast<double>(part.rows.size());
@@ -55,8 +55,8 @@ void ScaledRows::scale_columns(const Submatrix& part) {
     scales_.assign(part.width(), 0);
     for (std::size_t j = 0; j < part.cols.size(); ++j) {
         const double count = counts[j] + 1;
-        scales_[j] =
-            squares[j] > kSmallestSquares ? std::sqrt(count) / (squares[j] * (1 + 1 / count)) : 1;
+        const double boost = std::sqrt(std::sqrt(count));
+        scales_[j] = squares[j] > kSmallestSquares ? boost / (squares[j] * (1 + 1 / count)) : 1;
     }
 }
 
