@@ -240,7 +240,7 @@ inline constexpr double kPassesOfRounds = 300;
 /// What rounds have left to do is a guess. They give way to an engine that costs less than that,
 /// but at most these many times what they have cost so far.
 inline constexpr double kTrustOfInterior = 4;
-inline constexpr double kTrustOfSimplex = 8;
+inline constexpr double kTrustOfSimplex = 2;
 /// The simplex gives the rounds one more turn once it has cost this many times what was expected.
 inline constexpr double kOverrun = 4;
 /// No other engine is tried on a stall under the first gap, and rounds are not under the second.
