@@ -41,11 +41,12 @@ public:
         return design_->determines(coefficient);
     }
 
-    py::array covariance(const Array<Index>& chosen, const Array<double>& densities,
+    py::tuple covariance(const Array<Index>& chosen, const Array<double>& densities,
                          const Array<double>& scores, const std::optional<Array<Index>>& clusters) {
         const quantile::Sandwich sandwich{span_of(densities), span_of(scores), span_of(clusters)};
-        return to_array(
-            without_gil([&] { return design_->covariance(span_of(chosen), sandwich); }));
+        auto [entries, concentrations] =
+            without_gil([&] { return design_->covariance(span_of(chosen), sandwich); });
+        return py::make_tuple(to_array(std::move(entries)), to_array(std::move(concentrations)));
     }
 
     [[nodiscard]] py::tuple bootstrap(const Array<Index>& chosen, py::handle result, Index draws,

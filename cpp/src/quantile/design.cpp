@@ -17,6 +17,13 @@ void multiply_by(std::span<double> values, std::span<const double> factors) {
     std::ranges::transform(values, factors, values.begin(), std::multiplies{});
 }
 
+double concentration(std::vector<double> parts) {
+    const double largest = norm_inf(parts);
+    if (!(largest > 0)) return 0;
+    for (double& part : parts) part = (part / largest) * (part / largest);
+    return dot(parts, parts) / (norm_1(parts) * norm_1(parts));
+}
+
 }  // namespace
 
 Design::Design(const piecewise::Program& program, Context& context)
@@ -79,9 +86,9 @@ bool Design::determines(Index coefficient) const {
     });
 }
 
-std::vector<double> Design::covariance(std::span<const Index> chosen, const Sandwich& sandwich) {
+Covariance Design::covariance(std::span<const Index> chosen, const Sandwich& sandwich) {
     normal_->factorise(sandwich.densities, std::vector<double>(program_.width()));
-    std::vector<double> covariance;
+    Covariance covariance;
     std::vector<double> pulls(program_.rows());
     std::vector<double> sums(sandwich.clusters.empty() ? 0
                                                        : std::ranges::max(sandwich.clusters) + 1);
@@ -94,13 +101,14 @@ std::vector<double> Design::covariance(std::span<const Index> chosen, const Sand
         std::ranges::fill(sums, 0.0);
         for (Index i = 0; const Index cluster : sandwich.clusters) sums[cluster] += pulls[i++];
         for (Index i = 0; const Index cluster : sandwich.clusters) pulls[i++] = sums[cluster];
+        covariance.concentrations.push_back(concentration(sums));
         multiply_by(pulls, sandwich.scores);
         std::ranges::fill(column, 0.0);
         normal_->add_lines(pulls, column);
         normal_->solve(column);
         for (const Index other : chosen)
-            covariance.push_back(other < program_.cols() ? column[other]
-                                                         : dot(reading_of(other), column));
+            covariance.entries.push_back(other < program_.cols() ? column[other]
+                                                                 : dot(reading_of(other), column));
     }
     return covariance;
 }

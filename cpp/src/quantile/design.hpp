@@ -13,6 +13,12 @@ struct Sandwich {
     std::span<const Index> clusters;  ///< Numbered from 0. If empty, each row is its own.
 };
 
+struct Covariance {
+    std::vector<double> entries;  ///< Row by row.
+    /// For each coefficient, the sum of the squares of the clusters' shares in its variance.
+    std::vector<double> concentrations;
+};
+
 /// It factorises the normal equations as sparsely as a solve would, and never inverts them. A
 /// coefficient is known by its column, and the intercept comes after the last.
 class Design {
@@ -22,9 +28,8 @@ public:
 
     /// Whether no other value of this coefficient gives the same fitted values.
     [[nodiscard]] bool determines(Index coefficient) const;
-    /// Row by row, for coefficients that are determined.
-    [[nodiscard]] std::vector<double> covariance(std::span<const Index> chosen,
-                                                 const Sandwich& sandwich);
+    /// Of coefficients that are determined.
+    [[nodiscard]] Covariance covariance(std::span<const Index> chosen, const Sandwich& sandwich);
 
 private:
     bool find_null_vectors();

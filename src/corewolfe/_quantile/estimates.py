@@ -27,8 +27,6 @@ class Inference:
     intercept, intercept_error : float
         Both are zero if the problem has no intercept.
     quantile : float
-    degrees_of_freedom : float
-        Of the t distribution that the intervals and the p-values use.
     description : str
         The method, and how the examples were counted.
     """
@@ -40,8 +38,9 @@ class Inference:
     intercept: float
     intercept_error: float
     quantile: float
-    degrees_of_freedom: float
     description: str
+    #: Of the t distributions, with the intercept's first.
+    _freedom: Vector
 
     @property
     def standard_errors(self) -> Vector:
@@ -50,27 +49,25 @@ class Inference:
 
     def interval(self, level: float = 0.95) -> Vector:
         """Return a confidence interval for each chosen feature, of shape (k, 2)."""
-        return self._around(self.coef, self.standard_errors, level)
+        return self._table(level)[1:, -2:]
 
-    def _around(self, centres: Vector, errors: Vector, level: float = 0.95) -> Vector:
-        from scipy.special import stdtrit
+    def _table(self, level: float = 0.95) -> Vector:
+        """Each coefficient with its error, t, p and interval. The intercept is the first."""
+        from scipy.special import stdtr, stdtrit
 
         if not 0 < (level := as_real(level, "level")) < 1:
             raise ValueError(f"level must be strictly between 0 and 1, got {level}")
-        reach = stdtrit(self.degrees_of_freedom, (1 + level) / 2) * errors
-        return np.stack([centres - reach, centres + reach], axis=1)
-
-    def _rows(self) -> list[tuple[str, list[float]]]:
-        """Each name with its coefficient, error, t, p and interval. The intercept is the first."""
-        from scipy.special import stdtr
-
         coef = np.r_[self.intercept, self.coef]
         errors = np.r_[self.intercept_error, self.standard_errors]
         with np.errstate(divide="ignore", invalid="ignore"):
             t = coef / errors
-        p = 2 * stdtr(self.degrees_of_freedom, -abs(t))
-        values = np.c_[coef, errors, t, p, self._around(coef, errors)].tolist()
-        return list(zip(["(intercept)", *self.feature_names.tolist()], values, strict=True))
+        p = 2 * stdtr(self._freedom, -abs(t))
+        reach = stdtrit(self._freedom, (1 + level) / 2) * errors
+        return np.stack([coef, errors, t, p, coef - reach, coef + reach], axis=1)
+
+    def _rows(self) -> list[tuple[str, list[float]]]:
+        names = ["(intercept)", *self.feature_names.tolist()]
+        return list(zip(names, self._table().tolist(), strict=True))
 
     def __repr__(self) -> str:
         rows = self._rows()[self.intercept == self.intercept_error == 0 :]

@@ -21,6 +21,11 @@ from corewolfe._quantile.problem import QuantileRegression
 from corewolfe._quantile.result import QuantileResult
 from corewolfe._quantile.sample import Sample, WeightKind
 
+# For each coefficient. With fewer, the benchmark's intervals miss their level by far.
+_FEWEST_BEYOND = 2.5
+# The share of the examples that may tie with the fit.
+_MOST_TIED = 0.05
+
 
 def infer(
     problem: QuantileRegression,
@@ -87,15 +92,20 @@ def infer(
 
     core = problem._compiled.inference(threads)
     known = np.array([core.determines(j) for j in wanted], bool)
-    if method == "kernel":
-        found = _by_kernel(core, wanted[known], problem, result, residuals, sample)
-    else:
+    _check_sample(residuals, sample, problem._loss["quantile"], width + problem._fit_intercept)
+    freedom = np.full(len(chosen) + 1, max(1, sample.parts - width - problem._fit_intercept), float)
+    if method == "kernel" or clusters is not None:
+        found, concentrations = _by_kernel(core, wanted[known], problem, result, residuals, sample)
+    if method == "bootstrap":
         found = _by_bootstrap(core, wanted[known], result, sample, draws, seed)
+    if clusters is not None:
+        # A sum over clusters is short by one, since the fit makes their scores add up to zero.
+        found = found * sample.parts / (sample.parts - 1)
+        freedom[:] = sample.parts - 1
+        freedom[np.flatnonzero(known)] = _freedom(concentrations, sample.parts, method)
     covariance = np.zeros((len(chosen) + 1,) * 2)
     covariance[: len(wanted), : len(wanted)] = np.nan
     covariance[np.ix_(*[np.flatnonzero(known)] * 2)] = (found + found.T) / 2
-    # A sum over clusters is short by one, since the fit makes their scores add up to zero.
-    covariance *= 1 if clusters is None else sample.parts / (sample.parts - 1)
     np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0))
 
     labels = chosen.astype(str) if names is None else names[chosen]
@@ -116,11 +126,39 @@ def infer(
         intercept=result.intercept,
         intercept_error=math.sqrt(covariance[-1, -1]),
         quantile=problem._loss["quantile"],
-        degrees_of_freedom=max(1, sample.parts - (width + problem._fit_intercept))
-        if clusters is None
-        else sample.parts - 1,
+        _freedom=np.roll(freedom, 1),
         description=f"{how}, on {sample.description}",
     )
+
+
+def _freedom(concentrations: Vector, clusters: float, method: str) -> Vector:
+    """A variance that a few clusters make up is rough, as it is at an outer quantile.
+
+    Normal scores have a concentration of 3 / clusters, and the kernel then keeps the usual degrees
+    of freedom. The bootstrap's variance is rougher, and gets the effective number of clusters.
+    """
+    usual = 2 / clusters if method == "kernel" else 0
+    return 1 / np.maximum(concentrations - usual, 1 / (clusters - 1))
+
+
+def _check_sample(residuals: Vector, sample: Sample, quantile: float, unknowns: int) -> None:
+    rows = np.count_nonzero(counted := sample.weights > 0)
+    if (on_fit := np.count_nonzero(counted & (residuals == 0))) == rows:
+        raise ValueError("the fit passes through every example, so none shows how they scatter")
+    if on_fit > 2 * unknowns + _MOST_TIED * rows:
+        warn_caller(
+            f"the fit passes through {on_fit:,} of the {rows:,} examples, as the response has few "
+            "values; the errors assume a continuous one, and are not to be trusted"
+        )
+    elif (
+        sample.clusters is None
+        and sample.size * min(quantile, 1 - quantile) < _FEWEST_BEYOND * unknowns
+    ):
+        warn_caller(
+            f"too few examples lie beyond the {quantile:g} quantile for {unknowns:,} coefficients, "
+            "so the errors are rough, and the bootstrap's too small; with fixed effects, give "
+            "their groups as clusters"
+        )
 
 
 def positions_of(features: Any, width: int, names: Names | None) -> Indices:
@@ -186,18 +224,16 @@ def _by_kernel(
     result: QuantileResult,
     residuals: Vector,
     sample: Sample,
-) -> Vector:
+) -> tuple[Vector, Vector]:
     quantile, counted = problem._loss["quantile"], sample.weights > 0
-    if not residuals[counted].any():
-        raise ValueError("the fit passes through every example, so none shows how they scatter")
     width = bandwidth(residuals[counted], sample.weights[counted], sample.size, quantile)
     if sample.clusters is None:
         scores = math.sqrt(quantile * (1 - quantile)) * sample.weights * sample.spreads
     else:
         scores = result.dual * sample.weights.sum()
     heights = sample.weights * densities(residuals, width)
-    found = core.covariance(wanted, heights, scores, sample.clusters)
-    return np.reshape(found, (len(wanted),) * 2)
+    found, concentrations = core.covariance(wanted, heights, scores, sample.clusters)
+    return np.reshape(found, (len(wanted),) * 2), concentrations
 
 
 def _by_bootstrap(
