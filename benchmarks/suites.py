@@ -112,6 +112,19 @@ class Quantile(_Suite):
         return cw.QuantileRegression(*self.data)
 
 
+class QuantileErrors:
+    param_names = ("method",)
+    params = (["kernel", "bootstrap"],)
+
+    def setup(self, method: str) -> None:
+        _needs(cw, "infer")
+        self.problem = cw.QuantileRegression(*datasets.regression("cps1988"))
+        self.result = cw.solve(self.problem)
+
+    def time_infer(self, method: Any) -> None:
+        cw.infer(self.problem, self.result, method=method, threads=1)
+
+
 class FixedEffects(_Suite):
     params = (list(designs.REGRESSIONS),)
 

@@ -16,7 +16,13 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import corewolfe as cw
 from benchmarks import datasets
-from corewolfe.estimators import L1SVC, L1SVCCV, QuantileRegressor, SparseComponents
+from corewolfe.estimators import (
+    L1SVC,
+    L1SVCCV,
+    QuantileRegressor,
+    QuantileRegressorCV,
+    SparseComponents,
+)
 from tests.support import CONSTANT
 
 X, y = datasets.planted(120, 12)
@@ -30,6 +36,7 @@ X, y = datasets.planted(120, 12)
         L1SVCCV(3, cv=2),
         L1SVCCV(3, cv=2, loss="squared_hinge"),
         QuantileRegressor(alpha=0.01),
+        QuantileRegressorCV(alphas=4, cv=2),
         SparseComponents(),
     ]
 )

@@ -87,11 +87,13 @@ public:
           problem_(without_gil([&] {
               return QuantileRegression(examples_.view, span_of(response_),
                                         {quantile, alpha, fit_intercept}, span_of(weights_));
-          })) {}
+          })),
+          penalised_(alpha > 0) {}
 
     [[nodiscard]] Quantile with_loss(double quantile, double alpha, bool fit_intercept) const {
         Quantile other = *this;
         other.problem_ = problem_.with_loss({quantile, alpha, fit_intercept});
+        other.penalised_ = alpha > 0;
         return other;
     }
 
@@ -104,10 +106,10 @@ public:
 
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
         return fields_of(solve_requested<QuantileResult>(
-            problem_, arguments, [](py::handle source, QuantileResult& earlier) {
+            problem_, arguments, [this](py::handle source, QuantileResult& earlier) {
                 read_fit(source, earlier);
                 // The multipliers are long, and help only a fit that leaves features out.
-                if (earlier.x.nonzeros() < earlier.x.size)
+                if (penalised_ && earlier.x.nonzeros() < earlier.x.size)
                     earlier.dual = vector_attribute(source, "dual");
             }));
     }
@@ -121,6 +123,7 @@ private:
     Array<double> response_;
     std::optional<Array<double>> weights_;
     QuantileRegression problem_;
+    bool penalised_;
 };
 
 QuantileInBlocks open_quantile(std::pair<Index, Index> shape, Index sample_rows, double quantile,

@@ -56,22 +56,30 @@ void combine(const Value* data, Index stride, const Index* rows, const double* w
 }
 
 template <int Rows, class Value>
-void dot_group(const Value* data, Index stride, Index width, const double* vector, double* out,
-               Index out_stride) {
-    Vec totals[Rows] = {};
+[[gnu::always_inline]] inline void dot_group(const Value* data, Index stride, Index width,
+                                             const double* vector, double* out, Index out_stride) {
+    // Unless every loop over them is unrolled, they live in memory, which short rows cannot afford.
+    Vec totals[Rows];
+#pragma GCC unroll 4
+    for (int r = 0; r < Rows; ++r) totals[r] = Vec{};
     Index j = 0;
     for (; j + kLanes <= width; j += kLanes) {
         const Vec factor = load(vector + j);
+#pragma GCC unroll 4
         for (int r = 0; r < Rows; ++r) {
             prefetch_ahead(data + r * stride + j);
             totals[r] += factor * load(data + r * stride + j);
         }
     }
-    for (int r = 0; r < Rows; ++r) {
-        double total = sum(totals[r]);
-        for (Index tail = j; tail < width; ++tail) total += vector[tail] * data[r * stride + tail];
-        out[r * out_stride] = total;
+    double sums[Rows];
+#pragma GCC unroll 4
+    for (int r = 0; r < Rows; ++r) sums[r] = sum(totals[r]);
+    for (; j < width; ++j) {
+#pragma GCC unroll 4
+        for (int r = 0; r < Rows; ++r) sums[r] += vector[j] * data[r * stride + j];
     }
+#pragma GCC unroll 4
+    for (int r = 0; r < Rows; ++r) out[r * out_stride] = sums[r];
 }
 
 template <class Value>

@@ -43,13 +43,17 @@ public:
 
     void multiply(const SparseVector& vector, std::span<double> out,
                   Context& context) const override {
+        if (row_major_) return set_line_dots(vector, out, context);
         std::ranges::fill(out, 0.0);
-        row_major_ ? add_line_dots(vector, out, context) : add_lines(vector, out, context);
+        add_lines(vector, out, context);
     }
 
     void add_rows(const SparseVector& weights, std::span<double> out,
                   Context& context) const override {
-        row_major_ ? add_lines(weights, out, context) : add_line_dots(weights, out, context);
+        if (row_major_) return add_lines(weights, out, context);
+        std::vector<double> dots(cols());
+        set_line_dots(weights, dots, context);
+        add_scaled(out.first(cols()), 1, dots);
     }
 
     void add_row_magnitudes(const SparseVector& weights, std::span<double> out) const override {
@@ -134,8 +138,8 @@ private:
         partials.add_rows(std::vector(chunks.size(), 1.0), out, context);
     }
 
-    /// out[l] += (line l) . vector
-    void add_line_dots(const SparseVector& vector, std::span<double> out, Context& context) const {
+    /// out[l] = (line l) . vector
+    void set_line_dots(const SparseVector& vector, std::span<double> out, Context& context) const {
         const auto& loops = context.kernels().on<Value>();
         const bool scattered = vector.nonzeros() * kScatterCost < length();
         const std::vector<double> dense = scattered ? std::vector<double>{} : vector.dense();
@@ -143,14 +147,12 @@ private:
             Chunks::of(lines(), std::min(length(), vector.nonzeros() * kScatterCost));
         context.for_each(chunks, [&](Index, Index begin, Index end) {
             const Value* first = data_ + begin * stride_;
-            std::vector<double> dots(end - begin);
             if (scattered) {
                 loops.gathered_dots(first, stride_, end - begin, vector.indices.data(),
-                                    vector.values.data(), vector.nonzeros(), dots.data());
+                                    vector.values.data(), vector.nonzeros(), &out[begin]);
             } else {
-                loops.dot(first, stride_, end - begin, length(), dense.data(), dots.data());
+                loops.dot(first, stride_, end - begin, length(), dense.data(), &out[begin]);
             }
-            for (Index l = begin; l < end; ++l) out[l] += dots[l - begin];
         });
     }
 

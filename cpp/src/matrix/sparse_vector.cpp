@@ -25,8 +25,11 @@ SparseVector SparseVector::from_dense(std::span<const double> entries) {
 }
 
 SparseVector canonical(const SparseVector& vector) {
+    if (std::ranges::adjacent_find(vector.indices, std::greater_equal{}) == vector.indices.end() &&
+        std::ranges::count(vector.values, 0.0) == 0)
+        return vector;
     // Past this density, a scatter and a scan beat a sort.
-    constexpr Index kDenseFraction = 32;
+    constexpr Index kDenseFraction = 16;
     if (vector.nonzeros() * kDenseFraction > vector.size)
         return SparseVector::from_dense(vector.dense());
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "matrix/sparse_copy.hpp"
+#include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
 
@@ -12,7 +13,10 @@ void ProgramIteration::start() {
         trial.fit = {program_.terms.within_bounds(warm_start_->fit.x), warm_start_->fit.intercepts};
         trial.evaluate(program_, context_);
         if (std::isfinite(norm_inf(trial.residuals))) {
-            trial.settle_intercepts(program_);
+            // Any fit to other such rows misplaces about the root of their number.
+            const double slack = program_.total_slope() / std::sqrt(program_.rows());
+            trial.settle_intercepts(program_,
+                                    program_.terms.two_sided() ? kShareUnsettled * slack : 0);
             proof_.offer(trial);
         }
         if (!std::isfinite(proof_.reached().value)) warm_start_.reset();

@@ -11,17 +11,19 @@ namespace corewolfe::piecewise {
 namespace {
 
 /// Along each of some lines, row i's residual falls at speed(i) if line_of(i) is that line.
-/// `slopes` are those of the other terms. Returns the best step along each.
+/// `slopes` are those of the other terms. Returns the best step along each, or none at all if no
+/// slope is over `level`.
 template <class Rows, class Line, class Speed>
 std::vector<double> search_lines(const Rows rows, std::span<const double> residuals,
                                  std::vector<double> slopes, const Line& line_of,
-                                 const Speed& speed) {
+                                 const Speed& speed, double level = 0) {
     for (int line = 0; line < std::ssize(slopes); ++line) {
         slopes[line] -= sum_over(std::ssize(residuals), [&](Index i) {
             return static_cast<double>(line_of(i) == line) * speed(i) *
                    rows.limit(i, residuals[i] >= 0);
         });
     }
+    if (norm_inf(slopes) < level) return std::vector<double>(slopes.size());
     // The slope rises at each row whose residual changes sign, until it is level.
     std::vector<Lowest> kinks;
     kinks.reserve(slopes.size());
@@ -91,13 +93,15 @@ double Trial::tie(const Program& program) const {
            8 * kEpsilon * (norm_inf(fit.intercepts) + program.scales.target);
 }
 
-void Trial::settle_intercepts(const Program& program) {
+void Trial::settle_intercepts(const Program& program, double slack) {
     if (!program.terms.linear() || fit.intercepts.empty()) return;
     with_row_terms(program, [&](const auto rows) {
         const auto line_of = [&](Index i) { return rows.kind(i).intercept; };
         const Fit steps{{},
-                        search_lines(rows, residuals, program.terms.intercept_costs, line_of,
-                                     [](Index) { return 1.0; })};
+                        search_lines(
+                            rows, residuals, program.terms.intercept_costs, line_of,
+                            [](Index) { return 1.0; }, slack)};
+        if (norm_inf(steps.intercepts) == 0) return;
         add_scaled(fit.intercepts, 1, steps.intercepts);
         std::vector<double> of_kinds;
         of_kinds.reserve(program.terms.kinds.size());

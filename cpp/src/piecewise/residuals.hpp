@@ -22,7 +22,8 @@ struct Trial {
     [[nodiscard]] double tie(const Program& program) const;
 
     // These two move to the least objective along their lines, if the losses are linear.
-    void settle_intercepts(const Program& program);
+    /// A slope under `slack` is left as it is.
+    void settle_intercepts(const Program& program, double slack = 0);
     /// Multiplies the whole fit by one factor, if it has no bounds.
     void settle_length(const Program& program);
 };

@@ -75,6 +75,8 @@ inline constexpr double kRoughTol = 0.01;
 inline constexpr double kShareOfError = 0.2;
 /// A warm start is taken to be as far out as a fit to one row in this many of other such rows.
 inline constexpr Index kWarmThinning = 1;
+/// A regression's intercept is left as it is, if it misplaces this share of what such a fit would.
+inline constexpr double kShareUnsettled = 0.5;
 /// Discrete data is sampled only if it has more values than this, which rounds would have to copy.
 inline constexpr Index kLargestCopy = Index{1} << 26;
 /// Among fewer rows and columns than these, pivots are the cheaper way from one optimum to the

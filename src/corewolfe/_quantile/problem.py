@@ -151,7 +151,8 @@ class QuantileRegression(Problem[QuantileResult]):
             return earlier[-1]
         before, last = earlier[-2:]
         quantiles = [(r.parameters or {})[name] for r in (before, last)] + [self._loss[name]]
-        done, to_do = np.diff([math.log(q / (1 - q)) for q in quantiles])
+        first, second, third = (math.log(q / (1 - q)) for q in quantiles)
+        done, to_do = second - first, third - second
         if not abs(to_do) < 2 * abs(done):
             return last
         x = last.coef + to_do / done * (last.coef - before.coef)

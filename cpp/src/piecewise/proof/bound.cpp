@@ -196,7 +196,7 @@ Bound Bound::of(const Terms& terms, const Scales& scales, const Sums& sums,
 SparseVector Bound::share_of(SparseVector z) const {
     // A share this near 1 would only round the multipliers again.
     if (share < 1 - 1e-12) scale(z.values, share);
-    return std::ranges::count(z.values, 0.0) > 0 ? canonical(z) : z;
+    return std::ranges::count(z.values, 0.0) > 0 ? canonical(z) : std::move(z);
 }
 
 double Bound::at(const Fit& fit, const Scales& scales) const {

@@ -57,14 +57,15 @@ Sums Sums::of(const Program& program, const SparseVector& z) {
     const auto total = [&](const auto& term) {
         return sum_over(z.nonzeros(), [&](Index k) { return term(z.indices[k], z.values[k]); });
     };
-    // A product's rounding is left to the bound, which gives up some roundings of these terms.
-    const auto value = [&, centre = program.scales.centre](Index i, double multiplier) {
-        return multiplier * (program.target(i) - centre);
-    };
     sums.mass = total([](Index, double multiplier) { return std::abs(multiplier); });
-    sums.value.add(total(value), 0, total([&](Index i, double multiplier) {
-                       return std::abs(value(i, multiplier));
-                   }));
+    // A product's rounding is left to the bound, which gives up some roundings of these terms.
+    std::array<double, 4> sizes{};
+    const double value = sum_over(z.nonzeros(), [&, centre = program.scales.centre](Index k) {
+        const double term = z.values[k] * (program.target(z.indices[k]) - centre);
+        sizes[k % sizes.size()] += std::abs(term);
+        return term;
+    });
+    sums.value.add(value, 0, std::reduce(sizes.begin(), sizes.end()));
     // Every offset is multiplied by these, so they lose nothing.
     for (int g = 0; g < std::ssize(sums.by_intercept); ++g) {
         const bool all = sums.by_intercept.size() == 1 && program.terms.absorbs_offsets();

@@ -44,9 +44,12 @@ std::vector<double> WorkingRows::guess_cutoffs(const Trial& trial, double places
 void WorkingRows::want_nearest(const Trial& trial, double places) {
     std::vector nearest(2 * program_.terms.kinds.size(), Lowest(std::ceil(places)));
     std::vector<double> cutoffs = guess_cutoffs(trial, places);
+    const double widest = std::ranges::max(cutoffs);
     const double* const residuals = trial.residuals.data();
+    const std::int8_t* const sides = sides_.data();
     for (Index i = 0, count = program_.rows(); i < count; ++i) {
-        const double room = sides_[i] * residuals[i];
+        const double room = sides[i] * residuals[i];
+        if (room > widest) continue;
         const int group = group_of(i);
         if (room > cutoffs[group] || sides_[i] == 0 || program_.weight(i) == 0) continue;
         // Among ties, members stay and the others take turns.
@@ -214,11 +217,13 @@ SparseVector WorkingRows::at_limits(std::span<const Index> rows) const {
 void WorkingRows::sum_outside(bool exact) {
     outside_ = {program_, exact};
     changes_ = 0;
-    // In runs, so that no list is as long as the data.
-    const Index run = std::max<Index>(1 << 15, 16 * program_.cols());
+    // In runs, whose lists stay in the cache.
+    const Index run = std::max<Index>(1 << 11, 16 * program_.cols());
     for (Index first = 0; first < program_.rows(); first += run) {
         context_.checkpoint();
         SparseVector z{program_.rows()};
+        z.indices.reserve(run);
+        z.values.reserve(run);
         append_outside(z, {}, 1, first, std::min(first + run, program_.rows()));
         outside_.add(program_, std::move(z), 1, context_);
     }
