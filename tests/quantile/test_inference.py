@@ -171,7 +171,8 @@ def test_the_table_names_the_features():
     [
         ({"clusters": GROUPS // 8}, "only 5 clusters"),
         ({"y": Y.round(), "data": X > 0}, "few values"),
-        ({"data": with_effects(X, GROUPS), "quantile": 0.9, "features": 0}, "as clusters"),
+        ({"data": with_effects(X, GROUPS), "quantile": 0.95, "features": 0}, "rough.*as clusters"),
+        ({"quantile": 0.97, "method": "bootstrap"}, "too small"),
     ],
 )
 def test_doubtful_errors_get_a_warning(options, message):

@@ -21,8 +21,9 @@ from corewolfe._quantile.problem import QuantileRegression
 from corewolfe._quantile.result import QuantileResult
 from corewolfe._quantile.sample import Sample, WeightKind
 
-# For each coefficient. With fewer, the benchmark's intervals miss their level by far.
-_FEWEST_BEYOND = 2.5
+# With fewer examples beyond the fit for each coefficient, simulated intervals miss their level by
+# far. The bootstrap needs more at a quantile that is this near to an end.
+_FEWEST_BEYOND, _FEWEST_BEYOND_IF_OUTER, _OUTER = 1.25, 8, 0.25
 # The share of the examples that may tie with the fit.
 _MOST_TIED = 0.05
 
@@ -92,8 +93,11 @@ def infer(
 
     core = problem._compiled.inference(threads)
     known = np.array([core.determines(j) for j in wanted], bool)
-    _check_sample(residuals, sample, problem._loss["quantile"], width + problem._fit_intercept)
-    freedom = np.full(len(chosen) + 1, max(1, sample.parts - width - problem._fit_intercept), float)
+    unknowns = width + problem._fit_intercept
+    _check_ties(residuals, sample, unknowns)
+    if clusters is None:
+        _check_tail(sample.size, problem._loss["quantile"], unknowns, method)
+    freedom = np.full(len(chosen) + 1, max(1, sample.parts - unknowns), float)
     if method == "kernel" or clusters is not None:
         found, concentrations = _by_kernel(core, wanted[known], problem, result, residuals, sample)
     if method == "bootstrap":
@@ -141,7 +145,7 @@ def _freedom(concentrations: Vector, clusters: float, method: str) -> Vector:
     return 1 / np.maximum(concentrations - usual, 1 / (clusters - 1))
 
 
-def _check_sample(residuals: Vector, sample: Sample, quantile: float, unknowns: int) -> None:
+def _check_ties(residuals: Vector, sample: Sample, unknowns: int) -> None:
     rows = np.count_nonzero(counted := sample.weights > 0)
     if (on_fit := np.count_nonzero(counted & (residuals == 0))) == rows:
         raise ValueError("the fit passes through every example, so none shows how they scatter")
@@ -150,14 +154,16 @@ def _check_sample(residuals: Vector, sample: Sample, quantile: float, unknowns: 
             f"the fit passes through {on_fit:,} of the {rows:,} examples, as the response has few "
             "values; the errors assume a continuous one, and are not to be trusted"
         )
-    elif (
-        sample.clusters is None
-        and sample.size * min(quantile, 1 - quantile) < _FEWEST_BEYOND * unknowns
-    ):
+
+
+def _check_tail(size: float, quantile: float, unknowns: int, method: str) -> None:
+    tail = min(quantile, 1 - quantile)
+    fragile = method == "bootstrap" and tail < _OUTER
+    if size * tail < (_FEWEST_BEYOND_IF_OUTER if fragile else _FEWEST_BEYOND) * unknowns:
+        effect = "probably too small" if fragile else "rough"
         warn_caller(
             f"too few examples lie beyond the {quantile:g} quantile for {unknowns:,} coefficients, "
-            "so the errors are rough, and the bootstrap's too small; with fixed effects, give "
-            "their groups as clusters"
+            f"so the errors are {effect}; with fixed effects, give their groups as clusters"
         )
 
 
