@@ -26,27 +26,31 @@ py::dict fields_of(const QuantileResult& result) {
     return fields;
 }
 
+piecewise::Program compacted(piecewise::Program program, Context& context) {
+    program.data = sparse_if_mostly_zero(program.data, context);
+    return program;
+}
+
 /// The problem's data must outlive it, and `infer` has checked the arguments.
 class Inference {
 public:
     Inference(const QuantileRegression& problem, std::optional<int> threads)
         : threads_(threads),
           context_(threads, check_signals),
-          program_(quantile::Observations::program_of(problem)) {
-        program_.data = sparse_if_mostly_zero(program_.data, context_);
-        design_.emplace(program_, context_);
-    }
+          program_(compacted(quantile::Observations::program_of(problem), context_)),
+          design_(program_, context_) {}
 
     [[nodiscard]] bool determines(Index coefficient) const {
-        return design_->determines(coefficient);
+        return design_.determines(coefficient);
     }
 
     py::tuple covariance(const Array<Index>& chosen, const Array<double>& densities,
                          const Array<double>& scores, const std::optional<Array<Index>>& clusters) {
         const quantile::Sandwich sandwich{span_of(densities), span_of(scores), span_of(clusters)};
-        auto [entries, concentrations] =
-            without_gil([&] { return design_->covariance(span_of(chosen), sandwich); });
-        return py::make_tuple(to_array(std::move(entries)), to_array(std::move(concentrations)));
+        auto [entries, concentrations, reliances] =
+            without_gil([&] { return design_.covariance(span_of(chosen), sandwich); });
+        return py::make_tuple(to_array(std::move(entries)), to_array(std::move(concentrations)),
+                              to_array(std::move(reliances)));
     }
 
     [[nodiscard]] py::tuple bootstrap(const Array<Index>& chosen, py::handle result, Index draws,
@@ -73,7 +77,7 @@ private:
     std::optional<int> threads_;
     Context context_;
     piecewise::Program program_;
-    std::optional<quantile::Design> design_;
+    quantile::Design design_;
 };
 
 class Quantile {

@@ -109,7 +109,7 @@ class QuantileInference:
         scores: Vector,
         clusters: NDArray[np.int64] | None,
         /,
-    ) -> tuple[Vector, Vector]: ...
+    ) -> tuple[Vector, Vector, Vector]: ...
     def bootstrap(
         self,
         chosen: NDArray[np.int64],

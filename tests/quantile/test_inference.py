@@ -229,3 +229,19 @@ def test_a_terminal_gets_a_bar_and_can_interrupt(capsys, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         inferred(method="bootstrap", draws=10**6, threads=2)
     assert "/1000000" in capsys.readouterr().err
+
+
+@each_method
+def test_a_coefficient_that_rests_on_one_cluster_or_row_is_named(method):
+    for column, clusters in (GROUPS == 3, GROUPS), (np.arange(600) == 3, None):
+        with pytest.warns(UserWarning, match="errors of feature 3 may be far too small"):
+            inferred(np.c_[X, column], clusters=clusters, method=method)
+
+
+def test_fill_values_neither_swell_the_errors_nor_hide_another_problem():
+    filled = np.where(np.arange(600) < 170, 1e20, Y)
+    kernel, drawn = (inferred(y=filled, quantile=0.25, method=m) for m in ("kernel", "bootstrap"))
+    assert kernel.standard_errors == pytest.approx(drawn.standard_errors, 0.5)
+    one, other = (cw.QuantileRegression(X, np.r_[1e20, sign * Y[1:]]) for sign in (1, -1))
+    with pytest.raises(ValueError, match="another problem"):
+        cw.infer(one, cw.solve(other))

@@ -143,3 +143,9 @@ def test_fixed_effects_get_no_errors_of_their_own(run):
 def test_bad_options_are_named(run, options, words):
     status, _, err = run(f"{JOB} {options}", a=csv(WAGES))
     assert (status, words in err) == (2, True)
+
+
+def test_a_fill_value_or_an_offset_does_not_change_the_choice():
+    plain = QuantileRegressorCV(alphas=8).fit(X, np.r_[1e3, Y[1:]])
+    moved = QuantileRegressorCV(alphas=8).fit(X + 1e9, np.r_[1e20, Y[1:]])
+    assert moved.alpha_ == pytest.approx(plain.alpha_, 1e-2)

@@ -17,11 +17,24 @@ void multiply_by(std::span<double> values, std::span<const double> factors) {
     std::ranges::transform(values, factors, values.begin(), std::multiplies{});
 }
 
+/// The sum of the squares of their shares.
 double concentration(std::vector<double> parts) {
-    const double largest = norm_inf(parts);
-    if (!(largest > 0)) return 0;
-    for (double& part : parts) part = (part / largest) * (part / largest);
-    return dot(parts, parts) / (norm_1(parts) * norm_1(parts));
+    const double total = norm_1(parts);
+    if (!(total > 0)) return 0;
+    scale(parts, 1 / total);
+    return dot(parts, parts);
+}
+
+std::vector<double> squared(std::vector<double> values) {
+    multiply_by(values, values);
+    return values;
+}
+
+std::vector<double> by_cluster(std::vector<double> values, std::span<const Index> clusters) {
+    if (clusters.empty()) return values;
+    std::vector<double> sums(std::ranges::max(clusters) + 1);
+    for (Index i = 0; const Index cluster : clusters) sums[cluster] += values[i++];
+    return sums;
 }
 
 }  // namespace
@@ -86,22 +99,29 @@ bool Design::determines(Index coefficient) const {
     });
 }
 
+/// An outlier of X makes up much of the variance, but holds the fit only if it is near it.
+double Design::reliance(std::vector<double> squares, const Sandwich& sandwich) const {
+    std::vector<double> holds = squares;
+    multiply_by(holds, sandwich.densities);
+    if (!program_.weights.empty()) multiply_by(squares, program_.weights);
+    return std::min(concentration(by_cluster(std::move(squares), sandwich.clusters)),
+                    concentration(by_cluster(std::move(holds), sandwich.clusters)));
+}
+
 Covariance Design::covariance(std::span<const Index> chosen, const Sandwich& sandwich) {
     normal_->factorise(sandwich.densities, std::vector<double>(program_.width()));
     Covariance covariance;
     std::vector<double> pulls(program_.rows());
-    std::vector<double> sums(sandwich.clusters.empty() ? 0
-                                                       : std::ranges::max(sandwich.clusters) + 1);
     for (const Index coefficient : chosen) {
         context_.checkpoint();
         std::vector<double> column = reading_of(coefficient).dense();
         normal_->solve(column);
         normal_->multiply(column, pulls);
+        covariance.reliances.push_back(reliance(squared(pulls), sandwich));
         multiply_by(pulls, sandwich.scores);
-        std::ranges::fill(sums, 0.0);
-        for (Index i = 0; const Index cluster : sandwich.clusters) sums[cluster] += pulls[i++];
+        const std::vector<double> sums = by_cluster(pulls, sandwich.clusters);
+        covariance.concentrations.push_back(concentration(squared(sums)));
         for (Index i = 0; const Index cluster : sandwich.clusters) pulls[i++] = sums[cluster];
-        covariance.concentrations.push_back(concentration(sums));
         multiply_by(pulls, sandwich.scores);
         std::ranges::fill(column, 0.0);
         normal_->add_lines(pulls, column);

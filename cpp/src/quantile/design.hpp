@@ -17,6 +17,8 @@ struct Covariance {
     std::vector<double> entries;  ///< Row by row.
     /// For each coefficient, the sum of the squares of the clusters' shares in its variance.
     std::vector<double> concentrations;
+    /// Likewise for their shares in what fixes the coefficient, whatever their scores.
+    std::vector<double> reliances;
 };
 
 /// It factorises the normal equations as sparsely as a solve would, and never inverts them. A
@@ -33,6 +35,7 @@ public:
 
 private:
     bool find_null_vectors();
+    [[nodiscard]] double reliance(std::vector<double> squares, const Sandwich& sandwich) const;
     /// The caller's coefficient, as a sum of those of the centred columns.
     [[nodiscard]] SparseVector reading_of(Index coefficient) const;
 

@@ -11,21 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corewolfe import _core
-from corewolfe._dask.predicting import linear_scores
-from corewolfe._data.arrays import Indices, Vector, as_integer, as_threads, refuse_dask
+from corewolfe._data.arrays import Indices, Vector, as_integer, as_threads
 from corewolfe._data.frames import Names, listing, warn_caller
 from corewolfe._data.memory import require_memory
+from corewolfe._quantile.doubts import check_reliance, check_tail, check_ties, residuals_of
 from corewolfe._quantile.estimates import Inference
 from corewolfe._quantile.kernel import bandwidth, densities
 from corewolfe._quantile.problem import QuantileRegression
 from corewolfe._quantile.result import QuantileResult
 from corewolfe._quantile.sample import Sample, WeightKind
-
-# With fewer examples beyond the fit for each coefficient, simulated intervals miss their level by
-# far. The bootstrap needs more at a quantile that is this near to an end.
-_FEWEST_BEYOND, _FEWEST_BEYOND_IF_OUTER, _OUTER = 1.25, 8, 0.25
-# The share of the examples that may tie with the fit.
-_MOST_TIED = 0.05
 
 
 def infer(
@@ -83,7 +77,7 @@ def infer(
         raise ValueError(f"draws must be at least 2, got {draws}")
     if (threads := as_threads(threads)) is not None and threads < 1:
         raise ValueError(f"threads must be at least 1, got {threads}")
-    residuals = _residuals(problem, result)
+    residuals = residuals_of(problem, result)
     rows, width = problem._X.shape
     names = problem._feature_names if problem._feature_names is not None else result.feature_names
     chosen = positions_of(features, width, names)
@@ -93,13 +87,14 @@ def infer(
 
     core = problem._compiled.inference(threads)
     known = np.array([core.determines(j) for j in wanted], bool)
-    unknowns = width + problem._fit_intercept
-    _check_ties(residuals, sample, unknowns)
-    if clusters is None:
-        _check_tail(sample.size, problem._loss["quantile"], unknowns, method)
+    quantile, unknowns = problem._loss["quantile"], width + problem._fit_intercept
+    check_ties(residuals, sample, unknowns)
+    # Clusters make up for fixed effects that have thin tails.
+    check_tail(sample, quantile, unknowns if clusters is None else int(known.sum()), method)
     freedom = np.full(len(chosen) + 1, max(1, sample.parts - unknowns), float)
-    if method == "kernel" or clusters is not None:
-        found, concentrations = _by_kernel(core, wanted[known], problem, result, residuals, sample)
+    found, concentrations, reliances = _by_kernel(
+        core, wanted[known], quantile, result, residuals, sample
+    )
     if method == "bootstrap":
         found = _by_bootstrap(core, wanted[known], result, sample, draws, seed)
     if clusters is not None:
@@ -121,6 +116,9 @@ def infer(
             "of multiples of other columns, as are all the levels of a category with an "
             "intercept, or a regressor that fixed effects absorb"
         )
+    rested = [called[k] for k in np.flatnonzero(known[:reported])]
+    with np.errstate(divide="ignore"):
+        check_reliance(rested, 1 / reliances[: len(rested)], sample, quantile, method)
     how = "kernel" if method == "kernel" else f"bootstrap of {draws:,} draws"
     return Inference(
         features=chosen,
@@ -129,7 +127,7 @@ def infer(
         covariance=covariance[:-1, :-1].copy(),
         intercept=result.intercept,
         intercept_error=math.sqrt(covariance[-1, -1]),
-        quantile=problem._loss["quantile"],
+        quantile=quantile,
         _freedom=np.roll(freedom, 1),
         description=f"{how}, on {sample.description}",
     )
@@ -143,28 +141,6 @@ def _freedom(concentrations: Vector, clusters: float, method: str) -> Vector:
     """
     usual = 2 / clusters if method == "kernel" else 0
     return 1 / np.maximum(concentrations - usual, 1 / (clusters - 1))
-
-
-def _check_ties(residuals: Vector, sample: Sample, unknowns: int) -> None:
-    rows = np.count_nonzero(counted := sample.weights > 0)
-    if (on_fit := np.count_nonzero(counted & (residuals == 0))) == rows:
-        raise ValueError("the fit passes through every example, so none shows how they scatter")
-    if on_fit > 2 * unknowns + _MOST_TIED * rows:
-        warn_caller(
-            f"the fit passes through {on_fit:,} of the {rows:,} examples, as the response has few "
-            "values; the errors assume a continuous one, and are not to be trusted"
-        )
-
-
-def _check_tail(size: float, quantile: float, unknowns: int, method: str) -> None:
-    tail = min(quantile, 1 - quantile)
-    fragile = method == "bootstrap" and tail < _OUTER
-    if size * tail < (_FEWEST_BEYOND_IF_OUTER if fragile else _FEWEST_BEYOND) * unknowns:
-        effect = "probably too small" if fragile else "rough"
-        warn_caller(
-            f"too few examples lie beyond the {quantile:g} quantile for {unknowns:,} coefficients, "
-            f"so the errors are {effect}; with fixed effects, give their groups as clusters"
-        )
 
 
 def positions_of(features: Any, width: int, names: Names | None) -> Indices:
@@ -193,53 +169,24 @@ def _position_of(feature: Any, width: int, names: Names | None) -> int:
     return int(feature) % width
 
 
-def _residuals(problem: QuantileRegression, result: QuantileResult) -> Vector:
-    """Once the two are known to belong together, and to suit the theory."""
-    if not isinstance(problem, QuantileRegression):
-        raise TypeError(f"infer takes a QuantileRegression, not {type(problem).__name__}")
-    if not isinstance(result, QuantileResult):
-        raise TypeError(f"{type(result).__name__} is not a result of QuantileRegression")
-    refuse_dask(problem._X, "X")
-    if problem._loss["alpha"] > 0 and (problem._factors is None or problem._factors.any()):
-        raise ValueError(
-            "a penalised fit has no standard errors, as the penalty biases it; fit with alpha=0"
-        )
-    if any(side is not None and np.isfinite(side).any() for side in problem._bounds):
-        raise ValueError("a fit with bounds has no standard errors; fit without bounds")
-    other = "the result is of another problem: "
-    if result.parameters != problem._parameters():
-        raise ValueError(f"{other}it is for {result.parameters}, not {problem._parameters()}")
-    if (shape := (*result.dual.shape, *result.coef.shape)) != problem._X.shape:
-        raise ValueError(f"{other}it is for X of shape {shape}, not {problem._X.shape}")
-    residuals = problem._y - linear_scores(result.coef, result.intercept, problem._X)
-    losses = residuals * (problem._loss["quantile"] - (residuals < 0))
-    loss = np.average(losses, weights=problem._weights)
-    rounding = 1e-13 * (abs(result.intercept) + np.median(abs(problem._y)))
-    if not math.isclose(loss, result.objective, rel_tol=1e-7, abs_tol=rounding):
-        raise ValueError(f"{other}its loss on this data is {loss:.8g}, not {result.objective:.8g}")
-    if not result.converged:
-        warn_caller(f"the fit has the status {result.status}, so it may not be the estimate")
-    residuals[result.coreset] = 0
-    return np.asarray(residuals)
-
-
 def _by_kernel(
     core: _core.QuantileInference,
     wanted: Indices,
-    problem: QuantileRegression,
+    quantile: float,
     result: QuantileResult,
     residuals: Vector,
     sample: Sample,
-) -> tuple[Vector, Vector]:
-    quantile, counted = problem._loss["quantile"], sample.weights > 0
+) -> tuple[Vector, Vector, Vector]:
+    """The covariance, and how far a few clusters make up each variance, and fix each fit."""
+    counted = sample.weights > 0
     width = bandwidth(residuals[counted], sample.weights[counted], sample.size, quantile)
     if sample.clusters is None:
         scores = math.sqrt(quantile * (1 - quantile)) * sample.weights * sample.spreads
     else:
         scores = result.dual * sample.weights.sum()
     heights = sample.weights * densities(residuals, width)
-    found, concentrations = core.covariance(wanted, heights, scores, sample.clusters)
-    return np.reshape(found, (len(wanted),) * 2), concentrations
+    found, concentrations, reliances = core.covariance(wanted, heights, scores, sample.clusters)
+    return np.reshape(found, (len(wanted),) * 2), concentrations, reliances
 
 
 def _by_bootstrap(

@@ -10,6 +10,8 @@ from corewolfe._data.arrays import Vector
 _NORMAL = NormalDist()
 # Beside the peak. It keeps a far row in the equations, where it may be alone in some column.
 _LEAST_DENSITY = 1e-12
+# The rule's width may be this many times that of the residuals which it is meant to span.
+_MOST_OVERSHOOT = 20
 
 
 def bandwidth(residuals: Vector, weights: Vector, size: float, quantile: float) -> float:
@@ -23,8 +25,12 @@ def bandwidth(residuals: Vector, weights: Vector, size: float, quantile: float) 
     shares = weights / weights.sum()
     with np.errstate(over="ignore"):
         deviation = math.sqrt(shares @ (residuals - shares @ residuals) ** 2 * size / (size - 1))
-    low, high = _quartiles(residuals, shares, size)
-    return width * min(deviation, (high - low) / 1.34 or deviation)
+    low, high, below, above = _quantiles(
+        residuals, shares, size, [0.25, 0.75, quantile - reach, quantile + reach]
+    )
+    width *= min(deviation, (high - low) / 1.34 or deviation)
+    # The rule takes the residuals for normal, and a quartile may be a fill value.
+    return above - below if 0 < _MOST_OVERSHOOT * (above - below) < width else width
 
 
 def densities(residuals: Vector, width: float) -> Vector:
@@ -33,13 +39,13 @@ def densities(residuals: Vector, width: float) -> Vector:
     return np.asarray(bell / (width * math.sqrt(2 * math.pi)))
 
 
-def _quartiles(values: Vector, shares: Vector, size: float) -> list[float]:
+def _quantiles(values: Vector, shares: Vector, size: float, levels: list[float]) -> list[float]:
     """As R and NumPy interpolate them, with each value repeated by its share of the size."""
     if np.ptp(shares) == 0 and size == len(values):
-        return list(np.quantile(values, [0.25, 0.75]))
+        return list(np.quantile(values, levels))
     order = values.argsort()
     passed = shares[order].cumsum() * size
-    places = (size - 1) * np.array([0.25, 0.75])
+    places = (size - 1) * np.array(levels)
     below, above = (
         values[order[passed.searchsorted(places // 1 + half).clip(max=len(order) - 1)]]
         for half in (0.5, 1.5)

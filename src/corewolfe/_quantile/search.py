@@ -10,6 +10,7 @@ from corewolfe._base.along import along, quietly
 from corewolfe._base.problem import Request
 from corewolfe._dask.predicting import linear_scores
 from corewolfe._data.arrays import Indices, Vector
+from corewolfe._data.exact import EPSILON
 from corewolfe._data.passes import column_extremes, transposed_times
 from corewolfe._piecewise.side_by_side import FOLD_TOL, side_by_side
 from corewolfe._quantile.problem import QuantileRegression
@@ -21,6 +22,8 @@ _SPAN_IF_TALL, _SPAN_IF_WIDE = 1000, 30
 _SPAN_OF_TYPICAL = 30
 # Data is wide if it has a feature for every so many rows. With more in use, a fit is mostly noise.
 _ROWS_PER_FEATURE = 4
+# No fit comes near a response that is this many usual deviations from the median.
+_FAR = 1e6
 
 
 def grid(problem: QuantileRegression, quantiles: Vector, request: Request, count: int) -> Vector:
@@ -36,7 +39,7 @@ def grid(problem: QuantileRegression, quantiles: Vector, request: Request, count
     pulls = np.zeros(width)
     for result in along(empty, "quantile", np.unique(quantiles), quietly(request)):
         pull, size = transposed_times(problem._X, result.dual)
-        pulls = np.maximum(pulls, units * np.where(abs(pull) > 1e-9 * size, abs(pull), 0))
+        pulls = np.maximum(pulls, units * np.where(abs(pull) > 64 * EPSILON * size, abs(pull), 0))
     pulls = np.sort(pulls[pulls > 0])[::-1]
     if len(pulls) == 0:
         return np.geomspace(1e-3, 1, count)
@@ -63,6 +66,7 @@ def held_out_losses(
     weights = np.ones(len(problem._y)) if problem._weights is None else problem._weights
     # A fold with no weight on one side has nothing to say.
     usable = [k for k, (n, held) in enumerate(folds) if weights @ n > 0 and weights[held].any()]
+    responses = _within_reach(problem._y)
     if not usable:
         raise ValueError("no fold has weight both in its training rows and in its held-out ones")
 
@@ -72,7 +76,7 @@ def held_out_losses(
         (counts, held), quantile = folds[task[0]], task[1]
         fold = problem._reweighted(weights * counts)
         fold._set_penalty("quantile", quantile)
-        X, y = problem._X[held], problem._y[held]
+        X, y = problem._X[held], responses[held]
         for result in along(fold, "alpha", alphas[::-1], quietly(asked)):
             residuals = y - linear_scores(result.coef, result.intercept, X)
             loss = np.average(residuals * (quantile - (residuals < 0)), weights=weights[held])
@@ -87,3 +91,10 @@ def held_out_losses(
     found = np.reshape([loss for loss, _ in steps], (len(usable), len(quantiles), -1))
     losses[usable] = found.mean(axis=1)[:, ::-1]
     return losses, next((short for _, short in steps if short), None)
+
+
+def _within_reach(y: Vector) -> Vector:
+    """A far response adds the same to every fit's loss, and its rounding would hide the rest."""
+    deviations = abs(y - (centre := np.median(y)))
+    reach = _FAR * np.median(deviations[deviations > 0]) if deviations.any() else 0
+    return np.asarray(y.clip(centre - reach, centre + reach))

@@ -27,7 +27,7 @@ ENDINGS = (".json",)
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help="from 'corewolfe svm --output' or result.save"
+        "model", metavar="MODEL", help="from the --output of svm or quantile, or result.save"
     )
     parser.add_argument("file", metavar="FILE", help="examples in rows")
     parser.add_argument(

@@ -1,5 +1,6 @@
 """Fit a line to one quantile, or several, of one column of a table."""
 
+import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import replace
 from typing import Any
@@ -111,7 +112,7 @@ def _errors(
     options: dict[str, Any] = {}
     if arguments.bootstrap is not None:
         options = {"method": "bootstrap", "draws": arguments.bootstrap}
-    return infer(
+    found = infer(
         at_quantile_of(problem, fit),
         replace(fit, feature_names=names),
         clusters=train.clusters,
@@ -120,6 +121,8 @@ def _errors(
         threads=arguments.threads,
         **options,
     )
+    # The intercept is then the effect of one group.
+    return replace(found, intercept_error=math.nan) if effects else found
 
 
 def _answer(fit: QuantileResult, errors: Inference | None, train: Training, sparse: bool) -> Answer:

@@ -40,7 +40,7 @@ class QuantileRegressorCV(Search, LinearQuantiles):
     alphas_ : array of shape (values,)
         In increasing order.
     scores_ : array of shape (folds, values)
-        Minus the held-out pinball loss, so that higher is better.
+        Minus the held-out pinball loss, so that higher is better. Far outliers are clipped.
     coef_, intercept_, gap_, support_, n_iter_, n_features_in_, feature_names_in_
         As for `QuantileRegressor`.
     """

@@ -81,7 +81,8 @@ public:
     }
 
     /// From now on, one rounding of these multipliers' terms in a sum is not worth removing.
-    void overlook_rounding_of(std::vector<double> z) {
+    void overlook_rounding_of(std::vector<double> z, std::span<const Index> places) {
+        keep_positions(z, places);
         std::ranges::fill(negligible_, kEpsilon * norm_1(z));
         const std::span of_columns = std::span(negligible_).first(part_->cols());
         std::ranges::fill(of_columns, 0.0);
@@ -178,6 +179,24 @@ std::vector<Index> columns_to_meet(const Terms& terms, std::span<const double> x
     return cols;
 }
 
+/// Leaves in `moves` what the entries at these places took. Returns the share to which all must be
+/// shrunk, if they may overshoot.
+double take_moves(const Program& program, std::span<const Index> places, bool overshoots,
+                  std::span<double> moves, SparseVector& z) {
+    double share = 1;
+    for (std::size_t l = 0; l < places.size(); ++l) {
+        const Index i = z.indices[places[l]];
+        double& value = z.values[places[l]];
+        double moved = value + moves[l];
+        const double within = std::clamp(moved, program.lower(i), program.upper(i));
+        if (within != moved) overshoots ? share = std::min(share, within / moved) : moved = within;
+        // A row that is alone in some column must have a z of zero, to the bit.
+        if (std::abs(moved) < (overshoots ? 1e-5 : 1e-9) * std::abs(value)) moved = 0;
+        moves[l] = moved - std::exchange(value, moved);
+    }
+    return share;
+}
+
 }  // namespace
 
 double balance(const Program& program, SparseVector& z, std::span<const double> due) {
@@ -239,27 +258,14 @@ double project(const Program& program, const Fit& fit, std::span<const double> i
     // Far more columns than rows can be met only by luck, and trying takes many passes.
     if (cols.empty() || rows.empty() || cols.size() > 4 * rows.size() + 16) return 0;
     Movers movers(program, rows, cols, context);
-    if (!thorough) {
-        std::vector<double> moving = z.values;
-        keep_positions(moving, places);
-        movers.overlook_rounding_of(std::move(moving));
-    }
+    if (!thorough) movers.overlook_rounding_of(z.values, places);
     // A row that meets its limit has no room in the next step.
     std::vector<double> rooms(rows.size());
     double share = 1;
     for (int step = 0; step < (overshoots ? 1 : 3); ++step) {
         std::ranges::transform(places, rooms.begin(), mobility);
         std::vector<double> moves = movers.moves_by(movers.forces_for(lacking, rooms), rooms);
-        for (std::size_t l = 0; l < rows.size(); ++l) {
-            double& value = z.values[places[l]];
-            double moved = value + moves[l];
-            const double within = std::clamp(moved, program.lower(rows[l]), program.upper(rows[l]));
-            if (within != moved)
-                overshoots ? share = std::min(share, within / moved) : moved = within;
-            // A row that is alone in some column must have a z of zero, to the bit.
-            if (std::abs(moved) < (overshoots ? 1e-5 : 1e-9) * std::abs(value)) moved = 0;
-            moves[l] = moved - std::exchange(value, moved);
-        }
+        share = std::min(share, take_moves(program, places, overshoots, moves, z));
         add_scaled(lacking, -1, movers.image_of(std::move(moves)));
         if (movers.overlooks(lacking)) break;
     }
