@@ -85,7 +85,7 @@ def against_quantreg(options: Namespace) -> None:
 Draw = tuple[Any, Any, Any, Callable[[float], float]]
 
 
-def unequal_variances(generator: Any, rows: int = 1000) -> Draw:
+def unequal_variances(generator: Any, rows: int = 2000) -> Draw:
     X = np.c_[generator.uniform(0, 2, rows), generator.standard_normal(rows)]
     noise = (1 + X[:, 0]) * generator.standard_normal(rows)
     return X, X.sum(axis=1) + noise, None, lambda z: 1 + z
@@ -99,7 +99,7 @@ def clustered(generator: Any, count: int = 100, each: int = 10) -> Draw:
     return values[:, :2], values.sum(axis=1), clusters, lambda _: 1
 
 
-def fixed_effects(generator: Any, by_group: bool, count: int = 100, each: int = 10) -> Draw:
+def fixed_effects(generator: Any, by_group: bool, count: int = 50, each: int = 10) -> Draw:
     groups, effects = np.arange(count).repeat(each), generator.standard_normal(count)
     x, noise = generator.standard_normal((2, count * each))
     x += effects[groups]
@@ -108,9 +108,9 @@ def fixed_effects(generator: Any, by_group: bool, count: int = 100, each: int = 
 
 
 DESIGNS: dict[str, Callable[[Any], Draw]] = {
-    "unequal variances": unequal_variances,
-    "100 clusters of 10": clustered,
-    "100 fixed effects of 10 rows": partial(fixed_effects, by_group=False),
+    "2,000 rows with unequal variances": unequal_variances,
+    "100 clusters of 10 rows": clustered,
+    "50 fixed effects of 10 rows": partial(fixed_effects, by_group=False),
     "the same, clustered by effect": partial(fixed_effects, by_group=True),
 }
 
@@ -130,7 +130,7 @@ def covered(design: Callable[[Any], Draw], quantile: float, samples: int, **opti
 
 def coverage(options: Namespace) -> None:
     cases = list(product(("kernel", "bootstrap"), (0.5, 0.9)))
-    table("1,000 rows", *(f"{method}, {quantile}" for method, quantile in cases))
+    table("design", *(f"{method}, {quantile}" for method, quantile in cases))
     for name in filter(partial(re.search, options.only), DESIGNS):
         with warnings.catch_warnings(action="ignore"):
             shares = [covered(DESIGNS[name], q, 1000, method=method) for method, q in cases]

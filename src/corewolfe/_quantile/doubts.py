@@ -73,26 +73,33 @@ def check_tail(sample: Sample, quantile: float, unknowns: int, method: str) -> N
     tail = min(quantile, 1 - quantile)
     fragile = method == "bootstrap" and tail < _OUTER
     if sample.size * tail < (_FEWEST_BEYOND_IF_OUTER if fragile else _FEWEST_BEYOND) * unknowns:
+        effect = "probably too small" if fragile else "rough"
+        remedy = "; with fixed effects, give their groups as clusters"
         warn_caller(
             f"too few examples lie beyond the {quantile:g} quantile for {unknowns:,} coefficients, "
-            f"so the errors are {'probably too small' if fragile else 'rough'}"
-            + "; with fixed effects, give their groups as clusters"
-            * (sample.clusters is None)
+            f"so the errors are {effect}{remedy if sample.clusters is None else ''}"
+        )
+
+
+def check_determined(unknown: Sequence[str]) -> None:
+    if unknown:
+        warn_caller(
+            f"the data does not determine {listing(unknown)}, whose errors are NaN: each is a sum "
+            "of multiples of other columns, as are all the levels of a category with an "
+            "intercept, or a regressor that fixed effects absorb"
         )
 
 
 def check_reliance(
-    names: Sequence[str], counts: Vector, sample: Sample, quantile: float, method: str
+    names: Sequence[str], reliances: Vector, sample: Sample, quantile: float, method: str
 ) -> None:
-    """`counts` says on how many rows or clusters, in effect, each coefficient rests."""
-    least = _FEWEST_CLUSTERS if sample.clusters is not None else _FEWEST_ROWS
+    """A coefficient's reliance is one over the number of rows or clusters on which it rests."""
+    least: float = _FEWEST_CLUSTERS
     if sample.clusters is None:
-        # A row may be many copies.
-        counts = counts * sample.parts / np.count_nonzero(sample.weights)
-        least = max(
-            least, (method == "bootstrap") * _FEWEST_RESTED_ON_BEYOND / min(quantile, 1 - quantile)
-        )
-    if few := [name for name, count in zip(names, counts, strict=True) if count < least]:
+        beyond = _FEWEST_RESTED_ON_BEYOND if method == "bootstrap" else 0
+        copies = sample.parts / np.count_nonzero(sample.weights)
+        least = max(_FEWEST_ROWS, beyond / min(quantile, 1 - quantile)) / copies
+    if few := [name for name, share in zip(names, reliances, strict=False) if share * least > 1]:
         parts = "rows" if sample.clusters is None else "clusters"
         warn_caller(
             f"the errors of {listing(few)} may be far too small, as each rests on very few "

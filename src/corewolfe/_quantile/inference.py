@@ -8,13 +8,19 @@ from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
 from corewolfe._data.arrays import Indices, Vector, as_integer, as_threads
-from corewolfe._data.frames import Names, listing, warn_caller
+from corewolfe._data.frames import Names, warn_caller
 from corewolfe._data.memory import require_memory
-from corewolfe._quantile.doubts import check_reliance, check_tail, check_ties, residuals_of
+from corewolfe._quantile.doubts import (
+    check_determined,
+    check_reliance,
+    check_tail,
+    check_ties,
+    residuals_of,
+)
 from corewolfe._quantile.estimates import Inference
 from corewolfe._quantile.kernel import bandwidth, densities
 from corewolfe._quantile.problem import QuantileRegression
@@ -80,7 +86,7 @@ def infer(
     residuals = residuals_of(problem, result)
     rows, width = problem._X.shape
     names = problem._feature_names if problem._feature_names is not None else result.feature_names
-    chosen = positions_of(features, width, names)
+    chosen = _positions_of(features, width, names)
     require_memory(24.0 * len(chosen) ** 2, f"the covariance of {len(chosen):,} features")
     sample = Sample.of(rows, problem._weights, weight_kind, clusters)
     wanted = np.r_[chosen, np.full(int(problem._fit_intercept), width)]
@@ -91,34 +97,25 @@ def infer(
     check_ties(residuals, sample, unknowns)
     # Clusters make up for fixed effects that have thin tails.
     check_tail(sample, quantile, unknowns if clusters is None else int(known.sum()), method)
-    freedom = np.full(len(chosen) + 1, max(1, sample.parts - unknowns), float)
     found, concentrations, reliances = _by_kernel(
         core, wanted[known], quantile, result, residuals, sample
     )
     if method == "bootstrap":
         found = _by_bootstrap(core, wanted[known], result, sample, draws, seed)
+    freedom = np.full(len(chosen) + 1, max(1, sample.parts - unknowns), float)
     if clusters is not None:
         # A sum over clusters is short by one, since the fit makes their scores add up to zero.
         found = found * sample.parts / (sample.parts - 1)
-        freedom[:] = sample.parts - 1
         freedom[np.flatnonzero(known)] = _freedom(concentrations, sample.parts, method)
-    covariance = np.zeros((len(chosen) + 1,) * 2)
-    covariance[: len(wanted), : len(wanted)] = np.nan
-    covariance[np.ix_(*[np.flatnonzero(known)] * 2)] = (found + found.T) / 2
-    np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0))
+    covariance = _among_unknown(found, known, len(chosen) + 1)
 
     labels = chosen.astype(str) if names is None else names[chosen]
     called = [*(f"feature {j}" if names is None else j for j in labels), "the intercept"]
-    reported = len(wanted) if features is None else len(chosen)
-    if unknown := [called[k] for k in np.flatnonzero(~known[:reported])]:
-        warn_caller(
-            f"the data does not determine {listing(unknown)}, whose errors are NaN: each is a sum "
-            "of multiples of other columns, as are all the levels of a category with an "
-            "intercept, or a regressor that fixed effects absorb"
-        )
-    rested = [called[k] for k in np.flatnonzero(known[:reported])]
-    with np.errstate(divide="ignore"):
-        check_reliance(rested, 1 / reliances[: len(rested)], sample, quantile, method)
+    reported = known[: len(wanted) if features is None else len(chosen)]
+    check_determined([called[k] for k in np.flatnonzero(~reported)])
+    check_reliance(
+        [called[k] for k in np.flatnonzero(reported)], reliances, sample, quantile, method
+    )
     how = "kernel" if method == "kernel" else f"bootstrap of {draws:,} draws"
     return Inference(
         features=chosen,
@@ -133,6 +130,15 @@ def infer(
     )
 
 
+def _among_unknown(found: Vector, known: NDArray[np.bool_], size: int) -> Vector:
+    """The whole covariance. An intercept that is not fitted has a variance of zero."""
+    covariance = np.zeros((size, size))
+    covariance[: len(known), : len(known)] = np.nan
+    covariance[np.ix_(*[np.flatnonzero(known)] * 2)] = (found + found.T) / 2
+    np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0))
+    return covariance
+
+
 def _freedom(concentrations: Vector, clusters: float, method: str) -> Vector:
     """A variance that a few clusters make up is rough, as it is at an outer quantile.
 
@@ -143,7 +149,7 @@ def _freedom(concentrations: Vector, clusters: float, method: str) -> Vector:
     return 1 / np.maximum(concentrations - usual, 1 / (clusters - 1))
 
 
-def positions_of(features: Any, width: int, names: Names | None) -> Indices:
+def _positions_of(features: Any, width: int, names: Names | None) -> Indices:
     if features is None:
         return np.arange(width)
     if isinstance(features, slice):

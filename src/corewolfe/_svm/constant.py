@@ -87,19 +87,23 @@ def caveat_of(fits: Mapping[Any, Solved], request: Request, remedies: Remedies) 
     first = next(iter(fits.values()))
     if first.problem._loss != "hinge":
         remedies = remedies._replace(squared_hinge="")
-    if len(fits) == 1:
-        if not first.predicts_one_class():
-            return None
-        if math.isclose(*first.problem._class_weights()):
-            remedies = remedies._replace(balanced="")
-        return _CONSTANT + remedies.advice(_cause(first, Solved.predicts_one_class, request))
+    if len(fits) > 1:
+        return _caveat_of_classes(fits, request, remedies)
+    if not first.predicts_one_class():
+        return None
+    if math.isclose(*first.problem._class_weights()):
+        remedies = remedies._replace(balanced="")
+    return _CONSTANT + remedies.advice(_cause(first, Solved.predicts_one_class, request))
 
-    flat = {k for k, fit in enumerate(fits.values()) if fit.has_one_score()}
-    coef, intercepts = (
-        np.array(part) for part in zip(*(f[1:3] for f in fits.values()), strict=True)
-    )
+
+def _caveat_of_classes(
+    fits: Mapping[Any, Solved], request: Request, remedies: Remedies
+) -> str | None:
+    each = list(fits.values())
+    flat = {k for k, fit in enumerate(each) if fit.has_one_score()}
+    coef, intercepts = np.array([f.coef for f in each]), np.array([f.intercept for f in each])
     # A constant score may yet win wherever the others are low.
-    winners = _predicted(first.problem, coef, intercepts, flat)
+    winners = _predicted(each[0].problem, coef, intercepts, flat)
     losers = [(k, *item) for k, item in enumerate(fits.items()) if k not in winners]
     names: dict[str, list[str]] = {}
     for k, name, fit in losers:
