@@ -47,7 +47,7 @@ Aggregate::Aggregate(BlockReply reply, const BlockRequest& request, double tol, 
     for (Group& group : remainders) group = remainder_of(group, reply.members);
     for (const bool whole : {true, false}) {
         for (Group& group : whole ? reply.groups : remainders) {
-            if (whole) groups_.push_back({group.key, group.mass});
+            if (whole) groups_.emplace_back(group.key, group.mass);
             for (double& value : group.sum.values) value /= group.mass;
             const double weight = group.weight(request.terms);
             add(group.sum, group.key, request.scales.centre + group.target / group.mass,

@@ -89,7 +89,7 @@ void Newton::start_descent() {
     start.fit.x.size = std::ssize(cols_);
     for (Index& j : start.fit.x.indices) j = std::ranges::lower_bound(cols_, j) - cols_.begin();
     steps_ = 0;
-    descent_.emplace(part_, std::move(start), context_);
+    descent_ = std::make_unique<Descent>(part_, std::move(start), context_);
 }
 
 void Newton::offer() {

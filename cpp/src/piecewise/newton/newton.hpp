@@ -1,6 +1,7 @@
 // The engine for a small basis where the losses are smooth: Newton's method on a working set.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "piecewise/first_order/point.hpp"
@@ -49,7 +50,7 @@ private:
     std::optional<std::vector<Index>> rows_;  // Unless it holds them all.
     bool may_leave_rows_ = true;
     Program part_;
-    std::optional<Descent> descent_;
+    std::unique_ptr<Descent> descent_;
     double last_cost_ = 0;
     int steps_ = 0;  // On this working set.
     int failures_ = 0;
