@@ -30,11 +30,12 @@ X <- cbind(1, data[, -ncol(data)]); y <- data[, ncol(data)]
 seconds <- function(work) system.time(suppressWarnings(work))[["elapsed"]]
 """
 _R_PFNB = "cat(min(replicate(3, seconds(rq.fit.pfnb(X, y, 1:99 / 100)))))"
-# Its draws are alike in cost, so on slow data it makes fewer, for about the limit.
+# Where a draw takes over a second it makes fewer, for about the limit.
 _R_PWXY = """
 coef <- rq.fit(X, y, 0.5, method = "fn")$coefficients
 each <- function(count) seconds(boot.rq(X, y, 0.5, count, "pwxy", coef = coef)) / count
-set.seed(0); count <- max(2, min({draws}, floor({limit} / each(2))))
+set.seed(0); first <- each(2)
+count <- if (first < 1) {draws} else max(2, floor({limit} / first))
 cat({draws} * each(count))
 """
 _R_KERNEL = """

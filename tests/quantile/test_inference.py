@@ -245,3 +245,15 @@ def test_fill_values_neither_swell_the_errors_nor_hide_another_problem():
     one, other = (cw.QuantileRegression(X, np.r_[1e20, sign * Y[1:]]) for sign in (1, -1))
     with pytest.raises(ValueError, match="another problem"):
         cw.infer(one, cw.solve(other))
+
+
+@pytest.mark.parametrize("data", [X, np.c_[X, X[:, 0] + X[:, 1]], sp.csr_array(X > 0)])
+@pytest.mark.parametrize("clusters", [None, GROUPS])
+def test_unproven_draws_agree_with_proven_ones(data, clusters, monkeypatch):
+    options = {"method": "bootstrap", "clusters": clusters, "features": 2}
+    problem = cw.QuantileRegression(data, Y, quantile=0.7)
+    fit, errors = cw.solve(problem), []
+    for engine in "simplex", "interior":
+        monkeypatch.setenv("COREWOLFE_ENGINE", engine)
+        errors.append(cw.infer(problem, fit, draws=40, **options).standard_errors)
+    assert errors[0] == pytest.approx(errors[1], 1e-3)

@@ -41,6 +41,8 @@ public:
 
     /// Whether the last solve ended short of its optimum.
     [[nodiscard]] bool failed() const { return failed_; }
+    /// Whether it ended on an optimum, with the rows outside at their limits.
+    [[nodiscard]] bool solved() const { return feasible_ && !failed_ && share_ >= 1; }
     [[nodiscard]] const Fit& fit() const { return subprogram_.fit(); }
     /// Offers its multipliers, with whatever sums of them it has at hand.
     void offer_multipliers(Judge& judge) const;

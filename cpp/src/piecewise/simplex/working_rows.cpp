@@ -122,7 +122,7 @@ SparseVector WorkingRows::open(Opening opening, const Trial& trial, bool exact) 
         members_.add(i);
         z.push(i, sides_[i] != 0 ? limit_at(program_, i, sides_[i]) : 0);
     }
-    sum_outside(exact);
+    sum_outside(exact && !opening.unproven);
     if (exact && outside_.count > 0)
         sound_residuals_.assign(trial.residuals.begin(), trial.residuals.end());
     return z;

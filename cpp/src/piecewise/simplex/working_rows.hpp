@@ -24,6 +24,8 @@ public:
         double band = 0;
         double widening = 1;
         bool holds_all_between = false;
+        /// Whether only the fit is wanted, so that sums need not be exact.
+        bool unproven = false;
     };
     /// Chooses a first working set, and returns its multipliers.
     SparseVector open(Opening opening, const Trial& trial, bool exact);
