@@ -30,13 +30,14 @@ X <- cbind(1, data[, -ncol(data)]); y <- data[, ncol(data)]
 seconds <- function(work) system.time(suppressWarnings(work))[["elapsed"]]
 """
 _R_PFNB = "cat(min(replicate(3, seconds(rq.fit.pfnb(X, y, 1:99 / 100)))))"
-# Where a draw takes over a second it makes fewer, for about the limit.
 _R_PWXY = """
 coef <- rq.fit(X, y, 0.5, method = "fn")$coefficients
-each <- function(count) seconds(boot.rq(X, y, 0.5, count, "pwxy", coef = coef)) / count
-set.seed(0); first <- each(2)
-count <- if (first < 1) {draws} else max(2, floor({limit} / first))
-cat({draws} * each(count))
+times <- c()
+while (length(times) < 3 && sum(times) < 10) {{
+  set.seed(length(times))
+  times <- c(times, seconds(boot.rq(X, y, 0.5, {draws}, "pwxy", coef = coef)))
+}}
+cat(min(times))
 """
 _R_KERNEL = """
 fit <- rq(y ~ X - 1, {quantile}, method = "fn")
@@ -74,7 +75,7 @@ def against_quantreg(options: Namespace) -> None:
     for name in "cps1988", "diamonds":
         X, y = datasets.regression(name)
         us = best_time(partial(_inferred, X, y, method="bootstrap", draws=DRAWS))
-        peer = Timing(*in_r(_R_PWXY.format(draws=DRAWS, limit=options.limit), X, y))
+        peer = Timing(*in_r(_R_PWXY.format(draws=DRAWS), X, y))
         row(f"{DRAWS} draws on {name}", us, peer.over(us))
     X, y = datasets.regression("cps1988")
     model = cw.estimators.QuantileRegressor(QUANTILES, alpha=0, threads=1)

@@ -14,6 +14,8 @@ constexpr double kShareOfRow = 1e-3;
 constexpr Index kMostSteps = 1000;
 // A draw that takes more rounds than this from the fit's band is left to the whole solver.
 constexpr int kMostRounds = 12;
+// A warm start's band, times this, spares most draws a second round.
+constexpr double kWiderBand = 1.5;
 // Exponential numbers come from a table with so many bits, as logarithms would slow the draws.
 constexpr unsigned kTableBits = 14;
 
@@ -68,7 +70,8 @@ private:
 
     /// A vertex that leaves every row on its side is optimal, and a draw needs no proof of that.
     [[nodiscard]] std::optional<Fit> by_pivots(const Program& drawn, Context& context) const {
-        const double band = piecewise::kBandWidth * std::sqrt(static_cast<double>(drawn.width()));
+        const double band =
+            kWiderBand * piecewise::kBandWidth * std::sqrt(static_cast<double>(drawn.width()));
         piecewise::Simplex simplex(drawn, context);
         simplex.open(start_, {{.z = sides_,
                                .band = band,
