@@ -136,3 +136,9 @@ def test_with_no_header_one_missing_role_must_be_named(run):
     assert answer(run, "predict m b --ignore 3 --scores")[0]["scores"] == whole
     labelled = csv(table.drop(columns="count"), header=False)
     assert answer(run, "predict m c --label 2 --scores", c=labelled)[0]["scores"] == whole
+
+
+@pytest.mark.parametrize("slip", ["AYR", "Ayr."])
+def test_a_second_spelling_of_a_category_gets_a_warning(run, slip):
+    [warning] = answer(run, f"svm a {ROLES}", a=csv(SHOPS).replace("Ayr", slip, 1))[1]
+    assert all(part in warning for part in ("'Ayr'", repr(slip), "two categories"))
