@@ -15,7 +15,7 @@ _MOST_OVERSHOOT = 20
 
 
 def bandwidth(residuals: Vector, weights: Vector, size: float, quantile: float) -> float:
-    """By Hall and Sheather's rule, for a sample of this size. It is zero if all rows are fitted."""
+    """By Hall and Sheather's rule, for a sample of this size."""
     z = _NORMAL.inv_cdf(quantile)
     shape = 1.5 * _NORMAL.pdf(z) ** 2 / (2 * z**2 + 1)
     reach = (_NORMAL.inv_cdf(0.975) ** 2 * shape / size) ** (1 / 3)

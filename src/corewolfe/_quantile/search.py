@@ -66,9 +66,9 @@ def held_out_losses(
     weights = np.ones(len(problem._y)) if problem._weights is None else problem._weights
     # A fold with no weight on one side has nothing to say.
     usable = [k for k, (n, held) in enumerate(folds) if weights @ n > 0 and weights[held].any()]
-    responses = _within_reach(problem._y)
     if not usable:
         raise ValueError("no fold has weight both in its training rows and in its held-out ones")
+    responses = _within_reach(problem._y)
 
     def path(
         task: tuple[int, float], asked: Request

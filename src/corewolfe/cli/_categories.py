@@ -12,7 +12,7 @@ from corewolfe._data.arrays import Indices, Matrix
 from corewolfe._data.frames import listing
 from corewolfe.cli._classes import plain
 from corewolfe.io._dataset import Dataset
-from corewolfe.io._spelling import is_number, number_in
+from corewolfe.io._spelling import is_number, number_in, two_alike
 
 #: The values of each such column, by its place among the columns in use.
 Categories = Mapping[int, Sequence[str]]
@@ -27,8 +27,8 @@ def find_categories(data: Dataset, used: Sequence[int], columns: Sequence[int]) 
         if column not in used:
             raise ValueError(f"--categorical names {name!r}, which is not among the features")
         values = found[used.index(column)] = sorted(set(values_in(data, column)[0]), key=_in_order)
-        pairs = pairwise(sorted(values, key=lambda value: str(_gist(value))))
-        if alike := next((pair for pair in pairs if _gist(pair[0]) == _gist(pair[1])), None):
+        equal = (pair for pair in pairwise(values) if _meaning(pair[0]) == _meaning(pair[1]))
+        if alike := two_alike(values) or next(equal, None):
             data.warn(f"column {name} has {alike[0]!r} and {alike[1]!r}, as two categories")
         if 2 * len(values) > max(data.height, 20):
             data.warn(
@@ -120,11 +120,6 @@ def _as_stored(value: str) -> str:
 def _meaning(value: str) -> float | str:
     number = number_in(value) if is_number(value) else None
     return value if number is None else number
-
-
-def _gist(value: str) -> float | str:
-    """What two spellings of one value would share."""
-    return _meaning(unicodedata.normalize("NFKC", value).casefold().rstrip("."))
 
 
 def _in_order(value: str) -> tuple[bool, float | str, str]:
