@@ -52,7 +52,7 @@ target_precompile_headers(corewolfe PRIVATE
 # Eigen is private to two files, so nothing of it is installed or needed by consumers.
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 target_link_libraries(corewolfe PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
-set_source_files_properties(cpp/src/cholesky/ordering.cpp cpp/src/pca/factorisations.cpp
+set_source_files_properties(cpp/src/cholesky/ordering.cpp cpp/src/matrix/symmetric.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 find_package(Threads REQUIRED)
 target_link_libraries(corewolfe PRIVATE Threads::Threads)

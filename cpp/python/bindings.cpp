@@ -71,6 +71,8 @@ py::array_t<Field> column_of(const std::vector<Progress>& history, Field Progres
     return column;
 }
 
+}  // namespace
+
 py::object to_sparse(const SparseVector& flat, Index cols) {
     const Index rows = flat.size / cols;
     std::vector<Index> starts(rows + 1);
@@ -95,8 +97,6 @@ SparseVector sparse_attribute(const py::handle& result, const char* name) {
     for (Index k = 0; k < data.size(); ++k) flat.push(row.at(k) * cols + col.at(k), data.at(k));
     return flat;
 }
-
-}  // namespace
 
 py::array_t<double> to_dense(const SparseVector& vector) {
     // NumPy's zeros are untouched pages, which a long sparse vector mostly leaves so.

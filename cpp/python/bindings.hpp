@@ -70,7 +70,10 @@ py::dict dense_fields(const Result& result);
 /// Reads `x`, `dual` and `iterations` from a result whose vectors are dense.
 void read_warm_start(const py::handle& source, Result& result);
 
-/// Likewise, for `x` and `dual` that are CSR matrices of this many columns.
+/// A CSR matrix of this many columns, and the other way. Entry (i, j) is at `i * cols + j`.
+py::object to_sparse(const SparseVector& flat, Index cols);
+SparseVector sparse_attribute(const py::handle& result, const char* name);
+/// The common fields, with `x` and `dual` that are CSR matrices of this many columns.
 py::dict sparse_fields(const Result& result, Index cols);
 void read_sparse_warm_start(const py::handle& source, Result& result);
 
@@ -88,6 +91,7 @@ Outcome solve_requested(const Problem& problem, const py::object& arguments, con
 
 void bind_median(py::module_& module);
 void bind_balance(py::module_& module);
+void bind_completion(py::module_& module);
 void bind_composite(py::module_& module);
 void bind_cut(py::module_& module);
 void bind_pca(py::module_& module);

@@ -24,6 +24,7 @@ PYBIND11_MODULE(_core, module) {
     bind_composite(module);
     bind_cut(module);
     bind_pca(module);
+    bind_completion(module);
     bind_partitioned(module);
     bind_io(module);
 }

@@ -16,6 +16,7 @@ from corewolfe._balance import BalancedDevelopment, BalanceResult
 from corewolfe._base.methods import Corrective, FrankWolfe, Smoothing
 from corewolfe._base.proof import VerificationError
 from corewolfe._base.result import ConvergenceWarning, History, Progress, Result, Status
+from corewolfe._completion import CompletionResult, MatrixCompletion
 from corewolfe._composite import (
     Box,
     CappedSimplex,
@@ -50,6 +51,7 @@ __all__ = [
     "Box",
     "CVaR",
     "CappedSimplex",
+    "CompletionResult",
     "Composite",
     "CompositeResult",
     "ConvergenceWarning",
@@ -68,6 +70,7 @@ __all__ = [
     "LInfNorm",
     "Linear",
     "LinearOracle",
+    "MatrixCompletion",
     "MaxAffine",
     "MedianResult",
     "Medians",

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "corewolfe/balance.hpp"
+#include "corewolfe/completion.hpp"
 #include "corewolfe/composite.hpp"
 #include "corewolfe/cut.hpp"
 #include "corewolfe/median.hpp"

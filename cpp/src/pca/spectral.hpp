@@ -3,20 +3,9 @@
 
 #include <vector>
 
-#include "matrix/block.hpp"
+#include "matrix/symmetric.hpp"
 
 namespace corewolfe::pca {
-
-/// Highest first, with a vector in each row.
-struct Eigenpairs {
-    std::vector<double> values;
-    Block vectors;
-};
-
-// factorisations.cpp, the only file that uses Eigen.
-Eigenpairs all_eigenpairs(const Block& matrix);
-/// Whether Cholesky's method gets through `level * I - matrix`.
-bool is_below(const Block& matrix, double level);
 
 /// Appends the part of `vector` that the orthonormal rows of `basis` lack, if there is any.
 void extend_basis(Block& basis, std::span<const double> vector, const Context& context);

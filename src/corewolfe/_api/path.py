@@ -18,12 +18,14 @@ def path(
     rho: ArrayLike | None = None,
     quantile: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
+    radius: ArrayLike | None = None,
     **settings: Any,
 ) -> list[ResultT]:
     """Solve for each of the values given, in order, each from the last result.
 
-    `C` and `R` are for an `L1SVM`, `rho` for a `SparsePCA`, and `quantile` and `alpha` for a
-    `QuantileRegression`. They replace the problem's own value. Other keywords go to `solve`.
+    `C` and `R` are for an `L1SVM`, `rho` for a `SparsePCA`, `quantile` and `alpha` for a
+    `QuantileRegression`, and `radius` for a `MatrixCompletion`. They replace the problem's own
+    value. Other keywords go to `solve`.
 
     Examples
     --------
@@ -33,10 +35,10 @@ def path(
     [0.4, 1.0]
     """
     check_problem(problem)
-    named = {"C": C, "R": R, "rho": rho, "quantile": quantile, "alpha": alpha}
+    named = {"C": C, "R": R, "rho": rho, "quantile": quantile, "alpha": alpha, "radius": radius}
     given = {name: values for name, values in named.items() if values is not None}
     if len(given) != 1:
-        raise ValueError("give exactly one of C, R and rho, or of quantile and alpha")
+        raise ValueError("give exactly one of C, R and rho, or of quantile, alpha and radius")
     ((name, values),) = given.items()
     first = settings.pop("warm_start", None)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from corewolfe._balance import BalancedDevelopment
 from corewolfe._base.problem import Problem
+from corewolfe._completion import MatrixCompletion
 from corewolfe._composite import Composite
 from corewolfe._cut import MultiwayCut
 from corewolfe._median import GeometricMedian
@@ -22,5 +23,6 @@ PROBLEMS: dict[str, type[Problem[Any]]] = {
         Composite,
         MultiwayCut,
         SparsePCA,
+        MatrixCompletion,
     )
 }

@@ -48,9 +48,9 @@ def solve(
         For example an `L1SVM`.
     method : Corrective, FrankWolfe or Smoothing
     tol : float, optional
-        The relative gap to reach, by default 1e-6, and 1e-4 for cuts and sparse PCA.
-        An objective that is zero, up to the rounding of evaluating it at the returned point,
-        converges too.
+        The relative gap to reach, by default 1e-6, and 1e-4 for cuts, sparse PCA and matrix
+        completion. An objective that is zero, up to the rounding of evaluating it at the returned
+        point, converges too.
     max_iter : int, optional
         The default is finite, and depends on the method.
     time_limit : float, optional

@@ -21,7 +21,7 @@ __all__ = ["main"]
 # A command is the module of its name in this package. Not every problem has one.
 _COMMANDS = {
     name: import_module(f"{__name__}._{name}")
-    for name in ("demo", *PROBLEMS, "segment", "predict")
+    for name in ("demo", *PROBLEMS, "complete", "segment", "predict")
     if find_spec(f"{__name__}._{name}")
 }
 _BAD_INPUT = 2

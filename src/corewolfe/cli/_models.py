@@ -1,4 +1,4 @@
-"""A linear model to predict with, from a saved result or from its table of weights."""
+"""A model to predict with, from a saved result or from its table of weights."""
 
 import zipfile
 from pathlib import Path
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corewolfe._api.load import load_with_notes
+from corewolfe._completion import CompletionResult
 from corewolfe._data.arrays import Vector
 from corewolfe._data.frames import are_made_up
 from corewolfe._data.source import blaming
@@ -36,17 +37,25 @@ class Model(NamedTuple):
     quantiles: Vector | None = None
 
 
-def read_model(file: str) -> Model:
+class Completed(NamedTuple):
+    result: CompletionResult
+    #: Those of the table that it was fitted to.
+    headings: list[str] | None
+
+
+def read_model(file: str) -> Model | Completed:
     # The first release saved a result under any name but .csv.
     if is_table(file) and not (Path(file).is_file() and zipfile.is_zipfile(file)):
         data = read_dataset(file, Reading(adjustable=False), SVM_HEADINGS)
         with blaming(file):
             return _from_table(data)
     result, notes = load_with_notes(file)
+    if isinstance(result, CompletionResult):
+        return Completed(result, notes.get("headings"))
     if not isinstance(result, SVMResult | QuantileResult):
         raise ValueError(
             f"{file}: it holds a {type(result).__name__}, "
-            "and only an SVM predicts, or a quantile regression"
+            "and only an SVM predicts, or a quantile regression or a completed matrix"
         )
     if not notes and result.feature_names is not None and not are_made_up(result.feature_names):
         notes = {"named": True, "features": result.feature_names.tolist()}

@@ -1,11 +1,11 @@
-"""Predict for new examples with a saved SVM or quantile regression."""
+"""Predict for new examples with a saved SVM, quantile regression or completed matrix."""
 
 import json
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,22 +14,32 @@ from corewolfe._data.source import blaming
 from corewolfe._quantile.result import uncrossed_scores
 from corewolfe._svm.result import labels_of
 from corewolfe.cli._classes import plain
+from corewolfe.cli._complete import names_in
 from corewolfe.cli._examples import accuracy, read_for_model
 from corewolfe.cli._files import ending, write_table, write_text
-from corewolfe.cli._models import read_model
+from corewolfe.cli._models import Completed, Model, read_model
 from corewolfe.cli._output import say, say_cells
 from corewolfe.cli._reading import add_reading_arguments, reading_of
+from corewolfe.io._entries import read_places
 from corewolfe.io._reading import Note
 
 EXAMPLE = "corewolfe predict patients.model new.csv --scores"
 ENDINGS = (".json",)
 
 
+class _Predictions(NamedTuple):
+    table: dict[str, Any]
+    #: For JSON.
+    record: dict[str, Any]
+    #: Whether the terminal gets the predictions alone.
+    bare: bool
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help="from the --output of svm or quantile, or result.save"
+        "model", metavar="MODEL", help="from the --output of svm, quantile or complete, or result.save"
     )
-    parser.add_argument("file", metavar="FILE", help="examples in rows")
+    parser.add_argument("file", metavar="FILE", help="examples in rows, or lines of a row and a column")
     parser.add_argument(
         "--label", metavar="COLUMN", help="a column of true labels, to report the accuracy"
     )
@@ -42,7 +52,37 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    coef, intercept, classes, notes, quantiles = read_model(arguments.model)
+    model = read_model(arguments.model)
+    table, record, bare = (
+        _of_entries(model, arguments) if isinstance(model, Completed) else _of_examples(model, arguments)
+    )
+    rows = zip(*table.values(), strict=True)
+    if ending(arguments.output) == ".json":
+        write_text(arguments.output, json.dumps(record) + "\n")
+    elif arguments.output:
+        write_table(arguments.output, list(table), rows)
+    if arguments.json:
+        print(json.dumps(record))
+    elif not arguments.output and bare:
+        say(*map(str, record["predictions"]))
+    elif not arguments.output:
+        say_cells(list(table), *rows)
+    return 0
+
+
+def _of_entries(model: Completed, arguments: Namespace) -> _Predictions:
+    if arguments.label:
+        raise ValueError("--label is for a classifier or a regression, not a completed matrix")
+    names = names_in(model.result)
+    rows, columns = read_places(arguments.file, reading_of(arguments), names, model.headings)
+    values = model.result.predict(rows, columns).tolist()
+    table = {"row": names[0][rows].tolist(), "column": names[1][columns].tolist(), "value": values}
+    record = {"predictions": values, "rows": table["row"], "columns": table["column"]}
+    return _Predictions(table, record, bare=False)
+
+
+def _of_examples(model: Model, arguments: Namespace) -> _Predictions:
+    coef, intercept, classes, notes, quantiles = model
     reading = reading_of(arguments)
     if notes.get("first_index") == 0:
         reading = replace(reading, zero_based=True)
@@ -76,17 +116,5 @@ def run(arguments: Namespace) -> int:
             except ValueError as error:
                 # Files for prediction often carry a placeholder for the label.
                 warnings.warn(f"no accuracy: {error}", stacklevel=1)
-    rows = zip(*table.values(), strict=True)
-    if ending(arguments.output) == ".json":
-        write_text(arguments.output, json.dumps(record) + "\n")
-    elif arguments.output:
-        write_table(arguments.output, list(table), rows)
-    if arguments.json:
-        print(json.dumps(record))
-    elif not arguments.output and (
-        arguments.scores or examples.kept is not None or predicted.ndim == 2
-    ):
-        say_cells(list(table), *rows)
-    elif not arguments.output:
-        say(*map(str, labels))
-    return 0
+    bare = not arguments.scores and examples.kept is None and predicted.ndim == 1
+    return _Predictions(table, record, bare)

@@ -12,9 +12,8 @@ from corewolfe._data.source import blaming
 from corewolfe.io import _headings as headings
 from corewolfe.io._dataset import Columns, Dataset
 from corewolfe.io._formats import read_dataset
-from corewolfe.io._nodes import Name, Numbered, in_order, number_names
+from corewolfe.io._nodes import Name, Numbered, in_order, named_in
 from corewolfe.io._reading import Reading
-from corewolfe.io._spelling import two_alike
 
 # Seconds and milliseconds since 1970, from 1990 to 2050.
 _TIMES = (6.3e8, 2.6e9), (6.3e11, 2.6e12)
@@ -109,20 +108,6 @@ def _warn_of_pandas_numbers(data: Dataset, of_edges: bool) -> None:
         data.warn("column 1 is taken for nodes; if it numbers the rows, give --ignore 1")
 
 
-def _numbered(data: Dataset, columns: list[int]) -> Numbered:
-    assert data.table is not None
-    names = number_names(data.table, columns)
-    if names.merged:
-        data.warn("{!r} and {!r} are taken for the same name".format(*names.merged))
-    if names.slip:
-        data.warn(f"{names.slip!r} is taken for a name; mend it if it is a mistyped number")
-    if isinstance(names.keys[-1], str) and (pair := two_alike(map(str, names.keys))):
-        data.warn(
-            "{!r} and {!r} are taken to differ; spell them alike if they are one".format(*pair)
-        )
-    return names
-
-
 def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbered]:
     """Each node's label, how the nodes were typed, and the labels."""
     rest = _columns_of(data)
@@ -143,7 +128,7 @@ def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbe
         if len(rest) > 2:
             data.warn(f"column {data.name_of(label[0])} is taken for the labels; head them 'label'")
     _warn_of_pandas_numbers(data, of_edges=False)
-    nodes, labels = _numbered(data, node), _numbered(data, label)
+    nodes, labels = named_in(data, node), named_in(data, label)
     known: dict[Name, Name] = {}
     for row, (i, k) in enumerate(np.c_[nodes.codes, labels.codes].tolist()):
         if (first := known.setdefault(nodes.keys[i], labels.keys[k])) != labels.keys[k]:
@@ -189,7 +174,7 @@ def _as_matrix(data: Dataset, weight: str | None, first: int) -> tuple[Matrix, N
         matrix = (matrix != 0).astype(float)
     if not named:
         return matrix, Numbered(np.empty(0, np.int32), list(range(first, first + data.width)), {})
-    nodes = _numbered(data, [names])
+    nodes = named_in(data, [names])
     if len(nodes.keys) != data.height:
         raise ValueError("two of its rows have the same name")
     order = nodes.codes[:, 0].argsort()
@@ -224,7 +209,7 @@ def _as_edges(data: Dataset, weight: str | None) -> tuple[Matrix, Numbered]:
         )
     _warn_of_pandas_numbers(data, of_edges=True)
     data.drop_missing(ends, column)
-    nodes = _numbered(data, sorted(ends))
+    nodes = named_in(data, sorted(ends))
     weights = np.ones(data.height) if column is None else _weights(data, column)
     if unsure and column is not None and not data.reading.columns:
         _warn_of_weights(data, column, weights, [k for k in others if k != column])

@@ -24,6 +24,8 @@ ENDS = [
 EDGE_NUMBER = re.compile(r"(edge|link)[ _]?(id|index|key|no\.?)|eid")
 WEIGHT = re.compile(r"(edge[ _]?)?(weights?|w|wt|capacity|strength|similarity|count|value)")
 
+ENTRY = re.compile(r"(value|rating|score|star|entry|grade)s?")
+
 PRICE = re.compile(r"(unit[ _])?(price|cost)s?([\W_].*)?")
 LEAST = re.compile(r"(min|minimum|lower|amount|required|requirements?|needs?)([\W_].*)?")
 MOST = re.compile(r"(.*[\W_])?(max|maximum|maxima|upper|ub|at most|ceiling)([\W_].*)?")

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corewolfe import _core
-from corewolfe.io._spelling import is_number, is_word
+from corewolfe.io._dataset import Dataset
+from corewolfe.io._spelling import is_number, is_word, two_alike
 from corewolfe.io._table import Table, columns_of
 
 Name: TypeAlias = int | str
@@ -37,6 +38,21 @@ def in_order(keys: set[Name]) -> list[Name]:
     return sorted(keys, key=lambda key: (isinstance(key, str), key))
 
 
+def named_in(data: Dataset, columns: list[int]) -> Numbered:
+    """The names in these columns, with a warning of any that may be mistyped."""
+    assert data.table is not None
+    names = number_names(data.table, columns)
+    if names.merged:
+        data.warn("{!r} and {!r} are taken for the same name".format(*names.merged))
+    if names.slip:
+        data.warn(f"{names.slip!r} is taken for a name; mend it if it is a mistyped number")
+    if isinstance(names.keys[-1], str) and (pair := two_alike(map(str, names.keys))):
+        data.warn(
+            "{!r} and {!r} are taken to differ; spell them alike if they are one".format(*pair)
+        )
+    return names
+
+
 def number_names(table: Table, columns: Sequence[int]) -> Numbered:
     cells = columns_of(table.cells, columns)
     if table.wordy.isdisjoint(columns):
@@ -47,7 +63,7 @@ def number_names(table: Table, columns: Sequence[int]) -> Numbered:
             return Numbered(codes, distinct.tolist(), {})
     distinct, codes = _renumbered(cells.view(np.int64) - _core.word_bits)
     spellings = table.spell((distinct + _core.word_bits).view(np.float64))
-    keys = list(map(_key_of, spellings))
+    keys = list(map(key_of, spellings))
     for k, column in enumerate(columns):
         _check_names(table, column, spellings, codes[:, k])
     ordered, first = in_order(set(keys)), dict[Name, str]()
@@ -86,7 +102,7 @@ def _check_names(table: Table, column: int, spellings: list[str], codes: NDArray
         raise table.error(row, column, f"{cell[:40]!r} is not a whole number")
 
 
-def _key_of(spelling: str) -> Name:
+def key_of(spelling: str) -> Name:
     if _WHOLE.fullmatch(spelling):
         return int(spelling.split(".")[0])
     return unicodedata.normalize("NFC", spelling)

@@ -1,9 +1,9 @@
+#include "matrix/symmetric.hpp"
+
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
-#include "pca/spectral.hpp"
-
-namespace corewolfe::pca {
+namespace corewolfe {
 namespace {
 
 /// The matrix is symmetric, so its rows serve as Eigen's columns.
@@ -26,6 +26,12 @@ Eigenpairs all_eigenpairs(const Block& matrix) {
     return pairs;
 }
 
+double top_eigenvalue(const Block& matrix) {
+    return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(copy_of(matrix), Eigen::EigenvaluesOnly)
+        .eigenvalues()
+        .maxCoeff();
+}
+
 bool is_below(const Block& matrix, double level) {
     Eigen::MatrixXd gap = -copy_of(matrix);
     gap.diagonal().array() += level;
@@ -33,4 +39,4 @@ bool is_below(const Block& matrix, double level) {
     return factor.info() == Eigen::Success && gap.diagonal().allFinite();
 }
 
-}  // namespace corewolfe::pca
+}  // namespace corewolfe

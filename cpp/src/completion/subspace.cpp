@@ -1,0 +1,103 @@
+#include "completion/subspace.hpp"
+
+#include <utility>
+
+#include "completion/tall.hpp"
+
+namespace corewolfe::completion {
+
+void Subspace::start(const Atoms& atoms, std::span<const double> y) {
+    rank_ = std::ssize(atoms.weights);
+    Block probes(entries_.height(), 0);
+    add_arbitrary_columns(probes, round_up(rank_ + spare_, kWidthStep) - rank_, 0);
+    Block spare(entries_.width(), probes.cols());
+    entries_.add_to_right(y, 1, probes, spare, context_);
+
+    Factors x{atoms.left.clone(), atoms.right.clone(), dot(atoms.weights, atoms.weights)};
+    scale_columns(x.right, atoms.weights);
+    x.right.append_columns(spare);
+    x.left.resize(x.left.rows(), x.right.cols());
+    decompose(x.right);
+    x_ = std::make_shared<Factors>(std::move(x));
+}
+
+void Subspace::decompose(const Block& right) {
+    // A Gram matrix cannot tell shorter directions apart.
+    constexpr double kShortest = 1e-15;
+    pairs_ = all_eigenpairs(overlaps(right, right, context_));
+    const double floor = std::max(kShortest * pairs_.values[0], std::numeric_limits<double>::min());
+    lengths_.clear();
+    for (const double value : pairs_.values) lengths_.push_back(std::sqrt(std::max(value, floor)));
+}
+
+Block Subspace::scaled_vectors(std::span<const double> factors) const {
+    Block columns = pairs_.vectors.transposed();
+    scale_columns(columns, factors);
+    return columns;
+}
+
+Index Subspace::next_width(bool may_grow) const {
+    const bool full = rank_ >= width();
+    const auto growth = static_cast<Index>(full ? kGrowth * static_cast<double>(width()) : 0);
+    Index wanted = round_up(rank_ + std::max(spare_, growth), kWidthStep);
+    // A rank that wavers must not take the spare directions with it.
+    if (wanted + kWidthStep == width() || (wanted > width() && !may_grow)) wanted = width();
+    return std::min(wanted, entries_.height());
+}
+
+/// The matrix that takes the singular values to their projection on the ball.
+Block Subspace::shrinkage() {
+    std::vector<double> kept = lengths_;
+    binds_ = norm_1(kept) > radius_;
+    if (binds_) {
+        scale(kept, 1 / radius_);
+        project_on_simplex(kept);
+        scale(kept, radius_);
+    }
+    rank_ = std::ssize(kept) - std::ranges::count(kept, 0.0);
+    for (std::size_t k = 0; k < kept.size(); ++k) kept[k] /= lengths_[k];
+    return product(scaled_vectors(kept), pairs_.vectors, context_);
+}
+
+double Subspace::project(std::span<const double> y, double step, bool may_grow) {
+    const Factors& last = *x_;
+    std::vector<double> inverses;
+    std::vector<double> reaches;
+    for (Index k = 0; k < width(); ++k) {
+        inverses.push_back(1 / lengths_[k]);
+        reaches.push_back(pairs_.values[k] / lengths_[k]);
+    }
+    dual_images_ =
+        product(entries_.times(y, last.right, context_), scaled_vectors(inverses), context_);
+    Block images = product(last.left, scaled_vectors(reaches), context_);
+    for (Index i = 0; i < images.rows(); ++i) add_scaled(images.row(i), -step, dual_images_.row(i));
+
+    Block basis = images.clone();
+    const Index wanted = next_width(may_grow);
+    basis.resize(basis.rows(), norm_inf(pairs_.values) > 0 ? std::min(wanted, width()) : 0);
+    add_arbitrary_columns(basis, wanted - basis.cols(), ++steps_);
+    basis = orthonormal(std::move(basis), context_);
+
+    const Block carried = overlaps(last.left, basis, context_);
+    // The old right factor's overlaps with the new one, found on the short side.
+    const Block shared =
+        product(scaled_vectors(lengths_), overlaps(images, basis, context_), context_);
+    Block right = product(last.right, carried, context_);
+    entries_.add_to_right(y, -step, basis, right, context_);
+    decompose(right);
+
+    const Block shrink = shrinkage();
+    Factors next{product(basis, shrink, context_), std::move(right)};
+    const Block kept = product(shrink, scaled_vectors(lengths_), context_);
+    next.squared_norm = inner_product(kept, kept);
+    const double moved =
+        squared_distance(last, next, inner_product(product(carried, shrink, context_), shared));
+    x_ = std::make_shared<Factors>(std::move(next));
+    return moved;
+}
+
+double Subspace::estimate_norm_of_dual() const {
+    return std::sqrt(top_eigenvalue(overlaps(dual_images_, dual_images_, context_)));
+}
+
+}  // namespace corewolfe::completion

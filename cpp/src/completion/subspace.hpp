@@ -1,0 +1,57 @@
+// The projection on the nuclear-norm ball, within a subspace that follows the iterate.
+#pragma once
+
+#include "completion/entries.hpp"
+#include "completion/factors.hpp"
+#include "completion/tuning.hpp"
+#include "matrix/symmetric.hpp"
+
+namespace corewolfe::completion {
+
+/// With X the iterate and Y the dual, a step projects Z = X - t Y. That is low rank plus sparse, so
+/// one round of subspace iteration from X's own row space finds a basis U of its leading left
+/// vectors. The projection of U U'Z is exact, so every iterate is in the ball. Its right factor is
+/// Z'U as it stands: the rotations all go to the left one, which is the shorter.
+class Subspace {
+public:
+    Subspace(const Entries& entries, double radius, Context& context)
+        : entries_(entries), radius_(radius), context_(context) {}
+
+    void start(const Atoms& atoms, std::span<const double> y);
+    /// `may_grow` allows a wider subspace. Returns the squared distance that the iterate moved.
+    double project(std::span<const double> y, double step, bool may_grow);
+    /// After a direction was found that the subspace had missed.
+    void widen() { spare_ = std::min(2 * spare_, 4 * kSpareColumns + rank_); }
+
+    /// Y's largest singular value on the row space from which the last step started. It is never
+    /// over the true one.
+    [[nodiscard]] double estimate_norm_of_dual() const;
+
+    [[nodiscard]] const FactorsPtr& x() const { return x_; }
+    [[nodiscard]] Index rank() const { return rank_; }
+    [[nodiscard]] Index width() const { return x_->right.cols(); }
+    /// Whether the ball held the last step back.
+    [[nodiscard]] bool binds() const { return binds_; }
+
+private:
+    [[nodiscard]] Index next_width(bool may_grow) const;
+    void decompose(const Block& right);
+    /// The eigenvectors, each times its factor, as columns.
+    [[nodiscard]] Block scaled_vectors(std::span<const double> factors) const;
+    [[nodiscard]] Block shrinkage();
+
+    const Entries& entries_;
+    double radius_;
+    Context& context_;
+    FactorsPtr x_;
+    // Of the right factor's Gram matrix, with their roots.
+    Eigenpairs pairs_;
+    std::vector<double> lengths_;
+    Block dual_images_;  // Y times the row space's orthonormal basis.
+    Index rank_ = 0;
+    Index spare_ = kSpareColumns;
+    bool binds_ = true;
+    std::uint64_t steps_ = 0;
+};
+
+}  // namespace corewolfe::completion

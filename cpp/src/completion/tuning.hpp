@@ -1,0 +1,50 @@
+// The constants of matrix completion, with their reasons.
+#pragma once
+
+#include "corewolfe/views.hpp"
+
+namespace corewolfe::completion {
+
+// The subspace.
+
+/// Directions beyond the rank, in which new atoms are found. With fewer they are found late.
+inline constexpr Index kSpareColumns = 5;
+/// Widths are multiples of this, since the kernels work on whole vectors in any case.
+inline constexpr Index kWidthStep = 4;
+/// A full subspace grows by this share. More overshoots the rank while the dual is still rough.
+inline constexpr double kGrowth = 0.25;
+/// Inside the ball nothing limits the rank, so it grows only once a step leaves this much loss.
+inline constexpr double kSlowFit = 0.9;
+
+// The steps.
+
+/// The first primal step, as a share of a usual entry times the root of a usual dual boost.
+inline constexpr double kFirstStep = 0.3;
+/// The product of the two steps follows what the last move would have allowed, within these
+/// factors. It rises slowly, since one move says little of the next.
+inline constexpr double kFastestRise = 1.05;
+inline constexpr double kFastestFall = 0.7;
+/// The steps are balanced after epochs of at least this many steps, and this share of all so far.
+inline constexpr Index kShortestEpoch = 10;
+inline constexpr double kEpochShare = 0.3;
+inline constexpr double kMostRebalanced = 10;
+/// A squared distance comes from squared norms, and under this share of them is only rounding.
+inline constexpr double kResolved = 1e-13;
+
+// The proof.
+
+/// Its triangle takes 576 MB for this many rows. More are allowed while it takes at most 64 bytes
+/// for each seen entry, as the rest of a solve does. `verify` has the same rule.
+inline constexpr Index kAlwaysFactored = 12'000;
+inline constexpr double kFactoredPerRootOfEntries = 4;
+/// A proof is made whenever the steps' work has grown by this factor, so that a solve that is
+/// stopped has a recent one, and they take a small part of the time.
+inline constexpr double kWorkBetweenProofs = 4;
+/// In nanoseconds by the cost model. A proof that is this quick is made even after a time limit.
+inline constexpr double kQuickProof = 1.5e8;
+/// A residual counts for at most this many typical entries when the gap is judged.
+inline constexpr double kFarResidual = 64;
+/// A fit is exact if it misses by this share of a typical entry. `verify` allows ten times as much.
+inline constexpr double kExactFit = 1e-10;
+
+}  // namespace corewolfe::completion
