@@ -124,7 +124,10 @@ std::vector<double> Entries::taken_from(const SparseVector& flat) const {
 }
 
 Chunks Entries::chunks(Index factor_width) const {
-    return Chunks::of(width(), (count() / width() + 1) * factor_width);
+    // A run meets each row of a large left factor this often, to repay loading it.
+    constexpr Index kMeetings = 8;
+    const Index per_column = count() / width() + 1;
+    return Chunks::of(width(), per_column * factor_width, kMeetings * height() / per_column + 1);
 }
 
 Columns Entries::columns(Index begin, Index end, const Block& left, const Block& right) const {

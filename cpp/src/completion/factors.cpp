@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "completion/tall.hpp"
-#include "completion/tuning.hpp"
 #include "matrix/symmetric.hpp"
 
 namespace corewolfe::completion {
@@ -28,7 +27,8 @@ void make_rows_orthogonal(Block& rows, Block& turns, double floor, Context& cont
             for (Index l = 0; l < k; ++l) {
                 const double overlap = dot(rows.row(l), rows.row(k));
                 if (std::min(squares[k], squares[l]) <= floor * floor ||
-                    std::abs(overlap) <= kOrthogonal * std::sqrt(squares[k]) * std::sqrt(squares[l]))
+                    std::abs(overlap) <=
+                        kOrthogonal * std::sqrt(squares[k]) * std::sqrt(squares[l]))
                     continue;
                 const double angle = std::atan(2 * overlap / (squares[k] - squares[l])) / 2;
                 rotate(rows.row(l), rows.row(k), std::cos(angle), std::sin(angle));
@@ -49,19 +49,8 @@ Block rows_at(const Block& matrix, std::span<const Index> rows) {
 
 }  // namespace
 
-double squared_distance(const Factors& a, const Factors& b, double inner_product) {
-    const double distance = a.squared_norm + b.squared_norm - 2 * inner_product;
-    return distance > kResolved * b.squared_norm ? distance : 0;
-}
-
-double squared_distance(const Factors& a, const Factors& b, Context& context) {
-    return squared_distance(
-        a, b,
-        inner_product(overlaps(a.left, b.left, context), overlaps(a.right, b.right, context)));
-}
-
 Atoms Atoms::of(const Factors& factors, double radius, Context& context) {
-    const Block right = orthonormal(factors.right.clone(), context);
+    Block right = orthonormal(factors.right.clone(), context);
     const Block left = product(factors.left, overlaps(factors.right, right, context), context);
     if (left.cols() == 0) return {left.clone(), {}, right.clone()};
 
@@ -83,7 +72,7 @@ Atoms Atoms::of(const Factors& factors, double radius, Context& context) {
     }
     if (const double total = norm_1(weights); total > radius) scale(weights, radius / total);
     return {rows_at(rows, kept).transposed(), std::move(weights),
-            product(right, rows_at(pairs.vectors, kept).transposed(), context)};
+            product(std::move(right), rows_at(pairs.vectors, kept).transposed(), context)};
 }
 
 Block Atoms::weighted_left() const {

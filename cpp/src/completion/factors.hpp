@@ -8,17 +8,12 @@
 
 namespace corewolfe::completion {
 
-/// The matrix left * right'. A step makes new ones, so the best and the latest can share theirs.
+/// The matrix left * right'. The best and the latest iterate share theirs while they are one.
 struct Factors {
     Block left;
     Block right;
-    double squared_norm = 0;
 };
 using FactorsPtr = std::shared_ptr<const Factors>;
-
-/// From the two matrices' inner product. It is zero if rounding hides it.
-double squared_distance(const Factors& a, const Factors& b, double inner_product);
-double squared_distance(const Factors& a, const Factors& b, Context& context);
 
 /// A sum of rank-one atoms, with orthonormal columns and the largest weight first.
 struct Atoms {

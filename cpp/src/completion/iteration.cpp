@@ -1,10 +1,11 @@
 #include "completion/iteration.hpp"
 
-#include <utility>
 #include <sstream>
+#include <utility>
 
 #include "completion/norm.hpp"
 #include "completion/tall.hpp"
+#include "completion/tuning.hpp"
 
 namespace corewolfe::completion {
 namespace {
@@ -48,8 +49,9 @@ Atoms Completion::first_atoms() const {
     const double total = std::max(norm_1(weights), problem_.reach * problem_.unit);
     for (double& weight : weights) weight = weight / total * problem_.reach;
     const bool flipped = entries.transposed;
-    Factors given{used_rows(flipped ? warm_start_->right : warm_start_->left, entries.of_rows, rank),
-                  used_rows(flipped ? warm_start_->left : warm_start_->right, entries.of_columns, rank)};
+    Factors given{
+        used_rows(flipped ? warm_start_->right : warm_start_->left, entries.of_rows, rank),
+        used_rows(flipped ? warm_start_->left : warm_start_->right, entries.of_columns, rank)};
     scale_columns(given.left, weights);
     return Atoms::of(given, problem_.reach, context_);
 }
@@ -64,7 +66,8 @@ std::vector<double> Completion::first_duals() const {
 void Completion::start() { proof_.offer(first_atoms()); }
 
 StepReport Completion::step() {
-    if (!steps_) steps_ = std::make_unique<Steps>(problem_, proof_.atoms(), first_duals(), context_);
+    if (!steps_)
+        steps_ = std::make_unique<Steps>(problem_, proof_.atoms(), first_duals(), context_);
     Steps& steps = *steps_;
     steps.step();
     work_ += steps.cost();
@@ -86,23 +89,22 @@ void Completion::consider_proof(Steps& steps) {
         gap <= kClosingShare * proof_.allowed_gap(tol_) && work_ >= next_closing_proof_;
     const bool routine = work_ >= next_routine_proof_ && gap < proof_.gap() / 2;
     if (closing || routine) {
-        if (prove(!routine) && closing) steps.subspace().widen();
+        prove(!routine);
         if (closing) next_closing_proof_ = work_ + proof_cost_;
         if (routine) next_routine_proof_ = kWorkBetweenProofs * work_;
     }
     least_gap_ = std::min(least_gap_, std::max(0.0, proof_.gap_with(candidate_)));
 }
 
-bool Completion::prove(bool only_to_close) {
+void Completion::prove(bool only_to_close) {
     const double allowed = proof_.allowed_gap(tol_);
     candidate_.norm =
         std::max(candidate_.norm, estimate_norm(problem_.entries, candidate_.duals, context_));
     const double gap = proof_.gap_with(candidate_);
-    if (gap >= proof_.gap() || (only_to_close && gap >= allowed)) return true;
+    if (gap >= proof_.gap() || (only_to_close && gap >= allowed)) return;
     proof_.prove(candidate_, gap < allowed ? kShareOfRoom * (allowed - gap) : kShareOfGap * gap);
     candidate_is_new_ = false;
     beyond_proof_ = gap < allowed && !is_factored(problem_.entries);
-    return proof_.gap() > allowed;
 }
 
 void Completion::end_epoch(Steps& steps) {

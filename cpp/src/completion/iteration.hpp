@@ -25,8 +25,7 @@ private:
     [[nodiscard]] Atoms first_atoms() const;
     [[nodiscard]] std::vector<double> first_duals() const;
     void consider_proof(Steps& steps);
-    /// Returns whether the subspace had missed a direction that matters.
-    bool prove(bool only_to_close);
+    void prove(bool only_to_close);
     void end_epoch(Steps& steps);
 
     const Scaled& problem_;

@@ -13,7 +13,8 @@ namespace {
 std::vector<double> weighted_lengths(const Block& factor, std::span<const double> weights) {
     std::vector<double> lengths(factor.rows());
     for (Index i = 0; i < factor.rows(); ++i) {
-        for (Index k = 0; k < factor.cols(); ++k) lengths[i] += weights[k] * factor(i, k) * factor(i, k);
+        for (Index k = 0; k < factor.cols(); ++k)
+            lengths[i] += weights[k] * factor(i, k) * factor(i, k);
         lengths[i] = std::sqrt(lengths[i]);
     }
     return lengths;
@@ -31,7 +32,8 @@ std::vector<double> spread(const Block& factor, const Entries::Side& side) {
 
 Proof::Proof(const Scaled& problem, Certificate& certificate, Context& context)
     : problem_(problem), entries_(problem.entries), certificate_(certificate), context_(context) {
-    // With duals at the far values alone, a bound could be proven too, but the first step's is better.
+    // With duals at the far values alone, a bound could be proven too, but the first step's is
+    // better.
     if (problem.brought_in > 0) bound_ = -problem.brought_in / problem.unit;
     certificate.set_zero_level(static_cast<double>(entries_.count()) *
                                problem.loss_of(kExactFit * entries_.typical));
@@ -40,6 +42,7 @@ Proof::Proof(const Scaled& problem, Certificate& certificate, Context& context)
 void Proof::offer(FactorsPtr x, const StepSums& sums) {
     if (!(sums.loss <= loss_)) return;
     unsettled_ = std::move(x);
+    atoms_ = {};
     loss_ = sums.loss;
     clipped_loss_ = sums.clipped;
     state();
@@ -85,8 +88,7 @@ StepSums Proof::reached_by(const Atoms& atoms) const {
 
 void Proof::prove(const Candidate& candidate, double slack) {
     const std::vector<double>& y = candidate.duals;
-    const double norm =
-        proven_norm(entries_, y, candidate.norm, slack / problem_.radius, context_);
+    const double norm = proven_norm(entries_, y, candidate.norm, slack / problem_.radius, context_);
     WideSum bound(-problem_.radius * norm);
     for (Index p = 0; p < entries_.count(); ++p) {
         bound.add_product(-y[p], problem_.targets[p]);

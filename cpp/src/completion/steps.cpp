@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "cholesky/analysis.hpp"
+#include "completion/tall.hpp"
+#include "completion/tuning.hpp"
 
 namespace corewolfe::completion {
 
@@ -43,7 +45,8 @@ void Steps::set_boosts() {
     double total = 0;
     entries_.visit([&](Index p, Index i, Index j) {
         const auto seen = static_cast<double>(entries_.starts[j + 1] - entries_.starts[j]);
-        total += boosts_[p] = static_cast<float>(std::max(1.0, 1 / (row_shares[i] + seen / height)));
+        total += boosts_[p] =
+            static_cast<float>(std::max(1.0, 1 / (row_shares[i] + seen / height)));
     });
     safe_product_ = 1 / double{std::ranges::max(boosts_)};
     const auto count = static_cast<double>(entries_.count());
@@ -96,21 +99,25 @@ bool Steps::epoch_is_over() const {
 
 /// The primal step goes half way, in logarithms, to where the two sides' moves weigh the same.
 void Steps::balance(bool gained) {
-    if (anchor_) {
+    Block sketch = subspace_.sketch();
+    if (epoch_start_ > 0) {
         double dual_distance = 0;
         for (Index p = 0; p < entries_.count(); ++p)
-            dual_distance += (duals_[p] - anchor_duals_[p]) * (duals_[p] - anchor_duals_[p]) / boosts_[p];
-        const double distance = squared_distance(*anchor_, *subspace_.x(), context_);
+            dual_distance +=
+                (duals_[p] - anchor_duals_[p]) * (duals_[p] - anchor_duals_[p]) / boosts_[p];
+        for (Index i = 0; i < sketch.rows(); ++i) add_scaled(anchor_.row(i), -1, sketch.row(i));
+        const double distance = inner_product(anchor_, anchor_);
         if (distance > 0 && dual_distance > 0) {
             const double even = std::sqrt(product_ * distance / dual_distance);
-            primal_step_ *= std::clamp(std::sqrt(even / primal_step_), 1 / kMostRebalanced, kMostRebalanced);
+            primal_step_ *=
+                std::clamp(std::sqrt(even / primal_step_), 1 / kMostRebalanced, kMostRebalanced);
         }
     }
     if (!gained) {
         boldness_ /= 2;
         set_product(product_ / 2);
     }
-    anchor_ = subspace_.x();
+    anchor_ = std::move(sketch);
     anchor_duals_ = duals_;
     epoch_start_ = count_;
 }

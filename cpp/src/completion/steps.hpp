@@ -53,7 +53,7 @@ private:
 
     Index count_ = 0;
     Index epoch_start_ = 0;
-    FactorsPtr anchor_;
+    Block anchor_;  // The sketch of the iterate when the epoch began.
     std::vector<double> anchor_duals_;
 };
 

@@ -3,17 +3,19 @@
 #include <utility>
 
 #include "completion/tall.hpp"
+#include "completion/tuning.hpp"
 
 namespace corewolfe::completion {
 
 void Subspace::start(const Atoms& atoms, std::span<const double> y) {
     rank_ = std::ssize(atoms.weights);
     Block probes(entries_.height(), 0);
-    add_arbitrary_columns(probes, round_up(rank_ + spare_, kWidthStep) - rank_, 0);
+    add_arbitrary_columns(probes, round_up(rank_ + kSpareColumns, kWidthStep) - rank_, 0);
     Block spare(entries_.width(), probes.cols());
     entries_.add_to_right(y, 1, probes, spare, context_);
 
-    Factors x{atoms.left.clone(), atoms.right.clone(), dot(atoms.weights, atoms.weights)};
+    Factors x{atoms.left.clone(), atoms.right.clone()};
+    squared_norm_ = dot(atoms.weights, atoms.weights);
     scale_columns(x.right, atoms.weights);
     x.right.append_columns(spare);
     x.left.resize(x.left.rows(), x.right.cols());
@@ -37,9 +39,8 @@ Block Subspace::scaled_vectors(std::span<const double> factors) const {
 }
 
 Index Subspace::next_width(bool may_grow) const {
-    const bool full = rank_ >= width();
-    const auto growth = static_cast<Index>(full ? kGrowth * static_cast<double>(width()) : 0);
-    Index wanted = round_up(rank_ + std::max(spare_, growth), kWidthStep);
+    const auto growth = static_cast<Index>(kSpareShare * static_cast<double>(rank_));
+    Index wanted = round_up(rank_ + std::max(kSpareColumns, growth), kWidthStep);
     // A rank that wavers must not take the spare directions with it.
     if (wanted + kWidthStep == width() || (wanted > width() && !may_grow)) wanted = width();
     return std::min(wanted, entries_.height());
@@ -82,18 +83,26 @@ double Subspace::project(std::span<const double> y, double step, bool may_grow) 
     // The old right factor's overlaps with the new one, found on the short side.
     const Block shared =
         product(scaled_vectors(lengths_), overlaps(images, basis, context_), context_);
-    Block right = product(last.right, carried, context_);
+    Block right = x_.use_count() == 1 ? product(std::move(x_->right), carried, context_)
+                                      : product(last.right, carried, context_);
     entries_.add_to_right(y, -step, basis, right, context_);
     decompose(right);
 
     const Block shrink = shrinkage();
-    Factors next{product(basis, shrink, context_), std::move(right)};
+    x_ = std::make_shared<Factors>(Factors{product(basis, shrink, context_), std::move(right)});
     const Block kept = product(shrink, scaled_vectors(lengths_), context_);
-    next.squared_norm = inner_product(kept, kept);
+    const double before = std::exchange(squared_norm_, inner_product(kept, kept));
     const double moved =
-        squared_distance(last, next, inner_product(product(carried, shrink, context_), shared));
-    x_ = std::make_shared<Factors>(std::move(next));
-    return moved;
+        before + squared_norm_ - 2 * inner_product(product(carried, shrink, context_), shared);
+    return moved > kResolved * squared_norm_ ? moved : 0;
+}
+
+Block Subspace::sketch() const {
+    Block probes(entries_.width(), 0);
+    add_arbitrary_columns(probes, kSketchColumns, 0);
+    // Their entries have a variance of a twelfth.
+    scale_columns(probes, std::vector(kSketchColumns, std::sqrt(12.0 / kSketchColumns)));
+    return product(x_->left, overlaps(x_->right, probes, context_), context_);
 }
 
 double Subspace::estimate_norm_of_dual() const {

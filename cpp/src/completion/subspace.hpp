@@ -3,7 +3,6 @@
 
 #include "completion/entries.hpp"
 #include "completion/factors.hpp"
-#include "completion/tuning.hpp"
 #include "matrix/symmetric.hpp"
 
 namespace corewolfe::completion {
@@ -18,16 +17,18 @@ public:
         : entries_(entries), radius_(radius), context_(context) {}
 
     void start(const Atoms& atoms, std::span<const double> y);
-    /// `may_grow` allows a wider subspace. Returns the squared distance that the iterate moved.
+    /// `may_grow` allows a wider subspace. Returns the squared distance that the iterate moved, or
+    /// zero if rounding hides it.
     double project(std::span<const double> y, double step, bool may_grow);
-    /// After a direction was found that the subspace had missed.
-    void widen() { spare_ = std::min(2 * spare_, 4 * kSpareColumns + rank_); }
 
     /// Y's largest singular value on the row space from which the last step started. It is never
     /// over the true one.
     [[nodiscard]] double estimate_norm_of_dual() const;
 
-    [[nodiscard]] const FactorsPtr& x() const { return x_; }
+    /// A few fixed mixtures of the iterate's columns, which roughly keep its distances to others.
+    [[nodiscard]] Block sketch() const;
+
+    [[nodiscard]] FactorsPtr x() const { return x_; }
     [[nodiscard]] Index rank() const { return rank_; }
     [[nodiscard]] Index width() const { return x_->right.cols(); }
     /// Whether the ball held the last step back.
@@ -43,13 +44,13 @@ private:
     const Entries& entries_;
     double radius_;
     Context& context_;
-    FactorsPtr x_;
+    std::shared_ptr<Factors> x_;
+    double squared_norm_ = 0;
     // Of the right factor's Gram matrix, with their roots.
     Eigenpairs pairs_;
     std::vector<double> lengths_;
     Block dual_images_;  // Y times the row space's orthonormal basis.
     Index rank_ = 0;
-    Index spare_ = kSpareColumns;
     bool binds_ = true;
     std::uint64_t steps_ = 0;
 };

@@ -12,8 +12,10 @@ Chunks runs_of(Index rows, Index order) {
     return Chunks::of(rows, order * order / kProductAdvantage, 64);
 }
 
-void scale_all(Block& matrix, double factor) {
-    for (Index i = 0; i < matrix.rows(); ++i) scale(matrix.row(i), factor);
+Block negated(const Block& matrix) {
+    Block minus(matrix.rows(), matrix.cols());
+    for (Index i = 0; i < matrix.rows(); ++i) add_scaled(minus.row(i), -1, matrix.row(i));
+    return minus;
 }
 
 struct Orthogonaliser {
@@ -52,7 +54,7 @@ Block summed(Index rows, Index cols, Chunks chunks, Index terms, Context& contex
     // Each partial sum should be worth its clearing and adding.
     constexpr Index kTermsPerPart = 16;
     const Index worthwhile = std::min(chunks.size(), terms / kTermsPerPart);
-    std::vector<Block> parts(worthwhile >= 16 ? 8 : (worthwhile >= 4 ? 4 : 1));
+    std::vector<Block> parts(worthwhile >= 64 ? 8 : (worthwhile >= 4 ? 4 : 1));
     for (Block& part : parts) part.resize(rows, cols);
     const Index count = std::ssize(parts);
     // Threads meet after each wave, so that a limit or Ctrl-C is noticed.
@@ -73,14 +75,29 @@ Block summed(Index rows, Index cols, Chunks chunks, Index terms, Context& contex
 }
 
 Block product(const Block& tall, const Block& small, Context& context) {
-    Block negated = small.clone();
-    scale_all(negated, -1);
+    const Block minus = negated(small);
     Block result(tall.rows(), small.cols());
     context.for_each(runs_of(tall.rows(), tall.cols()), [&](Index, Index begin, Index end) {
         context.kernels().subtract_product(
             {end - begin, small.cols(), tall.cols(), tall.row(begin).data(), tall.stride(), 1,
-             negated.data(), negated.stride(), result.row(begin).data(), result.stride()});
+             minus.data(), minus.stride(), result.row(begin).data(), result.stride()});
     });
+    return result;
+}
+
+Block product(Block&& tall, const Block& small, Context& context) {
+    Block result = std::move(tall);
+    if (small.cols() > result.cols()) return product(result, small, context);
+    const Block minus = negated(small);
+    context.for_each(runs_of(result.rows(), result.cols()), [&](Index, Index begin, Index end) {
+        double* const first = result.row(begin).data();
+        const std::vector<double> rows(first, first + (end - begin) * result.stride());
+        std::fill_n(first, rows.size(), 0.0);
+        context.kernels().subtract_product({end - begin, small.cols(), result.cols(), rows.data(),
+                                            result.stride(), 1, minus.data(), minus.stride(), first,
+                                            result.stride()});
+    });
+    result.resize(result.rows(), small.cols());
     return result;
 }
 
@@ -99,9 +116,8 @@ Block overlaps(const Block& a, const Block& b, Context& context) {
             }
         }
     };
-    Block result =
-        summed(a.cols(), b.cols(), runs_of(a.rows(), a.cols()), a.rows(), context, subtract);
-    scale_all(result, -1);
+    Block result = negated(
+        summed(a.cols(), b.cols(), runs_of(a.rows(), a.cols()), a.rows(), context, subtract));
     for (Index k = 0; k < a.cols() && symmetric; ++k) {
         for (Index l = 0; l < k; ++l) result(k, l) = result(l, k);
     }
@@ -128,7 +144,7 @@ Block orthonormal(Block columns, Context& context) {
     for (int round = 0; round < kMostRounds; ++round) {
         const auto [transform, share] =
             orthogonaliser_of(overlaps(columns, columns, context), context);
-        columns = product(columns, transform, context);
+        columns = product(std::move(columns), transform, context);
         if (share > kAccurate) break;
     }
     return columns;

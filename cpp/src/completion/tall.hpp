@@ -14,6 +14,8 @@ Block summed(Index rows, Index cols, Chunks chunks, Index terms, Context& contex
 
 /// tall * small
 Block product(const Block& tall, const Block& small, Context& context);
+/// Likewise, in the storage of `tall` if that is wide enough.
+Block product(Block&& tall, const Block& small, Context& context);
 /// a' * b, which takes about half the work if they are one matrix.
 Block overlaps(const Block& a, const Block& b, Context& context);
 /// The sum of the products of matching entries.

@@ -11,15 +11,15 @@ namespace corewolfe::completion {
 inline constexpr Index kSpareColumns = 5;
 /// Widths are multiples of this, since the kernels work on whole vectors in any case.
 inline constexpr Index kWidthStep = 4;
-/// A full subspace grows by this share. More overshoots the rank while the dual is still rough.
-inline constexpr double kGrowth = 0.25;
+/// A high rank gets this share of itself instead, since the singular values around it are crowded.
+inline constexpr double kSpareShare = 0.25;
 /// Inside the ball nothing limits the rank, so it grows only once a step leaves this much loss.
 inline constexpr double kSlowFit = 0.9;
 
 // The steps.
 
 /// The first primal step, as a share of a usual entry times the root of a usual dual boost.
-inline constexpr double kFirstStep = 0.3;
+inline constexpr double kFirstStep = 1;
 /// The product of the two steps follows what the last move would have allowed, within these
 /// factors. It rises slowly, since one move says little of the next.
 inline constexpr double kFastestRise = 1.05;
@@ -28,6 +28,8 @@ inline constexpr double kFastestFall = 0.7;
 inline constexpr Index kShortestEpoch = 10;
 inline constexpr double kEpochShare = 0.3;
 inline constexpr double kMostRebalanced = 10;
+/// That needs the distance moved only to within a factor of two, which this many columns tell.
+inline constexpr Index kSketchColumns = 8;
 /// A squared distance comes from squared norms, and under this share of them is only rounding.
 inline constexpr double kResolved = 1e-13;
 

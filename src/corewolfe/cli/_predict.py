@@ -37,9 +37,13 @@ class _Predictions(NamedTuple):
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help="from the --output of svm, quantile or complete, or result.save"
+        "model",
+        metavar="MODEL",
+        help="from the --output of svm, quantile or complete, or result.save",
     )
-    parser.add_argument("file", metavar="FILE", help="examples in rows, or lines of a row and a column")
+    parser.add_argument(
+        "file", metavar="FILE", help="examples in rows, or lines of a row and a column"
+    )
     parser.add_argument(
         "--label", metavar="COLUMN", help="a column of true labels, to report the accuracy"
     )
@@ -54,7 +58,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     model = read_model(arguments.model)
     table, record, bare = (
-        _of_entries(model, arguments) if isinstance(model, Completed) else _of_examples(model, arguments)
+        _of_entries(model, arguments)
+        if isinstance(model, Completed)
+        else _of_examples(model, arguments)
     )
     rows = zip(*table.values(), strict=True)
     if ending(arguments.output) == ".json":
