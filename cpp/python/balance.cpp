@@ -18,7 +18,7 @@ public:
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
         const auto read = [](const py::handle& source, BalanceResult& earlier) {
             read_warm_start(source, earlier);
-            earlier.plan = vector_attribute(source, "plan");
+            earlier.plan = vector_of(source.attr("plan"));
         };
         const auto result = solve_requested<BalanceResult>(problem_, arguments, read);
         py::dict fields = dense_fields(result);

@@ -107,8 +107,7 @@ py::array_t<double> to_dense(const SparseVector& vector) {
     return dense;
 }
 
-SparseVector vector_attribute(const py::handle& result, const char* name) {
-    const py::object vector = result.attr(name);
+SparseVector vector_of(const py::object& vector) {
     if (!py::hasattr(vector, "indptr"))
         return SparseVector::from_dense(span_of(vector.cast<Array<double>>()));
     return {vector.attr("shape").cast<py::tuple>()[0].cast<Index>(),
@@ -151,8 +150,8 @@ Request::Request(const py::object& request)
 }
 
 void read_warm_start(const py::handle& source, Result& result) {
-    result.x = vector_attribute(source, "x");
-    result.dual = vector_attribute(source, "dual");
+    result.x = vector_of(source.attr("x"));
+    result.dual = vector_of(source.attr("dual"));
     result.iterations = source.attr("iterations").cast<Index>();
 }
 

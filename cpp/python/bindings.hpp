@@ -42,8 +42,8 @@ py::array_t<Value> to_array(std::vector<Value> values) {
 void check_signals();
 
 py::array_t<double> to_dense(const SparseVector& vector);
-/// The nonzeros of a dense or sparse vector that is an attribute of a Python result.
-SparseVector vector_attribute(const py::handle& result, const char* name);
+/// The nonzeros of a dense or sparse vector.
+SparseVector vector_of(const py::object& vector);
 
 /// A view of a matrix as `_data.arrays.as_matrix` leaves it. It keeps the arrays alive.
 struct HeldMatrix {

@@ -1,6 +1,7 @@
 #include "corewolfe/composite.hpp"
 
 #include <string>
+#include <utility>
 
 #include "bindings.hpp"
 
@@ -21,8 +22,7 @@ public:
     [[nodiscard]] Index size() const override { return size_; }
     [[nodiscard]] SparseVector minimize(std::span<const double> direction) const override {
         const HeldGil held;
-        return SparseVector::from_dense(
-            span_of(call(minimize_, copy_of(direction)).cast<Array<double>>()));
+        return vector_of(call(minimize_, copy_of(direction)));
     }
 
 private:
@@ -47,6 +47,45 @@ Oracle python_oracle(py::handle value, py::handle minorants) {
                     {{slopes.data(k), slopes.data(k) + slopes.shape(1)}, offsets.at(k)});
             return found;
         }};
+}
+
+Smooth python_smooth(py::handle function) {
+    return {[function](std::span<const double> x, std::span<double> gradient) {
+        const HeldGil held;
+        const auto [value, slope] =
+            call(function, copy_of(x)).cast<std::pair<double, Array<double>>>();
+        std::ranges::copy(span_of(slope), gradient.begin());
+        return value;
+    }};
+}
+
+/// Python gives every atom a direction, by which the core asks for it again.
+void read_atoms(const py::handle& source, Result& earlier) {
+    if (source.attr("atoms").is_none()) return;
+    const auto weights = source.attr("atom_weights").cast<Array<double>>();
+    const auto directions = source.attr("atom_directions").cast<Array<double>>();
+    const Index cols = directions.shape(1);
+    earlier.atom_weights.assign(weights.data(), weights.data() + weights.size());
+    earlier.atoms.assign(directions.shape(0), {cols});
+    for (Index k = 0; k < directions.shape(0); ++k)
+        earlier.atom_directions.emplace_back(directions.data(k), directions.data(k) + cols);
+}
+
+void show_atoms(Result& result, py::dict& fields) {
+    if (result.atoms.empty()) return;
+    const Index cols = result.x.size;
+    const Index count = std::ssize(result.atoms);
+    SparseVector flat{count * cols};
+    py::array_t<double> directions({count, cols});
+    for (Index k = 0; k < count; ++k) {
+        const SparseVector& atom = result.atoms[k];
+        for (Index p = 0; p < atom.nonzeros(); ++p)
+            flat.push(k * cols + atom.indices[p], atom.values[p]);
+        std::ranges::copy(std::exchange(result.atom_directions[k], {}), directions.mutable_data(k));
+    }
+    fields["atoms"] = to_sparse(flat, cols);
+    fields["atom_weights"] = to_array(std::move(result.atom_weights));
+    fields["atom_directions"] = directions;
 }
 
 struct HeldDomain {
@@ -78,6 +117,7 @@ public:
     [[nodiscard]] py::dict solve(const py::object& arguments) const {
         const auto read = [](const py::handle& source, Result& earlier) {
             read_warm_start(source, earlier);
+            read_atoms(source, earlier);
             for (const py::handle values : source.attr("multipliers")) {
                 const auto array = values.cast<Array<double>>();
                 earlier.multipliers.emplace_back(array.data(), array.data() + array.size());
@@ -91,6 +131,7 @@ public:
         fields["multipliers"] = py::tuple(multipliers);
         fields["ray"] = result.ray.size > 0 ? py::object(to_dense(result.ray)) : py::none();
         fields["at_bounds"] = to_array(std::move(result.at_bounds));
+        show_atoms(result, fields);
         return fields;
     }
 
@@ -106,6 +147,7 @@ private:
         const auto multiple = given.attr("multiple").cast<double>();
         if (kind == "Oracle")
             return {python_oracle(given.attr("value"), given.attr("minorants")), multiple};
+        if (kind == "Smooth") return {python_smooth(given.attr("value")), multiple};
         const std::span<const double> b = vector(given, "b");
         if (kind == "Linear") return {Linear{b}, multiple};
         const MatrixView a = matrix(given);

@@ -19,7 +19,7 @@ public:
         auto result = solve_requested<MedianResult>(
             problem_, arguments, [](py::handle source, MedianResult& earlier) {
                 read_warm_start(source, earlier);
-                earlier.median = vector_attribute(source, "median").dense();
+                earlier.median = vector_of(source.attr("median")).dense();
             });
         py::dict fields = dense_fields(result);
         fields["median"] = to_array(std::move(result.median));
@@ -45,7 +45,7 @@ py::dict solve_median(const median::Partitioned& problem, const py::object& argu
     const Request request(arguments);
     const bool warm = !request.warm_start.is_none();
     const median::Place earlier =
-        warm ? vector_attribute(request.warm_start, "median").dense() : median::Place{};
+        warm ? vector_of(request.warm_start.attr("median")).dense() : median::Place{};
     MedianResult result = without_gil([&] {
         return problem.solve(pass_through(run), request.settings, warm ? &earlier : nullptr);
     });

@@ -21,7 +21,7 @@ public:
         auto result = solve_requested<PcaResult>(
             problem_, arguments, [](py::handle source, PcaResult& earlier) {
                 read_sparse_warm_start(source, earlier);
-                earlier.component = vector_attribute(source, "component").dense();
+                earlier.component = vector_of(source.attr("component")).dense();
             });
         py::dict fields = sparse_fields(result, std::ssize(result.component));
         fields["component"] = to_array(std::move(result.component));

@@ -16,7 +16,7 @@ using Vector = std::optional<Array<double>>;
 struct QuantileInBlocks : piecewise::Partitioned {};
 
 void read_fit(py::handle source, QuantileResult& earlier) {
-    earlier.x = vector_attribute(source, "x");
+    earlier.x = vector_of(source.attr("x"));
     earlier.intercept = source.attr("intercept").cast<double>();
 }
 
@@ -114,7 +114,7 @@ public:
                 read_fit(source, earlier);
                 // The multipliers are long, and help only a fit that leaves features out.
                 if (penalised_ && earlier.x.nonzeros() < earlier.x.size)
-                    earlier.dual = vector_attribute(source, "dual");
+                    earlier.dual = vector_of(source.attr("dual"));
             }));
     }
 

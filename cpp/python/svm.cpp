@@ -17,7 +17,7 @@ SvmLoss svm_loss(bool squared) { return squared ? SvmLoss::squared_hinge : SvmLo
 struct SvmInBlocks : piecewise::Partitioned {};
 
 void read_classifier(py::handle source, SvmResult& earlier) {
-    earlier.coef = vector_attribute(source, "coef");
+    earlier.coef = vector_of(source.attr("coef"));
     earlier.intercept = source.attr("intercept").cast<double>();
 }
 

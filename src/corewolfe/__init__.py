@@ -35,6 +35,7 @@ from corewolfe._composite import (
     Oracle,
     Product,
     Simplex,
+    Smooth,
     SumOfSquares,
 )
 from corewolfe._core import version as __version__
@@ -84,6 +85,7 @@ __all__ = [
     "Result",
     "SVMResult",
     "Simplex",
+    "Smooth",
     "Smoothing",
     "SparsePCA",
     "Status",

@@ -79,12 +79,19 @@ struct Oracle {
     std::function<std::vector<Minorant>(std::span<const double> x, double eps)> minorants;
 };
 
+/// A convex function with a gradient. It returns its value at x, and fills in the gradient. A
+/// result's `dual` is a minorant, as for an `Oracle`.
+struct Smooth {
+    std::function<double(std::span<const double> x, std::span<double> gradient)> function;
+};
+
 using Objective = std::variant<MaxAffine, LInfNorm, L1Norm, Oracle>;
 
 /// One of the functions that an objective adds up. A result's `dual` has theirs in order, each
 /// times its multiple.
 struct Term {
-    std::variant<MaxAffine, LInfNorm, L1Norm, Oracle, Hinge, SumOfSquares, CVaR, Linear> function;
+    std::variant<MaxAffine, LInfNorm, L1Norm, Oracle, Hinge, SumOfSquares, CVaR, Linear, Smooth>
+        function;
     double multiple = 1;
     /// Whether `a` views the transpose of A, which is how to pass compressed sparse columns.
     bool transposed = false;
@@ -112,7 +119,8 @@ private:
     std::shared_ptr<const composite::Problem> problem_;
 };
 
-/// The `x` of a warm start must be empty or lie in the domain, which an oracle cannot check.
+/// The oracle is asked again for the `atoms` of a warm start. Without them, its `x` must be empty
+/// or lie in the domain, which an oracle cannot check.
 Result solve(const Composite& problem, const Method& method = Corrective{},
              const Settings& settings = {}, const Result* warm_start = nullptr);
 

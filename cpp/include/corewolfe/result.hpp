@@ -64,6 +64,12 @@ struct Result {
     SparseVector ray = {};
     /// The coordinates of a `Composite` that a box's limit holds back.
     std::vector<Index> at_bounds = {};
+    /// If a `Composite`'s domain has a convex hull or a set of your own in it, points of the domain
+    /// whose mean with these weights is `x`. Each is what `minimize` returned for its direction,
+    /// which is empty for one from `good_points` or from a warm start's `x`.
+    std::vector<SparseVector> atoms = {};
+    std::vector<double> atom_weights = {};
+    std::vector<std::vector<double>> atom_directions = {};
 
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

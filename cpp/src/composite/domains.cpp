@@ -137,6 +137,9 @@ private:
 class L2Ball final : public Sized {
 public:
     L2Ball(Index size, double radius) : Sized(size), radius_(checked_radius(radius)) {}
+    void describe(Outline& outline) const override {
+        outline.add_run(size(), Outline::Shape::l2_ball, radius_);
+    }
     [[nodiscard]] SparseVector minimize(Direction direction) const override {
         const double largest = norm_inf(direction);
         if (largest == 0 || radius_ == 0) return {size()};

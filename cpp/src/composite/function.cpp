@@ -41,9 +41,12 @@ double Function::value(std::span<const double> image) const {
             break;
         case Kind::limits: break;
         case Kind::oracle:
-            const double found = oracle.value(image.first(size - 1));
+            std::vector<double> gradient(smooth.function ? size - 1 : 0);
+            const double found = smooth.function ? smooth.function(image.first(size - 1), gradient)
+                                                 : oracle.value(image.first(size - 1));
             if (!defect_of(found).empty())
-                reject("the objective's value function returned ", defect_of(found));
+                reject(smooth.function ? "a Smooth" : "the objective's value",
+                       " function returned ", defect_of(found));
             return multiple * found;
     }
     return total.value();

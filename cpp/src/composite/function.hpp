@@ -31,6 +31,8 @@ struct Function {
     double lower_slope = 0;
     double upper_slope = 0;
     Oracle oracle = {};
+    /// An oracle has this in place of that, if its only minorant is its tangent.
+    Smooth smooth = {};
     /// Whether a result's `dual` shows its y.
     bool shown = true;
 
@@ -64,6 +66,10 @@ struct Function {
     /// Whether the function depends on this entry.
     [[nodiscard]] bool counts(Index i) const {
         return lower(i) != 0 || upper(i) != 0 || bars(i, 1) || bars(i, -1);
+    }
+    [[nodiscard]] bool is_smooth() const {
+        return kind == Kind::squares || smooth.function ||
+               (kind == Kind::sum && lower_slope == upper_slope);
     }
     /// Whether a top goes by the entries' magnitudes.
     [[nodiscard]] bool absolute() const { return kind == Kind::top && lower_slope < 0; }

@@ -99,6 +99,11 @@ std::vector<SourcePtr> Minorants::near(const Function& function, std::span<const
         tangent.minorant.offset = offset.value();
         return {std::make_shared<Source>(std::move(tangent))};
     }
+    if (function.smooth.function) {
+        SourcePtr source = tangent(function, image.first(cols));
+        if (!source) reject("a Smooth function returned infinity, as its value or in its gradient");
+        return {std::move(source)};
+    }
     const auto x = std::make_shared<std::vector<double>>(image.begin(), image.begin() + cols);
     std::vector<Minorant> found = function.oracle.minorants(*x, eps);
     if (found.empty()) reject("the objective's minorants function returned none");
@@ -108,12 +113,34 @@ std::vector<SourcePtr> Minorants::near(const Function& function, std::span<const
         check_finite(minorant.slope, "a slope from minorants");
         if (!defect_of(minorant.offset).empty())
             reject("an offset from minorants is ", defect_of(minorant.offset));
-        largest_slope_ = std::max(largest_slope_, norm_inf(minorant.slope));
-        largest_offset_ = std::max(largest_offset_, std::abs(minorant.offset));
-        sources.push_back(std::make_shared<Source>(
-            Source{&function, std::move(minorant), x, eps, std::ssize(sources), next_id_++}));
+        sources.push_back(counted({&function, std::move(minorant), x, eps, std::ssize(sources)}));
     }
     return sources;
+}
+
+SourcePtr Minorants::tangent(const Function& function, std::span<const double> x) {
+    std::vector<double> gradient(x.size());
+    const double value = function.smooth.function(x, gradient);
+    if (value > kLargestValue) return nullptr;
+    if (!defect_of(value).empty())
+        reject("a Smooth function returned ", defect_of(value), " as its value");
+    WideSum offset(value);
+    for (std::size_t j = 0; j < x.size(); ++j) {
+        if (std::isnan(gradient[j])) reject("a Smooth function's gradient contains NaN at row ", j);
+        offset.add_product(-gradient[j], x[j]);
+    }
+    if (norm_inf(gradient) > kLargestValue) return nullptr;
+    return counted({.function = &function,
+                    .minorant = {std::move(gradient), offset.value()},
+                    .x = std::make_shared<std::vector<double>>(x.begin(), x.end()),
+                    .value = value});
+}
+
+SourcePtr Minorants::counted(Source source) {
+    largest_slope_ = std::max(largest_slope_, norm_inf(source.minorant.slope));
+    largest_offset_ = std::max(largest_offset_, std::abs(source.minorant.offset));
+    source.id = next_id_++;
+    return std::make_shared<Source>(std::move(source));
 }
 
 double Minorants::magnitude(const Function& function, double sum_of_sizes,

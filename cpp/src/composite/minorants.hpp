@@ -15,6 +15,7 @@ struct Source {
     Index id = 0;
     /// For the tangent of a sum of squares, which stands in the same way, its y.
     std::vector<double> dual = {};
+    double value = 0;  ///< Of a smooth function, at x.
 };
 using SourcePtr = std::shared_ptr<const Source>;
 
@@ -44,11 +45,15 @@ public:
     /// For an oracle or a sum of squares, at its own image. An oracle's lack its multiple.
     std::vector<SourcePtr> near(const Function& function, std::span<const double> image,
                                 double eps);
+    /// For a smooth oracle. It is null where the value or the gradient is infinite.
+    SourcePtr tangent(const Function& function, std::span<const double> x);
     /// No term of a function's image, or of an oracle's value, is larger at such an x.
     [[nodiscard]] double magnitude(const Function& function, double sum_of_sizes,
                                    double largest_size) const;
 
 private:
+    SourcePtr counted(Source source);
+
     const Problem& problem_;
     Context& context_;
     Index next_id_ = 0;

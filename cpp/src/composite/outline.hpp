@@ -11,12 +11,13 @@ namespace corewolfe::composite {
 
 /// A coordinate is a box's, or belongs to a run that is chosen together.
 struct Outline {
-    enum class Shape : std::uint8_t { simplex, l1_ball, other };
+    /// The last is a convex hull, or a set that is known by its oracle alone.
+    enum class Shape : std::uint8_t { simplex, l1_ball, l2_ball, other };
     struct Run {
         Index first;
         Index size;
         Shape shape;
-        double radius;  ///< What the sizes add up to, or at most.
+        double radius;  ///< What the norm is, or is at most.
     };
 
     std::vector<double> lower;
@@ -37,7 +38,11 @@ struct Outline {
     /// The point of a coordinate's range that is nearest zero.
     [[nodiscard]] double anchor(Index j) const { return std::clamp(0.0, lower[j], upper[j]); }
     [[nodiscard]] bool polyhedral() const {
-        return std::ranges::count(runs, Shape::other, &Run::shape) == 0;
+        return !needs_atoms() && std::ranges::count(runs, Shape::l2_ball, &Run::shape) == 0;
+    }
+    /// Whether only the oracle's answers can show that a point is in the set.
+    [[nodiscard]] bool needs_atoms() const {
+        return std::ranges::count(runs, Shape::other, &Run::shape) > 0;
     }
     [[nodiscard]] bool bounded() const {
         for (std::size_t j = 0; j < lower.size(); ++j) {

@@ -73,6 +73,10 @@ struct Checker {
             reject(name, "an Oracle needs both value and minorants");
         return {.kind = Kind::oracle, .multiple = term.multiple, .oracle = given};
     }
+    Function operator()(const Smooth& given) const {
+        if (!given.function) reject(name, "a Smooth needs a function");
+        return {.kind = Kind::oracle, .multiple = term.multiple, .smooth = given};
+    }
 
     const Term& term;
     const std::string& name;

@@ -33,6 +33,10 @@ struct Problem {
     [[nodiscard]] bool piecewise() const {
         return outline.polyhedral() && count(Function::Kind::oracle) == 0;
     }
+    /// Whether it has a gradient everywhere, and no constraint but its domain.
+    [[nodiscard]] bool is_smooth() const {
+        return std::ranges::all_of(functions, &Function::is_smooth);
+    }
     /// Whether zero is a minorant of every term.
     [[nodiscard]] bool is_norm() const { return std::ranges::all_of(terms(), &Function::is_norm); }
 

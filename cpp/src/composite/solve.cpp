@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "composite/master/vertex_search.hpp"
+#include "composite/smooth/descent.hpp"
+#include "composite/smooth/squares.hpp"
 #include "matrix/checks.hpp"
 
 namespace corewolfe {
@@ -12,8 +14,8 @@ using composite::Function;
 using composite::Problem;
 
 std::string name_of(const Term& term, Index number, Index count) {
-    constexpr std::array kNames{"MaxAffine", "LInfNorm",     "L1Norm", "Oracle",
-                                "Hinge",     "SumOfSquares", "CVaR",   "Linear"};
+    constexpr std::array kNames{"MaxAffine",    "LInfNorm", "L1Norm", "Oracle", "Hinge",
+                                "SumOfSquares", "CVaR",     "Linear", "Smooth"};
     const std::string kind = kNames.at(term.function.index());
     return (count > 1 ? "term " + std::to_string(number) + " (" + kind + ")" : kind) + ": ";
 }
@@ -22,7 +24,7 @@ std::string name_of(const Term& term, Index number, Index count) {
 void check_solvable(const Problem& problem) {
     if (problem.piecewise()) return;
     const char* cause = problem.outline.polyhedral()
-                            ? "an Oracle"
+                            ? "an Oracle or a Smooth"
                             : "an L2Ball, a ConvexHull or a set that is known by its oracle";
     if (!problem.constraints().empty())
         reject("constraints cannot be used with ", cause,
@@ -70,11 +72,7 @@ Composite::Composite(const std::vector<Term>& terms, DomainPtr domain,
 
 Result composite::solve(const Problem& problem, const Method& method, const Settings& settings,
                         const Result* warm_start) {
-    if (warm_start != nullptr) {
-        if (warm_start->x.size > 0)
-            check_sparse_vector(warm_start->x, problem.cols(), "warm_start.x");
-        check_sparse_vector(warm_start->dual, warm_start->dual.size, "warm_start.dual");
-    }
+    if (warm_start != nullptr) check_warm_start(*warm_start, problem.cols());
     const bool corrective = std::holds_alternative<Corrective>(method);
     if (!corrective && (!problem.constraints().empty() || !problem.outline.bounded()))
         reject(
@@ -82,9 +80,15 @@ Result composite::solve(const Problem& problem, const Method& method, const Sett
             "give a finite Box and add each constraint's violation as a Hinge");
     Driver driver(settings);
     Proof proof(problem, driver.tol(), driver.context(), driver.certificate());
-    if (corrective && problem.piecewise()) return solve_piecewise(proof, warm_start, driver);
-    return proof.completed(corrective ? solve_by_master(proof, warm_start, driver)
-                                      : solve_on_model(proof, method, warm_start, driver));
+    WarmStart start(warm_start, proof, driver);
+    if (!corrective) return proof.completed(solve_on_model(proof, method, start, driver));
+    if (problem.piecewise()) return solve_piecewise(proof, start, driver);
+    if (Squares::suits(problem)) {
+        Squares squares(proof, std::move(start), driver);
+        return proof.completed(driver.run(squares));
+    }
+    const bool descends = problem.is_smooth() && problem.count(Function::Kind::oracle) > 0;
+    return proof.completed((descends ? solve_by_descent : solve_by_master)(proof, start, driver));
 }
 
 Result solve(const Composite& problem, const Method& method, const Settings& settings,

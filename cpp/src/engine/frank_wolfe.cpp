@@ -68,6 +68,7 @@ private:
         x_.move_towards(atom.x, alpha);
         scale(image_, 1 - alpha);
         add_scaled(image_, alpha, atom.image);
+        model_.moved(alpha);
     }
 
     FrankWolfeModel& model_;

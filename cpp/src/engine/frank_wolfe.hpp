@@ -53,6 +53,8 @@ public:
     virtual Direction smoothed_direction(std::span<const double> image, double radius,
                                          Index samples, Random& random);
 
+    /// The iterate has gone this share of the way to the last direction's atom.
+    virtual void moved(double /*alpha*/) {}
     virtual void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) {
         const double value = function().value(image);
         if (certificate.accepts_x(value)) certificate.offer_x({value, x.sparse()});

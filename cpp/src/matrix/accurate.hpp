@@ -56,10 +56,25 @@ void visit_rows(const Matrix& matrix, std::span<const Index> rows, const Visitor
 inline std::vector<WideSum> accurate_multiply(const Matrix& matrix, const SparseVector& vector,
                                               std::span<const Index> rows) {
     const std::vector<double> dense = vector.dense();
+    const SparseVector used = SparseVector::from_dense(dense);
     std::vector<WideSum> sums(rows.size());
-    visit_rows(matrix, rows, [&](Index k, Index j, double value) {
-        if (dense[j] != 0) sums[k].add_product(value, dense[j]);
-    });
+    const auto add_row = [&](const auto& view, Index i, WideSum& sum) {
+        if constexpr (requires { view.layout; }) {
+            const bool row_major = view.layout == Layout::row_major;
+            const Index stride = (row_major ? view.cols : view.rows) + view.gap;
+            for (const Index j : used.indices)
+                sum.add_product(view.values[row_major ? i * stride + j : j * stride + i], dense[j]);
+        } else {
+            visit_row(view, i, [&](Index j, double value) {
+                if (dense[j] != 0) sum.add_product(value, dense[j]);
+            });
+        }
+    };
+    std::visit(
+        [&](const auto& view) {
+            for (std::size_t k = 0; k < rows.size(); ++k) add_row(view, rows[k], sums[k]);
+        },
+        matrix.view());
     return sums;
 }
 

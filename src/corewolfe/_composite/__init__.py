@@ -18,6 +18,7 @@ from corewolfe._composite.objectives import (
     LInfNorm,
     MaxAffine,
     Oracle,
+    Smooth,
     SumOfSquares,
 )
 from corewolfe._composite.problem import Composite
@@ -41,5 +42,6 @@ __all__ = [
     "Oracle",
     "Product",
     "Simplex",
+    "Smooth",
     "SumOfSquares",
 ]

@@ -5,15 +5,17 @@ The core has its own linear oracles. Those here serve `verify` and `guarantee`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from corewolfe import _core
 from corewolfe._base.proof import DRIFT
-from corewolfe._composite.maps import compact
-from corewolfe._data.arrays import Vector, as_array, as_integer, as_real, as_vector
+from corewolfe._composite.maps import as_sparse_vector, compact
+from corewolfe._data.arrays import Matrix, Vector, as_array, as_integer, as_real, as_vector
 from corewolfe._data.frames import Names, in_order_of, names_of, order_by_name
 
 
@@ -42,6 +44,8 @@ class Domain(ABC):
     n: int
     #: Of the coordinates. Only a box has any, or a product of boxes, which is one too.
     _names: Names | None = None
+    #: Whether only its oracle's answers can show that a point is in it.
+    _needs_atoms = False
 
     @abstractmethod
     def _compile(self) -> _core.Domain: ...
@@ -50,9 +54,16 @@ class Domain(ABC):
     def _minimisers(self, directions: Vector) -> Vector:
         """For each row, a point that minimises the product with it."""
 
-    def _contains(self, x: Vector) -> bool | None:
-        """Whether the set holds `x`, up to rounding. None if that could not be settled."""
-        return _contains_by_oracle(self, x)
+    @abstractmethod
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
+        """Whether `x` is shown to be in the set, up to rounding.
+
+        A set that needs atoms can tell only of some points, such as its answer to `direction`.
+        """
+
+    def _leaves(self) -> list[tuple["Domain", slice]]:
+        """The sets that are not products, of which this is the product, with their coordinates."""
+        return [(self, slice(0, self.n))]
 
     def _outline(self) -> Outline:
         return Outline.of_run(self.n, -np.inf, np.inf, 0.0)
@@ -95,7 +106,7 @@ class CappedSimplex(Domain):
     def _outline(self) -> Outline:
         return Outline.of_run(self.n, 0.0, 1 / self._R if self._R > 1 else np.inf, 1.0)
 
-    def _contains(self, x: Vector) -> bool:
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
         return bool(x.min() >= 0 and x.max() * self._R <= 1 + DRIFT and abs(x.sum() - 1) <= DRIFT)
 
 
@@ -138,7 +149,7 @@ class Box(Domain):
     def _outline(self) -> Outline:
         return Outline(self._lower, self._upper, np.ones(self.n, bool), np.zeros(self.n))
 
-    def _contains(self, x: Vector) -> bool:
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
         # Each side by its own size, so that a far one does not loosen a near one.
         lower, upper = self._lower, self._upper
         return bool(np.all((x >= lower - DRIFT * abs(lower)) & (x <= upper + DRIFT * abs(upper))))
@@ -151,7 +162,7 @@ class _Ball(Domain):
         self.n, self._radius = _size(n), as_real(radius, "radius")
         self._compile()
 
-    def _contains(self, x: Vector) -> bool:
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
         return bool(np.linalg.norm(x, self._order) <= self._radius * (1 + DRIFT))
 
 
@@ -217,24 +228,29 @@ class Product(Domain):
     def _compile(self) -> _core.Domain:
         return _core.Domain.product([factor._compile() for factor in self._factors])
 
-    def _split(self, array: Vector) -> list[tuple[Domain, Vector]]:
-        ends = np.cumsum([factor.n for factor in self._factors])
-        return list(zip(self._factors, np.split(array, ends[:-1], axis=-1), strict=True))
+    def _leaves(self) -> list[tuple[Domain, slice]]:
+        leaves = [leaf for factor in self._factors for leaf, _ in factor._leaves()]
+        ends = accumulate(leaf.n for leaf in leaves)
+        return [(leaf, slice(end - leaf.n, end)) for leaf, end in zip(leaves, ends, strict=True)]
 
     def _minimisers(self, directions: Vector) -> Vector:
-        return np.hstack([factor._minimisers(part) for factor, part in self._split(directions)])
+        return np.hstack([leaf._minimisers(directions[:, part]) for leaf, part in self._leaves()])
 
     def _outline(self) -> Outline:
         parts = (factor._outline() for factor in self._factors)
         return Outline(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _contains(self, x: Vector) -> bool | None:
-        verdicts = [factor._contains(part) for factor, part in self._split(x)]
-        return False if False in verdicts else None if None in verdicts else True
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
+        return all(
+            leaf._contains(x[part], None if direction is None else direction[part])
+            for leaf, part in self._leaves()
+        )
 
 
 class ConvexHull(Domain):
     """The convex hull of the union of bounded domains of one size."""
+
+    _needs_atoms = True
 
     def __init__(self, *domains: Domain) -> None:
         self._members = checked_parts(domains)
@@ -249,26 +265,36 @@ class ConvexHull(Domain):
         best = np.sum(points * directions, axis=2).argmin(axis=0)
         return np.asarray(points[best, np.arange(len(best))])
 
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
+        return any(member._contains(x, direction) for member in self._members)
+
 
 class _CheckedMinimize:
     def __init__(self, n: int, minimize: Callable[[Vector], ArrayLike]) -> None:
         self._n, self._minimize = n, minimize
 
-    def __call__(self, direction: Vector) -> Vector:
-        name = "the point that minimize returned"
-        point = as_vector(self._minimize(direction), name, self._n, "coordinates")
-        if not np.isfinite(point).all():
-            raise ValueError(
-                f"{name} contains NaN or infinity at row {np.isfinite(point).argmin()}"
-            )
+    def __call__(self, direction: Vector) -> Matrix:
+        name, returned = "the point that minimize returned", self._minimize(direction)
+        sparse = sp.issparse(returned)
+        point = (
+            as_sparse_vector(returned, name, self._n)
+            if sparse
+            else as_vector(returned, name, self._n, "coordinates")
+        )
+        if not np.isfinite(point.data if sparse else point).all():
+            row = np.isfinite(point.toarray() if sparse else point).argmin()
+            raise ValueError(f"{name} contains NaN or infinity at row {row}")
         return point
 
 
 class LinearOracle(Domain):
     """Any compact convex set, given by ``minimize(g)``: a point of it that minimises ``g @ x``.
 
-    Every bound rests on that being exact. When ``g`` is zero, any point will do.
+    Every bound rests on that being exact. When ``g`` is zero, any point will do. The point
+    may be a SciPy sparse vector, row or column.
     """
+
+    _needs_atoms = True
 
     def __init__(self, n: int, minimize: Callable[[Vector], ArrayLike]) -> None:
         if not callable(minimize):
@@ -280,32 +306,11 @@ class LinearOracle(Domain):
         return _core.Domain.oracle(self.n, self._minimize)
 
     def _minimisers(self, directions: Vector) -> Vector:
-        return np.array([self._minimize(direction.copy()).copy() for direction in directions])
+        points = (self._minimize(direction.copy()) for direction in directions)
+        return np.array([p.toarray() if sp.issparse(p) else p.copy() for p in points])
 
-
-def _contains_by_oracle(domain: Domain, x: Vector) -> bool | None:
-    """Walk towards `x` within the set, until it is reached or a plane separates it."""
-    from scipy.optimize import nnls
-
-    most_steps, reached, separated = 500, 1e-12, 1e-9
-    offsets = domain._minimisers(-x[None]) - x
-    nearest = offsets[0]
-    size = np.linalg.norm(x) + np.linalg.norm(nearest)
-    for _ in range(most_steps):
-        distance = np.linalg.norm(nearest)
-        if distance <= reached * size:
-            return True
-        offset = domain._minimisers(nearest[None])[0] - x
-        size = max(size, np.linalg.norm(offset))
-        if offset @ nearest > separated * size * distance:
+    def _contains(self, x: Vector, direction: Vector | None = None) -> bool:
+        if direction is None:
             return False
-        offsets = np.vstack([offsets, offset])
-        system = np.vstack([offsets.T / size, np.ones(len(offsets))])
-        try:
-            weights = nnls(system, np.eye(1, len(system), len(x))[0])[0]
-        except RuntimeError:
-            break
-        nearest, offsets = weights @ offsets / weights.sum(), offsets[weights > 0]
-        if np.linalg.norm(nearest) >= distance:
-            break
-    return None
+        answer = self._minimisers(direction[None])[0]
+        return bool(abs(answer - x).max() <= DRIFT * abs(answer).max())

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe._data.arrays import Matrix, Vector, as_matrix, check_structure
+from corewolfe._data.arrays import Matrix, Vector, as_matrix, as_vector, check_structure
 
 
 @contextmanager
@@ -24,6 +24,16 @@ def compact(vector: Vector, size: int) -> Vector:
     """A copy of this size, which takes no memory if all its entries are the same."""
     same = len(vector) > 0 and vector.min() == vector.max()
     return np.broadcast_to(vector[0], size) if same else vector.copy()
+
+
+def as_sparse_vector(vector: Matrix, name: str, n: int) -> Matrix:
+    """A sparse vector, row or column, as a sorted sparse vector of float64."""
+    if vector.shape not in ((n,), (1, n), (n, 1)):
+        raise ValueError(f"{name} has shape {vector.shape}, but there are {n} coordinates")
+    check_structure(vector, name)
+    entries = vector.tocoo()
+    places = entries.coords[int(vector.shape == (1, n))]
+    return sp.coo_array((as_vector(entries.data, name), (places,)), (n,)).tocsr()
 
 
 class HasMatrix:

@@ -1,6 +1,9 @@
 """The arguments of `Composite`, checked and handed to the core."""
 
+import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +14,14 @@ from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._composite.constraints import Constraint, checked_constraints
 from corewolfe._composite.domains import Box, Domain, checked_parts
 from corewolfe._composite.maps import HasMatrix
+from corewolfe._composite.membership import has_directions, nearest_to
 from corewolfe._composite.result import CompositeResult
 from corewolfe._composite.statement import Statement
 from corewolfe._composite.sums import Objective, Sum
 from corewolfe._composite.verify import verify_composite
+
+# A warm start that has no atoms is replaced by the nearest mean that this many steps find.
+_STEPS_TO_PLACE_A_START = 300
 
 
 class Composite(Problem[CompositeResult]):
@@ -22,13 +29,13 @@ class Composite(Problem[CompositeResult]):
 
     Parameters
     ----------
-    objective : Linear, L1Norm, Hinge, MaxAffine, LInfNorm, CVaR, SumOfSquares or Oracle
+    objective : Linear, L1Norm, Hinge, MaxAffine, LInfNorm, CVaR, SumOfSquares, Smooth or Oracle
         Or a sum of them, each times a number from 0 up.
     domain : Simplex, CappedSimplex, Box, L1Ball, L2Ball, Product, ConvexHull or LinearOracle
         By default, all of space.
     constraints : scipy.optimize.LinearConstraint, or a sequence of them
-        Constraints, and a domain without end, cannot be used with an `Oracle`, an `L2Ball`, a
-        `ConvexHull` or a `LinearOracle`.
+        Constraints, and a domain without end, cannot be used with a `Smooth`, an `Oracle`, an
+        `L2Ball`, a `ConvexHull` or a `LinearOracle`.
 
     Examples
     --------
@@ -74,7 +81,8 @@ class Composite(Problem[CompositeResult]):
             return checked_parts((domain,))[0]
         if not (matrices := self._matrices()):
             raise ValueError(
-                "an Oracle needs a bounded domain that tells its size, such as Box([0, 0], 1)"
+                "an Oracle or a Smooth needs a bounded domain that tells its size, "
+                "such as Box([0, 0], 1)"
             )
         return Box(np.full(max(1, matrices[0]._shape[1]), domain._lower[0]), domain._upper[0])
 
@@ -104,11 +112,25 @@ class Composite(Problem[CompositeResult]):
                     f"warm_start has {len(earlier.x)} coordinates, "
                     f"but the domain has {self._domain.n}"
                 )
-            # The core takes a warm start's x on trust, so it gets only one that is shown to be
-            # feasible.
-            if not self._domain._contains(earlier.x):
-                request = request._replace(warm_start=replace(earlier, x=np.zeros(0)))
+            request = self._with_feasible_start(request, earlier)
         return super()._solve(request)
+
+    def _with_feasible_start(self, request: Request, earlier: CompositeResult) -> Request:
+        """The core asks for atoms again, but takes a bare x on trust."""
+        domain, limit = self._domain, request.time_limit
+        needs_atoms = any(leaf._needs_atoms for leaf, _ in domain._leaves())
+        if needs_atoms and has_directions(earlier, domain):
+            return request
+        start = replace(earlier, atoms=None)
+        if needs_atoms and np.isfinite(earlier.x).all():
+            began = time.perf_counter()
+            solve = partial(self._solve_until, time_limit=limit and limit / 2)
+            found = nearest_to(domain, earlier.x, solve, _STEPS_TO_PLACE_A_START)
+            start = replace(found, dual=earlier.dual, history=earlier.history)
+            limit = limit and max(limit - (time.perf_counter() - began), min(limit, 0))
+        elif not domain._contains(earlier.x):
+            start = replace(start, x=np.zeros(0))
+        return request._replace(warm_start=start, time_limit=limit)
 
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         calls = fields["evidence"].reshape(-1, self._domain.n + 3)
@@ -116,13 +138,20 @@ class Composite(Problem[CompositeResult]):
 
     def _verify(self, result: CompositeResult) -> bool:
         statement = Statement(self._objective._summands(), self._domain, self._constraints)
-        return verify_composite(statement, result, self._solve_up_to)
+        return verify_composite(statement, result, self._solve_until)
 
-    def _solve_up_to(self, bound: float) -> CompositeResult:
-        def reached(iteration: int, objective: float, so_far: float, *_: float) -> bool:
-            return so_far >= bound
+    def _solve_until(
+        self,
+        objective: Objective,
+        is_enough: Callable[[float, float], bool],
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+    ) -> CompositeResult:
+        def stop(iteration: int, value: float, bound: float, *_: float) -> bool:
+            return bool(is_enough(value, bound))
 
-        return self._solve(Request(Corrective(), "Corrective", tol=0, callback=reached))
+        request = Request(Corrective(), "Corrective", 0, max_iter, time_limit, callback=stop)
+        return Composite(objective, self._domain)._solve(request)
 
     def _constants(self) -> Constants:
         lower, upper, boxed, _ = self._domain._outline()

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from corewolfe._base.result import Result
-from corewolfe._data.arrays import Indices, Vector
+from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.frames import are_made_up, listing
 
 
@@ -33,6 +33,13 @@ class CompositeResult(Result):
         For an `Oracle`, a row for each minorant in the mean that `dual` is: its weight, its place
         among those that ``minorants`` returned, and that call's ``eps`` and ``x``. Otherwise None.
         With k oracles in a sum, the place is multiplied by k, and the oracle's number is added.
+        A `Smooth` counts as an oracle.
+    atoms, atom_weights
+        If the domain has a `LinearOracle` or a `ConvexHull` in it, a sparse matrix with a point of
+        the domain in each row, and weights that sum to 1, so that `x` is ``atom_weights @ atoms``.
+        Otherwise None, as they are in a result of the first two releases.
+    atom_directions
+        For each atom, the direction that the domain's oracle answered with it.
     """
 
     _kind = "composite"
@@ -42,6 +49,9 @@ class CompositeResult(Result):
     multipliers: tuple[Vector, ...] = ()
     ray: Vector | None = None
     at_bounds: Indices | None = None
+    atoms: Matrix = None
+    atom_weights: Vector | None = None
+    atom_directions: Vector | None = None
 
     def _entries(self) -> dict[str, Any]:
         entries = super()._entries()
@@ -64,6 +74,8 @@ class CompositeResult(Result):
         if self.multipliers and np.isfinite(self.objective):
             rows = np.concatenate(self.multipliers)
             summary["binding"] = f"{np.count_nonzero(rows)} of {len(rows)} rows of constraints"
+        if self.atom_weights is not None:
+            summary["atoms"] = str(len(self.atom_weights))
         if self.at_bounds is not None and len(self.at_bounds):
             names = self.feature_names
             held = self.at_bounds if names is None or are_made_up(names) else names[self.at_bounds]

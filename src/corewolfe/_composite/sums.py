@@ -102,6 +102,10 @@ class Term(Objective):
         """The term with its columns in the order of these names, if it has names too."""
         return self
 
+    def _gradient(self, x: Vector) -> Vector | None:
+        """None, unless the term is smooth."""
+        return None
+
     @abstractmethod
     def _describe(self, multiple: float) -> Description: ...
 

@@ -3,7 +3,6 @@
 cpp/src/composite/proof keeps inside each allowance here.
 """
 
-from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -20,22 +19,24 @@ from corewolfe._base.proof import (
 )
 from corewolfe._base.result import Status
 from corewolfe._composite.bounds import lowest, proves_zero
-from corewolfe._composite.objectives import Oracle
+from corewolfe._composite.membership import Solver, require_member
+from corewolfe._composite.objectives import Oracle, Smooth
 from corewolfe._composite.rays import require_unbounded
 from corewolfe._composite.result import CompositeResult
 from corewolfe._composite.statement import Statement
-from corewolfe._composite.sums import Minorant, Value
+from corewolfe._composite.sums import Minorant, Sum, Value
+from corewolfe._composite.vanishing import vanishes
 from corewolfe._data.arrays import Vector
 from corewolfe._data.exact import ExactSums, accurate_times, exact_sum
+from corewolfe._data.frames import warn_caller
 from corewolfe._data.passes import times
 
 
-def verify_composite(
-    problem: Statement, result: CompositeResult, solve_up_to: Callable[[float], CompositeResult]
-) -> bool:
-    """`solve_up_to` solves the problem afresh, until it has proven the given bound."""
+def verify_composite(problem: Statement, result: CompositeResult, solve: Solver) -> bool:
+    """`solve` finds what a result lacks. All that it finds is checked here too."""
     x = finite_array(result.x, (problem.domain.n,), "x")
-    require(problem.domain._contains(x) is not False, "x is outside the domain")
+    if not require_member(problem.domain, result, x, solve):
+        _excuse_early_release(problem, result, solve)
     require_coreset(result.coreset, np.flatnonzero(x))
     _require_at_bounds(problem, result, x)
     require(
@@ -61,7 +62,7 @@ def verify_composite(
     of_terms = _of_terms(problem, result, x)
     if of_terms is None:
         # An Oracle's dual that cannot be traced to its minorants proves nothing by itself.
-        fresh = solve_up_to(result.bound)
+        fresh = solve(Sum(problem.terms), lambda _, bound: bound >= result.bound)
         of_terms = _of_terms(problem, fresh, fresh.x)
         if of_terms is None:
             raise VerificationError("minorants does not repeat its answers, so dual is unproven")
@@ -71,7 +72,22 @@ def verify_composite(
     )
     proven = lowest(problem, whole, x, of_terms)
     require_lower_bound(result.bound, max(proven, 0) if is_norm else proven)
-    return is_zero and (is_norm or proves_zero(problem, whole, x, of_terms))
+    if is_zero and (is_norm or proves_zero(problem, whole, x, of_terms)):
+        return True
+    return any(isinstance(term, Smooth) for _, term in problem.terms) and vanishes(
+        problem, x, whole.entries.rounded()[:-1], result.objective, result.bound
+    )
+
+
+def _excuse_early_release(problem: Statement, result: CompositeResult, solve: Solver) -> None:
+    """Its results kept no atoms, and must go on verifying. Their objective is still proven."""
+    doubt = "x has no atoms, and could not be shown to be in the domain"
+    require(result.at_bounds is None, doubt)
+    enough = result.objective + FEASIBLE * abs(result.objective)
+    fresh = solve(Sum(problem.terms), lambda value, _: value <= enough)
+    verify_composite(problem, fresh, solve)
+    require(fresh.objective <= enough, f"{doubt}, and no point that is reaches its objective")
+    warn_caller(f"{doubt}; a point that is reaches its objective, so solve again to get one")
 
 
 def _require_at_bounds(problem: Statement, result: CompositeResult, x: Vector) -> None:

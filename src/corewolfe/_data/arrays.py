@@ -200,10 +200,10 @@ def check_structure(matrix: Matrix, name: str) -> None:
             raise malformed(f"entry {entry} has index {indices[entry]}, outside 0 to {size - 1}")
 
     if matrix.format == "coo":
-        if not len(matrix.row) == len(matrix.col) == len(matrix.data):
-            raise malformed("its arrays' lengths do not match")
-        check_range(matrix.row, matrix.shape[0])
-        check_range(matrix.col, matrix.shape[1])
+        for indices, size in zip(matrix.coords, matrix.shape, strict=True):
+            if len(indices) != len(matrix.data):
+                raise malformed("its arrays' lengths do not match")
+            check_range(indices, size)
     elif matrix.format in ("csr", "csc", "bsr"):
         shape = (1, *matrix.shape)[-2:]  # A sparse vector is stored as one row.
         lines, length = np.floor_divide(shape, getattr(matrix, "blocksize", 1))

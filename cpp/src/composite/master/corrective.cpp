@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "composite/master/vertex_search.hpp"
-#include "matrix/sparse_vector.hpp"
 
 namespace corewolfe::composite {
 namespace {
@@ -13,32 +12,25 @@ constexpr Index kFewestPieces = 8;
 
 class CorrectiveIteration final : public Iteration {
 public:
-    CorrectiveIteration(Proof& proof, const Result* warm_start, Driver& driver)
+    CorrectiveIteration(Proof& proof, const WarmStart& warm_start, Driver& driver)
         : proof_(proof),
           search_(proof, driver.context()),
           certificate_(driver.certificate()),
           warm_start_(warm_start) {}
 
     void start() override {
-        base_ = search_.start();
-        if (warm_start_ == nullptr) return;
-        search_.adopt(*warm_start_);
-        base_ = proof_.offer_point(proof_.x());
+        search_.start();
+        search_.adopt(warm_start_);
     }
 
     StepReport step() override {
-        if (!std::exchange(loaded_, true)) {
-            const std::vector<double>& dual = proof_.dual().dual;
-            const Index count =
-                kFewestPieces + 2 * (std::ssize(dual) - std::ranges::count(dual, 0.0));
-            search_.master().load(base_.x, search_.pieces().missing(base_.image, {}, 0, count));
-        }
+        if (!std::exchange(loaded_, true)) load();
         Master& master = search_.master();
         const double objective_before = certificate_.objective();
         const double bound_before = certificate_.bound();
         solved_ = master.solve();
-        const Atom atom = proof_.offer_point(master.x());
-        offer_origin_if_near(atom.x);
+        const Atom atom = proof_.offer_mixture(master.x());
+        offer_origin_if_near(master.x());
         StepReport report{.coreset_size = atom.x.nonzeros(), .active = master.active()};
 
         // Anything nearer than this to the master's own value would change nothing.
@@ -70,15 +62,29 @@ public:
     [[nodiscard]] Index default_max_iter() const override { return 20'000; }
 
 private:
+    void load() {
+        // Each is a row of the simplex's dense tableau.
+        constexpr Index kMostWarmAtoms = 500;
+        const Atom base = proof_.offer_mixture(proof_.best());
+        const std::vector<double>& dual = proof_.dual().dual;
+        const Index count = kFewestPieces + 2 * (std::ssize(dual) - std::ranges::count(dual, 0.0));
+        search_.master().load(proof_.best(), search_.pieces().missing(base.image, {}, 0, count));
+        const Index parts =
+            std::ssize(warm_start_.atoms) * std::ssize(proof_.problem().domain->factor_sizes());
+        if (warm_start_.atoms.size() > 1 && parts <= kMostWarmAtoms)
+            search_.master().hold(warm_start_.atoms);
+    }
+
     /// Tangents would close in on an optimum at the origin for ever, since nothing there is
     /// rounding.
-    void offer_origin_if_near(const SparseVector& x) {
+    void offer_origin_if_near(const Mixture& point) {
+        const SparseVector& x = point.x;
         constexpr double kNear = 1e-40;
         if (x.nonzeros() == 0 || norm_1(x.values) > kNear * proof_.prover().reach()) return;
         for (Index j = 0; j < x.size; ++j) {
             if (proof_.problem().outline.anchor(j) != 0) return;
         }
-        proof_.offer_point({x.size});
+        proof_.offer_mixture({{x.size}, point.shares});
     }
 
     std::vector<Piece> missing_pieces(const Atom& atom, double tolerance) {
@@ -89,11 +95,8 @@ private:
         if (source.has_sources() && !pieces.empty()) {
             // The master's point jumps about too, and minorants near the best point matter more.
             constexpr double kShareOfLatest = 0.25;
-            SparseVector between{atom.x.size};
-            append(between, 1 - kShareOfLatest, proof_.x());
-            append(between, kShareOfLatest, atom.x);
-            const std::vector<Piece> nearer =
-                source.tangents(proof_.offer_point(canonical(between)).image);
+            const Mixture between = proof_.best().towards(master.x(), kShareOfLatest);
+            const std::vector<Piece> nearer = source.tangents(proof_.offer_mixture(between).image);
             pieces.insert(pieces.end(), nearer.begin(), nearer.end());
         }
         return pieces;
@@ -117,7 +120,7 @@ private:
         if (!too_fine && !(at_stake() * kMostRatio < std::min(master.unit(), focused_at_)))
             return false;
         if (!too_fine) focused_at_ = at_stake();
-        master.focus(proof_.x(), too_fine ? master.unit() * std::sqrt(kMostRatio) : at_stake());
+        master.focus(proof_.best(), too_fine ? master.unit() * std::sqrt(kMostRatio) : at_stake());
         return true;
     }
 
@@ -129,7 +132,7 @@ private:
         const double objective = std::abs(certificate_.objective());
         sharpness_ =
             std::min({kSharper * sharpness_, at_stake(), objective > 0 ? objective : kInfinity});
-        search_.master().focus(proof_.x(), sharpness_);
+        search_.master().focus(proof_.best(), sharpness_);
         search_.master().tighten();
         idle_steps_ = 0;
         return true;
@@ -138,8 +141,7 @@ private:
     Proof& proof_;
     VertexSearch search_;
     Certificate& certificate_;
-    const Result* warm_start_;
-    Atom base_;  // Where the master starts.
+    const WarmStart& warm_start_;
     bool loaded_ = false;
     bool solved_ = true;
     double sharpness_ = kInfinity;
@@ -151,7 +153,7 @@ private:
 
 }  // namespace
 
-Result solve_by_master(Proof& proof, const Result* warm_start, Driver& driver) {
+Result solve_by_master(Proof& proof, const WarmStart& warm_start, Driver& driver) {
     CorrectiveIteration iteration(proof, warm_start, driver);
     return driver.run(iteration);
 }

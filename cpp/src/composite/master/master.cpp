@@ -13,7 +13,7 @@ namespace corewolfe::composite {
 Master::Master(const Pieces& pieces, const Domain& domain, Context& context)
     : source_(pieces), context_(context), simplex_(context), groups_(domain) {}
 
-void Master::load(SparseVector base, std::vector<Piece> pieces) {
+void Master::load(Mixture base, std::vector<Piece> pieces) {
     base_ = std::move(base);
     pieces_ = std::move(pieces);
     piece_idle_.assign(pieces_.size(), 0);
@@ -23,7 +23,7 @@ void Master::load(SparseVector base, std::vector<Piece> pieces) {
     built_ = false;
 }
 
-void Master::focus(SparseVector base, double scale) {
+void Master::focus(Mixture base, double scale) {
     base_ = std::move(base);
     for (Point& point : points_) point.weight = 0;
     focus_ = std::max(scale, 1 / kLargestValue / kLargestValue);
@@ -39,22 +39,22 @@ bool Master::add_pieces(std::vector<Piece> pieces) {
     return !pieces.empty();
 }
 
-bool Master::add_points(std::span<const SparseVector> points, std::span<const double> slope,
+bool Master::add_points(std::span<const Mixture> points, std::span<const double> slope,
                         double tolerance) {
     // Comparing with the points held, not with x, also keeps one from being added twice.
     std::vector<double> best(groups_.count());
-    for (Index g = 0; g < groups_.count(); ++g) best[g] = dot(groups_.part_of(base_, g), slope);
+    for (Index g = 0; g < groups_.count(); ++g) best[g] = dot(groups_.part_of(base_.x, g), slope);
     for (const Point& point : points_)
-        best[point.group] = std::min(best[point.group], dot(point.part, slope));
+        best[point.group] = std::min(best[point.group], dot(point.part.x, slope));
     std::vector<Point> better;
-    for (const SparseVector& point : points) {
+    for (const Mixture& point : points) {
         for (Index g = 0; g < groups_.count(); ++g) {
-            SparseVector part = groups_.part_of(point, g);
+            Mixture part = point.part(groups_, g);
             const auto same = [&](const Point& other) {
-                return other.group == g && other.part.indices == part.indices &&
-                       other.part.values == part.values;
+                return other.group == g && other.part.x.indices == part.x.indices &&
+                       other.part.x.values == part.x.values;
             };
-            if (dot(part, slope) < best[g] - tolerance / static_cast<double>(groups_.count()) &&
+            if (dot(part.x, slope) < best[g] - tolerance / static_cast<double>(groups_.count()) &&
                 std::ranges::none_of(better, same)) {
                 better.push_back({std::move(part), g});
             }
@@ -63,6 +63,14 @@ bool Master::add_points(std::span<const SparseVector> points, std::span<const do
     if (better.empty()) return false;
     append_points(better);
     return true;
+}
+
+void Master::hold(std::span<const Mixture> points) {
+    std::vector<Point> parts;
+    for (Index g = 0; g < groups_.count(); ++g) {
+        for (const Mixture& point : points) parts.push_back({point.part(groups_, g), g});
+    }
+    append_points(parts);
 }
 
 void Master::drop_idle() {

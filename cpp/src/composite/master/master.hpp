@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "composite/master/groups.hpp"
 #include "composite/master/pieces.hpp"
+#include "composite/mixture.hpp"
 #include "lp/simplex.hpp"
 
 namespace corewolfe::composite {
@@ -23,17 +23,19 @@ public:
     Master(const Pieces& pieces, const Domain& domain, Context& context);
 
     /// Starts again around `base`, with these pieces and the points that last had weight.
-    void load(SparseVector base, std::vector<Piece> pieces);
+    void load(Mixture base, std::vector<Piece> pieces);
     /// Returns whether any was new.
     bool add_pieces(std::vector<Piece> pieces);
     /// Adds the parts of these points that beat the solution for this slope, and returns whether
     /// any did.
-    bool add_points(std::span<const SparseVector> points, std::span<const double> slope,
+    bool add_points(std::span<const Mixture> points, std::span<const double> slope,
                     double tolerance);
+    /// Adds these points, whatever they are worth.
+    void hold(std::span<const Mixture> points);
     void drop_idle();
     /// Moves the base to this point of the domain, and resolves differences in the objective that
     /// are far smaller than `scale`.
-    void focus(SparseVector base, double scale);
+    void focus(Mixture base, double scale);
     void tighten() { simplex_.tighten(); }
 
     /// Returns whether the simplex reached an optimum. If not, the results are feasible and poor,
@@ -44,8 +46,7 @@ public:
     [[nodiscard]] double unit() const { return unit_; }
     /// Whether the last solve would have gone further from the base, had the unit been larger.
     [[nodiscard]] bool confined() const { return confined_; }
-    [[nodiscard]] const SparseVector& x() const { return x_; }
-    [[nodiscard]] const SparseVector& base() const { return base_; }
+    [[nodiscard]] const Mixture& x() const { return x_; }
     [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
     [[nodiscard]] const std::vector<double>& multipliers() const { return multipliers_; }
     [[nodiscard]] Index points_in_use() const;
@@ -54,7 +55,7 @@ public:
 
 private:
     struct Point {
-        SparseVector part;  ///< The coordinates of one group.
+        Mixture part;  ///< The coordinates of one group.
         Index group = 0;
         double weight = 0;
         double scale = 1;  ///< Of its row: the largest change that its move makes in a piece.
@@ -84,7 +85,7 @@ private:
     // Columns: the groups' gains, then the pieces. Rows: the sums, then the points.
     lp::Simplex simplex_;
     Groups groups_;
-    SparseVector base_;
+    Mixture base_;
     std::vector<Piece> pieces_;
     std::vector<Index> piece_idle_;
     std::vector<double> piece_scales_;
@@ -97,7 +98,7 @@ private:
     bool built_ = false;
     bool provisional_ = false;  // No move had changed any piece, so the unit is a guess.
 
-    SparseVector x_;
+    Mixture x_;
     std::vector<double> multipliers_;
 };
 

@@ -66,8 +66,8 @@ SparseVector sum_of_terms(SparseVector terms) {
 std::vector<SparseVector> Master::moves_to(std::span<const Point> points) const {
     std::vector<SparseVector> moves;
     for (const Point& point : points) {
-        SparseVector move = point.part;
-        append(move, -1, groups_.part_of(base_, point.group));
+        SparseVector move = point.part.x;
+        append(move, -1, groups_.part_of(base_.x, point.group));
         moves.push_back(std::move(move));
     }
     return moves;
@@ -121,7 +121,7 @@ void Master::choose_scales(const Block& at_base, const Block& changes) {
 }
 
 void Master::rebuild() {
-    const Block at_base = source_.products(pieces_, {&base_, 1});
+    const Block at_base = source_.products(pieces_, {&base_.x, 1});
     const Block changes = source_.products(pieces_, moves_to(points_));
     choose_scales(at_base, changes);
     // The weights are only a start, and those of shortened moves could exceed their budget.
@@ -148,7 +148,7 @@ void Master::append_pieces(std::span<const Piece> pieces) {
     built_ = built_ && !provisional_;
     if (!built_) return;
     std::vector<SparseVector> vectors = moves_to(points_);
-    vectors.push_back(base_);
+    vectors.push_back(base_.x);
     Block changes = source_.products(pieces, vectors);
     const std::vector at_base(changes.row(std::ssize(points_)).begin(),
                               changes.row(std::ssize(points_)).end());
@@ -238,17 +238,18 @@ void Master::read_solution() {
                                   simplex_.columns()[point.group].value > 0 &&
                                   row.multiplier > std::sqrt(kLongestMove));
     }
-    SparseVector terms{base_.size};
+    Mixture terms{{base_.x.size}};
     for (Index g = 0; g < groups_.count(); ++g) {
         if (1 - totals[g] <= kZeroWeight) continue;
-        append(terms, 1 - totals[g], groups_.part_of(base_, g));
+        terms.add(1 - totals[g], base_.part(groups_, g));
         totals[g] = 1;
     }
     for (Point& point : points_) {
         point.weight /= totals[point.group];
-        if (point.weight > 0) append(terms, point.weight, point.part);
+        if (point.weight > 0) terms.add(point.weight, point.part);
     }
-    x_ = sum_of_terms(std::move(terms));
+    terms.tidy_shares();
+    x_ = {sum_of_terms(std::move(terms.x)), std::move(terms.shares)};
 }
 
 }  // namespace corewolfe::composite

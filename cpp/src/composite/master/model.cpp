@@ -8,7 +8,7 @@ namespace {
 
 class Model final : public FrankWolfeModel {
 public:
-    Model(Proof& proof, const Result* warm_start, Driver& driver)
+    Model(Proof& proof, const WarmStart& warm_start, Driver& driver)
         : proof_(proof),
           search_(proof, driver.context()),
           context_(driver.context()),
@@ -23,7 +23,8 @@ public:
     Start start() override {
         Atom atom = search_.start();
         const double radius = kRadiusPerGap * certificate_.gap() / pieces_.lipschitz();
-        if (warm_start_ != nullptr) search_.adopt(*warm_start_);
+        mixture_ = warm_start_.point.value_or(search_.master().x());
+        search_.adopt(warm_start_);
         return {std::move(atom), radius};
     }
 
@@ -50,15 +51,22 @@ public:
             // A step towards any feasible point is safe, and the next one starts afresh.
             if (!master.solve()) break;
         } while (search_.add_points(tolerance) && ++rounds < kMostRounds);
-        return {Atom{master.x(), image_of(master.x())}, active};
+        return {aim_at(master.x()), active};
     }
 
     Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
                                  Random& random) override {
         const Combination mean = pieces_.smoothed(image, radius, samples, random);
-        SparseVector point = search_.minimise(mean);
         const Index rows = std::ssize(mean.dual) - std::ranges::count(mean.dual, 0.0);
-        return {Atom{point, image_of(point)}, mean.sources.empty() ? rows : samples};
+        return {aim_at(search_.minimise(mean)), mean.sources.empty() ? rows : samples};
+    }
+
+    void moved(double alpha) override {
+        Mixture mean;
+        mean.add_shares(1 - alpha, mixture_);
+        mean.add_shares(alpha, aim_);
+        mean.tidy_shares();
+        mixture_ = std::move(mean);
     }
 
     void offer(const Iterate& x, std::span<const double> image, Certificate& certificate) override {
@@ -67,31 +75,37 @@ public:
         const double value = function().value(image);
         const double size = proof_.magnitude(proof_.prover().reach());
         if (value == 0 || rounding_shows(size, kSteps * kSteps, value)) {
-            proof_.offer_point(x.sparse());
+            proof_.offer_mixture({x.sparse(), mixture_.shares});
         } else if (certificate.accepts_x(value)) {
-            proof_.offer_value(x.sparse(), value);
+            proof_.offer_value({x.sparse(), mixture_.shares}, value);
         }
     }
 
     void finish() override { proof_.offer_zero(); }
 
 private:
+    Atom aim_at(Mixture point) {
+        aim_ = std::move(point);
+        return {aim_.x, image_of(aim_.x)};
+    }
+
     Proof& proof_;
     VertexSearch search_;
     Pieces& pieces_ = search_.pieces();
     Context& context_;
     Certificate& certificate_;
-    const Result* warm_start_;
+    const WarmStart& warm_start_;
+    Mixture mixture_;  // Its shares are the iterate's.
+    Mixture aim_;
 };
 
 }  // namespace
 
-Result solve_on_model(Proof& proof, const Method& method, const Result* warm_start,
+Result solve_on_model(Proof& proof, const Method& method, const WarmStart& warm_start,
                       Driver& driver) {
     Model model(proof, warm_start, driver);
     std::optional<Resume> resume;
-    if (warm_start != nullptr && warm_start->x.size > 0)
-        resume = {warm_start->x, warm_start->iterations};
+    if (warm_start.point) resume = {warm_start.point->x, warm_start.result->iterations};
     return run_on_model(model, method, driver, std::move(resume));
 }
 

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "composite/master/master.hpp"
-#include "composite/proof/proof.hpp"
-#include "engine/driver.hpp"
+#include "composite/warm_start.hpp"
 
 namespace corewolfe::composite {
 
@@ -12,11 +11,12 @@ public:
     VertexSearch(Proof& proof, Context& context);
 
     /// Minimises a minorant over the domain, and offers the bound.
-    SparseVector minimise(const Combination& combination);
+    Mixture minimise(const Combination& combination);
     /// Evaluates and bounds a first point. The same problem always gives the same one.
+    /// It is the master's x.
     Atom start();
     /// Offers what is valid here of an earlier result.
-    void adopt(const Result& earlier);
+    void adopt(const WarmStart& earlier);
     /// Calls the oracle for the master's multipliers. Returns whether it found a better point.
     bool add_points(double tolerance);
 
@@ -33,7 +33,8 @@ private:
     double best_bound_ = -kInfinity;
 };
 
-Result solve_by_master(Proof& proof, const Result* warm_start, Driver& driver);
-Result solve_on_model(Proof& proof, const Method& method, const Result* warm_start, Driver& driver);
+Result solve_by_master(Proof& proof, const WarmStart& warm_start, Driver& driver);
+Result solve_on_model(Proof& proof, const Method& method, const WarmStart& warm_start,
+                      Driver& driver);
 
 }  // namespace corewolfe::composite

@@ -5,6 +5,7 @@
 #include "composite/polyhedral/questions.hpp"
 #include "composite/polyhedral/referee.hpp"
 #include "composite/proof/rays.hpp"
+#include "composite/smooth/squares.hpp"
 #include "piecewise/solver.hpp"
 
 namespace corewolfe::composite {
@@ -82,16 +83,19 @@ struct Inquiry {
 /// of the proof missing, a question about that side is answered before another is tried.
 class PiecewiseIteration final : public Iteration {
 public:
-    PiecewiseIteration(Proof& proof, const Result* warm_start, Driver& driver)
+    PiecewiseIteration(Proof& proof, const WarmStart& warm_start, Driver& driver)
         : proof_(proof),
           problem_(proof.problem()),
           context_(driver.context()),
           certificate_(driver.certificate()),
           tol_(driver.tol()),
-          warm_start_(warm_start) {}
+          warm_start_(warm_start.result) {
+        if (Squares::suits(problem_))
+            squares_ = std::make_unique<Squares>(proof, warm_start, driver);
+    }
 
     void start() override {
-        offer_start(proof_, context_);
+        squares_ ? squares_->start() : offer_start(proof_, context_);
         if (warm_start_ == nullptr) return;
         if (warm_start_->x.size > 0) proof_.offer_point(warm_start_->x);
         if (auto dual = problem_.dual_of(*warm_start_))
@@ -102,6 +106,11 @@ public:
     }
 
     StepReport step() override {
+        if (squares_) {
+            if (const StepReport report = squares_->step(); !report.stalled) return report;
+            squares_ = nullptr;
+            offer_start(proof_, context_);
+        }
         if (!attempt_ && !inquiry_ && constraints_are_cheap()) ask_feasibility();
         if (inquiry_) return inquire();
         if (!attempt_) {
@@ -214,6 +223,7 @@ private:
     Certificate& certificate_;
     double tol_;
     const Result* warm_start_;
+    std::unique_ptr<Squares> squares_;  // It goes first, while its working set is small.
     std::unique_ptr<Attempt> attempt_;
     std::unique_ptr<Inquiry> inquiry_;
     bool asked_feasibility_ = false;
@@ -227,7 +237,7 @@ private:
 
 }  // namespace
 
-Result solve_piecewise(Proof& proof, const Result* warm_start, Driver& driver) {
+Result solve_piecewise(Proof& proof, const WarmStart& warm_start, Driver& driver) {
     PiecewiseIteration iteration(proof, warm_start, driver);
     return iteration.completed(driver.run(iteration));
 }

@@ -18,7 +18,8 @@ Proof::Proof(const Problem& problem, double tol, Context& context, Certificate& 
       minorants_(problem, context),
       evaluator_(problem, yardsticks_, minorants_, context),
       prover_(problem, yardsticks_, context),
-      x_{problem.cols()},
+      tracer_(*problem.domain, problem.outline.needs_atoms()),
+      best_{{problem.cols()}},
       dual_{std::vector<double>(problem.rows()), {}, {std::vector<double>(problem.cols())}} {
     // Until there is a bound, a result still has a dual that is allowed.
     for (const Function& term : problem.terms()) {
@@ -43,7 +44,8 @@ double Proof::price_of(const Reached& reached) const {
     return price;
 }
 
-Atom Proof::offer_point(SparseVector x, bool preferred) {
+Atom Proof::offer_mixture(Mixture point, bool preferred) {
+    SparseVector& x = point.x;
     std::vector<double> image = problem_.image_of(x, context_);
     const double best = reached_.value + 2 * price_of(reached_);
     const double slack = preferred && clipped_.empty() && std::isfinite(bound_)
@@ -58,22 +60,34 @@ Atom Proof::offer_point(SparseVector x, bool preferred) {
                   // Any point that is zero is as good as another, if zero is the least.
                   (found.is_zero && !reached_.is_zero && reached_.value > 0);
     if (better && (found.is_zero || !certificate_.is_zero())) {
-        x_ = canonical(x);
-        if (!feasible()) first_feasible_ = x_;
+        best_ = {canonical(x), std::move(point.shares)};
+        if (!feasible()) first_feasible_ = best_.x;
         reached_ = std::move(found);
         clip(image);
         if (reached_.is_zero) offer_zero();
-        bound_ = prover_.paid(proven_, x_);
+        bound_ = prover_.paid(proven_, best_.x);
         state();
     }
     return {std::move(x), std::move(image)};
 }
 
-void Proof::offer_value(SparseVector x, double value) {
+void Proof::offer_value(Mixture point, double value) {
     if (!(value <= reached_.value) || certificate_.is_zero()) return;
-    x_ = std::move(x);
+    best_ = std::move(point);
     reached_ = {value};
-    bound_ = prover_.paid(proven_, x_);
+    bound_ = prover_.paid(proven_, best_.x);
+    state();
+}
+
+void Proof::restate_value() {
+    if (at_zero() || problem_.count(Function::Kind::oracle) == std::ssize(problem_.functions))
+        return;
+    reached_ = evaluator_.reached(x(), problem_.image_of(x(), context_), kInfinity);
+    state();
+}
+
+void Proof::declare_zero() {
+    reached_.is_zero = proven_.is_zero = true;
     state();
 }
 
@@ -111,15 +125,15 @@ double Proof::hidden_gap() const {
     ExactEntry support;
     for (const Function& function : problem_.functions)
         function.add_support(function.part_of(dual_.dual), function.part_of(clipped_), support);
-    const double gap =
-        problem_.value(clipped_) - support.value() + dot(x_, dual_.minorant.slope) - proven_.lowest;
+    const double gap = problem_.value(clipped_) - support.value() +
+                       dot(best_.x, dual_.minorant.slope) - proven_.lowest;
     return std::max(of_misses, gap / objective_size());
 }
 
 Proof::Vertex Proof::offer_dual(const Combination& combination) {
     const auto& [slope, offset] = combination.minorant;
-    SparseVector point = prover_.minimize(slope);
-    Proven plain{.lowest = dot(point, slope)};
+    Mixture point = ask(slope);
+    Proven plain{.lowest = dot(point.x, slope)};
     plain.value = plain.lowest + offset;
     double size = 0;
     Index stored = 0;
@@ -131,13 +145,14 @@ Proof::Vertex Proof::offer_dual(const Combination& combination) {
     }
     const Index terms = problem_.rows() - std::ranges::count(combination.dual, 0.0) +
                         std::ssize(combination.sources);
-    const double error = static_cast<double>(terms + point.nonzeros() + 8) * kEpsilon * size;
+    const double error = static_cast<double>(terms + point.x.nonzeros() + 8) * kEpsilon * size;
     if ((at_zero() || plain.value + error >= bound_) &&
         rounding_shows(size + std::abs(offset), terms, plain.value)) {
-        // Giving up the worst error is cheaper than a long exact pass, if the gap can spare it.
+        // Giving up the worst error is cheaper than a long exact pass, or another call of a user's
+        // oracle, if the gap can spare it.
         constexpr Index kLongPass = 1 << 20;
         const double open = feasible() ? reached_.value - plain.value : 0;
-        if (stored <= kLongPass || at_zero() ||
+        if ((stored <= kLongPass && !problem_.outline.needs_atoms()) || at_zero() ||
             error >= tol_ / 100 * std::max(std::abs(plain.value), open)) {
             return {std::move(point),
                     offer_dual(combination,
@@ -149,8 +164,8 @@ Proof::Vertex Proof::offer_dual(const Combination& combination) {
 }
 
 double Proof::offer_dual(const Combination& combination, std::span<const ExactEntry> sums) {
-    return keep_if_better(combination,
-                          prover_.proven(combination, sums, x_, at_zero() && !problem_.is_norm()));
+    return keep_if_better(
+        combination, prover_.proven(combination, sums, best_.x, at_zero() && !problem_.is_norm()));
 }
 
 void Proof::offer_zero() {
@@ -162,7 +177,7 @@ void Proof::offer_zero() {
 }
 
 double Proof::keep_if_better(const Combination& combination, Proven proven) {
-    const double bound = prover_.paid(proven, x_);
+    const double bound = prover_.paid(proven, best_.x);
     if (proven.is_zero ||
         (!certificate_.is_zero() && bound > -kInfinity && wins(-bound, -bound_))) {
         dual_ = combination;
@@ -179,10 +194,10 @@ void Proof::state() {
     certificate_.set_zero_level(zero ? std::max(std::abs(reached_.value), std::abs(bound_)) : 0);
     certificate_.set_hidden_gap(hidden_gap());
     if (!(bound_ > reached_.value)) return;
-    double size = magnitude(norm_1(x_.values));
+    double size = magnitude(norm_1(best_.x.values));
     for (const Function& constraint : problem_.constraints())
         size += norm_1(constraint.part_of(dual_.dual)) *
-                minorants_.magnitude(constraint, norm_1(x_.values), kInfinity);
+                minorants_.magnitude(constraint, norm_1(best_.x.values), kInfinity);
     const bool ours = problem_.count(Function::Kind::oracle) == 0 && is_built_in(*problem_.domain);
     // A user's oracles may work in single precision.
     const double allowed =
@@ -191,19 +206,20 @@ void Proof::state() {
     if (ours || !(bound_ > reached_.value + allowed)) return;
     reject("a bound of ", bound_, " exceeds the value ", reached_.value,
            " at a feasible point: either minorants returned a function that is not below the "
-           "objective, or minimize returned a point that is not the minimum");
+           "objective, or a Smooth function is not convex or has a wrong gradient, or minimize "
+           "returned a point that is not the minimum");
 }
 
 bool Proof::is_out_of_digits() const {
     constexpr double kTiny = 1e-9;
-    const double size = evaluator_.magnitude(norm_1(x_.values), norm_inf(x_.values));
+    const double size = evaluator_.magnitude(norm_1(best_.x.values), norm_inf(best_.x.values));
     return certificate_.gap() < kTiny * size && tol_ * objective_size() < 4 * kEpsilon * size;
 }
 
 std::string Proof::obstacle() const {
     constexpr double kFarWider = 1e3;
     std::string cause;
-    const double answer = norm_1(x_.values);
+    const double answer = norm_1(best_.x.values);
     const double reach = prover_.reach();
     const double gap = certificate_.gap();
     // A bound loses the rounding of its slope times the width of the domain.
@@ -234,7 +250,7 @@ std::string Proof::obstacle() const {
 std::vector<Index> Proof::held_by_box() const {
     constexpr double kNoticeable = 1e-7;
     const Outline& outline = problem_.outline;
-    const std::vector<double> x = x_.dense();
+    const std::vector<double> x = best_.x.dense();
     const std::vector<double>& slope = dual_.minorant.slope;
     std::vector<Index> held;
     for (Index j = 0; j < problem_.cols() && feasible(); ++j) {
@@ -256,9 +272,10 @@ std::vector<Index> Proof::held_by_box() const {
 }
 
 Result Proof::completed(Result result) const {
-    result.x = x_;
-    result.coreset = x_.indices;
+    result.x = best_.x;
+    result.coreset = best_.x.indices;
     problem_.show(dual_.dual, result);
+    tracer_.show(best_, result);
     result.evidence = dual_.evidence(problem_);
     result.at_bounds = held_by_box();
     return result;

@@ -1,6 +1,7 @@
 // The best point and the best dual that any method has offered, and what they prove.
 #pragma once
 
+#include "composite/mixture.hpp"
 #include "composite/proof/proven.hpp"
 #include "engine/certificate.hpp"
 #include "engine/frank_wolfe.hpp"
@@ -15,12 +16,24 @@ public:
 
     /// The point must be in the domain. One that is `preferred` may be a little worse than the
     /// best, while that leaves the gap closed.
-    Atom offer_point(SparseVector x, bool preferred = false);
+    Atom offer_mixture(Mixture point, bool preferred = false);
+    /// Likewise, in a domain that needs no atoms.
+    Atom offer_point(SparseVector x, bool preferred = false) {
+        return offer_mixture({std::move(x)}, preferred);
+    }
     /// For a feasible point whose value is at hand, and is beyond doubt.
-    void offer_value(SparseVector x, double value);
+    void offer_value(Mixture point, double value);
+    /// If it was in doubt after all.
+    void restate_value();
+    /// For a method that has its own way to tell that the objective and the bound are zero.
+    void declare_zero();
 
+    /// The domain's answer to a direction.
+    [[nodiscard]] Mixture ask(std::span<const double> direction) {
+        return tracer_.traced(prover_.minimize(direction), direction);
+    }
     struct Vertex {
-        SparseVector point;
+        Mixture point;
         double bound;
     };
     /// On a bounded domain. The sums are taken again if their rounding could show.
@@ -36,8 +49,10 @@ public:
     [[nodiscard]] Minorants& minorants() { return minorants_; }
     [[nodiscard]] Yardsticks& yardsticks() { return yardsticks_; }
     [[nodiscard]] Prover& prover() { return prover_; }
+    [[nodiscard]] Tracer& tracer() { return tracer_; }
     /// While no point is feasible, this is the one that misses by least.
-    [[nodiscard]] const SparseVector& x() const { return x_; }
+    [[nodiscard]] const SparseVector& x() const { return best_.x; }
+    [[nodiscard]] const Mixture& best() const { return best_; }
     [[nodiscard]] const SparseVector& first_feasible() const { return first_feasible_; }
     [[nodiscard]] const Combination& dual() const { return dual_; }
     [[nodiscard]] bool feasible() const { return std::isfinite(reached_.value); }
@@ -76,8 +91,9 @@ private:
     Minorants minorants_;
     Evaluator evaluator_;
     Prover prover_;
+    Tracer tracer_;
 
-    SparseVector x_;
+    Mixture best_;
     SparseVector first_feasible_;
     Reached reached_{.violation = kInfinity};
     bool watches_far_rows_ = false;

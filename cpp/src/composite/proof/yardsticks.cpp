@@ -57,7 +57,8 @@ const std::vector<double>& Yardsticks::units() {
     const Outline& outline = problem_.outline;
     std::vector<double> units(problem_.cols());
     for (const Outline::Run& run : outline.runs)
-        std::fill_n(units.begin() + run.first, run.size, run.radius);
+        std::fill_n(units.begin() + run.first, run.size,
+                    run.shape == Outline::Shape::l2_ball ? 0 : run.radius);
     for (const Sizes from : {Sizes::stated, Sizes::known, Sizes::known}) infer(units, from);
     for (Index j = 0; j < problem_.cols(); ++j) {
         // A box comes late, since it may be only a guess.

@@ -1,8 +1,7 @@
-"""The terms of a `Composite` problem's objective."""
+"""The built-in terms, which are functions of ``A @ x + b``."""
 
 import copy
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -11,8 +10,6 @@ from numpy.typing import ArrayLike
 
 from corewolfe._base.proof import (
     DRIFT,
-    ROUNDING,
-    SLACK,
     ZERO,
     require,
     require_simplex,
@@ -22,8 +19,8 @@ from corewolfe._composite.constraints import affine_minorant
 from corewolfe._composite.domains import Domain
 from corewolfe._composite.maps import HasMatrix, compact, naming
 from corewolfe._composite.sums import Description, Minorant, Term, Value
-from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_real, as_vector
-from corewolfe._data.exact import EPSILON, accurate_times, exact_dot, exact_transposed_times
+from corewolfe._data.arrays import Matrix, Vector, as_real, as_vector
+from corewolfe._data.exact import EPSILON, accurate_times, exact_dot
 from corewolfe._data.frames import Names, beside_rows, names_of, order_by_name
 from corewolfe._piecewise.yardsticks import generous_size
 
@@ -209,6 +206,9 @@ class SumOfSquares(_Weighted):
     def _check_dual(self, y: Vector) -> None:
         require(not y[self._weights == 0].any(), "dual is not zero where the weight is")
 
+    def _gradient(self, x: Vector) -> Vector:
+        return np.asarray(self._subgradient(self._by_rows() @ x + self._b) @ self._by_rows())
+
     def _conjugate_terms(self, y: Vector, multiple: float) -> Vector:
         return np.divide(y, 4 * multiple * self._weights, np.zeros(len(y)), where=y != 0)
 
@@ -289,6 +289,9 @@ class Linear(OfAffineMap):
     def _subgradient(self, image: Vector) -> Vector:
         return np.ones(1)
 
+    def _gradient(self, x: Vector) -> Vector:
+        return np.asarray(self._A[0])
+
     def _check_dual(self, y: Vector) -> None:
         """Its only dual is its multiple."""
 
@@ -302,105 +305,3 @@ class Linear(OfAffineMap):
 
     def __repr__(self) -> str:
         return f"Linear({self._shape[1]})"
-
-
-Minorants = Callable[[Vector, float], tuple[ArrayLike, ArrayLike]]
-
-
-class _CheckedValue:
-    def __init__(self, value: Callable[[Vector], float]) -> None:
-        self._value = value
-
-    def __call__(self, x: Vector) -> float:
-        value = as_array(self._value(x), "what value returned")
-        if value.size != 1 or value.dtype.kind not in "biuf":
-            raise ValueError(
-                f"value must return one real number, got {value.dtype} of shape {value.shape}"
-            )
-        return float(value.item())
-
-
-class _CheckedMinorants:
-    def __init__(self, minorants: Minorants) -> None:
-        self._minorants = minorants
-
-    def __call__(self, x: Vector, eps: float) -> tuple[Matrix, Vector]:
-        n = len(x)
-        returned = self._minorants(x, eps)
-        if not isinstance(returned, tuple | list) or len(returned) != 2:
-            raise ValueError(
-                f"minorants must return (slopes, offsets), got {type(returned).__name__}"
-            )
-        slopes, offsets = returned
-        name = "the slopes from minorants"
-        slopes = slopes.toarray() if sp.issparse(slopes) else as_array(slopes, name)  # type: ignore[union-attr]
-        matrix = as_matrix(np.atleast_2d(slopes), name)
-        if matrix.shape[1] != n:
-            raise ValueError(f"{name} must have shape (count, {n}), got {matrix.shape}")
-        name = "the offsets from minorants"
-        return matrix, as_vector(
-            np.atleast_1d(as_array(offsets, name)), name, len(matrix), "slopes"
-        )
-
-
-class Oracle(Term):
-    """Any convex function.
-
-    Parameters
-    ----------
-    value : callable
-        ``value(x)`` returns the function's value.
-    minorants : callable
-        ``minorants(x, eps)`` returns ``(slopes, offsets)``, of shapes ``(k, n)`` and ``(k,)``:
-        affine functions ``slopes @ z + offsets`` that are nowhere above the function. One must
-        touch it at ``x``. `FrankWolfe` also needs all that come within about `eps` of it there.
-
-    Notes
-    -----
-    A result's `dual` is a mean of those minorants: its slope, and then its offset. `verify` asks
-    for them again, and takes your word that they are minorants.
-    """
-
-    def __init__(self, value: Callable[[Vector], float], minorants: Minorants) -> None:
-        for name, function in (("value", value), ("minorants", minorants)):
-            if not callable(function):
-                raise TypeError(f"{name} must be callable, got {function!r}")
-        self._value, self._minorants = _CheckedValue(value), _CheckedMinorants(minorants)
-
-    def _describe(self, multiple: float) -> Description:
-        return Description("Oracle", multiple, value=self._value, minorants=self._minorants)
-
-    def _dual_size(self, n: int) -> int:
-        return n + 1
-
-    def _evaluate(self, x: Vector, exactly: bool = False) -> Value:
-        slopes, offsets = self._minorants(x.copy(), 0)
-        value, size = self._value(x.copy()), float(np.max(abs(slopes) @ abs(x) + abs(offsets)))
-        return Value(value, size, value, ZERO * size)
-
-    def _minorant(
-        self, dual: Vector, multiple: float, evidence: Vector | None, x: Vector
-    ) -> Minorant | None:
-        value, size, *_ = multiple * np.array(self._evaluate(x))
-        error = 4 * ROUNDING * size + SLACK * abs(value)
-        require(dual @ np.append(x, 1) <= value + error, "dual is above the objective at x")
-        if evidence is None:
-            return None
-        weights = require_simplex(evidence[:, 0], len(evidence), "the weights in evidence")
-        rows = np.empty((len(evidence), len(dual)))
-        for row, (_, place, eps, *point) in zip(rows, evidence, strict=True):
-            slopes, offsets = self._minorants(np.array(point), max(eps, 0))
-            if not 0 <= place < len(offsets):
-                return None
-            row[:] = np.append(slopes[int(place)], offsets[int(place)])
-        mean, sizes = exact_transposed_times(rows, multiple * weights)
-        matches = np.all(abs(mean.rounded() - dual) <= SLACK * sizes)
-        return Minorant(mean, sizes) if matches else None
-
-    def _constants(self, domain: Domain) -> tuple[float, float]:
-        raise ValueError(
-            "guarantee needs a built-in objective: an Oracle does not tell its constants"
-        )
-
-    def __repr__(self) -> str:
-        return "Oracle(...)"

@@ -1,4 +1,4 @@
-#include "composite/master/groups.hpp"
+#include "composite/groups.hpp"
 
 #include <algorithm>
 
