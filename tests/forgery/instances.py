@@ -145,6 +145,30 @@ def _composite(generator, kind):
     return Instance(cw.Composite(objective, domain), scale * optimum, scale)
 
 
+def _completion(generator, loss):
+    """Squares on a whole matrix shrink its singular values, and a diagonal's are its entries."""
+    M, scale = _integers(generator, *generator.integers(2, 7, 2)), _scale(generator)
+    M[0, 0] = 9
+    if loss == "absolute":
+        M = np.where(np.eye(*M.shape), M, np.nan)
+        radius = np.nansum(abs(M)) * generator.choice([0.25, 0.75])
+        optimum = np.nansum(abs(M)) - radius
+    else:
+        values = np.linalg.svd(M, compute_uv=False)
+        kept = np.maximum(values - values[0] * generator.uniform(0.1, 0.9), 0)
+        radius, optimum = kept.sum(), np.sum((values - kept) ** 2)
+    unit = scale ** (1 + (loss == "squared"))
+    return Instance(cw.MatrixCompletion(scale * M, scale * radius, loss=loss), unit * optimum, unit)
+
+
+def _smooth(generator):
+    """The squared distance to a cube that is known by its oracle."""
+    target, scale = np.r_[5, _integers(generator, 4) / 4], _scale(generator)
+    distance = cw.Smooth(lambda x: (scale * np.sum((x - target) ** 2), 2 * scale * (x - target)))
+    problem = cw.Composite(distance, cw.LinearOracle(5, lambda g: -np.sign(g)))
+    return Instance(problem, scale * np.sum((target - target.clip(-1, 1)) ** 2), scale)
+
+
 KINDS = {
     "svm C": lambda generator: _svm(generator, "C", _stored),
     "svm R": lambda generator: _svm(generator, "R", _stored),
@@ -162,6 +186,9 @@ KINDS = {
     "quantile in blocks": lambda generator: _quantile(generator, _in_blocks),
     "svm squared": lambda generator: _svm(generator, "squared", _stored),
     "svm squared in blocks": lambda generator: _svm(generator, "squared", _in_blocks),
+    "completion": lambda generator: _completion(generator, "absolute"),
+    "completion squared": lambda generator: _completion(generator, "squared"),
+    "Smooth": _smooth,
 }
 
 

@@ -34,7 +34,7 @@ def check_honest(kind, seed):
         assert result.status == "stalled"
         assert result.stall_cause
     methods = [cw.Corrective()] + [cw.FrankWolfe()] * (
-        kind not in [*IN_BLOCKS, "svm C", "svm squared", "quantile"]
+        kind not in [*IN_BLOCKS, "svm C", "svm squared", "quantile"] and "completion" not in kind
     )
     for method in methods:
         for steps in (0, 1, 5):

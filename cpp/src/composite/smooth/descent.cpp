@@ -16,7 +16,9 @@ namespace {
 constexpr double kSufficient = 1e-4;
 constexpr std::size_t kValuesRemembered = 10;
 constexpr int kMostBacktracks = 60;
-// No step aims further than this many times the way to the oracle's answer.
+// In multiples of the way to the oracle's answer. The first step is short, which measures the
+// curvature, and shows a wrong gradient that a long one would leave room for.
+constexpr double kFirstAim = 1.0 / 64;
 constexpr double kFarthestAim = 1e6;
 constexpr Index kPatience = 100;
 
@@ -81,8 +83,7 @@ public:
         std::vector<double> way = vertex_.x.dense();
         add_scaled(way, -1, tangent_.x);
         const double to_vertex = norm_inf(way) / norm_inf(tangent_.slope());
-        // The first step is as long as Frank-Wolfe's would be.
-        length_.limit((std::isinf(length_.value()) ? 1 : kFarthestAim) * to_vertex);
+        length_.limit((std::isinf(length_.value()) ? kFirstAim : kFarthestAim) * to_vertex);
         const bool moved = std::isfinite(to_vertex) &&
                            search_towards(projection_->project(tangent_.x, tangent_.slope(),
                                                                length_.value(), vertex_));

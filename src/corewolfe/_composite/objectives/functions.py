@@ -72,6 +72,9 @@ class Oracle(Term):
     for them again, and takes your word that they are minorants.
     """
 
+    #: How far over the function a minorant may seem to be, as a share of its terms.
+    _noise = 0.0
+
     def __init__(self, value: Callable[[Vector], float], minorants: Minorants) -> None:
         for name, function in (("value", value), ("minorants", minorants)):
             if not callable(function):
@@ -93,7 +96,7 @@ class Oracle(Term):
         self, dual: Vector, multiple: float, evidence: Vector | None, x: Vector
     ) -> Minorant | None:
         value, size, *_ = multiple * np.array(self._evaluate(x))
-        error = 4 * ROUNDING * size + SLACK * abs(value)
+        error = (4 * ROUNDING + self._noise) * size + SLACK * abs(value)
         require(dual @ np.append(x, 1) <= value + error, "dual is above the objective at x")
         if evidence is None:
             return None
@@ -167,6 +170,9 @@ class Smooth(Oracle):
     >>> cw.solve(cw.Composite(cw.Smooth(growth), cw.Simplex(2))).x.round(4).tolist()
     [0.5, 0.5]
     """
+
+    # Automatic differentiation often works in single precision.
+    _noise = 1e-6
 
     def __init__(self, function: Callable[[Vector], tuple[float, ArrayLike]]) -> None:
         if not callable(function):
