@@ -32,6 +32,8 @@ TABLES = {
     "balance": "balance.compare.balance",
     "own": "composite.compare.against_peers",
     "own-memory": "composite.compare.memory",
+    "lasso": "composite.smooth.against_lasso",
+    "ball": "composite.smooth.balls",
     "cut-two": "cut.compare.against_pymaxflow",
     "cut": "cut.compare.against_gco",
     "cut-growth": "cut.compare.growth",
@@ -39,6 +41,9 @@ TABLES = {
     "pca": "pca.compare.against_peers",
     "pca-genes": "pca.compare.genes",
     "pca-components": "pca.compare.components",
+    "completion": "completion.compare.against_svd",
+    "completion-scs": "completion.compare.against_scs",
+    "completion-large": "completion.compare.large",
 }
 
 

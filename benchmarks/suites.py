@@ -8,7 +8,8 @@ import numpy as np
 import corewolfe as cw
 
 from . import datasets
-from .composite import models
+from .completion import matrices
+from .composite import models, smooth
 from .cut import images
 from .piecewise import designs
 from .svm import squared
@@ -200,6 +201,41 @@ class OwnProblem(_Suite):
 
     def problem(self) -> Any:
         return self.model.composite()
+
+
+class SmoothProblem(_Suite):
+    params = (["Smooth", "SumOfSquares"],)
+
+    def setup(self, case: str) -> None:
+        _needs(cw, "Smooth")
+        self.case, self.data = case, smooth.regression("noisy")
+
+    def problem(self) -> Any:
+        if self.case == "Smooth":
+            return smooth.by_function(*self.data, [])
+        return smooth.by_terms(*self.data)
+
+
+class EnclosingBall(_Suite):
+    params = (list(smooth.CLOUDS),)
+
+    def setup(self, case: str) -> None:
+        _needs(cw, "SumOfSquares")
+        self.points = smooth.CLOUDS[case](np.random.default_rng(0))
+
+    def problem(self) -> Any:
+        return smooth.enclosing_ball(self.points)
+
+
+class Completion(_Suite):
+    params = (list(matrices.SUITE),)
+
+    def setup(self, case: str) -> None:
+        _needs(cw, "MatrixCompletion")
+        self.data = matrices.SUITE[case]()
+
+    def problem(self) -> Any:
+        return cw.MatrixCompletion(*self.data)
 
 
 class Cut(_Suite):

@@ -129,5 +129,58 @@ TEST(sparse_components) {
         exercise(SparsePCA::from_data(DenseView<double>{values, 25, 40}, {.rho = rho}));
 }
 
+TEST(completed_matrices) {
+    std::mt19937_64 generator(4);
+    std::vector<double> values = normals(Index{70} * 23, generator);
+    for (double& value : values) value = generator() % 3 == 0 ? std::nan("") : value;
+    for (const auto loss : {CompletionLoss::absolute, CompletionLoss::squared}) {
+        for (const Layout layout : {Layout::row_major, Layout::column_major}) {
+            const MatrixCompletion problem(DenseView<double>{values, 70, 23, layout}, 30, loss);
+            const CompletionResult small = solve(problem);
+            const CompletionResult large = solve(problem.with_radius(90), Corrective{}, {}, &small);
+            CHECK(small.converged() && large.converged() && large.objective < small.bound);
+            double total = 0;
+            for (Index k = 0; k < std::ssize(values); ++k) {
+                const double fitted = layout == Layout::row_major ? large.predict(k / 23, k % 23)
+                                                                  : large.predict(k % 70, k / 70);
+                if (!std::isnan(values[k]))
+                    total += std::pow(std::abs(fitted - values[k]),
+                                      loss == CompletionLoss::squared ? 2 : 1);
+            }
+            CHECK(near(total, large.objective));
+        }
+    }
+}
+
+TEST(atoms_of_a_product) {
+    std::mt19937_64 generator(5);
+    const std::vector<double> values = normals(Index{20} * 9, generator);
+    const std::vector<double> offsets = normals(20, generator);
+    const DenseView<double> a{values, 20, 9};
+    const DomainPtr domain =
+        domains::product({domains::convex_hull({domains::simplex(5), domains::l2_ball(5, 0.1)}),
+                          domains::l1_ball(4, 0.2)});
+    const Smooth length{[](std::span<const double> x, std::span<double> gradient) {
+        std::ranges::copy(x, gradient.begin());
+        return std::inner_product(x.begin(), x.end(), x.begin(), 0.0) / 2;
+    }};
+    const Term squares{SumOfSquares{a, offsets}};
+    for (const auto& terms :
+         std::vector<std::vector<Term>>{{squares}, {squares, {length}}, {{L1Norm{a, offsets}}}}) {
+        const Composite problem(terms, domain);
+        const Result early = solve(problem, Corrective{}, {.max_iter = 3});
+        const Result result = solve(problem, Corrective{}, {}, &early);
+        CHECK(result.converged());
+        std::vector<double> rest = result.x.dense();
+        for (std::size_t k = 0; k < result.atoms.size(); ++k) {
+            const std::vector<double> atom = result.atoms[k].dense();
+            CHECK(atom == domain->minimize(result.atom_directions[k]).dense());
+            for (std::size_t j = 0; j < rest.size(); ++j)
+                rest[j] -= result.atom_weights[k] * atom[j];
+        }
+        CHECK(std::ranges::all_of(rest, [](double miss) { return std::abs(miss) < 1e-14; }));
+    }
+}
+
 }  // namespace
 }  // namespace corewolfe::tests

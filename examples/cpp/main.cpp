@@ -65,6 +65,15 @@ bool pca() {
                   2.4);
 }
 
+bool completion() {
+    // NaN marks a gap. The nuclear norm pays for 3 of the 7 on the diagonal.
+    const std::vector<double> observed{5, std::nan(""), 0, 2};
+    return report("completion",
+                  cw::solve(cw::MatrixCompletion(cw::DenseView<double>{observed, 2, 2}, 3),
+                            cw::Corrective{}, {.tol = 1e-8}),
+                  4);
+}
+
 /// A domain of one's own: the segment from (1, 0) to (0, 1).
 class Segment final : public cw::Domain {
 public:
@@ -84,6 +93,16 @@ bool composite() {
                   0.75);
 }
 
+bool smooth() {
+    // The squared distance from (1, 1).
+    const cw::Smooth distance{[](std::span<const double> x, std::span<double> gradient) {
+        for (const int j : {0, 1}) gradient[j] = 2 * (x[j] - 1);
+        return (x[0] - 1) * (x[0] - 1) + (x[1] - 1) * (x[1] - 1);
+    }};
+    return report("smooth",
+                  cw::solve(cw::Composite({cw::Term{distance}}, std::make_shared<Segment>())), 0.5);
+}
+
 bool constrained() {
     // Three units must be made. The cheaper kind costs 4 more for each beyond the first.
     const std::vector<double> costs{1, 3};
@@ -101,6 +120,7 @@ bool constrained() {
 }  // namespace
 
 int main() {
-    const bool built_in = svm() && quantile() && median() && balance() && cut() && pca();
-    return built_in && composite() && constrained() ? 0 : 1;
+    const bool built_in =
+        svm() && quantile() && median() && balance() && cut() && pca() && completion();
+    return built_in && composite() && smooth() && constrained() ? 0 : 1;
 }

@@ -175,9 +175,23 @@ cdef extern from "corewolfe/corewolfe.hpp" namespace "corewolfe" nogil:
     cdef cppclass QuantileResult(Result):
         double intercept
 
+    cdef enum class CompletionLoss:
+        absolute, squared
+
+    cdef cppclass MatrixCompletion:
+        MatrixCompletion(MatrixView observed, double radius) except +
+        MatrixCompletion(MatrixView observed, double radius, CompletionLoss loss) except +
+
+    cdef cppclass CompletionResult(Result):
+        vector[double] left
+        vector[double] singular_values
+        vector[double] right
+        double predict(Index row, Index column) except +
+
     SvmResult solve(L1SVM&, Method, Settings) except +
     QuantileResult solve(QuantileRegression&, Method, Settings) except +
     MedianResult solve(GeometricMedian&, Method, Settings) except +
     BalanceResult solve(BalancedDevelopment&, Method, Settings) except +
     CutResult solve(MultiwayCut&, Method, Settings) except +
     PcaResult solve(SparsePCA&, Method, Settings) except +
+    CompletionResult solve(MatrixCompletion&, Method, Settings) except +

@@ -24,6 +24,10 @@ def lowest_corner(direction):
     return np.eye(4)[direction.argmin()]
 
 
+def distance(x):
+    return (x - X[0]) @ (x - X[0]), 2 * (x - X[0])
+
+
 def in_blocks(array):
     import dask.array as da
 
@@ -69,6 +73,10 @@ PROBLEMS = {
     "balance-named": lambda: cw.BalancedDevelopment(with_names(abs(X)), WEIGHTS, [1, 2, 3, 4]),
     "cut-image": lambda: cw.MultiwayCut.from_image(X, np.eye(12, 4, dtype=int) * [1, 0, 2, 3]),
     "cut-networkx": lambda: cw.MultiwayCut.from_networkx(named_path(), {"p": "in", "s": "out"}),
+    "completion": lambda: cw.MatrixCompletion(with_names(np.where(X > -1, X, np.nan)), 3),
+    "composite-smooth": lambda: cw.Composite(
+        cw.Smooth(distance), cw.LinearOracle(4, lowest_corner)
+    ),
 }
 
 #: Dask's own pickles do not outlive its version, so only the results of these are kept.
