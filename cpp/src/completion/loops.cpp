@@ -2,6 +2,7 @@
 // column's entries pick rows of the left one, which is the smaller and so stays in the cache.
 #include "completion/loops.hpp"
 
+#include "completion/tuning.hpp"
 #include "kernels/simd.hpp"
 
 namespace corewolfe::completion {
@@ -77,6 +78,16 @@ void add_to_left(const Columns& columns, const double* values, const double* rig
     });
 }
 
+/// A step that is too long shows as a change that undoes the last one. One that is far larger than
+/// the last only follows a turning point.
+Vec boost_after(Vec boost, Vec last_change, Vec change, Vec boldest) {
+    const Vec undone = -change * last_change;
+    const Vec last = last_change * last_change;
+    const Vec cut = kBoostCut * boost < 1 ? broadcast(1) : kBoostCut * boost;
+    const Vec raised = kBoostRecovery * boost < boldest ? kBoostRecovery * boost : boldest;
+    return (undone > kLeastSwing * last) & (undone < kMostSwing * last) ? cut : raised;
+}
+
 /// The arrays are padded with zeros, which add nothing.
 template <bool Squared>
 StepSums step_duals(const DualStep& s) {
@@ -105,6 +116,10 @@ StepSums step_duals(const DualStep& s) {
             clipped += size < far ? size : far;
             moved += next != y ? boost * move * move : Vec{};
         }
+        const Vec revised =
+            boost_after(boost, y - load(s.next_duals + p), next - y, load(s.boldest + p));
+        for (int lane = 0; lane < kLanes; ++lane)
+            s.boosts[p + lane] = static_cast<float>(revised[lane]);
         store(s.next_duals + p, next);
     }
     return {sum(loss), sum(clipped), sum(support), sum(moved)};

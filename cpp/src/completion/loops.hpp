@@ -23,9 +23,10 @@ struct DualStep {
     const double* targets;
     const double* before;
     const double* after;
-    const float* boosts;
+    const float* boldest;  ///< The most that each boost may be.
+    float* boosts;
     const double* duals;
-    double* next_duals;
+    double* next_duals;  ///< It comes with the duals before the last.
     double step;
     double far;  ///< Where `clipped` cuts a residual off.
 };

@@ -22,8 +22,7 @@ Steps::Steps(const Scaled& problem, const Atoms& start, std::vector<double> dual
       subspace_(entries_, problem.reach, context),
       fitted_(entries_.padded()),
       last_fitted_(entries_.padded()),
-      duals_(std::move(duals)),
-      last_duals_(entries_.padded()) {
+      duals_(std::move(duals)) {
     entries_.sample(start.weighted_left(), start.right, fitted_, context);
     const bool given = norm_inf(duals_) > 0;
     duals_.resize(entries_.padded());
@@ -32,6 +31,7 @@ Steps::Steps(const Scaled& problem, const Atoms& start, std::vector<double> dual
         const double slope = problem.squared ? 2 * residual : residual / problem.typical;
         duals_[p] = problem.admitted(p, given ? duals_[p] : slope);
     }
+    last_duals_ = duals_;
     subspace_.start(start, duals_);
     set_boosts();
 }
@@ -48,6 +48,7 @@ void Steps::set_boosts() {
         total += boosts_[p] =
             static_cast<float>(std::max(1.0, 1 / (row_shares[i] + seen / height)));
     });
+    boldest_ = boosts_;
     safe_product_ = 1 / double{std::ranges::max(boosts_)};
     const auto count = static_cast<double>(entries_.count());
     primal_step_ = kFirstStep * (problem_.squared ? 1 : problem_.typical) *
@@ -76,8 +77,8 @@ void Steps::step_duals() {
     context_.for_each(chunks, [&](Index chunk, Index begin, Index end) {
         parts[chunk] = (problem_.squared ? loops.step_squared : loops.step_absolute)(
             {end - begin, &problem_.targets[begin], &last_fitted_[begin], &fitted_[begin],
-             &boosts_[begin], &last_duals_[begin], &duals_[begin], product_ / primal_step_,
-             kFarResidual * problem_.typical});
+             &boldest_[begin], &boosts_[begin], &last_duals_[begin], &duals_[begin],
+             product_ / primal_step_, kFarResidual * problem_.typical});
     });
     sums_ = {};
     for (const StepSums& part : parts) sums_.add(part);

@@ -9,6 +9,7 @@ namespace corewolfe::completion {
 /// The theory keeps the product of the two steps under 1, for a move that falls on the seen entries
 /// alone. A move of low rank is spread over the whole matrix, so each entry's dual step is boosted
 /// by the inverse of the share that its row and column see, and the product follows the moves.
+/// Where an atom rests on a few entries, their duals start to swing, and they lose their boost.
 class Steps {
 public:
     /// Without duals, it starts from the loss's slopes.
@@ -43,6 +44,7 @@ private:
     std::vector<double> duals_;
     std::vector<double> last_duals_;
     std::vector<float> boosts_;
+    std::vector<float> boldest_;
     StepSums sums_;
     bool fits_slowly_ = false;
 

@@ -23,7 +23,13 @@ inline constexpr double kFirstStep = 1;
 /// The product of the two steps follows what the last move would have allowed, within these
 /// factors. It rises slowly, since one move says little of the next.
 inline constexpr double kFastestRise = 1.05;
-inline constexpr double kFastestFall = 0.7;
+inline constexpr double kFastestFall = 0.8;
+/// A dual swings if its change is between these multiples of the last one, the other way. Its boost
+/// is then cut, and otherwise recovers slowly. On ratings, that saves a third of the steps.
+inline constexpr double kLeastSwing = 0.9;
+inline constexpr double kMostSwing = 3;
+inline constexpr double kBoostCut = 0.7;
+inline constexpr double kBoostRecovery = 1.02;
 /// The steps are balanced after epochs of at least this many steps, and this share of all so far.
 inline constexpr Index kShortestEpoch = 10;
 inline constexpr double kEpochShare = 0.3;
