@@ -20,6 +20,7 @@ TABLE = pd.DataFrame(
     }
 )
 RATINGS = TABLE.to_csv(index=False)
+MARKET = "%%MatrixMarket matrix coordinate real {}\n2 2 2\n"
 
 
 def as_npy(array):
@@ -39,13 +40,21 @@ def as_npy(array):
         (RATINGS + "Bo,001,\n", "--drop-missing"),
         (TABLE.set_index(["who", "film"]).to_parquet(), ""),
         (as_npy(OBSERVED), ""),
+        (TABLE.assign(who=ROWS).to_csv(index=False, header=False).replace(",", "::"), ""),
+        (TABLE.to_csv(index_label="id"), ""),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_every_layout_gives_the_same_matrix(run, content, options):
     status, out, err = run(f"complete r.dat --radius 8 --json {options}", r_dat=content)
     assert (status, "warning" in err) == (0, False)
     assert json.loads(out)["singular_values"] == pytest.approx(EXPECTED.singular_values)
+
+
+def test_the_zeros_of_a_symmetric_file_are_seen(run):
+    content = MARKET.format("symmetric") + "1 1 5\n2 1 0\n"
+    assert run("complete m.mtx --radius 1 --output m.npz", m_mtx=content)[0] == 0
+    assert cw.load("m.npz").dual.nnz == 3
 
 
 def test_the_answer_is_written_and_predicts_by_name(run):
@@ -79,9 +88,11 @@ def test_the_answer_is_written_and_predicts_by_name(run):
         ("u,f,v\na,x,1\n,x,2\nb,x,2\n", 1, "line 3, column 1 (u): the cell is empty"),
         ("1,2\n3,4\n", 1, "a row, a column and a value, but there are 2 columns"),
         ("1,2,3,4,5\n3,4,5,6,7\n", 1, "name those three with --columns"),
+        ("who,a,b,c\nx,1,,2\ny,3,4,\nz,1,2,3\n", 1, "give the matrix itself as .npy"),
+        (MARKET.format("general") + "2 1 5\n2 1 5\n", 1, "repeated entry at row 1, column 0"),
         (RATINGS, 0, "radius must be positive"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_bad_input_gets_one_line(run, content, radius, message):
     status, out, err = run(f"complete r.csv --radius {radius}", r_csv=content)

@@ -223,6 +223,14 @@ def test_a_saved_result_predicts_by_position_and_by_name(tmp_path):
             result.predict(rows, [0, 1])
 
 
+def test_names_that_could_be_mistaken_are_remarked():
+    result = cw.solve(cw.MatrixCompletion(pd.DataFrame([[1, 2], [3, 6]], [7, 0], ["a", "a"]), 1))
+    with pytest.warns(UserWarning, match="rows are taken for positions"):
+        assert result.predict(0, 1) == result.predict("7", 1)
+    with pytest.raises(ValueError, match="two of the columns have one name"):
+        result.predict("7", "a")
+
+
 @pytest.mark.parametrize(
     ("observed", "radius", "message"),
     [

@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy.special import expit, logsumexp, softmax
+from scipy.special import expit, logsumexp, softmax, xlogy
 
 import corewolfe as cw
 from tests.composite.cases import DOMAINS, domain_pair
@@ -158,6 +158,67 @@ def test_a_function_may_be_infinite_at_the_edge():
     result = solve_quietly(cw.Composite(cw.Smooth(volume), cw.Simplex(41)))
     assert result.converged
     assert -volume(result.x)[1].min() == pytest.approx(4, abs=1e-5)
+
+
+def test_the_first_point_moves_inwards_until_the_function_is_finite():
+    p = np.array([0.5, 0.3, 0.2])
+
+    def surprise(x):
+        with np.errstate(divide="ignore"):
+            return -p @ np.log(x), -p / x
+
+    best, corner = -p @ np.log(p), cw.solve(cw.Composite(cw.Linear(p), cw.Simplex(3)))
+    for domain in cw.Simplex(3), cw.LinearOracle(3, lambda g: np.eye(3)[g.argmin()]):
+        for start in None, corner:
+            assert_solved(
+                solve_quietly(cw.Composite(cw.Smooth(surprise), domain), warm_start=start),
+                best,
+                1e-12,
+            )
+    priced = cw.Smooth(surprise) + cw.Linear(np.ones(3))
+    assert_solved(solve_quietly(cw.Composite(priced, cw.Box(np.zeros(3), 1))), best + 1, 1e-12)
+
+
+def test_curvatures_that_differ_widely_are_learned():
+    c = 5 * np.random.default_rng(0).standard_normal(50)
+
+    def entropy(x):
+        with np.errstate(divide="ignore"):
+            return xlogy(x, x).sum() + c @ x, np.log(x) + 1 + c
+
+    barrier = cw.Smooth(lambda x: ((1 / x + x).sum(), 1 - 1 / x**2))
+    A, b = sparse_regression(60, 20)
+    units = np.logspace(0, 5, 20)
+    fitted = cw.solve(cw.Composite(cw.SumOfSquares(A * units, b), cw.Box(-0.1, 1))).objective
+    for objective, domain, best in [
+        (cw.Smooth(entropy), cw.Simplex(50), -logsumexp(-c)),
+        (barrier, cw.Box([1e-9, 1e-9], 10), 4),
+        (cw.Smooth(squares(A * units, b)), cw.Box(np.full(20, -0.1), 1), fitted),
+    ]:
+        assert_solved(solve_quietly(cw.Composite(objective, domain), max_iter=1000), best, 1e-9)
+
+
+def test_a_stiff_or_distant_coordinate_does_not_make_the_rest_count_as_zero():
+    centre, weights = np.array([1e12, 1, 2]), np.array([1, 1, 3])
+    distant = cw.Smooth(lambda x: (weights @ (x - centre) ** 2 + 0.5, 2 * weights * (x - centre)))
+    stiff = cw.Smooth(
+        lambda x: (
+            1e20 * (x[0] - 1) ** 2 + np.cosh(x[1] - 2),
+            [2e20 * (x[0] - 1), np.sinh(x[1] - 2)],
+        )
+    )
+    inverse = cw.Smooth(lambda x: ((1 / x).sum(), -1 / x**2))
+    for objective, domain, best, wrong in [
+        (distant, cw.Box([0, -5, -5], [2e12, 5, 5]), 0.5, [1e12 + 1, -4, -4]),
+        (stiff, cw.Box([-5, -5], 5), 1, [1 + 1e-12, 0]),
+        (inverse, cw.Box([1e-30, 1e-30], 1), 2, [1e-20, 1]),
+    ]:
+        problem = cw.Composite(objective, domain)
+        result = solve_quietly(problem)
+        assert not result.converged or result.objective == pytest.approx(best, rel=1e-6)
+        poor = solve_quietly(problem, warm_start=replace(result, x=np.array(wrong)), max_iter=0)
+        with pytest.raises(cw.VerificationError, match="status is converged"):
+            cw.verify(problem, replace(poor, status=cw.Status.converged))
 
 
 def test_a_function_in_single_precision_is_not_accused():

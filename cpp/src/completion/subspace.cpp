@@ -73,7 +73,12 @@ double Subspace::project(std::span<const double> y, double step, bool may_grow) 
     Block images = product(last.left, scaled_vectors(reaches), context_);
     for (Index i = 0; i < images.rows(); ++i) add_scaled(images.row(i), -step, dual_images_.row(i));
 
-    Block basis = images.clone();
+    // Y's singular values crowd just under the subspace's. A shift sets them further apart.
+    scale(inverses,
+          -(steps_ % 2 == 0 ? kLowShift : kHighShift) * lengths_.back() * lengths_.back());
+    Block basis = steps_ > 0 ? product(std::move(basis_), scaled_vectors(inverses), context_)
+                             : Block(images.rows(), images.cols());
+    for (Index i = 0; i < images.rows(); ++i) add_scaled(basis.row(i), 1, images.row(i));
     const Index wanted = next_width(may_grow);
     basis.resize(basis.rows(), norm_inf(pairs_.values) > 0 ? std::min(wanted, width()) : 0);
     add_arbitrary_columns(basis, wanted - basis.cols(), ++steps_);
@@ -90,6 +95,7 @@ double Subspace::project(std::span<const double> y, double step, bool may_grow) 
 
     const Block shrink = shrinkage();
     x_ = std::make_shared<Factors>(Factors{product(basis, shrink, context_), std::move(right)});
+    basis_ = std::move(basis);
     const Block kept = product(shrink, scaled_vectors(lengths_), context_);
     const double before = std::exchange(squared_norm_, inner_product(kept, kept));
     const double moved =

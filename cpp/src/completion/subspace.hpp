@@ -46,6 +46,7 @@ private:
     Context& context_;
     std::shared_ptr<Factors> x_;
     double squared_norm_ = 0;
+    Block basis_;  // U
     // Of the right factor's Gram matrix, with their roots.
     Eigenpairs pairs_;
     std::vector<double> lengths_;

@@ -13,6 +13,10 @@ inline constexpr Index kSpareColumns = 5;
 inline constexpr Index kWidthStep = 4;
 /// A high rank gets this share of itself instead, since the singular values around it are crowded.
 inline constexpr double kSpareShare = 0.25;
+/// The iteration is on Z Z' less these shares in turn of the least eigenvalue that is held. They
+/// are near the roots of Chebyshev's polynomial of degree two, and halve the steps at a high rank.
+inline constexpr double kLowShift = 0.15;
+inline constexpr double kHighShift = 0.8;
 /// Inside the ball nothing limits the rank, so it grows only once a step leaves this much loss.
 inline constexpr double kSlowFit = 0.9;
 

@@ -3,6 +3,15 @@
 #include "matrix/checks.hpp"
 
 namespace corewolfe::composite {
+namespace {
+
+std::string_view hint_at(std::span<const double> x) {
+    return std::ranges::count(x, 0.0) > 0
+               ? ", at a point with zeros; 0 * log(0) is NaN, which scipy.special.xlogy avoids"
+               : "";
+}
+
+}  // namespace
 
 void Combination::complete(const Problem& problem, Context& context) {
     std::ranges::sort(sources, {}, [](const auto& entry) { return entry.first->id; });
@@ -101,7 +110,10 @@ std::vector<SourcePtr> Minorants::near(const Function& function, std::span<const
     }
     if (function.smooth.function) {
         SourcePtr source = tangent(function, image.first(cols));
-        if (!source) reject("a Smooth function returned infinity, as its value or in its gradient");
+        if (!source)
+            reject(
+                "a Smooth function returned infinity, as its value or in its gradient, which only "
+                "Corrective allows, and only if every term is smooth; shrink the domain");
         return {std::move(source)};
     }
     const auto x = std::make_shared<std::vector<double>>(image.begin(), image.begin() + cols);
@@ -123,10 +135,11 @@ SourcePtr Minorants::tangent(const Function& function, std::span<const double> x
     const double value = function.smooth.function(x, gradient);
     if (value > kLargestValue) return nullptr;
     if (!defect_of(value).empty())
-        reject("a Smooth function returned ", defect_of(value), " as its value");
+        reject("a Smooth function returned ", defect_of(value), " as its value", hint_at(x));
     WideSum offset(value);
     for (std::size_t j = 0; j < x.size(); ++j) {
-        if (std::isnan(gradient[j])) reject("a Smooth function's gradient contains NaN at row ", j);
+        if (std::isnan(gradient[j]))
+            reject("a Smooth function's gradient contains NaN at row ", j, hint_at(x));
         offset.add_product(-gradient[j], x[j]);
     }
     if (norm_inf(gradient) > kLargestValue) return nullptr;

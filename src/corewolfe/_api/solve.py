@@ -137,9 +137,10 @@ def _warn_about(result: ResultT, problem: Problem[ResultT], request: Request) ->
     if result.status in _ADVICE:
         event, advice = _ADVICE[result.status]
         relative = relative_gap(result.objective, result.bound)
+        hidden = ", but more without its outliers" * (relative < (result.tol or 0) / 1.01)
         warn_caller(
             f"{prefix}the solve {event} at a gap of {result.gap:.3g} "
-            f"(relative {relative:.2g}); {result.stall_cause or advice}",
+            f"(relative {relative:.2g}{hidden}); {result.stall_cause or advice}",
             ConvergenceWarning,
         )
     elif result.status in NO_OPTIMUM:

@@ -9,24 +9,24 @@ from corewolfe._data.arrays import Indices, Matrix, as_matrix, check_structure, 
 from corewolfe._data.containers import as_stored, declared_nodata
 
 
-def as_observed(observed: Any) -> Matrix:
+def as_observed(observed: Any, name: str = "observed") -> Matrix:
     """A dense matrix with NaN in its gaps, or CSR with sorted rows that keeps its stored zeros."""
     if not sp.issparse(observed):
-        values, mask = split_mask(observed, "observed")
+        values, mask = split_mask(observed, name)
         if nodata := declared_nodata(observed):
             mask = np.isin(values, as_stored(nodata, values.dtype))
-        return as_matrix(values if mask is None else np.where(mask, np.nan, values), "observed")
-    check_structure(observed, "observed")
+        return as_matrix(values if mask is None else np.where(mask, np.nan, values), name)
+    check_structure(observed, name)
     if observed.ndim != 2 or (observed.format == "csr" and observed.has_canonical_format):
-        return as_matrix(observed, "observed")
+        return as_matrix(observed, name)
     entries = observed.tocoo()
-    matrix = as_matrix(entries, "observed")
+    matrix = as_matrix(entries, name)
     if matrix.nnz < entries.nnz:
         _, second = first_repeat(entries.row, entries.col)
         raise ValueError(
-            f"observed has a repeated entry at row {entries.row[second]}, column "
-            f"{entries.col[second]}; keep one of its values, or their mean, or call "
-            "sum_duplicates() if they should add up"
+            f"{name} has a repeated entry at row {entries.row[second]}, column "
+            f"{entries.col[second]}, counting from 0; keep one of its values, or their mean, or "
+            "call sum_duplicates() if they should add up"
         )
     return matrix
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from corewolfe._base.result import Result
 from corewolfe._data.arrays import Indices, Vector, as_array
-from corewolfe._data.frames import Names, listing
+from corewolfe._data.frames import Names, are_made_up, listing, warn_caller
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -78,12 +78,19 @@ def _positions(given: ArrayLike, name: str, size: int, names: Names | None) -> N
     places = as_array(given, name)
     if places.dtype.kind in "UOT" and names is not None:
         known = {text: k for k, text in enumerate(names.tolist())}
+        if len(known) < len(names):
+            raise ValueError(f"two of the {name} have one name, so give positions")
         for text in places.flat:
             if str(text) not in known:
                 raise ValueError(f"{name} has {str(text)!r}, which is not among the {name}' names")
         return np.array([known[str(text)] for text in places.flat], int).reshape(places.shape)
     if places.dtype.kind not in "iu" and places.size:
         raise TypeError(f"{name} must hold whole numbers, not {places.dtype}")
+    if names is not None and not are_made_up(names) and np.char.isdecimal(names).all():
+        warn_caller(
+            f"{name} are taken for positions from 0, though the table's are named by other "
+            "numbers; pass those as text"
+        )
     if (outside := (places < 0) | (places >= size)).any():
         raise ValueError(f"{name} has {places[outside][0]}, but must be from 0 to {size - 1}")
     return places.astype(np.int64)

@@ -94,6 +94,7 @@ class Term(Objective):
     _feature_names: Names | None = None
     #: Whether zero is a minorant.
     _is_norm = False
+    _is_smooth = False
 
     def _summands(self) -> tuple[tuple[float, "Term"], ...]:
         return ((1.0, self),)
@@ -102,9 +103,9 @@ class Term(Objective):
         """The term with its columns in the order of these names, if it has names too."""
         return self
 
-    def _gradient(self, x: Vector) -> Vector | None:
-        """None, unless the term is smooth."""
-        return None
+    def _gradient(self, x: Vector) -> Vector:
+        """Of a term that is smooth."""
+        raise NotImplementedError
 
     @abstractmethod
     def _describe(self, multiple: float) -> Description: ...

@@ -11,18 +11,17 @@ _MOVE = 1e-9
 def vanishes(problem: Statement, x: Vector, slope: Vector, objective: float, bound: float) -> bool:
     """Whether changing `x` in its ninth digit would change the two by more than their sizes.
 
-    That is measured by how the gradient turns on the way to the vertex that `slope` picks.
+    It moves towards the vertex that `slope` picks. Every entry of the gradient must change by more
+    than its size too, so that a stiff coordinate excuses no other.
     """
     way = problem.domain._minimisers(slope[None])[0] - x
-    if not way.any():
+    if not way.any() or not all(term._is_smooth for _, term in problem.terms):
         return False
-    share = min(1.0, _MOVE * abs(x).max() / abs(way).max())
-    steeper = 0.0
-    for multiple, term in problem.terms:
-        here, there = term._gradient(x), term._gradient(x + share * way)
-        if here is None or there is None:
-            return False
-        steeper += multiple * float((there - here) @ way)
+    moved = x + min(1.0, _MOVE * abs(x).max() / abs(way).max()) * way
+    here, there = (sum(k * term._gradient(p) for k, term in problem.terms) for p in (x, moved))
+    raised = sum(k * term._evaluate(moved, False).value for k, term in problem.terms)
     return bool(
-        np.isfinite(steeper) and abs(objective) <= share * steeper and abs(bound) <= steeper
+        abs(objective) <= raised - objective < np.inf
+        and abs(bound) <= (there - here) @ way < np.inf
+        and np.all(abs(here) <= abs(there - here))
     )

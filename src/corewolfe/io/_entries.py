@@ -27,7 +27,7 @@ class Observed(NamedTuple):
 
 
 def read_observed(file: str, reading: Reading) -> Observed:
-    data = read_dataset(file, replace(reading, of_nodes=True))
+    data = read_dataset(file, replace(reading, of_nodes=True, of_entries=True))
     with blaming(file):
         if data.table is None:
             return _as_matrix(data)
@@ -96,10 +96,13 @@ def _columns_of(data: Dataset, needed: int) -> list[int]:
 def _row_column_and_value(data: Dataset) -> list[int]:
     rest = _columns_of(data, 3)
     value = [] if data.reading.columns else data.headed_like(headings.ENTRY, rest)[:1]
-    if len(rest) < 3 or (len(rest) > 4 and not value):
+    if len(rest) > 3 and data.headed_like(headings.ROW_NAMES, rest[:1]) and data.counts_rows(0):
+        rest = rest[1:]
+    if len(rest) < 3 or (not value and (len(rest) > 4 or _is_wide(data, rest))):
+        remedy = "; name those three with --columns, or give the matrix itself as .npy"
         raise ValueError(
             f"each line must be a row, a column and a value, but there are {len(rest)} columns"
-            + ("; name those three with --columns" if len(rest) > 3 else "")
+            + remedy * (len(rest) > 3)
         )
     rest = [k for k in rest if k not in value]
     chosen = rest[:2] + (value or rest[2:3])
@@ -107,6 +110,11 @@ def _row_column_and_value(data: Dataset) -> list[int]:
         names = ", ".join(map(data.name_of, chosen))
         data.warn(f"columns {names} are taken for row, column and value; --columns names others")
     return chosen
+
+
+def _is_wide(data: Dataset, columns: list[int]) -> bool:
+    """Whether it has a line for each row of the matrix, and a column for each column."""
+    return len(columns) > 3 and data.table is not None and data.table.is_distinct(columns[0])
 
 
 def _as_typed(names: Numbered) -> Names:

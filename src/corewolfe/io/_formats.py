@@ -10,6 +10,7 @@ from typing import Any
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from corewolfe._completion.observed import as_observed
 from corewolfe._data.arrays import Matrix, as_matrix
 from corewolfe._data.memory import require_memory
 from corewolfe._data.numpy_files import map_npy, parse_npy, parse_npz, sparse_from
@@ -26,6 +27,8 @@ from corewolfe.io._text import as_utf8, first_lines, with_progress
 
 # NetworkX writes an edge's attributes as a Python dictionary.
 _ATTRIBUTES = re.compile(rb"\{(?:'.*)?\}(?=[ \t]*(?:[\r\n]|\Z))")
+# MovieLens parts its numbers so.
+_DOUBLE_COLONS = re.compile(rb"\d+(::[-\d.]+)+(?:[\r\n]|\Z)")
 _WEIGHT = re.compile(rb"'weight': (?:np\.\w+\()?([^,)}]+)")
 
 
@@ -66,7 +69,9 @@ def _read(
         return Dataset(file, reading, matrix=_checked(array))
     if b"%matrixmarket" in start.lstrip()[:30].lower():
         matrix = read_matrix_market(as_utf8(chunks, "latin-1", file), size)
-        return Dataset(file, reading, matrix=_checked(matrix), counts_from_one=True)
+        return Dataset(
+            file, reading, matrix=_checked(matrix, reading.of_entries), counts_from_one=True
+        )
     if start.startswith((b"PAR1", b"ARROW1")) and b"\0" in start:
         return Dataset(file, reading, read_columnar(whole(chunks)))
     layout = reading
@@ -83,6 +88,8 @@ def _read(
         return Dataset(file, reading, None, X, y, 0 if reading.zero_based else 1, open_ended=True)
     elif _ATTRIBUTES.search(start.partition(b"\n")[0][:1000]):
         chunks = iter([_ATTRIBUTES.sub(_weight_in, whole(chunks))])
+    elif reading.delimiter is None and _DOUBLE_COLONS.match(start):
+        chunks = iter([whole(chunks).replace(b"::", b"\t")])
     lines, chunks = first_lines(as_utf8(chunks, reading.encoding, file))
     head = read_head(lines, file, layout, expected)
     verbatim = [flag or k in sheet.textual for k, flag in enumerate(head.verbatim)]
@@ -107,7 +114,9 @@ def _transpose(data: Dataset) -> None:
         data.matrix = _checked(data.matrix.T)
 
 
-def _checked(matrix: Matrix) -> Matrix:
+def _checked(matrix: Matrix, refuse_repeats: bool = False) -> Matrix:
+    if refuse_repeats:
+        matrix = as_observed(matrix, "its array")
     column = matrix.ndim == 1 and not sp.issparse(matrix)
     return as_matrix(matrix[:, None] if column else matrix, "its array")
 
@@ -118,7 +127,7 @@ def _from_npz(file: str, reading: Reading, arrays: dict[str, NDArray[Any]]) -> D
             matrix = sparse_from(arrays, str(arrays["format"].astype(str)))
         except KeyError as error:
             raise ValueError(f"its sparse matrix lacks {error}") from None
-        return Dataset(file, reading, matrix=_checked(matrix))
+        return Dataset(file, reading, matrix=_checked(matrix, reading.of_entries))
     found = sorted(arrays.values(), key=lambda array: -array.ndim)
     if [array.ndim for array in found] not in ([1], [2], [2, 1]):
         raise ValueError(

@@ -67,10 +67,14 @@ def _from_coordinates(table: Table, entries: Vector, shape: tuple[int, int], mir
         cause = f"the index {places[row, column]:g} is not a whole number from 1 to {shape[column]}"
         raise table.error(row, column, cause)
     values = entries[:, 2] if table.width == 3 else np.ones(len(entries))
-    matrix = sp.coo_array((values, tuple(places.T.astype(np.int32) - 1)), shape).tocsr()
-    if not mirror:
-        return matrix
-    below, above = sp.tril(matrix, -1), sp.triu(matrix, 1)
-    if below.multiply(above.T).nnz:
-        raise ValueError("it is declared symmetric but lists both triangles; declare it general")
-    return matrix + mirror * (below + above).T
+    rows, columns = places.T.astype(np.int32) - 1
+    if mirror:
+        matrix = sp.csr_array((values, (rows, columns)), shape)
+        if sp.tril(matrix, -1).multiply(sp.triu(matrix, 1).T).nnz:
+            raise ValueError(
+                "it is declared symmetric but lists both triangles; declare it general"
+            )
+        off = rows != columns
+        values = np.r_[values, mirror * values[off]]
+        rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
+    return sp.coo_array((values, (rows, columns)), shape)

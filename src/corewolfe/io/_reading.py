@@ -25,6 +25,8 @@ class Reading:
     of_nodes: bool = False
     #: Words that are known to be nodes, and so are no headings.
     nodes: Collection[str] = ()
+    #: Each stored entry of a sparse matrix counts alone, so that repeats must not add up.
+    of_entries: bool = False
     sheet: str | None = None
     columns: Sequence[str] = ()
     ignore: Sequence[str] = ()

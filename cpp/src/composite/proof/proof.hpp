@@ -8,6 +8,11 @@
 
 namespace corewolfe::composite {
 
+/// For Iteration::stall_cause.
+inline constexpr std::string_view kSeemsZero =
+    "the optimum seems to be zero, where a relative gap cannot close; accept the point if the "
+    "objective and the bound are both small enough";
+
 /// It works on the caller's own statement of the problem, as `verify` does, so nothing that a
 /// method has done to the problem can reach the certificate. That gets only values.
 class Proof {

@@ -1,4 +1,4 @@
-// A user's smooth function, by spectral gradient steps on the weights of the domain's atoms.
+// A user's smooth function, by a line search towards the points that a guide proposes.
 #pragma once
 
 #include "composite/warm_start.hpp"

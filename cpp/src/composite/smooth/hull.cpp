@@ -5,6 +5,24 @@
 #include "matrix/sparse_vector.hpp"
 
 namespace corewolfe::composite {
+namespace {
+
+void append_new(std::vector<Mixture>& held, std::vector<Mixture> atoms) {
+    for (Mixture& atom : atoms) {
+        const auto same = [&](const Mixture& other) {
+            return other.x.indices == atom.x.indices && other.x.values == atom.x.values;
+        };
+        if (std::ranges::none_of(held, same)) held.push_back(std::move(atom));
+    }
+}
+
+}  // namespace
+
+std::vector<Mixture> distinct(std::vector<Mixture> atoms) {
+    std::vector<Mixture> held;
+    append_new(held, std::move(atoms));
+    return held;
+}
 
 void Hull::start(std::vector<Mixture> atoms, std::span<const double> weights) {
     atoms_ = std::move(atoms);
@@ -15,12 +33,7 @@ void Hull::start(std::vector<Mixture> atoms, std::span<const double> weights) {
 
 Index Hull::add(std::vector<Mixture> atoms) {
     const Index first = size();
-    for (Mixture& atom : atoms) {
-        const auto same = [&](const Mixture& held) {
-            return held.x.indices == atom.x.indices && held.x.values == atom.x.values;
-        };
-        if (std::ranges::none_of(atoms_, same)) atoms_.push_back(std::move(atom));
-    }
+    append_new(atoms_, std::move(atoms));
     idle_.resize(atoms_.size());
     if (size() > first) qp_.add(products_(atoms_, first, centre_), {});
     return size() - first;

@@ -38,6 +38,9 @@ private:
     std::vector<Index> idle_;
 };
 
+/// Without those that repeat an earlier one.
+std::vector<Mixture> distinct(std::vector<Mixture> atoms);
+
 /// The products, for a curvature that can be applied to one vector at a time.
 Hull::Products products_by(std::function<std::vector<double>(const SparseVector&)> curvature,
                            Context& context);

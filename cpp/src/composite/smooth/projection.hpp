@@ -1,30 +1,48 @@
-// Where a gradient step lands in the domain.
+// The nearest point of a built-in set, and the face of the set around a point.
 #pragma once
 
-#include <memory>
+#include <span>
 
-#include "composite/warm_start.hpp"
+#include "composite/outline.hpp"
 
 namespace corewolfe::composite {
 
-class Projection {
+/// Minimises the sum of each coordinate's squared change over its `ease`, which is positive.
+void project(const Outline& outline, std::span<const double> ease, std::span<double> point);
+
+/// Some coordinates that are free to move, while the sets whose edge they are on keep their norms.
+/// Its vectors have an entry for each of those coordinates.
+class Face {
 public:
-    /// A built-in set is projected on directly, which corrects the weights of all its atoms at
-    /// once. Of any other, it is the hull of the oracle's answers so far.
-    static std::unique_ptr<Projection> on_domain(Proof& proof, Context& context);
+    /// The largest on which the point can move both ways.
+    static Face around(const Outline& outline, std::span<const double> point);
+    /// The one along which a move went.
+    static Face between(const Outline& outline, std::span<const double> from,
+                        std::span<const double> to);
 
-    Projection() = default;
-    Projection(const Projection&) = delete;
-    Projection& operator=(const Projection&) = delete;
-    virtual ~Projection() = default;
+    [[nodiscard]] const std::vector<Index>& free() const { return free_; }
+    [[nodiscard]] std::vector<double> part_of(std::span<const double> all) const;
+    /// Takes from a move what would leave the face.
+    void confine_move(std::span<double> move, std::span<const double> ease) const;
+    /// Takes from a slope what only pushes against the edges.
+    void confine_slope(std::span<double> slope, std::span<const double> ease) const;
+    /// The curvature that going round an l2 ball adds to each coordinate, under this slope.
+    [[nodiscard]] std::vector<double> bends(std::span<const double> slope) const;
+    /// Adds a move to the point. A coordinate that would change its sign on an edge stops at zero.
+    void advance(std::span<double> point, double share, std::span<const double> move) const;
 
-    [[nodiscard]] virtual Mixture start(const WarmStart& warm_start) = 0;
-    /// A point near x - step * slope. `vertex` is the oracle's answer to that slope.
-    [[nodiscard]] virtual Mixture project(std::span<const double> x, std::span<const double> slope,
-                                          double step, const Mixture& vertex) = 0;
-    /// The last projection has become the iterate.
-    virtual void accept() {}
-    [[nodiscard]] virtual Index atoms_held() const { return 0; }
+private:
+    struct Edge {
+        Index first;  ///< Among the free coordinates.
+        std::vector<double> normal;
+        bool round;
+    };
+
+    void add_edge(const Outline::Run& run, std::span<const double> point);
+    void confine(std::span<double> vector, std::span<const double> ease, bool is_move) const;
+
+    std::vector<Index> free_;
+    std::vector<Edge> edges_;
 };
 
 }  // namespace corewolfe::composite

@@ -10,14 +10,16 @@ namespace {
 
 using Kind = Function::Kind;
 
-// A batch of b columns costs b^2 products of columns, in kernels that are ten times as quick as a
-// pass. This many for each root of the coordinates keeps it at a small part of a pass.
+// A batch of b columns costs b^2 dense products of columns, in kernels that are ten times as quick
+// as a pass. This many for each root of a row's entries keeps it at a small part of a pass.
 constexpr double kBatchPerRoot = 1.5;
+constexpr Index kSmallestBatch = 32;
 // In nanoseconds. Rounds that are this quick are never worth handing over.
 constexpr double kQuickRound = 2e7;
 constexpr double kStreamedProduct = 0.25;
-// The piecewise solver makes about this many passes over sparse data, or products of its size.
+// The piecewise solver makes about this many passes over the data, and this many factorisations.
 constexpr double kPassesOfOthers = 200;
+constexpr double kFactorsOfOthers = 10;
 
 /// Whether the domain is one simplex or one l1 ball.
 bool has_columns_for_atoms(const Outline& outline) {
@@ -92,9 +94,11 @@ void Squares::price(std::span<const double> image) {
 std::vector<Mixture> Squares::candidates() {
     std::vector<Mixture> atoms{vertex_};
     if (!of_columns_) return atoms;
-    const auto batch = static_cast<Index>(kBatchPerRoot * std::sqrt(problem_.cols()));
+    Index stored = 0;
+    for (const Function& term : problem_.terms()) stored += term.map->matrix().stored();
+    const auto batch = static_cast<Index>(kBatchPerRoot * std::sqrt(stored / problem_.rows()));
     for (SparseVector& point :
-         problem_.domain->good_points(slope_, std::max(batch, hull_.in_use())))
+         problem_.domain->good_points(slope_, std::max({batch, kSmallestBatch, hull_.in_use()})))
         atoms.push_back({std::move(point)});
     return atoms;
 }
@@ -108,11 +112,15 @@ bool Squares::is_affordable(Index added) const {
     double round = kStreamedProduct * std::min(fresh, used) * used * held;
     double others = 0;
     for (const Function& term : problem_.terms()) {
-        const Matrix& matrix = term.map->matrix();
-        const auto order =
-            static_cast<double>(matrix.dense() ? std::min(term.size, problem_.cols()) : 0);
+        const auto stored = static_cast<double>(term.map->matrix().stored());
+        const auto shorter = static_cast<double>(std::min(term.size, problem_.cols()));
+        // A factor fills in about as far as its lines are long.
+        const double order = std::min(shorter, std::pow(stored / shorter, 2));
         round += static_cast<double>(term.size) * held * (1 + cholesky::kDenseProduct * fresh);
-        others += static_cast<double>(matrix.stored()) * std::max(kPassesOfOthers, order / 2);
+        others += kPassesOfOthers * stored +
+                  kFactorsOfOthers *
+                      (cholesky::Analysis::dense_cost(order) +
+                       (term.map->matrix().dense() ? cholesky::kDenseProduct * stored * order : 0));
     }
     return round <= std::max(kQuickRound, others / 4);
 }
@@ -135,6 +143,13 @@ StepReport Squares::step() {
     // On a curved set each dimension takes some steps before any of them pays.
     const Index patience = of_columns_ || added == 0 ? 3 : 20 + hull_.size();
     return {.coreset_size = atom.x.nonzeros(), .active = held, .stalled = idle_steps_ > patience};
+}
+
+std::string Squares::stall_cause() const {
+    const double rounding = kEpsilon * proof_.magnitude(norm_1(proof_.x().values));
+    const bool vanished =
+        certificate_.bound() <= 0 && std::abs(certificate_.objective()) <= rounding;
+    return vanished ? std::string(kSeemsZero) : proof_.obstacle();
 }
 
 /// The objective's Hessian times a move.

@@ -19,7 +19,7 @@ public:
     /// Over a polyhedron it also stalls once the working set has stopped being small.
     StepReport step() override;
     void finish() override { proof_.offer_zero(); }
-    [[nodiscard]] std::string stall_cause() const override { return proof_.obstacle(); }
+    [[nodiscard]] std::string stall_cause() const override;
     [[nodiscard]] Index default_max_iter() const override { return 20'000; }
 
 private:

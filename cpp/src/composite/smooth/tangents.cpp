@@ -4,6 +4,12 @@
 
 namespace corewolfe::composite {
 
+double Tangent::noise() const {
+    double size = std::abs(value);
+    for (std::size_t j = 0; j < x.size(); ++j) size += std::abs(slope()[j] * x[j]);
+    return 4 * kEpsilon * size;
+}
+
 std::optional<Tangent> Tangents::at(const SparseVector& x) {
     const Problem& problem = proof_.problem();
     const std::vector<double> image = problem.image_of(x, context_);
@@ -50,9 +56,7 @@ void Tangents::check_convexity(const Tangent& a, const Tangent& b) const {
 bool Tangents::is_zero(const Tangent& best, double bound) {
     // `verify` moves four times as far.
     constexpr double kMove = 2.5e-10;
-    // Only a value that has all but vanished is worth the calls.
-    constexpr double kVanished = 1e-12;
-    if (!(std::abs(best.value) <= kVanished * largest_value_)) return false;
+    if (!has_vanished(best.value)) return false;
     std::vector<double> way = proof_.prover().minimize(proof_.dual().minorant.slope).dense();
     add_scaled(way, -1, best.x);
     const double share = std::min(1.0, kMove * norm_inf(best.x) / norm_inf(way));
@@ -62,8 +66,10 @@ bool Tangents::is_zero(const Tangent& best, double bound) {
     if (!near) return false;
     std::vector<double> change = near->slope();
     add_scaled(change, -1, best.slope());
-    const double steeper = dot(change, way);
-    return std::abs(best.value) <= share * steeper && std::abs(bound) <= steeper;
+    for (std::size_t j = 0; j < change.size(); ++j) {
+        if (std::abs(best.slope()[j]) > std::abs(change[j])) return false;
+    }
+    return std::abs(best.value) <= near->value - best.value && std::abs(bound) <= dot(change, way);
 }
 
 }  // namespace corewolfe::composite

@@ -13,6 +13,8 @@ struct Tangent {
     Combination combination;
 
     [[nodiscard]] const std::vector<double>& slope() const { return combination.minorant.slope; }
+    /// How much the rounding of the value, and of x, can change it.
+    [[nodiscard]] double noise() const;
 };
 
 class Tangents {
@@ -23,8 +25,12 @@ public:
     [[nodiscard]] std::optional<Tangent> at(const SparseVector& x);
     /// Throws if either tangent is over the objective at the other's point.
     void check_convexity(const Tangent& a, const Tangent& b) const;
-    /// Whether the objective and the bound are zero, up to a change of x in its ninth digit. Values
-    /// alone cannot tell that, so it takes the curvature on the way to the proof's vertex.
+    /// Whether a value is next to nothing, beside the largest so far.
+    [[nodiscard]] bool has_vanished(double value) const {
+        return std::abs(value) <= 1e-12 * largest_value_;
+    }
+    /// Whether the objective, the bound and each entry of the gradient are zero, up to a change of
+    /// x in its ninth digit. Each entry counts alone, so that a stiff coordinate excuses no other.
     [[nodiscard]] bool is_zero(const Tangent& best, double bound);
 
 private:

@@ -196,6 +196,7 @@ class SumOfSquares(_Weighted):
     """``weights @ (A @ x + b) ** 2``. At the optimum, `dual` is ``2 * weights * (A @ x + b)``."""
 
     _kind = "SumOfSquares"
+    _is_smooth = True
 
     def _subgradient(self, image: Vector) -> Vector:
         return 2 * self._weights * image
@@ -273,6 +274,7 @@ class Linear(OfAffineMap):
     """``c @ x``. It has no part in a result's `dual`."""
 
     _kind = "Linear"
+    _is_smooth = True
 
     def __init__(self, c: ArrayLike) -> None:
         with naming(self._kind):

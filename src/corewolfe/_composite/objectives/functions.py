@@ -153,7 +153,7 @@ class Smooth(Oracle):
     ----------
     function : callable
         ``function(x)`` returns the value and the gradient, of shape ``(n,)``. The value may be
-        infinite near the domain's edge, as a logarithm's is, but not at the first point.
+        infinite near the domain's edge, as a logarithm's is, but not in its middle.
 
     Notes
     -----
@@ -171,6 +171,7 @@ class Smooth(Oracle):
     [0.5, 0.5]
     """
 
+    _is_smooth = True
     # Automatic differentiation often works in single precision.
     _noise = 1e-6
 
