@@ -1,7 +1,10 @@
 // The other problems under each method, for the sanitizers: brackets must overlap, and threads
 // must change nothing.
+#include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <map>
+#include <numeric>
 
 #include "check.hpp"
 #include "corewolfe/corewolfe.hpp"

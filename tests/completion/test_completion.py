@@ -103,6 +103,21 @@ def test_a_radius_that_fits_every_error_is_remarked(loss, radius):
     assert np.nanmax(abs(matrix_of(result) - OBSERVED)) < 1e-7
 
 
+@pytest.mark.slow
+def test_on_a_large_matrix_such_a_radius_ends_the_solve_early():
+    problem = cw.MatrixCompletion(stored(spoiled(600, 3000, seen=0.05, noise=1)[1]), 1e9)
+    with pytest.warns(cw.ConvergenceWarning, match="nearly every seen entry is fitted"):
+        assert len(cw.solve(problem).coreset) < 400
+
+
+@losses
+def test_exact_entries_and_the_true_radius_give_the_true_matrix(loss):
+    truth, observed = spoiled(60, 80, errors=0, noise=0)
+    result = solve_quietly(cw.MatrixCompletion(observed, nuclear(truth), loss=loss))
+    assert (result.converged, result.bound) == (True, 0)
+    assert matrix_of(result) == pytest.approx(truth, abs=1e-7)
+
+
 def test_zeros_alone_give_the_zero_matrix():
     result = solve_quietly(cw.MatrixCompletion(np.zeros((3, 4)), 1))
     assert (result.converged, result.objective, result.left.shape) == (True, 0, (3, 0))

@@ -5,7 +5,6 @@
 
 #include "completion/norm.hpp"
 #include "completion/tall.hpp"
-#include "completion/tuning.hpp"
 
 namespace corewolfe::completion {
 namespace {
@@ -69,17 +68,27 @@ StepReport Completion::step() {
     if (!steps_)
         steps_ = std::make_unique<Steps>(problem_, proof_.atoms(), first_duals(), context_);
     Steps& steps = *steps_;
-    steps.step();
+    steps.step(!is_capped(steps));
     work_ += steps.cost();
     proof_.offer(steps.subspace().x(), steps.sums());
     if (count_++ % kStepsBetweenEstimates == 0) consider_proof(steps);
     if (steps.epoch_is_over()) end_epoch(steps);
+    fits_the_errors_ = work_ > kPatienceInsideBall && !steps.subspace().binds() &&
+                       steps.sums().clipped < problem_.loss_of(kNearlyExact * problem_.typical) *
+                                                  static_cast<double>(problem_.entries.count());
     return {.coreset_size = steps.subspace().rank(),
             .active = steps.subspace().width(),
-            .stalled = beyond_proof_ || idle_epochs_ >= kMostIdleEpochs};
+            .stalled = beyond_proof_ || fits_the_errors_ || idle_epochs_ >= kMostIdleEpochs};
 }
 
-void Completion::consider_proof(Steps& steps) {
+bool Completion::is_capped(const Steps& steps) const {
+    const Entries& entries = problem_.entries;
+    const Index held = steps.subspace().width() * (entries.height() + entries.width());
+    return !proof_.promises_loss(candidate_) &&
+           static_cast<double>(held) >= factors_per_entry_ * static_cast<double>(entries.count());
+}
+
+void Completion::consider_proof(const Steps& steps) {
     candidate_.norm = steps.subspace().estimate_norm_of_dual();
     candidate_.duals = steps.duals();
     candidate_.support = steps.sums().support;
@@ -110,6 +119,7 @@ void Completion::prove(bool only_to_close) {
 void Completion::end_epoch(Steps& steps) {
     constexpr double kGain = 0.99;
     const bool gained = least_gap_ < kGain * least_gap_before_;
+    if (is_capped(steps) && least_gap_ > least_gap_before_ / 10) factors_per_entry_ *= 2;
     idle_epochs_ = gained ? 0 : idle_epochs_ + 1;
     least_gap_before_ = std::min(least_gap_before_, std::exchange(least_gap_, kInfinity));
     steps.balance(gained);
@@ -130,12 +140,21 @@ void Completion::finish() {
 }
 
 std::string Completion::stall_cause() const {
-    if (!beyond_proof_) return {};
     std::ostringstream cause;
-    cause << "the answer is within tol by an estimate, but a sharp proof would factor a matrix of "
-             "order "
-          << problem_.entries.height() << ", which is over " << kAlwaysFactored
-          << "; accept the answer, or leave out the rows or columns with the fewest entries";
+    cause.precision(3);
+    if (fits_the_errors_) {
+        cause << "the radius is so large that nearly every seen entry is fitted, errors included, "
+                 "and nothing determines the gaps; try a radius well under "
+              << problem_.unit * norm_1(proof_.atoms().weights);
+    } else if (beyond_proof_) {
+        cause << "the answer is within tol by an estimate, but a sharp proof would factor a matrix "
+                 "of order "
+              << problem_.entries.height() << ", which is over " << kAlwaysFactored
+              << "; accept the answer, or leave out the rows or columns with the fewest entries";
+    } else {
+        cause << "the steps have stopped gaining, as they may when the optimum is tiny beside the "
+                 "entries; accept the answer, lower the radius or raise tol";
+    }
     return cause.str();
 }
 

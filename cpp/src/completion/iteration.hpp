@@ -3,6 +3,7 @@
 
 #include "completion/proof.hpp"
 #include "completion/steps.hpp"
+#include "completion/tuning.hpp"
 #include "engine/driver.hpp"
 
 namespace corewolfe::completion {
@@ -24,7 +25,8 @@ public:
 private:
     [[nodiscard]] Atoms first_atoms() const;
     [[nodiscard]] std::vector<double> first_duals() const;
-    void consider_proof(Steps& steps);
+    [[nodiscard]] bool is_capped(const Steps& steps) const;
+    void consider_proof(const Steps& steps);
     void prove(bool only_to_close);
     void end_epoch(Steps& steps);
 
@@ -37,6 +39,7 @@ private:
     Proof::Candidate candidate_;
     bool candidate_is_new_ = false;
     bool beyond_proof_ = false;
+    bool fits_the_errors_ = false;
 
     Index count_ = 0;
     double proof_cost_;
@@ -46,6 +49,7 @@ private:
     double least_gap_ = kInfinity;  // By the candidates' promises, in this epoch and before it.
     double least_gap_before_ = kInfinity;
     Index idle_epochs_ = 0;
+    double factors_per_entry_ = kFactorsPerEntry;
 };
 
 }  // namespace corewolfe::completion

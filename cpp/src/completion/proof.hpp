@@ -31,6 +31,10 @@ public:
     [[nodiscard]] double gap() const { return loss_ - bound_; }
     /// The gap, were the candidate's promise proven.
     [[nodiscard]] double gap_with(const Candidate& candidate) const;
+    /// Whether it promises an optimum over zero.
+    [[nodiscard]] bool promises_loss(const Candidate& candidate) const {
+        return bound_ > 0 || candidate.support > problem_.radius * candidate.norm;
+    }
     /// The largest gap that meets this tolerance.
     [[nodiscard]] double allowed_gap(double tol) const;
     [[nodiscard]] const Atoms& atoms() const { return atoms_; }

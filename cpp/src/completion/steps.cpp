@@ -55,9 +55,9 @@ void Steps::set_boosts() {
                    std::sqrt(total / count * height * width / count);
 }
 
-void Steps::step() {
+void Steps::step(bool may_grow) {
     const double distance =
-        subspace_.project(duals_, primal_step_, subspace_.binds() || fits_slowly_);
+        subspace_.project(duals_, primal_step_, may_grow && (subspace_.binds() || fits_slowly_));
     fitted_.swap(last_fitted_);
     entries_.sample(subspace_.x()->left, subspace_.x()->right, fitted_, context_);
     const double loss_before = sums_.loss;

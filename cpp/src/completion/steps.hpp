@@ -15,13 +15,14 @@ public:
     /// Without duals, it starts from the loss's slopes.
     Steps(const Scaled& problem, const Atoms& start, std::vector<double> duals, Context& context);
 
-    void step();
+    /// `may_grow` allows a wider subspace.
+    void step(bool may_grow);
     /// Whether an epoch is over, after which `balance` should be called.
     [[nodiscard]] bool epoch_is_over() const;
     /// If the epoch gained nothing, the steps also become more cautious.
     void balance(bool gained);
 
-    [[nodiscard]] Subspace& subspace() { return subspace_; }
+    [[nodiscard]] const Subspace& subspace() const { return subspace_; }
     /// The duals that the last step used.
     [[nodiscard]] const std::vector<double>& duals() const { return last_duals_; }
     /// For the latest iterate, and those duals.

@@ -24,9 +24,17 @@ void Subspace::start(const Atoms& atoms, std::span<const double> y) {
 }
 
 void Subspace::decompose(const Block& right) {
-    // A Gram matrix cannot tell shorter directions apart.
-    constexpr double kShortest = 1e-15;
-    pairs_ = all_eigenpairs(overlaps(right, right, context_));
+    // These are shares of the largest eigenvalue. The smaller ones are lost in its rounding, but
+    // the factor's columns are graded, so their vectors' Rayleigh quotients are still accurate.
+    constexpr double kRounded = 1e-10;
+    constexpr double kShortest = 1e-28;
+    const Block gram = overlaps(right, right, context_);
+    pairs_ = all_eigenpairs(gram);
+    std::vector<double> image(gram.rows());
+    for (Index k = gram.rows() - 1; pairs_.values[k] < kRounded * pairs_.values[0]; --k) {
+        gram.multiply(pairs_.vectors.row(k), image, context_);
+        pairs_.values[k] = dot(image, pairs_.vectors.row(k));
+    }
     const double floor = std::max(kShortest * pairs_.values[0], std::numeric_limits<double>::min());
     lengths_.clear();
     for (const double value : pairs_.values) lengths_.push_back(std::sqrt(std::max(value, floor)));
