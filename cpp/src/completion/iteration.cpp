@@ -73,7 +73,7 @@ StepReport Completion::step() {
     proof_.offer(steps.subspace().x(), steps.sums());
     if (count_++ % kStepsBetweenEstimates == 0) consider_proof(steps);
     if (steps.epoch_is_over()) end_epoch(steps);
-    fits_the_errors_ = work_ > kPatienceInsideBall && !steps.subspace().binds() &&
+    fits_the_errors_ = work_ > kPatienceInsideBall && steps.subspace().filled() < kWellInside &&
                        steps.sums().clipped < problem_.loss_of(kNearlyExact * problem_.typical) *
                                                   static_cast<double>(problem_.entries.count());
     return {.coreset_size = steps.subspace().rank(),

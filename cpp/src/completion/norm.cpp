@@ -102,10 +102,11 @@ double proven_norm(const Entries& entries, std::span<const double> y, double est
     const double plain = schur_limit(entries, y);
     if (!is_factored(entries)) return plain;
     const double rounding = rounding_of_norm(entries);
-    for (slack = std::max(slack, rounding * plain / kWider / kWider); estimate + slack < plain;
-         slack *= kWider) {
+    slack = std::max(slack, rounding * plain / kWider / kWider);
+    while (estimate + slack < plain) {
         if (is_above(estimate + slack, entries, y, context))
             return (estimate + slack) * (1 + rounding);
+        slack *= kWider;
     }
     return plain;
 }

@@ -56,8 +56,8 @@ void Steps::set_boosts() {
 }
 
 void Steps::step(bool may_grow) {
-    const double distance =
-        subspace_.project(duals_, primal_step_, may_grow && (subspace_.binds() || fits_slowly_));
+    const double distance = subspace_.project(duals_, primal_step_,
+                                              may_grow && (subspace_.filled() > 1 || fits_slowly_));
     fitted_.swap(last_fitted_);
     entries_.sample(subspace_.x()->left, subspace_.x()->right, fitted_, context_);
     const double loss_before = sums_.loss;

@@ -57,8 +57,8 @@ Index Subspace::next_width(bool may_grow) const {
 /// The matrix that takes the singular values to their projection on the ball.
 Block Subspace::shrinkage() {
     std::vector<double> kept = lengths_;
-    binds_ = norm_1(kept) > radius_;
-    if (binds_) {
+    filled_ = norm_1(kept) / radius_;
+    if (filled_ > 1) {
         scale(kept, 1 / radius_);
         project_on_simplex(kept);
         scale(kept, radius_);

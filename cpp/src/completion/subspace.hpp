@@ -31,8 +31,8 @@ public:
     [[nodiscard]] FactorsPtr x() const { return x_; }
     [[nodiscard]] Index rank() const { return rank_; }
     [[nodiscard]] Index width() const { return x_->right.cols(); }
-    /// Whether the ball held the last step back.
-    [[nodiscard]] bool binds() const { return binds_; }
+    /// The last step's nuclear norm before it was projected, as a share of the radius.
+    [[nodiscard]] double filled() const { return filled_; }
 
 private:
     [[nodiscard]] Index next_width(bool may_grow) const;
@@ -52,7 +52,7 @@ private:
     std::vector<double> lengths_;
     Block dual_images_;  // Y times the row space's orthonormal basis.
     Index rank_ = 0;
-    bool binds_ = true;
+    double filled_ = kInfinity;
     std::uint64_t steps_ = 0;
 };
 

@@ -22,8 +22,9 @@ inline constexpr double kSlowFit = 0.9;
 /// While the duals promise no loss over zero, the factors hold at most this many numbers for each
 /// seen entry, which is usually enough to fit them all. It doubles when an epoch gains no digit.
 inline constexpr double kFactorsPerEntry = 3;
-/// Inside the ball, an exact fit needs an ever higher rank and is of no use. After this many
+/// Well inside the ball, an exact fit needs an ever higher rank and is of no use. After this many
 /// nanoseconds by the cost model, one that misses by this share of a typical entry ends the solve.
+inline constexpr double kWellInside = 0.9;
 inline constexpr double kPatienceInsideBall = 2e9;
 inline constexpr double kNearlyExact = 0.05;
 

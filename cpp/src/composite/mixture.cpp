@@ -67,7 +67,7 @@ Mixture Mixture::towards(const Mixture& other, double share) const {
 }
 
 Tracer::Tracer(const Domain& domain, bool keeps_shares) {
-    if (keeps_shares) groups_.emplace(domain);
+    if (keeps_shares) groups_ = std::make_unique<Groups>(domain);
 }
 
 std::shared_ptr<const Answer> Tracer::answer_of(const SparseVector& point,
@@ -111,7 +111,8 @@ void Tracer::show(const Mixture& mixture, Result& result) const {
                 const auto own = groups_->part_of(answer.direction, g);
                 direction.insert(direction.end(), own.begin(), own.end());
             }
-            if ((left[g].back().weight -= weight) <= 0) left[g].pop_back();
+            left[g].back().weight -= weight;
+            if (left[g].back().weight <= 0) left[g].pop_back();
         }
         if (std::ssize(direction) != atom.size) direction.clear();
         result.atoms.push_back(std::move(atom));

@@ -52,7 +52,7 @@ private:
     [[nodiscard]] std::shared_ptr<const Answer> answer_of(const SparseVector& point,
                                                           std::span<const double> direction);
 
-    std::optional<Groups> groups_;
+    std::unique_ptr<const Groups> groups_;  // Null if it keeps no shares.
     std::unordered_map<std::uint64_t, std::weak_ptr<const Answer>> known_;
     Index next_id_ = 0;
 };

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
-from corewolfe._data.arrays import Indices, Matrix, as_matrix, check_structure, split_mask
+from corewolfe._data.arrays import Matrix, as_matrix, check_structure, split_mask
 from corewolfe._data.containers import as_stored, declared_nodata
 
 
@@ -31,7 +32,7 @@ def as_observed(observed: Any, name: str = "observed") -> Matrix:
     return matrix
 
 
-def first_repeat(rows: Indices, columns: Indices) -> tuple[int, int]:
+def first_repeat(rows: NDArray[np.integer], columns: NDArray[np.integer]) -> tuple[int, int]:
     """The places of the first pair that comes again, and of its repeat. There must be one."""
     pairs = rows.astype(np.int64) * (int(columns.max()) + 1) + columns
     _, firsts, kinds = np.unique(pairs, return_index=True, return_inverse=True)

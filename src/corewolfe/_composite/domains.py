@@ -276,7 +276,7 @@ class _CheckedMinimize:
     def __call__(self, direction: Vector) -> Matrix:
         name, returned = "the point that minimize returned", self._minimize(direction)
         sparse = sp.issparse(returned)
-        point = (
+        point: Matrix = (
             as_sparse_vector(returned, name, self._n)
             if sparse
             else as_vector(returned, name, self._n, "coordinates")

@@ -11,7 +11,7 @@ from corewolfe._composite.domains import Domain
 from corewolfe._composite.objectives import Linear, SumOfSquares
 from corewolfe._composite.result import CompositeResult
 from corewolfe._composite.sums import Objective
-from corewolfe._data.arrays import Matrix, Vector
+from corewolfe._data.arrays import Vector
 
 
 class Solver(Protocol):
@@ -34,16 +34,18 @@ def require_member(domain: Domain, result: CompositeResult, x: Vector, solve: So
         require(leaf._needs_atoms or leaf._contains(x[part]), "x is outside the domain")
     if result.atoms is None:
         return domain._contains(x) or _is_found(domain, x, solve, "x")
-    count = np.size(result.atom_weights)
-    weights = require_simplex(result.atom_weights, count, "atom_weights")
-    atoms = finite_sparse(result.atoms, (count, domain.n), "atoms")
     require(
-        _is_mean(domain, x, atoms, weights),
+        _is_mean_of_atoms(domain, x, result),
         "x is not the mean of its atoms, and may be outside the domain",
     )
-    for k, direction in enumerate(_directions_of(result, domain)):
-        # An oracle may break a tie another way each time.
+    atoms, known = sp.csr_array(result.atoms, dtype=np.float64), has_directions(result, domain)
+    directions = (
+        finite_array(result.atom_directions, atoms.shape, "atom_directions") if known else None
+    )
+    for k in range(atoms.shape[0]):
         atom, name = atoms[[k]].toarray()[0], f"atom {k}"
+        direction = None if directions is None else directions[k]
+        # An oracle may break a tie another way each time.
         require(
             domain._contains(atom, direction) or _is_found(domain, atom, solve, name),
             f"{name} is not the oracle's answer, and could not be shown to be in the domain",
@@ -52,21 +54,15 @@ def require_member(domain: Domain, result: CompositeResult, x: Vector, solve: So
 
 
 def has_directions(result: CompositeResult, domain: Domain) -> bool:
-    return result.atoms is not None and np.shape(result.atom_directions) == (
-        np.size(result.atom_weights),
-        domain.n,
-    )
+    shape = np.asarray(result.atom_weights).size, domain.n
+    return result.atoms is not None and np.asarray(result.atom_directions).shape == shape
 
 
-def _directions_of(result: CompositeResult, domain: Domain) -> Vector | list[None]:
-    count = np.size(result.atom_weights)
-    if not has_directions(result, domain):
-        return [None] * count
-    return finite_array(result.atom_directions, (count, domain.n), "atom_directions")
-
-
-def _is_mean(domain: Domain, x: Vector, atoms: Matrix, weights: Vector) -> bool:
+def _is_mean_of_atoms(domain: Domain, x: Vector, result: CompositeResult) -> bool:
     """Each factor of a product goes by its own size."""
+    count = np.asarray(result.atom_weights).size
+    weights = require_simplex(result.atom_weights, count, "atom_weights")
+    atoms = finite_sparse(result.atoms, (count, domain.n), "atoms")
     misses, sizes = abs(weights @ atoms - x), weights @ abs(atoms)
     return all(misses[part].max() <= DRIFT * sizes[part].max() for _, part in domain._leaves())
 
@@ -85,15 +81,10 @@ def nearest_to(domain: Domain, x: Vector, solve: Solver, steps: int) -> Composit
     )
 
 
-def _reaches(domain: Domain, found: CompositeResult, x: Vector) -> bool:
-    """Its atoms have just come from the oracle, so only their mean is in question."""
-    weights = require_simplex(found.atom_weights, np.size(found.atom_weights), "atom_weights")
-    return _is_mean(domain, x, found.atoms, weights)
-
-
 def _is_found(domain: Domain, point: Vector, solve: Solver, name: str) -> bool:
     found = nearest_to(domain, point, solve, _MOST_STEPS)
-    if _reaches(domain, found, point):
+    # Its atoms have just come from the oracle, so only their mean is in question.
+    if _is_mean_of_atoms(domain, point, found):
         return True
     require(
         found.bound <= (_SEPARATED * np.linalg.norm(point)) ** 2, f"{name} is outside the domain"

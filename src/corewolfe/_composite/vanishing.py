@@ -18,7 +18,10 @@ def vanishes(problem: Statement, x: Vector, slope: Vector, objective: float, bou
     if not way.any() or not all(term._is_smooth for _, term in problem.terms):
         return False
     moved = x + min(1.0, _MOVE * abs(x).max() / abs(way).max()) * way
-    here, there = (sum(k * term._gradient(p) for k, term in problem.terms) for p in (x, moved))
+    here, there = (
+        np.sum([k * term._gradient(point) for k, term in problem.terms], axis=0)
+        for point in (x, moved)
+    )
     raised = sum(k * term._evaluate(moved, False).value for k, term in problem.terms)
     return bool(
         abs(objective) <= raised - objective < np.inf

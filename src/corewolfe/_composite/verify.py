@@ -33,7 +33,7 @@ from corewolfe._data.passes import times
 
 
 def verify_composite(problem: Statement, result: CompositeResult, solve: Solver) -> bool:
-    """`solve` finds what a result lacks. All that it finds is checked here too."""
+    """`solve` finds what a result lacks: atoms for its point, or minorants for its bound."""
     x = finite_array(result.x, (problem.domain.n,), "x")
     if not require_member(problem.domain, result, x, solve):
         _excuse_early_release(problem, result, solve)

@@ -70,7 +70,7 @@ def names_in(result: CompletionResult) -> tuple[Names, Names]:
     return rows, columns
 
 
-def _every_entry(result: CompletionResult) -> list[tuple[str, str, float]]:
+def _every_entry(result: CompletionResult) -> list[tuple[object, ...]]:
     values = (result.left * result.singular_values) @ result.right.T
     pairs = product(*(names.tolist() for names in names_in(result)))
     return [(*pair, value) for pair, value in zip(pairs, values.ravel().tolist(), strict=True)]
