@@ -68,8 +68,8 @@ Block Subspace::shrinkage() {
     return product(scaled_vectors(kept), pairs_.vectors, context_);
 }
 
-double Subspace::project(std::span<const double> y, double step, bool may_grow) {
-    const Factors& last = *x_;
+/// Z times the orthonormal basis of the row space.
+Block Subspace::images_of_rows(std::span<const double> y, double step) {
     std::vector<double> inverses;
     std::vector<double> reaches;
     for (Index k = 0; k < width(); ++k) {
@@ -77,25 +77,35 @@ double Subspace::project(std::span<const double> y, double step, bool may_grow) 
         reaches.push_back(pairs_.values[k] / lengths_[k]);
     }
     dual_images_ =
-        product(entries_.times(y, last.right, context_), scaled_vectors(inverses), context_);
-    Block images = product(last.left, scaled_vectors(reaches), context_);
+        product(entries_.times(y, x_->right, context_), scaled_vectors(inverses), context_);
+    Block images = product(x_->left, scaled_vectors(reaches), context_);
     for (Index i = 0; i < images.rows(); ++i) add_scaled(images.row(i), -step, dual_images_.row(i));
+    return images;
+}
 
-    // Y's singular values crowd just under the subspace's. A shift sets them further apart.
-    scale(inverses,
-          -(steps_ % 2 == 0 ? kLowShift : kHighShift) * lengths_.back() * lengths_.back());
-    Block basis = steps_ > 0 ? product(std::move(basis_), scaled_vectors(inverses), context_)
+/// Y's singular values crowd just under the subspace's, and a shift sets them further apart.
+Block Subspace::next_basis(const Block& images, Index wanted) {
+    const double shift =
+        (steps_ % 2 == 0 ? kLowShift : kHighShift) * lengths_.back() * lengths_.back();
+    std::vector<double> shifts;
+    for (const double length : lengths_) shifts.push_back(-shift / length);
+    Block basis = steps_ > 0 ? product(std::move(basis_), scaled_vectors(shifts), context_)
                              : Block(images.rows(), images.cols());
     for (Index i = 0; i < images.rows(); ++i) add_scaled(basis.row(i), 1, images.row(i));
-    const Index wanted = next_width(may_grow);
     basis.resize(basis.rows(), norm_inf(pairs_.values) > 0 ? std::min(wanted, width()) : 0);
     add_arbitrary_columns(basis, wanted - basis.cols(), ++steps_);
-    basis = orthonormal(std::move(basis), context_);
+    return orthonormal(std::move(basis), context_);
+}
 
+double Subspace::project(std::span<const double> y, double step, bool may_grow) {
+    const Factors& last = *x_;
+    const Block images = images_of_rows(y, step);
+    Block basis = next_basis(images, next_width(may_grow));
     const Block carried = overlaps(last.left, basis, context_);
     // The old right factor's overlaps with the new one, found on the short side.
     const Block shared =
         product(scaled_vectors(lengths_), overlaps(images, basis, context_), context_);
+    // Unless the proof holds the old factor as its best, the new one takes its place.
     Block right = x_.use_count() == 1 ? product(std::move(x_->right), carried, context_)
                                       : product(last.right, carried, context_);
     entries_.add_to_right(y, -step, basis, right, context_);

@@ -36,6 +36,8 @@ public:
 
 private:
     [[nodiscard]] Index next_width(bool may_grow) const;
+    [[nodiscard]] Block images_of_rows(std::span<const double> y, double step);
+    [[nodiscard]] Block next_basis(const Block& images, Index wanted);
     void decompose(const Block& right);
     /// The eigenvectors, each times its factor, as columns.
     [[nodiscard]] Block scaled_vectors(std::span<const double> factors) const;

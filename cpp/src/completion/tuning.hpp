@@ -9,10 +9,10 @@ namespace corewolfe::completion {
 
 /// Directions beyond the rank, in which new atoms are found. With fewer they are found late.
 inline constexpr Index kSpareColumns = 5;
-/// Widths are multiples of this, since the kernels work on whole vectors in any case.
-inline constexpr Index kWidthStep = 4;
 /// A high rank gets this share of itself instead, since the singular values around it are crowded.
 inline constexpr double kSpareShare = 0.25;
+/// Widths are multiples of this, since the kernels work on whole vectors in any case.
+inline constexpr Index kWidthStep = 4;
 /// The iteration is on Z Z' less these shares in turn of the least eigenvalue that is held. They
 /// are near the roots of Chebyshev's polynomial of degree two, and halve the steps at a high rank.
 inline constexpr double kLowShift = 0.15;
@@ -54,7 +54,7 @@ inline constexpr double kResolved = 1e-13;
 // The proof.
 
 /// Its triangle takes 576 MB for this many rows. More are allowed while it takes at most 64 bytes
-/// for each seen entry, as the rest of a solve does. `verify` has the same rule.
+/// for each seen entry, which is less than the rest of a solve. `verify` has the same rule.
 inline constexpr Index kAlwaysFactored = 12'000;
 inline constexpr double kFactoredPerRootOfEntries = 4;
 /// A proof is made whenever the steps' work has grown by this factor, so that a solve that is
