@@ -69,9 +69,10 @@ def against_lasso(options: Namespace) -> None:
     table("case", "nonzeros", "calls of `Smooth`", "`SumOfSquares`, ms", "x Lasso")
     for name in REGRESSIONS:
         (A, y, radius), calls = regression(name), list[int]()
-        _solve(by_function, A, y, radius, calls)
+        support = _solve(by_function, A, y, radius, calls).coreset
         us = best_time(partial(_solve, by_terms, A, y, radius))
         cw.verify(by_terms(A, y, radius), us.value)
+        assert np.array_equal(support, us.value.coreset)
         # Its penalty is the ball's multiplier, and its tol is a gap of half the squares over y @ y.
         alpha = abs((A @ us.value.x - y) @ A).max() / len(y)
         tol = 1e-6 * us.value.objective / 2 / (y @ y)

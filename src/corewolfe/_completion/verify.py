@@ -53,7 +53,9 @@ def _checked_atoms(
         "singular_values are not positive and falling",
     )
     require(weights.sum() <= radius * (1 + DRIFT), "singular_values add up to more than the radius")
-    require(np.array_equal(result.x, weights), "x is not singular_values")
+    require(
+        np.array_equal(finite_array(result.x, (rank,), "x"), weights), "x is not singular_values"
+    )
     require_coreset(result.coreset, np.arange(rank))
     left = finite_array(result.left, (shape[0], rank), "left")
     right = finite_array(result.right, (shape[1], rank), "right")

@@ -11,8 +11,7 @@ constexpr int kMostNewtonSteps = 200;
 
 /// Each value less a level times its ease, and clamped. Their sum falls as the level rises, and is
 /// linear between kinks, so Newton's method ends exactly.
-void project_on_sum(std::span<double> values, std::span<const double> ease, double total,
-                    double cap) {
+void level_down(std::span<double> values, std::span<const double> ease, double total, double cap) {
     double low = kInfinity;
     double high = -kInfinity;
     double level = -kInfinity;
@@ -39,11 +38,17 @@ void project_on_sum(std::span<double> values, std::span<const double> ease, doub
     }
     for (std::size_t j = 0; j < values.size(); ++j)
         values[j] = std::clamp(values[j] - level * ease[j], 0.0, cap);
-    // Zeros take a part of what rounding has left over only if the others cannot.
+}
+
+/// What rounding has left over goes to zeros only if the others cannot take it.
+void project_on_sum(std::span<double> values, std::span<const double> ease, double total,
+                    double cap) {
+    const auto adds_up = [&] { return std::abs(norm_1(values) - total) <= 1e-13 * total; };
+    const auto is_within = [&](double value) { return value >= 0 && value <= cap; };
+    if (!adds_up() || !std::ranges::all_of(values, is_within)) level_down(values, ease, total, cap);
     const double most = std::min(cap, 2 * total);
     make_up_sum(values, total, [&](Index j) { return std::pair(0.0, values[j] > 0 ? most : 0); });
-    if (std::abs(norm_1(values) - total) > 1e-13 * total)
-        make_up_sum(values, total, [&](Index) { return std::pair(0.0, most); });
+    if (!adds_up()) make_up_sum(values, total, [&](Index) { return std::pair(0.0, most); });
 }
 
 void project_on_l1_ball(std::span<double> values, std::span<const double> ease, double radius) {
