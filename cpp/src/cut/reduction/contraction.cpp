@@ -17,11 +17,12 @@ void push_relief(Tally& costs, Index labels, double weight, double sign, Lists& 
     for (const Label label : costs.labels()) least = std::min(least, costs[label]);
     // Shifting every label alike changes nothing, and keeps the unlisted ones at zero.
     const double ceiling = least + weight;
-    const double shift = has_zero ? std::min(0.0, ceiling) : least;
     costs.sort();
     for (const Label label : costs.labels()) {
-        const double flow = shift < 0 && has_zero ? std::min(costs[label] - least, weight) - weight
-                                                  : std::min(costs[label], ceiling) - shift;
+        // Taking the difference first keeps a weight from being rounded like far larger costs.
+        const double relief = std::min(costs[label] - least, weight);
+        const double with_zero = ceiling < 0 ? relief - weight : std::min(costs[label], ceiling);
+        const double flow = has_zero ? with_zero : relief;
         if (flow != 0) out.push(label, -sign * flow);
     }
     out.close();
