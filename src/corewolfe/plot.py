@@ -214,8 +214,10 @@ def regions(problem: MultiwayCut, result: CutResult, ax: Axes | None = None) -> 
     labels = np.searchsorted(result.classes, result.labels[plane])
     picture = pixels[plane].astype(float)
     picture = picture[..., :3] if picture.shape[-1] in (3, 4) else picture.mean(-1, keepdims=True)
+    taking_part = result.labels[plane] > 0
+    picture[~taking_part] = picture[taking_part].min() if taking_part.any() else 0
     picture = (picture - picture.min()) / (np.ptp(picture) or 1)
-    tint = np.where(scribbled, 1, 0.35)[..., None]
+    tint = (np.where(scribbled, 1, 0.35) * taking_part)[..., None]
     picture = (1 - tint) * picture + tint * colormaps["tab10"](labels % 10)[..., :3]
     # White borders keep the regions apart in grey, and where colours repeat.
     for axis in (0, 1):

@@ -125,7 +125,7 @@ def test_regions_are_drawn_over_an_image_or_a_volume():
         ({"channel_axis": None}, r"\(40, 60, 3\); if axis -1 holds colours, pass channel_axis=-1"),
         ({"channel_axis": 3}, "channel_axis is 3"),
         ({"markers": np.ones((60, 40))}, r"markers has shape \(60, 40\)"),
-        ({"markers": np.full((40, 60), -1)}, r"0 where unmarked .* pixel \(0, 0\) is -1"),
+        ({"markers": np.full((40, 60), -2)}, r"0 where unmarked, .* pixel \(0, 0\) is -2"),
         ({"markers": np.zeros((40, 60))}, "no pixel is marked"),
         ({"markers": np.random.default_rng(0).random((40, 60, 3))}, "too many to be scribbles"),
         ({"image": np.full((40, 60, 3), np.nan)}, r"not finite at pixel \(0, 0\)"),

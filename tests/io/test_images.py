@@ -9,7 +9,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from corewolfe.io._image import read_image
+from corewolfe.io._pixels import decode_picture
 
 ROWS, COLUMNS = np.mgrid[:24, :30]
 DISC = (ROWS - 12) ** 2 + (COLUMNS - 12) ** 2 < 49
@@ -17,6 +17,10 @@ MARKERS = np.zeros((24, 30), np.uint8)
 MARKERS[:, -2:], MARKERS[11:14, 11:14] = 1, 2
 GREY = np.where(DISC, 200, 40).astype(np.uint8)
 DEEP = np.random.default_rng(0).integers(2**16, size=(5, 7, 4), dtype=np.uint16)
+
+
+def read_image(file):
+    return decode_picture(file.read_bytes(), file).pixels
 
 
 def deep_png(pixels, extra=()):

@@ -1,19 +1,14 @@
-"""From an image and its scribbles to a graph and its seeds."""
+"""An image, its scribbles, its mask and its costs, checked."""
 
 import warnings
 from itertools import product
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from corewolfe._data.arrays import Indices, Matrix, as_array, as_integer
 
-#: The weight across the sharpest contrast, beside 1 across none. It keeps boundaries short.
-_FLOOR = 1e-3
-#: A weight falls by a factor of e for this share of the mean squared difference.
-_CONTRAST = 0.5
 #: Scribbles with more colours than this were drawn with a soft brush.
 _MOST_COLOURS = 32
 
@@ -34,8 +29,6 @@ def as_pixels(image: ArrayLike, channel_axis: int | None) -> NDArray[Any]:
             "image must have two or three axes besides its channel_axis, none of them empty, "
             f"but its shape is {np.shape(image)}"
         )
-    if not (finite := np.isfinite(pixels)).all():
-        raise ValueError(f"image is not finite at pixel {first_place(~finite)[:-1]}")
     return pixels
 
 
@@ -43,41 +36,32 @@ def first_place(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape)))
 
 
-def contrast_graph(pixels: NDArray[Any], strength: float, connectivity: int) -> Matrix:
-    """Join each pixel to its neighbours, the more firmly the more alike they are."""
+def excluded_by(
+    mask: ArrayLike | None, markers: NDArray[Any], pixels: NDArray[Any]
+) -> NDArray[np.bool_] | None:
+    """The pixels that take no part, if there are any. All the others must be finite."""
     grid = pixels.shape[:-1]
-    if not 0 <= strength < np.inf:
-        raise ValueError(f"strength must be finite and not negative, got {strength}")
-    if not 1 <= connectivity <= len(grid):
-        raise ValueError(f"connectivity must be from 1 to {len(grid)}, got {connectivity}")
-    # In this order each pixel's neighbours are sorted, and step -1 - k undoes step k.
-    steps = np.array(list(product((-1, 0, 1), repeat=len(grid))))
-    steps = steps[np.isin(abs(steps).sum(axis=1), range(1, connectivity + 1))]
-    ends = [tuple(slice(int(s < 0), -1 if s > 0 else None) for s in step) for step in steps]
-    channels = np.moveaxis(pixels, -1, 0).astype(np.float64, order="C")
-    channels /= abs(channels).max() or 1
-    squares = [
-        sum(np.square(channel[ends[k]] - channel[ends[-1 - k]]) for channel in channels)
-        for k in range(len(steps) // 2)
-    ]
-    mean = sum(np.sum(part) for part in squares) / max(sum(map(np.size, squares)), 1)
-    weights = np.zeros((*grid, len(steps)))
-    for k, part in enumerate(squares):
-        likeness = _FLOOR + np.exp(part / (-_CONTRAST * mean or -1))
-        likeness *= strength / np.linalg.norm(steps[k])
-        weights[(*ends[k], k)] = weights[(*ends[-1 - k], -1 - k)] = likeness
-
-    weights = weights.reshape(-1, len(steps))
-    index_type = np.int32 if weights.size < 2**31 else np.int64
-    offsets = (steps @ np.cumprod((1, *grid[:0:-1]))[::-1]).astype(index_type)
-    joined = weights > 0
-    columns = (np.arange(len(weights), dtype=index_type)[:, None] + offsets)[joined]
-    starts = np.r_[0, np.count_nonzero(joined, axis=1).cumsum()].astype(index_type)
-    return sp.csr_array((weights[joined], columns, starts), (len(weights),) * 2)
+    excluded = np.asarray(markers == -1)
+    if mask is not None:
+        given = as_array(mask, "mask")
+        if given.shape != grid:
+            raise ValueError(
+                f"mask has shape {given.shape}, but {shape_of_image(grid, given.shape)}"
+            )
+        if given.dtype.kind not in "biuf" or np.isnan(given).any():
+            raise TypeError("mask must be true where a pixel takes part, and false elsewhere")
+        excluded |= given == 0
+    if excluded.all():
+        raise ValueError("the mask and the markers of -1 leave no pixel")
+    if pixels.dtype.kind == "f" and (wrong := ~np.isfinite(pixels).all(axis=-1) & ~excluded).any():
+        raise ValueError(
+            f"image is not finite at pixel {first_place(wrong)}; a mask can leave such pixels out"
+        )
+    return excluded if excluded.any() else None
 
 
 def as_markers(markers: ArrayLike, pixels: NDArray[Any]) -> NDArray[Any]:
-    """A label from 1 up for each marked pixel, and 0 for the others."""
+    """A label from 1 up for each marked pixel, -1 for one that is left out, and otherwise 0."""
     given, grid = as_array(markers, "markers"), pixels.shape[:-1]
     if given.shape in ((3, *grid), (4, *grid)) and given.shape[:-1] != grid:
         given = np.moveaxis(given, 0, -1)
@@ -89,16 +73,21 @@ def as_markers(markers: ArrayLike, pixels: NDArray[Any]) -> NDArray[Any]:
         raise ValueError(
             f"markers has shape {given.shape}, but {shape_of_image(grid, given.shape)}"
         )
-    if (wrong := ~((given >= 0) & (given < 2**53) & (np.floor(given) == given))).any():
+    if (wrong := ~((given >= -1) & (given < 2**53) & (np.floor(given) == given))).any():
         place = first_place(wrong)
         raise ValueError(
-            "markers must be 0 where unmarked and a whole label from 1 up elsewhere, "
-            f"but pixel {place} is {given[place]}"
+            "markers must be 0 where unmarked, -1 where left out, and a whole label from 1 up "
+            f"elsewhere, but pixel {place} is {given[place]}"
         )
     return given
 
 
-def as_costs(unary: ArrayLike, markers: NDArray[Any] | None, grid: tuple[int, ...]) -> Matrix:
+def as_costs(
+    unary: ArrayLike,
+    markers: NDArray[Any],
+    grid: tuple[int, ...],
+    excluded: NDArray[np.bool_] | None,
+) -> Matrix:
     """Pixels by labels. The core would refuse the same faults, but could not name their pixels."""
     costs = as_array(unary, "unary")
     if costs.shape[:-1] != grid or costs.size == 0:
@@ -108,7 +97,9 @@ def as_costs(unary: ArrayLike, markers: NDArray[Any] | None, grid: tuple[int, ..
         )
     if costs.dtype.kind not in "biuf":
         raise TypeError(f"unary must hold real numbers, not {costs.dtype}")
-    if markers is not None and markers.max() > costs.shape[-1]:
+    if excluded is not None:
+        costs = np.where(excluded[..., None], 0, costs)
+    if markers.max() > costs.shape[-1]:
         raise ValueError(
             f"markers has label {markers.max():.0f}, but unary has costs for only {costs.shape[-1]}"
         )
@@ -116,11 +107,8 @@ def as_costs(unary: ArrayLike, markers: NDArray[Any] | None, grid: tuple[int, ..
         if (wrong := ~(costs > -np.inf)).any():
             place = first_place(wrong)
             raise ValueError(f"unary is {costs[place]} at pixel {place[:-1]}")
-        allowed = costs < np.inf
-        if markers is not None:
-            allowed &= (markers[..., None] == 0) | (
-                markers[..., None] == 1 + np.arange(costs.shape[-1])
-            )
+        labels = 1 + np.arange(costs.shape[-1])
+        allowed = (costs < np.inf) & ((markers[..., None] == 0) | (markers[..., None] == labels))
         if (stuck := np.asarray(~allowed.any(axis=-1))).any():
             raise ValueError(f"unary forbids every label that pixel {first_place(stuck)} may take")
     return costs.reshape(-1, costs.shape[-1])

@@ -12,16 +12,16 @@ from corewolfe import _core
 from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._base.proof import require
 from corewolfe._cut import images
+from corewolfe._cut.doubts import doubt_about_regions
 from corewolfe._cut.named import Names, Weight, is_networkx, numbered
 from corewolfe._cut.result import CutResult
 from corewolfe._cut.verify import edges_of, verify_cut
+from corewolfe._cut.weights import contrast_graph
 from corewolfe._data.arrays import (
     Indices,
     Matrix,
     as_array,
-    as_integer,
     as_matrix,
-    as_real,
     build_on,
 )
 from corewolfe._data.frames import are_made_up, in_order_of, like_its_own, names_of
@@ -67,6 +67,9 @@ class MultiwayCut(Problem[CutResult]):
     _result_type = CutResult
     #: The image, with its channels last, for a problem that was made from one.
     _pixels: NDArray[Any] | None = None
+    #: Whether each of its pixels is left out, if any is.
+    _excluded: NDArray[np.bool_] | None = None
+    _contrast: float | None = None
     _names: Names | None = None
 
     def __init__(
@@ -110,19 +113,22 @@ class MultiwayCut(Problem[CutResult]):
         strength: float = 1.0,
         connectivity: int = 1,
         channel_axis: int | None = None,
+        mask: ArrayLike | None = None,
+        spacing: ArrayLike | None = None,
+        contrast: float | None = None,
     ) -> Self:
         """Segment an image or a volume. The result's `labels` has its shape, and counts from 1.
 
         Neighbours whose values are a squared distance ``d`` apart are joined with the weight
-        ``strength * (0.001 + exp(-2 d / mean(d)))``, over the length of the step between them.
+        ``strength * (0.001 + exp(-2 d / contrast))``, over the length of the step between them.
 
         Parameters
         ----------
         image : array with two or three axes, and perhaps one of channels
         markers : array of the pixels' shape, optional
-            A label from 1 up for each scribbled pixel, and 0 elsewhere. With a last axis of RGB or
-            RGBA, each colour is a label, in sorted order. They may be drawn on a transparent
-            layer, on a plain sheet or on a copy of the image.
+            A label from 1 up for each scribbled pixel, -1 for one that is left out, and 0
+            elsewhere. With a last axis of RGB or RGBA, each colour is a label, in sorted order.
+            They may be drawn on a transparent layer, on a plain sheet or on a copy of the image.
         unary : array of the pixels' shape and one more axis, optional
             ``unary[..., j]`` is the cost of label ``j + 1``. An infinite cost forbids it.
         strength : float
@@ -131,21 +137,35 @@ class MultiwayCut(Problem[CutResult]):
             Along how many axes neighbours may differ: 2 adds the diagonals.
         channel_axis : int, optional
             The axis of the colours, such as -1.
+        mask : array of the pixels' shape, optional
+            False for the pixels to leave out. They get label 0, and their values, markers and
+            costs count for nothing.
+        spacing : sequence, optional
+            The distance between neighbours along each axis of the pixels. By default it is 1.
+        contrast : float, optional
+            In the squared units of the image. By default it is the mean of ``d``.
         """
         pixels = images.as_pixels(image, channel_axis)
-        marks = None if markers is None else images.as_markers(markers, pixels)
-        costs = None if unary is None else images.as_costs(unary, marks, pixels.shape[:-1])
-        if costs is None and (marks is None or not marks.any()):
+        grid = pixels.shape[:-1]
+        marks = np.zeros(grid, int) if markers is None else images.as_markers(markers, pixels)
+        excluded = images.excluded_by(mask, marks, pixels)
+        marks = marks if excluded is None else np.where(excluded, 0, marks)
+        costs = None if unary is None else images.as_costs(unary, marks, grid, excluded)
+        if costs is None and not marks.any():
             raise ValueError(
-                "no pixel is marked and there are no unary costs, so there are no labels"
+                f"no pixel{' that takes part' * (excluded is not None)} is marked and there are "
+                "no unary costs, so there are no labels"
             )
-        graph = images.contrast_graph(
-            pixels, as_real(strength, "strength"), as_integer(connectivity, "connectivity")
+        graph, contrast = contrast_graph(
+            pixels, excluded, strength, connectivity, spacing, contrast
         )
-        problem = cls(
-            graph, None if marks is None else marks.astype(np.int64).ravel() - 1, unary=costs
-        )
-        problem._pixels = pixels
+        seeds = marks.astype(np.int64).ravel() - 1
+        if excluded is not None:
+            # As a seed with no edge and no cost, such a pixel changes nothing.
+            seeds[excluded.ravel()] = max(seeds.max(), 0)
+        problem = cls(graph, seeds, unary=costs)
+        problem._pixels, problem._contrast = pixels, contrast
+        problem._excluded = None if excluded is None else excluded.ravel()
         return problem
 
     @classmethod
@@ -173,6 +193,8 @@ class MultiwayCut(Problem[CutResult]):
     def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
         if self._pixels is not None:
             fields |= {name: fields[name] + 1 for name in _LABELLED}
+            if self._excluded is not None:
+                fields["labels"][self._excluded] = 0
             fields["labels"] = fields["labels"].reshape(self._pixels.shape[:-1])
         if self._names is not None:
             fields["assignment"] = self._names.assignment(fields["labels"])
@@ -188,7 +210,17 @@ class MultiwayCut(Problem[CutResult]):
         changes: dict[str, Any] = {
             name: np.ravel(getattr(result, name)) - first for name in _LABELLED
         }
+        if self._excluded is not None and len(changes["labels"]) == len(self._seeds):
+            changes["labels"] = np.where(self._excluded, self._seeds, changes["labels"])
         return replace(result, **changes)
+
+    def _caveat(self, result: CutResult, request: Request) -> str | None:
+        if self._contrast is None or self._unary is not None or not len(result.coreset):
+            return result._caveat()
+        taking_part = ... if self._excluded is None else ~self._excluded
+        return doubt_about_regions(
+            self._seeds[taking_part] + 1, result.labels.ravel()[taking_part], self._contrast
+        )
 
     def _compile(self) -> None:
         self._graph, self._compiled = build_on(
@@ -203,6 +235,10 @@ class MultiwayCut(Problem[CutResult]):
     def _verify(self, result: CutResult) -> bool:
         shape = self._seeds.shape if self._pixels is None else self._pixels.shape[:-1]
         require(np.shape(result.labels) == shape, "labels are not labels")
+        require(
+            self._excluded is None or not np.ravel(result.labels)[self._excluded].any(),
+            "labels is not 0 at a pixel that is left out",
+        )
         plain = self._as_core_sees(result)
         is_zero = verify_cut(self._graph, self._seeds, self._unary, self._classes(), plain)
         named = self._names and self._names.assignment(plain.labels)

@@ -23,7 +23,8 @@ class CutResult(Result):
     Attributes
     ----------
     labels
-        A label for each node, in the caller's values. For an image it has the image's shape.
+        A label for each node, in the caller's values. For an image it has the image's shape, and
+        is 0 at the pixels that are left out.
     cut
         The weight of the edges between different `labels`, plus their unary costs. No labelling
         is below `bound`.

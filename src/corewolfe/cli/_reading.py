@@ -10,7 +10,7 @@ from corewolfe.io._reading import Reading
 #: The arguments, of any command, that name a file to read.
 INPUTS = (
     *("train", "test", "points", "table", "requirements", "edges", "seeds"),
-    *("image", "scribbles", "model", "file"),
+    *("image", "scribbles", "mask", "model", "file"),
 )
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

@@ -1,7 +1,7 @@
-"""Segment a photograph from a few scribbles."""
+"""Segment a photograph or a volume from a few scribbles."""
 
 import warnings
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 import numpy as np
@@ -10,48 +10,74 @@ from corewolfe._cut import MultiwayCut
 from corewolfe._data.source import blaming
 from corewolfe.cli._output import listing
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
-from corewolfe.io._image import MASK_FORMATS, as_seen, read_image, read_scribbles, write_mask
+from corewolfe.io._image import MASK_FORMATS, size_of
 from corewolfe.io._reading import Note
+from corewolfe.io._volumes import read_segmentation, write_labels
 
 EXAMPLE = "corewolfe segment photo.jpg scribbles.png --output mask.png"
-ENDINGS = tuple(MASK_FORMATS)
+ENDINGS = (*MASK_FORMATS, ".npy")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("image", metavar="IMAGE", help="in grey or colour")
+    parser.add_argument(
+        "image", metavar="IMAGE", help="in grey or colour; a volume as a TIFF of pages or .npy"
+    )
     parser.add_argument(
         "scribbles",
         metavar="SCRIBBLES",
         help="an image of the same size: label numbers with 0 for unmarked, or a colour a label",
     )
     parser.add_argument(
-        "--connectivity", type=int, choices=(1, 2), default=1, help="2 joins diagonal neighbours"
+        "--connectivity",
+        type=int,
+        choices=(1, 2, 3),
+        default=1,
+        help="2 joins diagonal neighbours, and 3 the corners of voxels",
+    )
+    parser.add_argument(
+        "--mask", metavar="FILE", help="an image that is 0 at the pixels to leave out"
+    )
+    parser.add_argument(
+        "--spacing", type=_lengths, metavar="z,y,x", help="between pages if any, rows and columns"
+    )
+    parser.add_argument(
+        "--contrast",
+        type=float,
+        metavar="c",
+        help="a squared difference that makes an edge (default: the mean one)",
     )
     add_solver_arguments(
-        parser, "write the mask as .png or .tif, the result as .npz, or the regions' sizes as .csv"
+        parser,
+        "write the labels as .png, .tif or .npy, the result as .npz, or the regions' sizes as .csv",
     )
+
+
+def _lengths(text: str) -> list[float]:
+    try:
+        return [float(length) for length in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a list of numbers, such as 2.5,1,1") from None
 
 
 def run(arguments: Namespace) -> int:
     suffix = Path(arguments.output or "none.npz").suffix.lower()
-    if suffix not in (endings := (*MASK_FORMATS, ".npz", ".csv", ".tsv", ".json")):
+    if suffix not in (endings := (*ENDINGS, ".npz", ".csv", ".tsv", ".json")):
         raise ValueError(f"{arguments.output}: its name must end in {', '.join(endings)}")
-    image = read_image(arguments.image)
-    markers, colours = read_scribbles(arguments.scribbles, image)
-    if not markers.any():
-        raise ValueError(f"{arguments.scribbles}: nothing is scribbled on it")
-    marked = (
-        f"{np.count_nonzero(markers):,} pixels in {len(np.unique(markers[markers > 0]))} labels"
+    pixels, (markers, colours), mask = read_segmentation(
+        arguments.image, arguments.scribbles, arguments.mask
     )
-    size = "{1} x {0} pixels with {2} channels".format(*image.shape)
+    if markers.ndim == 3 and suffix == ".png":
+        raise ValueError(f"{arguments.output}: a volume's labels need .tif or .npy")
+    scribbled = markers[markers > 0]
+    marked = f"{len(scribbled):,} pixels in {len(np.unique(scribbled))} labels"
+    size = f"{size_of(markers.shape)} pixels with {pixels.shape[-1]} channels"
     warnings.warn(f"{arguments.image}: {size}; {arguments.scribbles}: {marked}", Note, stacklevel=1)
+    options = {name: getattr(arguments, name) for name in ("connectivity", "spacing", "contrast")}
     with blaming(arguments.image):
-        problem = MultiwayCut.from_image(
-            as_seen(image), markers, connectivity=arguments.connectivity, channel_axis=-1
-        )
+        problem = MultiwayCut.from_image(pixels, markers, channel_axis=-1, mask=mask, **options)
     result = run_solver(problem, arguments, default_tol=1e-4)
-    if suffix in MASK_FORMATS:
-        write_mask(arguments.output, result.labels, colours)
+    if suffix in ENDINGS:
+        write_labels(arguments.output, result.labels, colours)
         arguments.output = None
     rows = list(
         zip(*(a.tolist() for a in np.unique(result.labels, return_counts=True)), strict=True)

@@ -1,5 +1,6 @@
 """Photographs, scribbles and masks, through Pillow."""
 
+import io
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +10,8 @@ from numpy.typing import NDArray
 
 from corewolfe._cut.images import as_markers, is_scribbled, number_colours
 from corewolfe._data.atomic import replacing
-from corewolfe._data.source import FilePath, blaming
-from corewolfe.io._pixels import Picture, read_picture
+from corewolfe._data.source import FilePath
+from corewolfe.io._pixels import Picture
 
 #: Formats that keep a mask's numbers exactly.
 MASK_FORMATS = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF"}
@@ -22,10 +23,9 @@ class Scribbles(NamedTuple):
     colours: dict[int, tuple[int, ...]]
 
 
-def read_image(file: FilePath) -> NDArray[Any]:
-    """Rows by columns by grey, RGB or RGBA, upright as a viewer shows it."""
-    with blaming(file):
-        return read_picture(file).pixels
+def size_of(grid: tuple[int, ...]) -> str:
+    """Width first, as a viewer gives it."""
+    return " x ".join(map(str, grid[::-1]))
 
 
 def as_seen(image: NDArray[Any]) -> NDArray[Any]:
@@ -37,27 +37,23 @@ def as_seen(image: NDArray[Any]) -> NDArray[Any]:
     return seen
 
 
-def read_scribbles(file: FilePath, image: NDArray[Any]) -> Scribbles:
-    with blaming(file):
-        picture = read_picture(file)
-        if picture.pixels.shape[:2] != image.shape[:2]:
-            raise ValueError(
-                "it is {} x {} pixels, but the image is {} x {}".format(
-                    *picture.pixels.shape[1::-1], *image.shape[1::-1]
-                )
-            )
-        colours = picture.pixels
-        colours = colours.repeat(3, axis=-1) if colours.shape[-1] == 1 else colours
-        shift = 8 * (colours.dtype == np.uint16)
-        numbers = _label_numbers(picture, colours, image, file)
-        if numbers is None:
-            markers, palette = number_colours(colours, image)
-            return Scribbles(markers, dict(enumerate(map(tuple, (palette >> shift).tolist()), 1)))
-        if picture.entries is None:
-            return Scribbles(as_markers(numbers, image), {})
-        used, firsts = np.unique(numbers, return_index=True)
-        shown = map(tuple, colours.reshape(numbers.size, -1)[firsts, :3].tolist())
-        return Scribbles(numbers, dict(zip(used.tolist(), shown, strict=True)))
+def scribbles_on(picture: Picture, image: NDArray[Any], file: FilePath) -> Scribbles:
+    colours, grid = picture.pixels, image.shape[:-1]
+    if colours.shape[:-1] != grid:
+        raise ValueError(
+            f"it is {size_of(colours.shape[:-1])} pixels, but the image is {size_of(grid)}"
+        )
+    colours = colours.repeat(3, axis=-1) if colours.shape[-1] == 1 else colours
+    shift = 8 * (colours.dtype == np.uint16)
+    numbers = _label_numbers(picture, colours, image, file)
+    if numbers is None:
+        markers, palette = number_colours(colours, image)
+        return Scribbles(markers, dict(enumerate(map(tuple, (palette >> shift).tolist()), 1)))
+    if picture.entries is None:
+        return Scribbles(as_markers(numbers, image), {})
+    used, firsts = np.unique(numbers, return_index=True)
+    shown = map(tuple, colours.reshape(numbers.size, -1)[firsts, :3].tolist())
+    return Scribbles(numbers, dict(zip(used.tolist(), shown, strict=True)))
 
 
 def _label_numbers(
@@ -96,15 +92,19 @@ def write_mask(file: FilePath, labels: NDArray[Any], colours: dict[int, tuple[in
     """The pixels' values are the labels. A palette makes them visible."""
     from PIL import Image
 
-    if labels.max() < 256:
-        picture = Image.fromarray(labels.astype(np.uint8))
-        palette = (np.arange(256)[:, None] * [67, 157, 101] + [150, 110, 190]) % 256
+    if (largest := labels.max()) >= 2**16:
+        raise ValueError(f"{file}: a mask cannot hold the label {largest}; write it as .npy")
+    palette = (np.arange(256)[:, None] * [67, 157, 101] + [150, 110, 190]) % 256
+    pages = []
+    for plane in labels.reshape(-1, *labels.shape[-2:]):
+        pages.append(Image.fromarray(plane.astype(np.uint8 if largest < 256 else np.uint16)))
+    if largest < 256:
         for label, colour in colours.items():
             palette[label] = colour
-        picture.putpalette(palette.astype(np.uint8).tobytes())
-    elif labels.max() < 2**16:
-        picture = Image.fromarray(labels.astype(np.uint16))
-    else:
-        raise ValueError(f"{file}: a mask cannot hold the label {labels.max()}")
+        for page in pages:
+            page.putpalette(palette.astype(np.uint8).tobytes())
+    more = {"save_all": True, "append_images": pages[1:]} if len(pages) > 1 else {}
+    # Pillow reads a TIFF back while it adds pages to it.
+    pages[0].save(content := io.BytesIO(), MASK_FORMATS[Path(file).suffix.lower()], **more)
     with replacing(file) as stream:
-        picture.save(stream, MASK_FORMATS[Path(file).suffix.lower()])
+        stream.write(content.getbuffer())

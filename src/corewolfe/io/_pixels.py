@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corewolfe._data.extras import needing
-from corewolfe._data.source import FilePath, read_bytes, whole
+from corewolfe._data.memory import require_memory
+from corewolfe._data.source import FilePath
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")
 _GREY_MODES = ("L", "I", "F", "I;16", "I;16B", "I;16L")
@@ -19,30 +20,55 @@ _BITS_PER_SAMPLE, _PLANAR_CONFIGURATION = 258, 284
 
 
 class Picture(NamedTuple):
-    #: Rows by columns by grey or RGB, or by RGBA if some pixel is not opaque.
+    #: Pages if any, by rows by columns, by grey or RGB, or by RGBA if some pixel is not opaque.
     pixels: NDArray[Any]
     #: Each pixel's entry in the palette, if there is one.
     entries: NDArray[Any] | None
 
 
-def read_picture(file: FilePath) -> Picture:
+def decode_picture(content: bytes, file: FilePath) -> Picture:
+    """The pages of a TIFF are the planes of a volume."""
     with needing("image"):
         from PIL import Image, UnidentifiedImageError
 
-    content = whole(read_bytes(file))
     try:
         with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
             picture = _open(content)
-        # A phone's JPEG may carry a preview or a depth map as a second frame.
-        if picture.format != "MPO" and (frames := getattr(picture, "n_frames", 1)) > 1:
-            raise ValueError(f"it has {frames} frames; MultiwayCut.from_image takes volumes")
-        return _decode(picture, content, file)
+            # A phone's JPEG may carry a preview or a depth map as a second frame.
+            frames = 1 if picture.format == "MPO" else getattr(picture, "n_frames", 1)
+        if frames > 1 and picture.format != "TIFF":
+            raise ValueError(f"it has {frames} frames; save a volume as TIFF or .npy")
+        return _decode(picture, content, file) if frames == 1 else _stacked(picture, content, file)
     except UnidentifiedImageError:
         raise ValueError(f"it is not an image in {', '.join(_FORMATS)} format") from None
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise ValueError(f"it has over {Image.MAX_IMAGE_PIXELS:,} pixels") from None
     except (OSError, SyntaxError, EOFError) as error:
         raise ValueError(f"the image is damaged: {error}") from None
+
+
+def _stacked(picture: Any, content: bytes, file: FilePath) -> Picture:
+    size, mode, frames = picture.size, picture.mode, picture.n_frames
+    require_memory(8 * frames * size[0] * size[1], f"its {frames:,} pages")
+    pages = []
+    for frame in range(frames):
+        picture.seek(frame)
+        if (picture.size, picture.mode) != (size, mode):
+            raise ValueError(f"its page {frame + 1} differs from the first in size or in kind")
+        pages.append(_decode(picture, content, file))
+    # Whether a page is wholly opaque must not decide how many channels it has.
+    if any(page.pixels.shape[-1] == 4 for page in pages):
+        pages = [page._replace(pixels=_as_rgba(page.pixels)) for page in pages]
+    entries = [page.entries for page in pages if page.entries is not None]
+    return Picture(
+        np.stack([page.pixels for page in pages]), np.stack(entries) if entries else None
+    )
+
+
+def _as_rgba(pixels: NDArray[Any]) -> NDArray[Any]:
+    whole = np.full((*pixels.shape[:2], 4), np.iinfo(pixels.dtype).max, pixels.dtype)
+    whole[..., : max(3, pixels.shape[-1])] = pixels
+    return whole
 
 
 def _open(content: bytes) -> Any:
@@ -119,12 +145,17 @@ def _deep_pixels(picture: Any, content: bytes) -> NDArray[Any] | None:
     planar = picture.format == "TIFF" and picture.tag_v2.get(_PLANAR_CONFIGURATION) == 2
     if channels not in ("RGB", "RGBX", "RGBA") or order not in _OTHER_ORDER or planar:
         return None
-    high, low = (_read_as(f"{channels};{way}", content) for way in (order, _OTHER_ORDER[order]))
+    high, low = (
+        _read_as(f"{channels};{way}", content, picture.tell())
+        for way in (order, _OTHER_ORDER[order])
+    )
     return (high.astype(np.uint16) << 8 | low)[..., : 3 + (channels == "RGBA")]
 
 
-def _read_as(layout: str, content: bytes) -> NDArray[np.uint8]:
+def _read_as(layout: str, content: bytes, frame: int = 0) -> NDArray[np.uint8]:
     picture = _open(content)
+    if frame:
+        picture.seek(frame)
     for k, tile in enumerate(picture.tile):
         arguments = (layout, *tile[3][1:]) if isinstance(tile[3], tuple) else layout
         # Later versions of Pillow have a named tuple here.

@@ -1,0 +1,31 @@
+"""Segmentations that are optimal, and probably not what was wanted."""
+
+import numpy as np
+
+from corewolfe._data.arrays import Indices
+from corewolfe._data.frames import listing
+
+# A region is hardly more than its seeds if it gains under these shares of them and of the free
+# pixels. The second spares scribbles that leave only a thin band open.
+_OF_SEEDS, _OF_FREE = 0.1, 0.01
+_FEWEST_FREE = 100
+
+
+def doubt_about_regions(markers: Indices, labels: Indices, contrast: float) -> str | None:
+    """For the pixels that take part, in a problem without unary costs."""
+    free = markers == 0
+    classes, seeds = np.unique(markers[~free], return_counts=True)
+    if len(classes) == 1:
+        return (
+            f"the scribbles have only label {classes[0]}, so every pixel takes it; "
+            "scribble on the background too, with another label"
+        )
+    gained = np.bincount(np.searchsorted(classes, labels[free]), minlength=len(classes))
+    starved = (gained <= _OF_SEEDS * seeds) & (gained <= _OF_FREE * gained.sum())
+    if gained.sum() < _FEWEST_FREE or not starved.any():
+        return None
+    return (
+        f"the region of label {listing(classes[starved])} is hardly more than its seeds; leave any "
+        f"padding out with a mask, give a contrast under the present {contrast:.3g}, or scribble "
+        "on more of the region"
+    )
