@@ -87,8 +87,8 @@ Block Subspace::images_of_rows(std::span<const double> y, double step) {
 Block Subspace::next_basis(const Block& images, Index wanted) {
     const double shift =
         (steps_ % 2 == 0 ? kLowShift : kHighShift) * lengths_.back() * lengths_.back();
-    std::vector<double> shifts;
-    for (const double length : lengths_) shifts.push_back(-shift / length);
+    std::vector<double> shifts = lengths_;
+    for (double& value : shifts) value = -shift / value;
     Block basis = steps_ > 0 ? product(std::move(basis_), scaled_vectors(shifts), context_)
                              : Block(images.rows(), images.cols());
     for (Index i = 0; i < images.rows(); ++i) add_scaled(basis.row(i), 1, images.row(i));
