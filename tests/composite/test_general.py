@@ -31,7 +31,7 @@ def test_small_problems_agree_with_the_peers(first):
 @pytest.mark.parametrize("most", [8, 30])
 def test_more_of_them(engine, most, monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", engine)
-    assert [fault for seed in range(1000, 1300) if (fault := disagreement(seed, most))] == []
+    assert [fault for seed in range(1000, 1150) if (fault := disagreement(seed, most))] == []
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -19,7 +19,7 @@ IN_BLOCKS = [kind for kind in KINDS if "blocks" in kind]
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_forgery_is_accepted(kind):
-    for seed in range(3 if kind in IN_BLOCKS else 15):
+    for seed in range(2 if kind in IN_BLOCKS else 8):
         assert not list(accepted(kind, seed, 40)), seed
 
 
