@@ -100,6 +100,29 @@ class Cut:
     ) -> None: ...
     def solve(self, request: Request, /) -> dict[str, Any]: ...
 
+class GridCut:
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        connectivity: int,
+        weights: Vector,
+        seeds: NDArray[np.int64],
+        unary: Matrix | None,
+        /,
+    ) -> None: ...
+    def solve(self, request: Request, /) -> dict[str, Any]: ...
+
+def contrast_weights(
+    shape: tuple[int, ...],
+    connectivity: int,
+    image: Matrix,
+    strength: float,
+    spacing: Vector | None,
+    contrast: float | None,
+    excluded: NDArray[np.uint8] | None,
+    /,
+) -> tuple[Vector, float]: ...
+
 class QuantileInference:
     def determines(self, coefficient: int, /) -> bool: ...
     def covariance(

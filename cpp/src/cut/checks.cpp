@@ -48,10 +48,10 @@ std::vector<Edge> edges_of(const CsrView<Value, Position>& view) {
 }
 
 template <class Value>
-Unary unary_of(const DenseView<Value>& view, Index nodes) {
+Unary unary_of(const DenseView<Value>& view, Index nodes, std::string_view counted) {
     check_layout(view, "unary");
     if (view.rows != nodes)
-        reject("unary has ", view.rows, " rows, but there are ", nodes, " nodes in graph");
+        reject("unary has ", view.rows, " rows, but there are ", nodes, " ", counted);
     const bool row_major = view.layout == Layout::row_major;
     Unary unary{.row_stride = row_major ? view.cols + view.gap : 1,
                 .label_stride = row_major ? 1 : view.rows + view.gap};
@@ -64,27 +64,61 @@ Unary unary_of(const DenseView<Value>& view, Index nodes) {
 }
 
 template <class Value, class Position>
-Unary unary_of(const CsrView<Value, Position>& /*view*/, Index /*nodes*/) {
+Unary unary_of(const CsrView<Value, Position>& /*view*/, Index /*nodes*/,
+               std::string_view /*counted*/) {
     reject("unary must be a dense matrix");
 }
 
-void check_costs(const Graph& graph) {
-    for (Node v = 0; v < graph.nodes(); ++v) {
+void check_costs(const Nodes& nodes) {
+    for (Node v = 0; v < nodes.nodes(); ++v) {
         bool any = false;
-        for (Label label = 0; label < graph.labels; ++label) {
-            const double cost = graph.cost(v, label);
+        for (Label label = 0; label < nodes.labels; ++label) {
+            const double cost = nodes.cost(v, label);
             any = any || cost != kInfinity;
             if (std::abs(cost) <= kLargestValue || cost == kInfinity) continue;
             reject("unary contains ", cost == -kInfinity ? "minus infinity" : defect_of(cost),
                    " at row ", v, ", column ", label);
         }
         if (!any) reject("unary forbids every label for node ", v, ": its costs are all infinite");
-        if (!graph.is_free(v) && graph.forbids(v, graph.fixed[v]))
+        if (!nodes.is_free(v) && nodes.forbids(v, nodes.fixed[v]))
             reject("node ", v, " is a seed of a label whose unary cost there is infinite");
     }
 }
 
 }  // namespace
+
+std::vector<Index> check_nodes(Index count, std::string_view counted, std::span<const Index> seeds,
+                               const std::optional<MatrixView>& unary, Nodes& nodes) {
+    if (!seeds.empty()) check_length(std::ssize(seeds), count, "seeds", counted);
+    std::vector<Index> classes;
+    if (unary) {
+        nodes.unary =
+            std::visit([&](const auto& view) { return unary_of(view, count, counted); }, *unary);
+        classes = all_indices(std::visit([](const auto& view) { return view.cols; }, *unary));
+    } else {
+        for (const Index seed : seeds) {
+            if (seed >= 0 && (classes.empty() || seed != classes.back())) classes.push_back(seed);
+        }
+        sort_and_deduplicate(classes);
+    }
+    nodes.labels = std::ssize(classes);
+    reserve_large(nodes.fixed, count);
+    nodes.fixed.assign(count, kFree);
+    for (Index v = 0; v < std::ssize(seeds); ++v) {
+        if (seeds[v] < -1)
+            reject("seeds must be a label from 0 up, or -1 for a free node, but row ", v, " is ",
+                   seeds[v]);
+        if (seeds[v] < 0) continue;
+        if (seeds[v] > classes.back())
+            reject("seeds has label ", seeds[v], " at row ", v, ", but unary has only ",
+                   classes.size(), " columns");
+        nodes.fixed[v] =
+            static_cast<Label>(std::ranges::lower_bound(classes, seeds[v]) - classes.begin());
+    }
+    if (classes.empty()) reject("there are neither seeds nor unary costs, so there are no labels");
+    if (unary) check_costs(nodes);
+    return classes;
+}
 
 Problem check_problem(const MatrixView& graph, std::span<const Index> seeds,
                       const std::optional<MatrixView>& unary) {
@@ -98,33 +132,7 @@ Problem check_problem(const MatrixView& graph, std::span<const Index> seeds,
     Problem problem;
     problem.graph.edges = std::visit([](const auto& view) { return edges_of(view); }, graph);
 
-    if (!seeds.empty()) check_length(std::ssize(seeds), nodes, "seeds", "nodes in graph");
-    std::vector<Index>& classes = problem.classes;
-    if (unary) {
-        problem.graph.unary =
-            std::visit([&](const auto& view) { return unary_of(view, nodes); }, *unary);
-        classes = all_indices(std::visit([](const auto& view) { return view.cols; }, *unary));
-    } else {
-        for (const Index seed : seeds) {
-            if (seed >= 0 && (classes.empty() || seed != classes.back())) classes.push_back(seed);
-        }
-        sort_and_deduplicate(classes);
-    }
-    problem.graph.labels = std::ssize(classes);
-    problem.graph.fixed.assign(nodes, kFree);
-    for (Index v = 0; v < std::ssize(seeds); ++v) {
-        if (seeds[v] < -1)
-            reject("seeds must be a label from 0 up, or -1 for a free node, but row ", v, " is ",
-                   seeds[v]);
-        if (seeds[v] < 0) continue;
-        if (seeds[v] > classes.back())
-            reject("seeds has label ", seeds[v], " at row ", v, ", but unary has only ",
-                   classes.size(), " columns");
-        problem.graph.fixed[v] =
-            static_cast<Label>(std::ranges::lower_bound(classes, seeds[v]) - classes.begin());
-    }
-    if (classes.empty()) reject("there are neither seeds nor unary costs, so there are no labels");
-    if (unary) check_costs(problem.graph);
+    problem.classes = check_nodes(nodes, "nodes in graph", seeds, unary, problem.graph);
     problem.graph.link();
     return problem;
 }

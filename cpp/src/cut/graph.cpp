@@ -23,14 +23,6 @@ void Graph::link() {
     arc_starts.pop_back();
 }
 
-std::vector<flow::ArcIndex> Graph::arcs_from_tails() const {
-    std::vector<flow::ArcIndex> places(edges.size());
-    // The tail's arcs come first, so they are written last.
-    for (auto k = static_cast<flow::ArcIndex>(arc_list.size()) - 1; k >= 0; --k)
-        places[arc_list[k].edge] = k;
-    return places;
-}
-
 double Graph::mean_weight() const {
     double total = 0;
     for (const Edge& edge : edges) total += edge.weight;
@@ -64,6 +56,21 @@ double Graph::value(const Lists& x) const {
         }
     }
     return total.value();
+}
+
+double Graph::bound(const Lists& flows) const {
+    WideSum total(constant);
+    NodeCosts costs(*this);
+    for (Node v = 0; v < nodes(); ++v) {
+        for (const Arc& arc : arcs(v)) {
+            const double sign = arc.to > v ? 1 : -1;
+            for (const auto& [label, flow] : flows[arc.edge]) costs.add(v, label, sign * flow);
+        }
+        const Wide least = costs.least(v);
+        total.add(least.high);
+        if (least.low != 0) total.add(least.low);
+    }
+    return total.floor().high;
 }
 
 Lists indicator(const Labelling& labelling) {

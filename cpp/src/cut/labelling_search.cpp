@@ -4,15 +4,16 @@
 
 #include "cut/reduction/reduce.hpp"
 #include "cut/rounding/labelling.hpp"
+#include "matrix/large_arrays.hpp"
 
 namespace corewolfe::cut {
 namespace {
 
-Contraction contract(const Graph& original, bool simplify, Driver& driver) {
-    if (!simplify) return {original, {original.fixed, {}}};
+Contraction contract(const Problem& problem, bool simplify, Driver& driver) {
+    if (!simplify) return {problem.graph, {problem.graph.fixed, {}}};
     std::optional<Contraction> reduced;
-    driver.within_time_limit([&] { reduced = reduce(original, driver.context()); });
-    return reduced ? std::move(*reduced) : contract(original, false, driver);
+    driver.within_time_limit([&] { reduced = reduce(problem, driver.context()); });
+    return reduced ? std::move(*reduced) : contract(problem, false, driver);
 }
 
 }  // namespace
@@ -21,26 +22,16 @@ LabellingSearch::LabellingSearch(const Problem& problem, bool simplify, Driver& 
     : problem_(problem),
       context_(driver.context()),
       certificate_(driver.certificate()),
-      contraction_(contract(problem.graph, simplify, driver)),
+      contraction_(contract(problem, simplify, driver)),
       labelling_(first_labelling(graph())),
       cut_(graph().value(labelling_)) {
     images_ = contraction_.images();
+    has_free_node_ = problem.given;
     has_free_node_.resize(graph().nodes());
     for (Node v = 0; v < problem.graph.nodes(); ++v) {
         if (problem.graph.is_free(v)) has_free_node_[images_[v]] = true;
     }
-    // Costs of both signs can cancel to an optimum of zero. Any labelling near it has terms of at
-    // least this size.
-    double gains = 0;
-    for (Node v = 0; v < problem.graph.nodes() && problem.graph.unary.present(); ++v) {
-        double least = 0;
-        for (Label label = 0; label < problem.graph.labels; ++label) {
-            if (problem.graph.is_free(v) || label == problem.graph.fixed[v])
-                least = std::min(least, problem.graph.cost(v, label));
-        }
-        gains -= least;
-    }
-    certificate_.set_zero_level(16 * kEpsilon * gains);
+    certificate_.set_zero_level(problem.graph.zero_level());
 }
 
 void LabellingSearch::consider(Labelling labelling) {
@@ -71,19 +62,13 @@ void LabellingSearch::offer_flows(const Lists& flows) {
 
 LabellingSearch::Earlier LabellingSearch::adopt(const CutResult& earlier) {
     const Index labels = graph().labels;
-    const auto label_of = [&](Index value) {
-        const auto found = std::ranges::lower_bound(problem_.classes, value);
-        return found != problem_.classes.end() && *found == value
-                   ? static_cast<Label>(found - problem_.classes.begin())
-                   : kFree;
-    };
     const bool same_classes = earlier.classes == problem_.classes;
     const Lists old_x =
         same_classes ? Lists::from_flat(earlier.x, labels) : Lists::empty(std::ssize(images_));
     Labelling labelling = labelling_;
     std::vector<Index> sources(graph().nodes(), -1);
     for (Index v = 0; v < std::ssize(images_); ++v) {
-        const Label label = label_of(earlier.labels[v]);
+        const Label label = label_of(problem_.classes, earlier.labels[v]);
         if (label == kFree || !graph().is_free(images_[v]) || graph().forbids(images_[v], label))
             continue;
         labelling[images_[v]] = label;
@@ -140,18 +125,32 @@ void LabellingSearch::finish() {
         certificate_.objective() == cut_ ? lifted_cut_ : problem_.graph.value(lifted);
     certificate_.replace({objective, lifted.flattened(labels)},
                          {problem_.graph.bound(flows), flows.flattened(labels)});
+    if (lift_further) lift_further(lifted_labelling_);
 }
 
 CutResult LabellingSearch::complete(Result result) const {
-    CutResult full{std::move(result), {}, lifted_cut_, problem_.classes};
-    std::vector<bool> used(graph().labels);
-    for (Node v = 0; v < problem_.graph.nodes(); ++v) {
-        full.labels.push_back(problem_.classes[lifted_labelling_[v]]);
-        if (problem_.graph.is_free(v)) used[lifted_labelling_[v]] = true;
+    return labelled(std::move(result), problem_.graph, problem_.classes, lifted_labelling_,
+                    lifted_cut_);
+}
+
+Label label_of(std::span<const Index> classes, Index value) {
+    const auto found = std::ranges::lower_bound(classes, value);
+    return found != classes.end() && *found == value ? static_cast<Label>(found - classes.begin())
+                                                     : kFree;
+}
+
+CutResult labelled(Result result, const Nodes& nodes, const std::vector<Index>& classes,
+                   const Labelling& labelling, double cut) {
+    CutResult full{std::move(result), {}, cut, classes};
+    assign_large(full.labels, labelling.size());
+    std::vector<std::uint8_t> used(nodes.labels);
+    for (Node v = 0; v < nodes.nodes(); ++v) {
+        full.labels[v] = classes[labelling[v]];
+        if (nodes.is_free(v)) used[labelling[v]] = 1;
     }
     full.coreset.clear();
-    for (Index label = 0; label < graph().labels; ++label) {
-        if (used[label]) full.coreset.push_back(problem_.classes[label]);
+    for (Index label = 0; label < nodes.labels; ++label) {
+        if (used[label] != 0) full.coreset.push_back(classes[label]);
     }
     return full;
 }

@@ -41,6 +41,9 @@ public:
     /// certificate.
     void finish();
     [[nodiscard]] CutResult complete(Result result) const;
+    /// If the problem is itself the remainder of another, this ends finish(). It is given the best
+    /// labelling.
+    std::function<void(const Labelling&)> lift_further;
 
 private:
     const Problem& problem_;
@@ -58,6 +61,15 @@ private:
     double lifted_cut_ = kInfinity;
 };
 
+/// The label that has this value, or kFree.
+Label label_of(std::span<const Index> classes, Index value);
+/// Completes a result with a labelling, in the caller's values.
+CutResult labelled(Result result, const Nodes& nodes, const std::vector<Index>& classes,
+                   const Labelling& labelling, double cut);
+
+void check_request(const Nodes& nodes, const Method& method, const CutResult* warm_start);
+Result run_method(LabellingSearch& search, const Method& method, const CutResult* warm_start,
+                  Driver& driver);
 Result solve_correctively(LabellingSearch& search, const CutResult* warm_start, Driver& driver);
 Result solve_on_model(LabellingSearch& search, const Method& method, const CutResult* warm_start,
                       Driver& driver);

@@ -12,8 +12,10 @@ inline constexpr Index kManyLabels = 32;
 
 // Reduction.
 
-/// A maximum flow first leaves out the arcs that are thinner than this share of the mean.
-inline constexpr double kThinShare = 0.125;
+/// The rounding of a weight this many times the optimum begins to show.
+inline constexpr double kFarHeavier = 1e4;
+/// A gap under this, after a maximum flow, is no sign of that.
+inline constexpr double kRoundingOfFlows = 1e-11;
 /// An isolating flow is given up once it has read its part of the graph this many times.
 inline constexpr Index kIsolatingEffort = 200;
 /// The other labels are skipped if the first quarter settle fewer than one node in this many.

@@ -1,6 +1,7 @@
 #include "flow/max_flow.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "matrix/large_arrays.hpp"
@@ -8,281 +9,344 @@
 namespace corewolfe::flow {
 namespace {
 
-constexpr ArcIndex kNoBridge = -1;
-constexpr std::int32_t kNotRooted = std::numeric_limits<std::int32_t>::max();
-/// Each phase admits arcs this many times thinner, and the last admits all.
-constexpr double kThinning = 16;
-constexpr int kPhases = 3;
 /// About a millisecond.
-constexpr Index kWorkPerCheckpoint = 1 << 16;
+constexpr Index kWorkPerCheckpoint = 1 << 18;
+/// Edges lighter than this share of the mean stay out of the first trees, which they would split.
+constexpr double kThinShare = 0.25;
+/// Excess is woken this many edges deep at first, and each round multiplies the depth.
+constexpr Index kFirstDepth = 2;
+constexpr Index kDeepening = 4;
 
 }  // namespace
 
-MaxFlow::MaxFlow(Node nodes, std::span<const Edge> edges, Context& context)
-    : network_(nodes, edges), context_(context) {
-    reserve_large(nodes_, nodes);
-    nodes_.resize(nodes);
+template <class AnyNetwork>
+MaxFlow<AnyNetwork>::MaxFlow(const AnyNetwork& network, std::span<double> flows, Context& context)
+    : network_(network), flows_(flows), context_(context) {
+    assign_large(states_, network.nodes() + Index{2} * network.margin());
+    assign_large(excess_, network.nodes());
 }
 
-inline void MaxFlow::touch(Node v) {
-    if (!std::exchange(nodes_[v].touched, true)) touched_.push_back(v);
-}
-
-template <int Side>
-inline void MaxFlow::activate(Node v) {
-    touch(v);
-    if (!std::exchange(nodes_[v].active, true)) frontier<Side>().active.push_back(v);
-}
-
-template <int Side>
-inline void MaxFlow::postpone(Node v) {
-    touch(v);
-    if (!std::exchange(nodes_[v].waiting, true)) frontier<Side>().waiting.push_back(v);
-}
-
-template <int Side>
-void MaxFlow::resume() {
-    for (const Node v : frontier<Side>().waiting) {
-        if (nodes_[v].side != Side) continue;
-        nodes_[v].waiting = false;
-        activate<Side>(v);
-    }
-    frontier<Side>().waiting.clear();
-}
-
-inline void MaxFlow::attach(Node v, Node parent, ArcIndex arc) {
-    State& state = nodes_[v];
-    state.room = network_.arcs[arc].room;
-    state.arc = arc;
-    state.parent = parent;
-    state.stamp = nodes_[parent].stamp;
-    state.depth = nodes_[parent].depth + 1;
-}
-
-inline void MaxFlow::write_back(const State& state) {
-    if (state.arc < 0) return;
-    Arc& arc = network_.arcs[state.arc];
-    if (arc.room == state.room) return;
-    network_.arcs[arc.back].room += arc.room - state.room;
-    arc.room = state.room;
-}
-
-inline void MaxFlow::orphan(Node v) {
-    touch(v);
-    write_back(nodes_[v]);
-    nodes_[v].arc = kOrphan;
-    orphans_.push_back(v);
-}
-
-/// Paths of one arc need no forest, and where the data is noisy they are most of the paths.
-void MaxFlow::send_to_neighbours(Node source) {
-    State& from = nodes_[source];
-    touch(source);
-    for (ArcIndex k = network_.starts[source]; k < network_.starts[source + 1]; ++k) {
-        Arc& arc = network_.arcs[k];
-        State& to = nodes_[arc.to];
-        if (to.side != kSink) continue;
-        touch(arc.to);
-        const double amount = std::min({from.room, to.room, arc.room});
-        arc.room -= amount;
-        network_.arcs[arc.back].room += amount;
-        to.room -= amount;
-        from.room -= amount;
-        if (to.room == 0) to.side = kNeither;
-        if (from.room > 0) continue;
-        from.side = kNeither;
-        return;
-    }
-}
-
-/// Claims the free neighbours, until it meets the other forest. Returns the arc between the two.
-template <int Side>
-inline ArcIndex MaxFlow::grow(Node v) {
-    const State& state = nodes_[v];
-    const ArcIndex end = network_.starts[v + 1];
-    work_ += end - network_.starts[v];
-    for (ArcIndex k = network_.starts[v]; k < end; ++k) {
-        const Node u = network_.arcs[k].to;
-        State& other = nodes_[u];
-        if (other.side == Side) {
-            // Shorter paths are quicker to follow, and less often cut.
-            if (other.depth <= state.depth + 1 || other.stamp > state.stamp) continue;
-            if (network_.arcs[outward<Side>(k)].room <= thin_ || other.parent == v) continue;
-            write_back(other);
-            attach(u, v, outward<Side>(k));
-            continue;
-        }
-        const ArcIndex arc = outward<Side>(k);
-        const double room = network_.arcs[arc].room;
-        if (room <= dust_ || other.side == kBarred) continue;
-        if (other.side == -Side) return arc;
-        if (room <= thin_) {
-            postpone<Side>(v);
-            continue;
-        }
-        other.side = Side;
-        attach(u, v, arc);
-        activate<Side>(u);
-    }
-    return kNoBridge;
-}
-
-void MaxFlow::augment(ArcIndex bridge) {
-    Arc& arc = network_.arcs[bridge];
-    double amount = arc.room;
-    path_.clear();
-    for (Node v : {network_.arcs[arc.back].to, arc.to}) {
-        for (;; v = nodes_[v].parent) {
-            path_.push_back(v);
-            amount = std::min(amount, nodes_[v].room);
-            if (nodes_[v].arc == kRoot) break;
-        }
-        touch(v);
-    }
-    work_ += std::ssize(path_);
-    arc.room -= amount;
-    network_.arcs[arc.back].room += amount;
-    for (const Node v : path_) {
-        nodes_[v].room -= amount;
-        if (nodes_[v].room == 0) orphan(v);
-    }
-    ++clock_;
-    // Those nearest the roots come first, so that the others can hang from them again.
-    std::swap(path_, orphans_);
-    for (; !path_.empty(); path_.pop_back()) {
-        orphans_.assign(1, path_.back());
-        for (std::size_t k = 0; k < orphans_.size(); ++k) {  // NOLINT(modernize-loop-convert)
-            const Node v = orphans_[k];
-            nodes_[v].side == kSource ? adopt<kSource>(v) : adopt<kSink>(v);
-        }
-    }
-    orphans_.clear();
-}
-
-/// Stamps the way, so that no later search of this augmentation need go past it.
-inline std::int32_t MaxFlow::depth_if_rooted(Node v) {
-    std::int32_t steps = 0;
-    Node top = v;
-    for (; nodes_[top].stamp != clock_ && nodes_[top].arc >= 0; top = nodes_[top].parent) ++steps;
-    work_ += steps;
-    if (nodes_[top].arc == kOrphan) return kNotRooted;
-    nodes_[top].stamp = clock_;
-    const std::int32_t depth = nodes_[top].depth + steps;
-    for (std::int32_t left = depth; v != top; v = nodes_[v].parent) {
-        nodes_[v].stamp = clock_;
-        nodes_[v].depth = left--;
-    }
-    return depth;
-}
-
-template <int Side>
-void MaxFlow::adopt(Node v) {
-    const ArcIndex first = network_.starts[v];
-    const ArcIndex end = network_.starts[v + 1];
-    work_ += end - first;
-    ArcIndex best = kNoBridge;
-    std::int32_t least = kNotRooted;
-    for (ArcIndex k = first; k < end; ++k) {
-        const Node u = network_.arcs[k].to;
-        if (nodes_[u].side != Side || network_.arcs[outward<-Side>(k)].room <= thin_) continue;
-        if (const std::int32_t depth = depth_if_rooted(u); depth < least) {
-            least = depth;
-            best = k;
-        }
-    }
-    if (best != kNoBridge) {
-        touch(network_.arcs[best].to);
-        attach(v, network_.arcs[best].to, outward<-Side>(best));
-        return;
-    }
-    State& state = nodes_[v];
-    state.side = kNeither;
-    state.active = state.waiting = false;
-    for (ArcIndex k = first; k < end; ++k) {
-        const Node u = network_.arcs[k].to;
-        if (nodes_[u].side != Side) continue;
-        if (nodes_[u].arc >= 0 && nodes_[u].parent == v) orphan(u);
-        const double room = network_.arcs[outward<-Side>(k)].room;
-        if (room > thin_) {
-            activate<Side>(u);
-        } else if (room > dust_) {
-            postpone<Side>(u);
-        }
-    }
-}
-
-/// Grows a forest by one layer, unless the work reaches `most` first.
-template <int Side>
-void MaxFlow::advance(Index most) {
-    layer_.clear();
-    std::swap(layer_, frontier<Side>().active);
-    for (std::size_t k = 0; k < layer_.size(); ++k) {
-        constexpr std::size_t kAhead = 4;
-        if (k + kAhead < layer_.size())
-            __builtin_prefetch(network_.arcs.data() + network_.starts[layer_[k + kAhead]]);
-        const Node v = layer_[k];
-        while (nodes_[v].side == Side && nodes_[v].active) {
-            if (work_ >= next_checkpoint_) {
-                if (work_ >= most) {
-                    for (; k < layer_.size(); ++k) frontier<Side>().active.push_back(layer_[k]);
-                    return;
-                }
-                context_.checkpoint();
-                next_checkpoint_ = std::min(most, work_ + kWorkPerCheckpoint);
-            }
-            if (const ArcIndex bridge = grow<Side>(v); bridge != kNoBridge) {
-                augment(bridge);
-            } else {
-                nodes_[v].active = false;
-            }
-        }
-    }
-}
-
-/// Gives the arcs their rooms back. Many touched nodes are put in order, for the cache's sake.
-void MaxFlow::settle() {
-    if (touched_.size() > nodes_.size() / 8) {
-        touched_.clear();
-        for (Node v = 0; v < network_.nodes(); ++v) {
-            if (nodes_[v].touched) touched_.push_back(v);
-        }
-    }
-    for (const Node v : touched_) write_back(nodes_[v]);
-}
-
-bool MaxFlow::run(std::span<const Node> sources, std::span<const Node> sinks,
-                  const Limits& limits) {
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::begin(Index most_work, bool tracks) {
+    roots_.assign(2, {});
+    counts_.assign(2, 0);
+    highest_ = -1;
+    woken_.clear();
     touched_.clear();
-    for (auto& [active, waiting] : frontiers_) {
-        active.clear();
-        waiting.clear();
-    }
+    tracks_ = tracks;
     work_ = next_checkpoint_ = 0;
-    dust_ = limits.dust;
-    for (const Node v : sources) {
-        if (nodes_[v].side == kSource) send_to_neighbours(v);
-        if (nodes_[v].side == kSource) activate<kSource>(v);
-    }
-    for (const Node v : sinks) {
-        if (nodes_[v].side == kSink) activate<kSink>(v);
-    }
-    const auto& active = frontier<kSource>().active;
-    double thin = limits.thin;
-    for (int phase = 1; phase <= kPhases; ++phase, thin /= kThinning) {
-        thin_ = phase < kPhases ? std::max(thin, dust_) : dust_;
-        resume<kSource>();
-        resume<kSink>();
-        // The sources' forest decides when the flow is done, so the other may not outspend it.
-        for (Index lead = 0; !active.empty() && work_ < limits.work;) {
-            const Index before = work_;
-            const bool sinks_turn =
-                lead > std::ssize(frontier<kSink>().active) && !frontier<kSink>().active.empty();
-            sinks_turn ? advance<kSink>(limits.work) : advance<kSource>(limits.work);
-            lead += sinks_turn ? before - work_ : work_ - before;
+    most_work_ = most_work;
+}
+
+template <class AnyNetwork>
+inline void MaxFlow<AnyNetwork>::spend(Index work) {
+    work_ += work;
+    if (work_ < next_checkpoint_) [[likely]]
+        return;
+    if (work_ >= most_work_) throw OutOfWork{};
+    context_.checkpoint();
+    next_checkpoint_ = std::min(most_work_, work_ + kWorkPerCheckpoint);
+}
+
+// The method.
+
+template <class AnyNetwork>
+inline void MaxFlow<AnyNetwork>::enqueue(Node root) {
+    roots_[state(root).level].push_back(root);
+    highest_ = std::max(highest_, state(root).level);
+}
+
+/// Takes the highest level's roots all together, so that their excesses join on the way down.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::discharge() {
+    std::vector<Node> batch;
+    std::vector<Node> moved;
+    while (highest_ >= 0) {
+        const Level level = highest_--;
+        if (std::ssize(roots_) == level + 1) {
+            roots_.emplace_back();
+            counts_.push_back(0);
+        }
+        batch.clear();
+        std::swap(batch, roots_[level]);
+        const bool cut_off = level > 1 && counts_[level - 1] == 0;
+        for (const Node root : batch) {
+            moved.clear();
+            cut_off ? move_tree(root, kSourceSide, moved) : merge_or_raise(root);
         }
     }
-    settle();
-    return active.empty();
 }
+
+/// Searches the part of the tree that is at the root's level, depth first, for an arc that leads a
+/// level down. A node that has none, and no child at its level, rises by one.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::merge_or_raise(Node root) {
+    const Level level = state(root).level;
+    if (merge_at(root, root)) return;
+    Node v = root;
+    Arc arc = network_.first(v);
+    while (true) {
+        if (arc < network_.last(v)) {
+            const auto crossing = network_.cross(v, arc++);
+            const State& other = state(crossing.to);
+            if (other.parent != crossing.back || other.level != level) continue;
+            v = crossing.to;
+            if (merge_at(v, root)) return;
+            arc = network_.first(v);
+            continue;
+        }
+        State& own = state(v);
+        own.level = level + 1;
+        own.next = network_.first(v);
+        --counts_[level];
+        ++counts_[level + 1];
+        if (v == root) break;
+        const auto up = network_.cross(v, own.parent);
+        v = up.to;
+        arc = static_cast<Arc>(up.back + 1);
+    }
+    enqueue(root);
+}
+
+/// If `v` can send a level down, hangs its tree from there and sends the root's excess.
+template <class AnyNetwork>
+inline bool MaxFlow<AnyNetwork>::merge_at(Node v, Node root) {
+    const Level lower = state(v).level - 1;
+    const Arc last = network_.last(v);
+    Arc arc = state(v).next;
+    spend(last - network_.first(v));
+    for (; arc < last; ++arc) {
+        const auto crossing = network_.cross(v, arc);
+        if (state(crossing.to).level == lower && room(crossing) > 0) break;
+    }
+    state(v).next = arc;
+    if (arc == last) return false;
+    if (tracks_ && lower == 0) touched_.push_back(network_.cross(v, arc).to);
+    // The path from v to the root turns round.
+    while ((arc = std::exchange(state(v).parent, arc)) != kRoot) {
+        const auto up = network_.cross(v, arc);
+        v = up.to;
+        arc = up.back;
+    }
+    send_up(root);
+    return true;
+}
+
+template <class AnyNetwork>
+inline void MaxFlow<AnyNetwork>::send_up(Node v) {
+    double amount = std::exchange(excess_[v], 0);
+    for (; state(v).parent != kRoot; ++work_) {
+        const auto up = network_.cross(v, state(v).parent);
+        const double weight = network_.weights[up.edge];
+        const double flow = up.sign * flows_[up.edge];
+        if (const double space = weight - flow; amount > space) {
+            flows_[up.edge] = up.sign * weight;
+            excess_[v] = amount - space;
+            state(v).parent = kRoot;
+            enqueue(v);
+            if (space == 0) return;
+            amount = space;
+        } else {
+            flows_[up.edge] = up.sign * std::min(flow + amount, weight);
+        }
+        v = up.to;
+    }
+    const bool queued = excess_[v] > 0;
+    excess_[v] += amount;
+    if (!queued && excess_[v] > 0) enqueue(v);
+}
+
+/// Puts all of a tree at one level, and appends its nodes.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::move_tree(Node root, Level level, std::vector<Node>& moved) {
+    moved.push_back(root);
+    for (std::size_t k = moved.size() - 1; k < moved.size(); ++k) {
+        const Node v = moved[k];
+        spend(network_.last(v) - network_.first(v));
+        if (level == kSourceSide) {
+            --counts_[state(v).level];
+        } else {
+            ++counts_[level];
+        }
+        state(v).level = level;
+        state(v).next = network_.first(v);
+        for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+            const auto crossing = network_.cross(v, arc);
+            if (state(crossing.to).parent == crossing.back) moved.push_back(crossing.to);
+        }
+    }
+}
+
+// Where it starts.
+
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::wake(Node v) {
+    if (!on_source_side(v)) return;
+    while (state(v).parent != kRoot) v = network_.cross(v, state(v).parent).to;
+    move_tree(v, 1, woken_);
+    enqueue(v);
+}
+
+/// Wakes what can send to the woken nodes in fewer than this many steps.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::wake_behind(Index depth) {
+    for (std::size_t k = 0; --depth > 0 && k < woken_.size();) {
+        for (const std::size_t end = woken_.size(); k < end; ++k) {
+            const Node v = woken_[k];
+            for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+                const auto crossing = network_.cross(v, arc);
+                if (on_source_side(crossing.to) && room_back(crossing) > 0) wake(crossing.to);
+            }
+        }
+    }
+}
+
+/// The nodes of the source's side that can send to one that was woken and has left it.
+template <class AnyNetwork>
+std::vector<Node> MaxFlow<AnyNetwork>::leaks_into_woken() const {
+    std::vector<Node> leaks;
+    for (const Node v : woken_) {
+        if (on_source_side(v)) continue;
+        for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+            const auto crossing = network_.cross(v, arc);
+            if (on_source_side(crossing.to) && room_back(crossing) > 0)
+                leaks.push_back(crossing.to);
+        }
+    }
+    return leaks;
+}
+
+/// Each level costs a pass over the trees that have an excess. So excess that lies deep among its
+/// like is left asleep, until that nearer the cut has run out.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::solve_outwards() {
+    std::vector<Node> leaks;
+    for (Node v = 0; v < network_.nodes(); ++v) {
+        if (!on_source_side(v)) continue;
+        spend(1);
+        for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+            const auto crossing = network_.cross(v, arc);
+            if (state(crossing.to).level != 0 || room(crossing) <= 0) continue;
+            leaks.push_back(v);
+            break;
+        }
+    }
+    for (Index depth = kFirstDepth; !leaks.empty(); depth *= kDeepening) {
+        woken_.clear();
+        for (const Node v : leaks) wake(v);
+        wake_behind(depth);
+        discharge();
+        leaks = leaks_into_woken();
+        // The levels that are left took no account of the nodes that wake next.
+        for (Node v = 0; v < network_.nodes() && !leaks.empty(); ++v) {
+            if (state(v).level > 0 && state(v).level < kSourceSide) set_excess(v, excess_[v]);
+        }
+        std::ranges::fill(counts_, 0);
+    }
+}
+
+/// Hangs the nodes that have no excess from the deficits, by the shortest ways over thick edges.
+/// Excess would otherwise have to search them one at a time.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::grow_sink_trees() {
+    const double thin = kThinShare * std::reduce(network_.weights.begin(), network_.weights.end()) /
+                        static_cast<double>(network_.weights.size());
+    std::vector<Node> layer;
+    for (Node v = 0; v < network_.nodes(); ++v) {
+        if (excess_[v] < 0) layer.push_back(v);
+    }
+    for (std::vector<Node> next; !layer.empty(); next.clear()) {
+        for (const Node v : layer) {
+            spend(network_.last(v) - network_.first(v));
+            for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+                const auto crossing = network_.cross(v, arc);
+                State& other = state(crossing.to);
+                if (other.parent != kRoot || other.level != 0 || excess_[crossing.to] != 0)
+                    continue;
+                if (std::min(room(crossing), room_back(crossing)) <= thin) continue;
+                other.parent = crossing.back;
+                next.push_back(crossing.to);
+            }
+        }
+        std::swap(layer, next);
+    }
+}
+
+/// Exchanges the source and the sink.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::reverse() {
+    for (double& flow : flows_) flow = -flow;
+    for (Node v = 0; v < network_.nodes(); ++v) {
+        if (state(v).level != kBarred) set_excess(v, -excess_[v]);
+    }
+}
+
+/// Adds to the source's side all that it can send to.
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::mark_source_side() {
+    std::vector<Node> stack;
+    for (Node root = 0; root < network_.nodes(); ++root) {
+        if (excess_[root] > 0) stack.push_back(root);
+        while (!stack.empty()) {
+            const Node v = stack.back();
+            stack.pop_back();
+            for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+                const auto crossing = network_.cross(v, arc);
+                if (state(crossing.to).level != 0 || room(crossing) <= 0) continue;
+                state(crossing.to).level = kSourceSide;
+                stack.push_back(crossing.to);
+            }
+        }
+    }
+}
+
+template <class AnyNetwork>
+bool MaxFlow<AnyNetwork>::run(Index most_work) {
+    begin(most_work, false);
+    Index plain_less_others = 0;
+    double surplus = 0;
+    for (Node v = 0; v < network_.nodes(); ++v) {
+        if (state(v).level != kBarred) plain_less_others += excess_[v] == 0 ? 1 : -1;
+        surplus += excess_[v];
+    }
+    // The source's side is searched many times and the sink's once. Where the terminals are
+    // scattered seeds, the side with less to send is usually the smaller.
+    const bool seeded = plain_less_others > 0;
+    const bool reversed = seeded && surplus > 0;
+    if (reversed) reverse();
+    try {
+        if (seeded) grow_sink_trees();
+        solve_outwards();
+    } catch (const OutOfWork&) {
+        if (reversed) reverse();
+        return false;
+    } catch (const OutOfTime&) {
+        if (reversed) reverse();
+        throw;
+    }
+    if (reversed) {
+        reverse();
+        mark_source_side();
+    }
+    return true;
+}
+
+template <class AnyNetwork>
+bool MaxFlow<AnyNetwork>::run_from(std::span<const Node> sources, Index most_work) {
+    begin(most_work, true);
+    touched_.assign(sources.begin(), sources.end());
+    bool done = true;
+    try {
+        for (const Node v : sources) wake(v);
+        discharge();
+    } catch (const OutOfWork&) {
+        done = false;
+    }
+    sort_and_deduplicate(touched_);
+    return done;
+}
+
+template class MaxFlow<Network>;
+template class MaxFlow<Lattice>;
 
 }  // namespace corewolfe::flow

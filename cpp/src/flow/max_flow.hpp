@@ -1,7 +1,6 @@
 // The maximum flow, on real capacities.
 #pragma once
 
-#include <array>
 #include <limits>
 
 #include "flow/network.hpp"
@@ -9,116 +8,108 @@
 
 namespace corewolfe::flow {
 
-/// Boykov and Kolmogorov's method. One forest grows from the nodes that have an excess and one from
-/// those that have a deficit. Where they meet, flow is sent, and the nodes that it cuts off look
-/// for new parents. Thin arcs join the forests only once the thick ones are used up, because a
-/// forest that hangs from a thin arc is soon torn down.
+/// Hochbaum's pseudoflow method, on a Network or a Lattice. The nodes form trees, and only a root
+/// has an excess or a deficit. A tree with an excess hangs itself from a neighbour that is nearer
+/// to a deficit, and sends all its excess towards the new root; where an edge fills, the tree
+/// splits. Excess so travels in bulk, while augmenting paths would cross the whole network once
+/// for each edge of the cut.
 ///
-/// A run's cost follows the nodes that it touches, so one network can serve many small problems.
+/// A node's level is at most one above that of any node that it can send to, and deficits are at
+/// level 0. So once a level is empty, the trees above it are on the source's side.
+template <class AnyNetwork>
 class MaxFlow {
 public:
-    MaxFlow(Node nodes, std::span<const Edge> edges, Context& context);
+    static constexpr Index kNoLimit = std::numeric_limits<Index>::max();
 
-    // Between runs.
+    /// `flows` has a number for each edge, from tail to head, within its weight either way. It is
+    /// changed in place. Between runs the caller may change it and the weights.
+    MaxFlow(const AnyNetwork& network, std::span<double> flows, Context& context);
+
+    // Before a run, each node is set or barred. At first all are barred.
 
     /// A deficit is a negative excess. Either may be infinite.
     void set_excess(Node v, double excess) {
-        const std::int8_t side = excess > 0 ? kSource : (excess < 0 ? kSink : kNeither);
-        nodes_[v] = {.room = std::abs(excess), .side = side};
+        excess_[v] = excess;
+        state(v) = {excess > 0 ? kSourceSide : 0, kRoot, network_.first(v)};
     }
-    [[nodiscard]] double excess(Node v) const {
-        return nodes_[v].arc == kRoot ? nodes_[v].side * nodes_[v].room : 0;
+    void bar(Node v) {
+        excess_[v] = 0;
+        state(v) = {kBarred, kRoot, 0};
     }
-    /// Keeps flow out of a node, until its excess is set again.
-    void bar(Node v) { nodes_[v] = {.side = kBarred}; }
-    [[nodiscard]] Network& network() { return network_; }
 
-    struct Limits {
-        double thin = 0;  ///< Arcs with no more room than this wait their turn.
-        double dust = 0;  ///< And those with no more than this count as full.
-        Index work = std::numeric_limits<Index>::max();  ///< Arcs looked at, roughly.
-    };
-    /// Sends the excess of `sources` to the deficits, as far as it can go. Both lists may hold
-    /// other nodes too. Searching from `sinks` as well halves long searches, and is wasted on short
-    /// ones. Returns false if the limit on work cut it short, which still leaves a flow.
-    bool run(std::span<const Node> sources, std::span<const Node> sinks, const Limits& limits);
+    /// Sends the excesses to the deficits, as far as they can go. Returns false if it has looked at
+    /// about `most_work` arcs first. That, or the time limit, still leaves a flow.
+    bool run(Index most_work = kNoLimit);
+    /// Likewise, if `sources` has every node with an excess. The cost follows the nodes that it
+    /// touches, and only those need be set again, so one network can serve many small problems.
+    bool run_from(std::span<const Node> sources, Index most_work);
 
-    // After a run. Each touched node must be set or barred before the next.
+    // After a run.
 
-    /// All whose excess, arcs or place in a forest may have changed.
-    [[nodiscard]] std::span<const Node> touched() const { return touched_; }
     /// Whether the excess that is left can reach it. Those nodes are the smallest minimum cut.
-    [[nodiscard]] bool on_source_side(Node v) const { return nodes_[v].side == kSource; }
+    [[nodiscard]] bool on_source_side(Node v) const { return state(v).level == kSourceSide; }
+    [[nodiscard]] double excess(Node v) const { return excess_[v]; }
+    /// The sources of run_from, and all others whose excess or edges it may have changed.
+    [[nodiscard]] std::span<const Node> touched() const { return touched_; }
     [[nodiscard]] Index work() const { return work_; }
 
 private:
-    static constexpr std::int8_t kSource = 1;
-    static constexpr std::int8_t kSink = -1;
-    static constexpr std::int8_t kNeither = 0;
-    static constexpr std::int8_t kBarred = 2;
-    static constexpr ArcIndex kRoot = -1;
-    static constexpr ArcIndex kOrphan = -2;
+    using Arc = typename AnyNetwork::Arc;
+    using Level = std::int32_t;
 
-    /// A path reads nothing but these, so an arc's room is kept here while it is in a forest.
-    struct alignas(32) State {
-        double room = 0;       // Of `arc`, or a root's excess or deficit.
-        ArcIndex arc = kRoot;  // Between it and its parent, in the direction of the flow.
-        Node parent = 0;
-        std::uint32_t stamp = 0;  // When `depth` was last known to be right.
-        std::int32_t depth = 1;
-        std::int8_t side = kNeither;
-        bool active = false;
-        bool waiting = false;
-        bool touched = false;
+    static constexpr Arc kRoot = -1;
+    static constexpr Level kBarred = std::numeric_limits<Level>::max();
+    /// Such a node takes no part until it is woken.
+    static constexpr Level kSourceSide = kBarred - 1;
+
+    struct State {
+        Level level = kBarred;
+        Arc parent = kRoot;  // The arc to it. Its level is the same or one lower.
+        Arc next = 0;        // No earlier arc has room and leads a level down.
     };
-    /// The nodes of a forest that may have neighbours to claim.
-    struct Frontier {
-        std::vector<Node> active;
-        std::vector<Node> waiting;  // Only across thin arcs.
-    };
+    struct OutOfWork : std::exception {};
 
-    template <int Side>
-    [[nodiscard]] ArcIndex outward(ArcIndex arc) const {
-        return Side == kSource ? arc : network_.arcs[arc].back;
+    State& state(Node v) { return states_[v + network_.margin()]; }
+    [[nodiscard]] const State& state(Node v) const { return states_[v + network_.margin()]; }
+    [[nodiscard]] double room(const Crossing<Arc>& crossing) const {
+        return network_.weights[crossing.edge] - crossing.sign * flows_[crossing.edge];
     }
-    template <int Side>
-    Frontier& frontier() {
-        return frontiers_[Side == kSource ? 0 : 1];
+    [[nodiscard]] double room_back(const Crossing<Arc>& crossing) const {
+        return network_.weights[crossing.edge] + crossing.sign * flows_[crossing.edge];
     }
-    void touch(Node v);
-    template <int Side>
-    void activate(Node v);
-    template <int Side>
-    void postpone(Node v);
-    template <int Side>
-    void resume();
-    void attach(Node v, Node parent, ArcIndex arc);
-    void write_back(const State& state);
-    void orphan(Node v);
+    void begin(Index most_work, bool tracks);
+    void spend(Index work);
 
-    void send_to_neighbours(Node source);
-    template <int Side>
-    void advance(Index most);
-    template <int Side>
-    ArcIndex grow(Node v);
-    void augment(ArcIndex bridge);
-    std::int32_t depth_if_rooted(Node v);
-    template <int Side>
-    void adopt(Node v);
-    void settle();
+    // The method.
+    void enqueue(Node root);
+    void discharge();
+    bool merge_at(Node v, Node root);
+    void merge_or_raise(Node root);
+    void send_up(Node v);
+    void move_tree(Node root, Level level, std::vector<Node>& moved);
 
-    Network network_;
+    // Where it starts.
+    void wake(Node v);
+    void wake_behind(Index depth);
+    [[nodiscard]] std::vector<Node> leaks_into_woken() const;
+    void solve_outwards();
+    void grow_sink_trees();
+    void reverse();
+    void mark_source_side();
+
+    const AnyNetwork& network_;
+    std::span<double> flows_;
     Context& context_;
-    std::vector<State> nodes_;
-    std::array<Frontier, 2> frontiers_;
-    std::vector<Node> layer_;
+    std::vector<State> states_;
+    std::vector<double> excess_;
+    std::vector<std::vector<Node>> roots_;  // For each level, those that have an excess.
+    std::vector<Node> counts_;              // Of the nodes at each level but 0.
+    Level highest_ = -1;
+    std::vector<Node> woken_;
     std::vector<Node> touched_;
-    std::vector<Node> orphans_;
-    std::vector<Node> path_;
-    double thin_ = 0;
-    double dust_ = 0;
-    std::uint32_t clock_ = 0;
+    bool tracks_ = false;
     Index work_ = 0;
+    Index most_work_ = 0;
     Index next_checkpoint_ = 0;
 };
 

@@ -32,6 +32,13 @@ void reserve_large(std::vector<Item>& items, std::size_t count) {
     prefer_huge_pages(items.data(), count * sizeof(Item));
 }
 
+/// Makes it `count` items of their default value.
+template <class Item>
+void assign_large(std::vector<Item>& items, std::size_t count) {
+    reserve_large(items, count);
+    items.assign(count, Item{});
+}
+
 /// The first of `count` zeros in an empty array. It starts a cache line, and a kernel may read a
 /// line past the last.
 inline double* aligned_zeros(std::vector<double>& storage, std::size_t count) {

@@ -84,6 +84,9 @@ class Problem(ABC, Generic[ResultT]):
             fields["history"].update(ever_active=None, passes=None)
         fields.update(status=Status(fields["status"]), history=History(**fields["history"]))
         fields.update(parameters=self._parameters(), feature_names=self._feature_names)
+        return self._result_of(fields)
+
+    def _result_of(self, fields: dict[str, Any]) -> ResultT:
         return self._result_type(**self._shape(fields))
 
     def __copy__(self) -> Self:

@@ -11,17 +11,19 @@ _OF_SEEDS, _OF_FREE = 0.1, 0.01
 _FEWEST_FREE = 100
 
 
-def doubt_about_regions(markers: Indices, labels: Indices, contrast: float) -> str | None:
-    """For the pixels that take part, in a problem without unary costs."""
-    free = markers == 0
-    classes, seeds = np.unique(markers[~free], return_counts=True)
+def doubt_about_regions(seeds: Indices, labels: Indices, contrast: float) -> str | None:
+    """For the pixels that take part, in a problem without unary costs. Seeds count from 0."""
+    classes, seeded = np.unique(seeds[seeds >= 0] + 1, return_counts=True)
     if len(classes) == 1:
         return (
             f"the scribbles have only label {classes[0]}, so every pixel takes it; "
             "scribble on the background too, with another label"
         )
-    gained = np.bincount(np.searchsorted(classes, labels[free]), minlength=len(classes))
-    starved = (gained <= _OF_SEEDS * seeds) & (gained <= _OF_FREE * gained.sum())
+    if classes[-1] <= len(labels):
+        gained = np.bincount(labels)[classes] - seeded
+    else:
+        gained = np.bincount(np.searchsorted(classes, labels)) - seeded
+    starved = (gained <= _OF_SEEDS * seeded) & (gained <= _OF_FREE * gained.sum())
     if gained.sum() < _FEWEST_FREE or not starved.any():
         return None
     return (

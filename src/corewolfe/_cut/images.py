@@ -53,7 +53,8 @@ def excluded_by(
         excluded |= given == 0
     if excluded.all():
         raise ValueError("the mask and the markers of -1 leave no pixel")
-    if pixels.dtype.kind == "f" and (wrong := ~np.isfinite(pixels).all(axis=-1) & ~excluded).any():
+    finite = pixels.dtype.kind != "f" or np.isfinite(pixels).all()
+    if not finite and (wrong := ~np.isfinite(pixels).all(axis=-1) & ~excluded).any():
         raise ValueError(
             f"image is not finite at pixel {first_place(wrong)}; a mask can leave such pixels out"
         )
@@ -73,6 +74,8 @@ def as_markers(markers: ArrayLike, pixels: NDArray[Any]) -> NDArray[Any]:
         raise ValueError(
             f"markers has shape {given.shape}, but {shape_of_image(grid, given.shape)}"
         )
+    if given.dtype.kind != "f" and given.min() >= -1 and int(given.max()) < 2**53:
+        return given
     if (wrong := ~((given >= -1) & (given < 2**53) & (np.floor(given) == given))).any():
         place = first_place(wrong)
         raise ValueError(

@@ -1,8 +1,7 @@
 """The arguments of `MultiwayCut`, checked and handed to the core."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,14 +11,17 @@ from corewolfe import _core
 from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._base.proof import require
 from corewolfe._cut import images
+from corewolfe._cut.compact import Compact
 from corewolfe._cut.doubts import doubt_about_regions
+from corewolfe._cut.grid import Edges, Grid
 from corewolfe._cut.named import Names, Weight, is_networkx, numbered
 from corewolfe._cut.result import CutResult
-from corewolfe._cut.verify import edges_of, verify_cut
-from corewolfe._cut.weights import contrast_graph
+from corewolfe._cut.verify import edges_of, recompute
+from corewolfe._cut.verify_grid import GridChecker
 from corewolfe._data.arrays import (
     Indices,
     Matrix,
+    Vector,
     as_array,
     as_matrix,
     build_on,
@@ -29,6 +31,17 @@ from corewolfe._data.missing import refuse_missing
 
 #: The fields of a result that hold labels.
 _LABELLED = ("labels", "classes", "coreset")
+
+
+class _Earlier(NamedTuple):
+    """A warm start, as the core reads it."""
+
+    labels: Indices
+    classes: Indices
+    iterations: int
+    x: Matrix
+    dual: Matrix
+    flows: Vector = np.zeros(0)
 
 
 class MultiwayCut(Problem[CutResult]):
@@ -69,12 +82,24 @@ class MultiwayCut(Problem[CutResult]):
     _pixels: NDArray[Any] | None = None
     #: Whether each of its pixels is left out, if any is.
     _excluded: NDArray[np.bool_] | None = None
-    _contrast: float | None = None
+    #: Its edges, in place of `_graph`.
+    _grid: Grid | None = None
     _names: Names | None = None
 
     def __init__(
         self, graph: Matrix, seeds: ArrayLike | None = None, *, unary: Matrix | None = None
     ) -> None:
+        if isinstance(graph, Grid):
+            self._grid, self._seeds = graph, np.asarray(seeds)
+        else:
+            unary = self._take_graph(graph, seeds, unary)
+        if sp.issparse(unary):
+            raise TypeError("unary must be a dense array of nodes by labels")
+        self._unary = None if unary is None else as_matrix(as_array(unary, "unary"), "unary")
+        self._compile()
+
+    def _take_graph(self, graph: Matrix, seeds: ArrayLike | None, unary: Matrix) -> Matrix:
+        """Return the costs, in the order of the nodes."""
         if is_networkx(graph) or isinstance(graph, Mapping):
             raise TypeError(
                 f"graph must be a matrix of weights, not a {type(graph).__name__}; use "
@@ -98,10 +123,7 @@ class MultiwayCut(Problem[CutResult]):
             )
         self._graph = graph if sp.issparse(graph) else sp.csr_array(graph)
         self._seeds = _as_seeds(seeds, graph.shape[0])
-        if sp.issparse(unary):
-            raise TypeError("unary must be a dense array of nodes by labels")
-        self._unary = None if unary is None else as_matrix(as_array(unary, "unary"), "unary")
-        self._compile()
+        return unary
 
     @classmethod
     def from_image(
@@ -147,7 +169,7 @@ class MultiwayCut(Problem[CutResult]):
         """
         pixels = images.as_pixels(image, channel_axis)
         grid = pixels.shape[:-1]
-        marks = np.zeros(grid, int) if markers is None else images.as_markers(markers, pixels)
+        marks = np.zeros(grid, np.int8) if markers is None else images.as_markers(markers, pixels)
         excluded = images.excluded_by(mask, marks, pixels)
         marks = marks if excluded is None else np.where(excluded, 0, marks)
         costs = None if unary is None else images.as_costs(unary, marks, grid, excluded)
@@ -156,15 +178,13 @@ class MultiwayCut(Problem[CutResult]):
                 f"no pixel{' that takes part' * (excluded is not None)} is marked and there are "
                 "no unary costs, so there are no labels"
             )
-        graph, contrast = contrast_graph(
-            pixels, excluded, strength, connectivity, spacing, contrast
-        )
-        seeds = marks.astype(np.int64).ravel() - 1
+        graph = Grid.by_contrast(pixels, excluded, strength, connectivity, spacing, contrast)
+        seeds = np.subtract(marks, 1, dtype=np.int64, casting="unsafe").ravel()
         if excluded is not None:
             # As a seed with no edge and no cost, such a pixel changes nothing.
             seeds[excluded.ravel()] = max(seeds.max(), 0)
         problem = cls(graph, seeds, unary=costs)
-        problem._pixels, problem._contrast = pixels, contrast
+        problem._pixels = pixels
         problem._excluded = None if excluded is None else excluded.ravel()
         return problem
 
@@ -190,42 +210,66 @@ class MultiwayCut(Problem[CutResult]):
         problem._names = names
         return problem
 
-    def _shape(self, fields: dict[str, Any]) -> dict[str, Any]:
+    def _result_of(self, fields: dict[str, Any]) -> CutResult:
+        compact = self._grid and _compact_of(fields, self._grid)
         if self._pixels is not None:
-            fields |= {name: fields[name] + 1 for name in _LABELLED}
+            for name in _LABELLED:
+                fields[name] += 1
             if self._excluded is not None:
                 fields["labels"][self._excluded] = 0
             fields["labels"] = fields["labels"].reshape(self._pixels.shape[:-1])
         if self._names is not None:
             fields["assignment"] = self._names.assignment(fields["labels"])
-        return fields
+        return CutResult(**fields)._holding(compact) if compact else CutResult(**fields)
 
     def _solve(self, request: Request) -> CutResult:
         if request.warm_start is not None:
-            request = request._replace(warm_start=self._as_core_sees(request.warm_start))
+            request = request._replace(warm_start=self._as_earlier(request.warm_start))
         return super()._solve(request)
 
-    def _as_core_sees(self, result: CutResult) -> CutResult:
+    def _labelled(self, result: CutResult) -> list[Indices]:
+        """Its labels, classes and coreset, as the core has them."""
         first = 0 if self._pixels is None else 1
-        changes: dict[str, Any] = {
-            name: np.ravel(getattr(result, name)) - first for name in _LABELLED
-        }
-        if self._excluded is not None and len(changes["labels"]) == len(self._seeds):
-            changes["labels"] = np.where(self._excluded, self._seeds, changes["labels"])
-        return replace(result, **changes)
+        labels, *others = (np.ravel(getattr(result, name)) - first for name in _LABELLED)
+        if self._excluded is not None and len(labels) == len(self._seeds):
+            np.copyto(labels, self._seeds, where=self._excluded)
+        return [labels, *others]
 
-    def _caveat(self, result: CutResult, request: Request) -> str | None:
-        if self._contrast is None or self._unary is not None or not len(result.coreset):
-            return result._caveat()
-        taking_part = ... if self._excluded is None else ~self._excluded
-        return doubt_about_regions(
-            self._seeds[taking_part] + 1, result.labels.ravel()[taking_part], self._contrast
+    def _as_earlier(self, result: CutResult) -> _Earlier:
+        labels, classes, _ = self._labelled(result)
+        head, compact = (labels, classes, result.iterations), result._compact()
+        if self._grid is None:
+            return _Earlier(*head, result.x, result.dual)
+        if compact is not None:
+            return _Earlier(*head, *compact.matrices_of_rest(), compact.flows)
+        flows, slots = result.dual.tocoo(), self._grid.slots()
+        if flows.shape[0] != len(slots):
+            return _Earlier(*head, result.x, sp.coo_array((0, len(classes))))
+        shape = self._grid.weights.size, flows.shape[1]
+        return _Earlier(
+            *head, result.x, sp.coo_array((flows.data, (slots[flows.row], flows.col)), shape)
         )
 
+    def _caveat(self, result: CutResult, request: Request) -> str | None:
+        if self._grid is None or self._unary is not None or not len(result.coreset):
+            return result._caveat()
+        seeds, labels = self._seeds, result.labels.ravel()
+        if self._excluded is not None:
+            seeds, labels = seeds[~self._excluded], labels[~self._excluded]
+        return doubt_about_regions(seeds, labels, self._grid.contrast)
+
     def _compile(self) -> None:
+        if grid := self._grid:
+            self._compiled = _core.GridCut(
+                grid.shape, grid.connectivity, grid.weights, self._seeds, self._unary
+            )
+            return
         self._graph, self._compiled = build_on(
             self._graph, "graph", lambda graph: _core.Cut(graph, self._seeds, self._unary)
         )
+
+    def _edges(self) -> Edges:
+        return self._grid.edges(self._grid.slots()) if self._grid else edges_of(self._graph)
 
     def _classes(self) -> Indices:
         if self._unary is not None:
@@ -239,14 +283,20 @@ class MultiwayCut(Problem[CutResult]):
             self._excluded is None or not np.ravel(result.labels)[self._excluded].any(),
             "labels is not 0 at a pixel that is left out",
         )
-        plain = self._as_core_sees(result)
-        is_zero = verify_cut(self._graph, self._seeds, self._unary, self._classes(), plain)
-        named = self._names and self._names.assignment(plain.labels)
+        labels, classes, coreset = self._labelled(result)
+        require(np.array_equal(classes, self._classes()), "classes are not those of the problem")
+        nodes = self._seeds, self._unary, self._classes()
+        if self._grid and (compact := result._compact()):
+            found = GridChecker(self._grid, *nodes, compact).recompute(labels, coreset)
+        else:
+            found = recompute(self._edges(), *nodes, result.x, result.dual, labels, coreset)
+        is_zero = found.require_claims(result)
+        named = self._names and self._names.assignment(labels)
         require(result.assignment == named, "assignment does not name the labels")
         return is_zero
 
     def _constants(self) -> Constants:
-        tails, heads, weights = edges_of(self._graph)
+        tails, heads, weights = self._edges()
         labels = len(self._classes())
         # Each label of each edge is a term of weight w / 2, whose difference spans 1 for each free
         # end.
@@ -256,6 +306,20 @@ class MultiwayCut(Problem[CutResult]):
 
     def __repr__(self) -> str:
         return f"MultiwayCut({len(self._seeds)} nodes, {len(self._classes())} labels)"
+
+
+def _compact_of(fields: dict[str, Any], grid: Grid) -> Compact:
+    """It takes the core's `flows` out of the fields."""
+    labels, classes = fields["labels"], fields["classes"]
+    columns = labels if classes[-1] < len(classes) else np.searchsorted(classes, labels)
+    return Compact(
+        len(classes),
+        columns.astype(np.min_scalar_type(len(classes))),
+        *fields["x"],
+        fields.pop("flows").reshape(grid.weights.shape),
+        *fields["dual"],
+        joined=np.packbits(grid.weights > 0),
+    )
 
 
 def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:

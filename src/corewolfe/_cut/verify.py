@@ -1,5 +1,7 @@
 """The multiway cut's certificate, recomputed without going dense."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -13,19 +15,45 @@ from corewolfe._base.proof import (
     require_lower_bound,
     require_reached,
 )
+from corewolfe._cut.grid import Edges
 from corewolfe._cut.result import CutResult
 from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.exact import EPSILON, ExactSums, exact_dot, exact_sum
 
 
-def edges_of(graph: Matrix) -> tuple[Indices, Indices, Vector]:
+class Recomputed(NamedTuple):
+    #: The values of x and of the labels, each with what rounding may have lost.
+    value: tuple[float, float]
+    cut: tuple[float, float]
+    #: What the flows prove, and by what share the fullest edge overflows.
+    proven: float
+    stretch: float
+    #: The sum of the nodes' cheapest costs, and the size of the negative ones among them.
+    of_no_flows: float
+    gains: float
+
+    def require_claims(self, result: CutResult) -> bool:
+        """Return whether the optimum is zero, to which costs of both signs can cancel."""
+        zero_level = ZERO * self.gains
+        is_zero = max(abs(self.value[0]), abs(result.bound)) <= zero_level
+        require_reached(result.objective, *self.value, zero=is_zero)
+        require_reached(result.cut, *self.cut, "cut", zero=abs(self.cut[0]) <= zero_level)
+        require(self.stretch <= DRIFT, "a row of dual spans more than its edge's weight")
+        # Flows that overfill an edge, by more than its weight's rounding, are shrunk towards zero.
+        shrinkage = max(self.stretch - 4 * EPSILON, 0)
+        proven = max(self.proven - shrinkage * (self.proven - self.of_no_flows), self.of_no_flows)
+        require_lower_bound(result.bound, proven + EPSILON * zero_level)
+        return bool(is_zero)
+
+
+def edges_of(graph: Matrix) -> Edges:
     """The pairs ``u < v`` of positive weight, in row order."""
     graph = graph.astype(np.float64)
     upper = sp.triu(graph + graph.T, 1, format="csr")
     upper.eliminate_zeros()
     upper.sort_indices()
     entries = upper.tocoo()
-    return entries.row, entries.col, entries.data / 2
+    return Edges(entries.row, entries.col, entries.data / 2)
 
 
 def _extreme(matrix: Matrix, sign: int) -> Vector:
@@ -35,66 +63,62 @@ def _extreme(matrix: Matrix, sign: int) -> Vector:
     return np.asarray(sign * (sign * matrix).max(axis=1).toarray().ravel())
 
 
-def verify_cut(
-    graph: Matrix, seeds: Indices, unary: Matrix | None, classes: Indices, result: CutResult
-) -> bool:
-    tails, heads, weights = edges_of(graph)
-    nodes, edges = np.arange(len(seeds)), np.arange(len(weights))
-    seeded = nodes[seeds >= 0]
-    seed_columns = np.searchsorted(classes, seeds[seeded])
-    require(np.array_equal(result.classes, classes), "classes are not those of the problem")
-    incidence = sp.csr_array(
-        (np.repeat([1.0, -1.0], len(edges)), (np.tile(edges, 2), np.r_[tails, heads])),
-        (len(edges), len(nodes)),
-    )
+def recompute(
+    edges: Edges,
+    seeds: Indices,
+    unary: Matrix | None,
+    classes: Indices,
+    x: Matrix,
+    dual: Matrix,
+    labels: Indices,
+    coreset: Indices,
+) -> Recomputed:
+    x = finite_sparse(x, (len(seeds), len(classes)), "x")
+    require_shares(x, seeds, classes)
+    value = value_of(x, edges, unary)
+    places = np.arange(len(seeds)), columns_of(labels, seeds, classes)
+    cut = value_of(sp.csr_array((np.ones(len(seeds)), places), x.shape), edges, unary)
+    require_coreset(coreset, np.unique(labels[seeds < 0]))
 
-    def at_seeds(matrix: Matrix) -> Vector:
-        return np.asarray(matrix[seeded, seed_columns]) if len(seeded) else np.zeros(0)
+    flows = finite_sparse(dual, (len(edges.weights), len(classes)), "dual")
+    entries = flows.tocoo()
+    ends = np.r_[edges.tails[entries.row], edges.heads[entries.row]]
+    outflows = np.r_[entries.data, -entries.data]
+    proven = exact_sum(least_costs(ends, np.tile(entries.col, 2), outflows, unary, seeds, classes))
+    least = least_unary(unary, seeds, classes)
+    gains = -np.minimum(least, 0).sum()
+    return Recomputed(value, cut, proven, stretch_of(flows, edges.weights), exact_sum(least), gains)
 
-    def value_of(x: Matrix) -> tuple[float, float]:
-        entries = x.tocoo()
-        costs = np.zeros(x.nnz) if unary is None else unary[entries.row, entries.col]
-        require(np.isfinite(costs[entries.data != 0]).all(), "a node has a label that is forbidden")
-        costs = np.where(entries.data != 0, costs, 0)
-        lengths = abs(incidence @ x).sum(axis=1) / 2
-        value = exact_dot(np.r_[weights, costs], np.r_[lengths, entries.data])
-        return value, ROUNDING * (abs(costs) @ entries.data)
 
-    x = finite_sparse(result.x, (len(nodes), len(classes)), "x")
+def require_shares(x: Matrix, seeds: Indices, classes: Indices) -> None:
     require(np.all(x.data >= 0), "x is negative")
     require(np.allclose(x.sum(axis=1), 1, rtol=0, atol=DRIFT), "a row of x does not sum to 1")
-    require(np.allclose(at_seeds(x), 1, rtol=0, atol=DRIFT), "x moves a seed")
-    # Costs of both signs can cancel to an optimum of zero.
-    least = _least_unary(unary, seeds, classes)
-    zero_level = ZERO * -np.minimum(least, 0).sum()
-    value, rounding = value_of(x)
-    is_zero = max(abs(value), abs(result.bound)) <= zero_level
-    require_reached(result.objective, value, rounding, zero=is_zero)
-
-    labels = np.asarray(result.labels)
-    require(labels.shape == seeds.shape and np.isin(labels, classes).all(), "labels are not labels")
-    require(np.array_equal(labels[seeded], seeds[seeded]), "labels moves a seed")
-    columns = np.searchsorted(classes, labels)
-    chosen = sp.csr_array((np.ones(len(nodes)), (nodes, columns)), x.shape)
-    cut, rounding = value_of(chosen)
-    require_reached(result.cut, cut, rounding, "cut", zero=abs(cut) <= zero_level)
-    require_coreset(result.coreset, np.unique(labels[seeds < 0]))
-
-    flows = finite_sparse(result.dual, (len(edges), len(classes)), "dual")
-    stretch = np.max((_extreme(flows, 1) - _extreme(flows, -1)) / weights, initial=1) - 1
-    require(stretch <= DRIFT, "a row of dual spans more than its edge's weight")
-    forced = np.full(len(nodes), -1)
-    forced[seeded] = seed_columns
-    proven = _sum_of_least_costs(flows.tocoo(), tails, heads, unary, forced)
-    # Flows that overfill an edge, by more than its weight's rounding, are shrunk towards zero.
-    shrinkage = max(stretch - 4 * EPSILON, 0)
-    of_no_flows = exact_sum(least)
-    proven = max(proven - shrinkage * (proven - of_no_flows), of_no_flows)
-    require_lower_bound(result.bound, proven + EPSILON * zero_level)
-    return bool(is_zero)
+    if len(seeded := np.flatnonzero(seeds >= 0)):
+        at_seeds = x[seeded, np.searchsorted(classes, seeds[seeded])]
+        require(np.allclose(at_seeds, 1, rtol=0, atol=DRIFT), "x moves a seed")
 
 
-def _least_unary(unary: Matrix | None, seeds: Indices, classes: Indices) -> Vector:
+def columns_of(labels: Indices, seeds: Indices, classes: Indices) -> Indices:
+    require(np.isin(labels, classes).all(), "labels are not labels")
+    require((labels == seeds)[seeds >= 0].all(), "labels moves a seed")
+    return np.searchsorted(classes, labels)
+
+
+def value_of(x: Matrix, edges: Edges, unary: Matrix | None) -> tuple[float, float]:
+    entries = x.tocoo()
+    costs = np.zeros(x.nnz) if unary is None else unary[entries.row, entries.col]
+    require(np.isfinite(costs[entries.data != 0]).all(), "a node has a label that is forbidden")
+    costs = np.where(entries.data != 0, costs, 0)
+    lengths = abs(x[edges.tails] - x[edges.heads]).sum(axis=1) / 2
+    value = exact_dot(np.r_[edges.weights, costs], np.r_[lengths, entries.data])
+    return value, ROUNDING * (abs(costs) @ entries.data)
+
+
+def stretch_of(flows: Matrix, weights: Vector) -> float:
+    return float(np.max((_extreme(flows, 1) - _extreme(flows, -1)) / weights, initial=1) - 1)
+
+
+def least_unary(unary: Matrix | None, seeds: Indices, classes: Indices) -> Vector:
     """The least that each node can pay."""
     if unary is None:
         return np.zeros(len(seeds))
@@ -102,15 +126,23 @@ def _least_unary(unary: Matrix | None, seeds: Indices, classes: Indices) -> Vect
     return np.asarray(np.where(seeds < 0, unary.min(axis=1), of_seed), np.float64)
 
 
-def _sum_of_least_costs(
-    flows: Matrix, tails: Indices, heads: Indices, unary: Matrix | None, forced: Indices
-) -> float:
-    """The bound: each node pays for its cheapest label, or its seed's, with the flows added."""
-    labels = flows.shape[1]
-    ends = np.r_[tails[flows.row], heads[flows.row]].astype(np.int64)
-    pairs, groups = np.unique(ends * labels + np.tile(flows.col, 2), return_inverse=True)
+def least_costs(
+    ends: Indices,
+    columns: Indices,
+    outflows: Vector,
+    unary: Matrix | None,
+    seeds: Indices,
+    classes: Indices,
+) -> Vector:
+    """Terms that add up to the bound.
+
+    Each node pays for its cheapest label, or its seed's, with the flows out of it added.
+    """
+    labels = len(classes)
+    forced = np.where(seeds < 0, -1, np.searchsorted(classes, seeds))
+    pairs, groups = np.unique(ends.astype(np.int64) * labels + columns, return_inverse=True)
     nodes, columns = np.divmod(pairs, labels)
-    costs = ExactSums.of(np.r_[flows.data, -flows.data], groups, len(pairs))
+    costs = ExactSums.of(outflows, groups, len(pairs))
     allowed = (forced[nodes] < 0) | (forced[nodes] == columns)
     if unary is not None:
         own = unary[nodes, columns].astype(np.float64)
@@ -123,7 +155,7 @@ def _sum_of_least_costs(
     np.minimum.at(floors, nodes[allowed], costs.rounded()[allowed])
     remainders = without_flow - floors
     np.minimum.at(remainders, nodes[allowed], (costs + -floors[nodes]).rounded()[allowed])
-    return exact_sum([floors, remainders]) - 4 * EPSILON * float(abs(remainders).sum())
+    return np.r_[floors, remainders, -4 * EPSILON * abs(remainders).sum()]
 
 
 def _least_without_flow(

@@ -71,6 +71,19 @@ def exact_sum(terms: Any) -> float:
     return float(ExactSums.of(flat, np.zeros(len(flat), np.intp), 1).rounded()[0])
 
 
+def exact_parts(terms: Vector) -> Vector:
+    """A few numbers with exactly the same sum."""
+    terms = terms[terms != 0]
+    return ExactSums.of(terms, np.zeros(len(terms), np.intp), 1).parts.ravel()
+
+
+def two_sum(a: Vector, b: Vector) -> tuple[Vector, Vector]:
+    """The rounded sums, and what rounding took from each."""
+    total = a + b
+    of_b = total - a
+    return total, (a - (total - of_b)) + (b - of_b)
+
+
 def exact_dot(a: Any, b: Any) -> float:
     return exact_sum(_split_product(*np.broadcast_arrays(a, b)))
 

@@ -4,6 +4,7 @@
 
 #include "kernels/numeric.hpp"
 #include "matrix/disjoint_sets.hpp"
+#include "matrix/large_arrays.hpp"
 
 namespace corewolfe::cut {
 namespace {
@@ -49,35 +50,25 @@ void label_unreached(const Graph& graph, Labelling& labels) {
     }
 }
 
-/// Numbers the open nodes after the terminals, and returns how many nodes there are then.
-Node number_open(Labelling& images, Index labels) {
-    auto count = static_cast<Node>(labels);
-    for (Node& image : images) image = image == kFree ? count++ : image;
-    return count;
-}
-
-void carry_unary(const Graph& fine, std::span<const Node> images, Graph& coarse) {
-    coarse.unary = fine.unary;
-    coarse.unary_rows.assign(coarse.nodes(), -1);
-    AccurateSum constant;
-    constant.add(fine.constant);
-    for (Node v = 0; v < fine.nodes(); ++v) {
-        if (coarse.is_free(images[v])) {
-            coarse.unary_rows[images[v]] = fine.unary_rows.empty() ? v : fine.unary_rows[v];
-        } else {
-            constant.add(fine.cost(v, images[v]));
-        }
+/// Each edge's flow with its label.
+std::vector<Entry> flows_of(const Graph& graph, const Isolated& isolated) {
+    std::vector<Entry> entries;
+    reserve_large(entries, isolated.flows.size());
+    for (std::size_t e = 0; e < isolated.flows.size(); ++e) {
+        const Edge& edge = graph.edges[e];
+        entries.push_back({isolated.owner(graph, edge.tail, edge.head), isolated.flows[e]});
     }
-    coarse.constant = constant.value();
+    return entries;
 }
 
 }  // namespace
 
 Contraction::Contraction(const Graph& original, Isolated isolated) : original_(&original) {
+    std::vector<Entry> flows = flows_of(original, isolated);
     if (!original.unary.present()) label_unreached(original, isolated.labels);
     const Node count = number_open(isolated.labels, original.labels);
     add_level(original, std::move(isolated.labels), count, {});
-    levels_.back().settled_flows = std::move(isolated.flows);
+    levels_.back().settled_flows = std::move(flows);
 }
 
 void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, Node count,
@@ -115,7 +106,7 @@ void Contraction::add_level(const Graph& fine, std::vector<Node> node_images, No
         }
     }
     graph.link();
-    if (fine.unary.present()) carry_unary(fine, node_images, graph);
+    graph.carry_unary(fine, node_images);
     level.node_images = std::move(node_images);
     level.merges = std::move(merges);
     levels_.push_back(std::move(level));
@@ -199,10 +190,11 @@ void Contraction::merge_dominant() {
 }
 
 void Contraction::merge_isolated(Context& context) {
-    auto [images, flows] = isolate(graph(), context);
-    const Node count = number_open(images, graph().labels);
+    Isolated isolated = isolate(graph(), flow::Network(graph().nodes(), graph().edges), context);
+    std::vector<Entry> flows = flows_of(graph(), isolated);
+    const Node count = number_open(isolated.labels, graph().labels);
     if (count == graph().nodes()) return;
-    add_level(graph(), std::move(images), count, {});
+    add_level(graph(), std::move(isolated.labels), count, {});
     levels_.back().settled_flows = std::move(flows);
 }
 

@@ -10,216 +10,232 @@
 namespace corewolfe::cut {
 namespace {
 
+using flow::for_each_edge_at;
+
+/// One flow proves both labels. Ties go to label 0.
+template <class AnyNetwork>
+void cut_in_two(const Nodes& nodes, const AnyNetwork& network, Isolated& found, Context& context) {
+    context.checkpoint();
+    flow::MaxFlow flow(network, found.flows, context);
+    for (Node v = 0; v < nodes.nodes(); ++v)
+        nodes.is_free(v) ? flow.set_excess(v, nodes.cost(v, 0) - nodes.cost(v, 1)) : flow.bar(v);
+    for (Node v = 0; v < nodes.nodes(); ++v) {
+        if (nodes.is_free(v)) continue;
+        for_each_edge_at(network, v, [&](const auto& crossing, double weight) {
+            const double pull = nodes.fixed[v] == 1 ? weight : -weight;
+            if (nodes.is_free(crossing.to))
+                flow.set_excess(crossing.to, flow.excess(crossing.to) + pull);
+        });
+    }
+    flow.run();
+    for (Node v = 0; v < nodes.nodes(); ++v) {
+        if (nodes.is_free(v)) found.labels[v] = flow.on_source_side(v) ? 1 : 0;
+    }
+}
+
 /// A label's appeal at a node is the weight of its edges to nodes of that label, less the label's
 /// unary cost. In a label's flow, a node's excess is its appeal less the best other label's.
+template <class AnyNetwork>
 class Isolator {
 public:
-    Isolator(const Graph& graph, Isolated& found, Context& context)
-        : graph_(graph),
+    Isolator(const Nodes& nodes, const AnyNetwork& network, Isolated& found, Context& context)
+        : nodes_(nodes),
+          network_(network),
           found_(found),
-          flow_(graph.nodes(), graph.edges, context),
-          thin_(kThinShare * graph.mean_weight()),
-          members_(graph.labels),
-          pulled_(graph.nodes()),
-          rankings_(graph.nodes()),
-          pulls_(graph.labels) {
-        for (Node v = 0; v < graph.nodes(); ++v) {
-            if (!graph.is_free(v)) members_[graph.fixed[v]].push_back(v);
+          flow_(network, found.flows, context),
+          // Among many labels, each flow is short, and must not cost a look at every node.
+          local_(nodes.labels > kManyLabels && !nodes.unary.present()),
+          arcs_(2 * std::ssize(network.weights)),
+          beside_seeds_(nodes.labels),
+          pulled_(nodes.nodes()),
+          pulls_(nodes.labels) {
+        assign_large(rankings_, nodes.nodes());
+        for (Node v = 0; v < nodes.nodes(); ++v) {
+            if (is_open(v)) {
+                open_.push_back(v);
+                continue;
+            }
+            for_each_edge_at(network, v, [&](const auto& crossing, double /*weight*/) {
+                if (!is_open(crossing.to)) return;
+                pulled_[crossing.to] = true;
+                if (local_) beside_seeds_[nodes.fixed[v]].push_back(crossing.to);
+            });
         }
-        for (Label label = 0; label < graph.labels; ++label) join(label, members_[label]);
-        for (Node v = 0; v < graph.nodes() && graph.unary.present(); ++v) rank(v);
-        rest_neighbours();
+        for (const Node v : open_) {
+            rank(v);
+            rest(v);
+        }
     }
 
     void grow(Label label) {
-        const std::vector<Node> sources = set_excesses(label);
-        // Among many labels, each flow is short, and must not cost a look at every node.
-        const bool local = graph_.labels > kManyLabels && !graph_.unary.present();
-        const Index arcs = std::ssize(graph_.arc_list);
-        const Index allowed = graph_.labels == 2 ? std::numeric_limits<Index>::max()
-                              : local
-                                  ? kIsolatingEffort * arcs * (label + 1) / graph_.labels - work_
-                                  : kIsolatingEffort * arcs;
-        const bool done = flow_.run(sources, local ? std::vector<Node>{} : contested(),
-                                    {.thin = thin_, .work = allowed});
+        const bool done = local_ ? run_beside_seeds(label) : run_everywhere(label);
         work_ += flow_.work();
-        std::vector<Node> joined;
-        for (const Node v : flow_.touched()) {
-            if (done && flow_.on_source_side(v)) joined.push_back(v);
+        const std::span<const Node> touched = local_ ? flow_.touched() : open_;
+        for (const Node v : touched) {
+            if (!done || !flow_.on_source_side(v)) continue;
+            found_.labels[v] = label;
+            ++settled_;
         }
-        if (graph_.labels == 2) {
-            settle_all(label, joined);
-            return;
-        }
-        for (const Node v : joined) found_.labels[v] = label;
-        join(label, joined);
-        settled_ += std::ssize(joined);
-        for (const Node v : flow_.touched()) {
-            for (Index k = graph_.arc_starts[v]; k < graph_.arc_starts[v + 1]; ++k)
-                flow_.network().arcs[k].room = graph_.arc_list[k].weight;
-            rest(v);
-        }
-        for (const Node v : sources) rest(v);
-        rest_neighbours();
+        take_back(touched);
+        if (!local_) std::erase_if(open_, [&](Node v) { return !is_open(v); });
     }
 
     /// Whether it has worked long and settled next to nothing.
     [[nodiscard]] bool fruitless() const {
-        return work_ > std::ssize(graph_.arc_list) && kFruitless * settled_ < graph_.nodes();
+        return work_ > arcs_ && kFruitless * settled_ < nodes_.nodes();
     }
 
 private:
-    [[nodiscard]] bool is_open(Node v) const { return found_.labels[v] == kFree; }
-
-    /// The open nodes at which the labels differ in appeal.
-    [[nodiscard]] std::vector<Node> contested() const {
-        std::vector<Node> nodes;
-        for (Node v = 0; v < graph_.nodes(); ++v) {
-            if (is_open(v) && (graph_.unary.present() || pulled_[v] != 0)) nodes.push_back(v);
-        }
-        return nodes;
-    }
-
-    /// Returns the nodes that it set.
-    std::vector<Node> set_excesses(Label label) {
-        std::vector<Node> nodes;
-        if (graph_.unary.present()) {
-            nodes = contested();
-        } else {
-            for (const Node member : members_[label]) {
-                for (const Arc& arc : graph_.arcs(member)) {
-                    if (is_open(arc.to)) nodes.push_back(arc.to);
-                }
-            }
-            sort_and_deduplicate(nodes);
-        }
-        for (const Node v : nodes) flow_.set_excess(v, lead(v, label));
-        return nodes;
-    }
-
-    /// Finds the label of most appeal, after the neighbours have changed.
-    void rank(Node v) {
-        pulls_.clear();
-        for (const Arc& arc : pulled_[v] != 0 ? graph_.arcs(v) : std::span<const Arc>{}) {
-            if (!is_open(arc.to)) pulls_.add(found_.labels[arc.to], arc.weight);
-        }
-        const double least = graph_.unary.present() ? -kInfinity : 0;
-        Ranking ranking{least, least, kFree};
-        const auto offer = [&](Label label) {
-            const double appeal = pulls_[label] - graph_.cost(v, label);
-            ranking.second = std::max(ranking.second, std::min(ranking.first, appeal));
-            if (appeal > ranking.first) ranking = {appeal, ranking.second, label};
-        };
-        if (graph_.unary.present()) {
-            for (Label label = 0; label < graph_.labels; ++label) offer(label);
-        } else {
-            std::ranges::for_each(pulls_.labels(), offer);
-        }
-        rankings_[v] = ranking;
-    }
-
-    [[nodiscard]] double lead(Node v, Label label) const {
-        const Ranking& ranking = rankings_[v];
-        if (ranking.label == label) return ranking.first - ranking.second;
-        double appeal = -graph_.cost(v, label);
-        for (const Arc& arc : pulled_[v] != 0 ? graph_.arcs(v) : std::span<const Arc>{})
-            appeal += found_.labels[arc.to] == label ? arc.weight : 0;
-        return appeal - ranking.first;
-    }
-
-    /// Readies a node for the next label. With unary costs, every label sets every excess anyway.
-    void rest(Node v) {
-        if (!is_open(v)) {
-            flow_.bar(v);
-        } else if (!graph_.unary.present()) {
-            flow_.set_excess(v, -rankings_[v].first);
-        }
-    }
-
-    void rest_neighbours() {
-        for (const Node v : neighbours_) {
-            pulled_[v] = kPulled;
-            if (is_open(v)) rank(v);
-            rest(v);
-        }
-        neighbours_.clear();
-    }
-
-    [[nodiscard]] double flow_on(Index arc) {
-        const double weight = graph_.arc_list[arc].weight;
-        return std::max(weight - flow_.network().arcs[arc].room, -weight);
-    }
-
-    /// Edges within the set keep the flow that was found, and those that leave it are full.
-    void join(Label label, std::span<const Node> nodes) {
-        for (const Node v : nodes) {
-            for (Index k = graph_.arc_starts[v]; k < graph_.arc_starts[v + 1]; ++k) {
-                const auto& [to, edge, weight] = graph_.arc_list[k];
-                if (found_.flows[edge].label != kFree) continue;
-                const double outflow = found_.labels[to] == label ? flow_on(k) : weight;
-                found_.flows[edge] = {label, to > v ? outflow : -outflow};
-                if (is_open(to) && std::exchange(pulled_[to], kJustPulled) != kJustPulled)
-                    neighbours_.push_back(to);
-            }
-            flow_.bar(v);
-        }
-    }
-
-    /// With two labels the same flow proves that all other nodes take the other label.
-    void settle_all(Label label, std::span<const Node> joined) {
-        for (const Node v : joined) found_.labels[v] = label;
-        for (Node v = 0; v < graph_.nodes(); ++v) {
-            if (!graph_.is_free(v)) continue;
-            if (is_open(v)) found_.labels[v] = 1 - label;
-            for (Index k = graph_.arc_starts[v]; k < graph_.arc_starts[v + 1]; ++k) {
-                const Arc& arc = graph_.arc_list[k];
-                if (arc.to > v && graph_.is_free(arc.to))
-                    found_.flows[arc.edge] = {label, flow_on(k)};
-            }
-        }
-    }
-
     struct Ranking {
         double first = 0;
         double second = 0;
         Label label = kFree;
     };
 
-    static constexpr std::uint8_t kPulled = 1;
-    static constexpr std::uint8_t kJustPulled = 2;
+    [[nodiscard]] bool is_open(Node v) const { return found_.labels[v] == kFree; }
 
-    const Graph& graph_;
+    bool run_everywhere(Label label) {
+        for (const Node v : open_) flow_.set_excess(v, lead(v, label));
+        return flow_.run(kIsolatingEffort * arcs_);
+    }
+
+    bool run_beside_seeds(Label label) {
+        std::vector<Node>& sources = beside_seeds_[label];
+        std::erase_if(sources, [&](Node v) { return !is_open(v); });
+        for (const Node v : sources) flow_.set_excess(v, lead(v, label));
+        return flow_.run_from(sources,
+                              kIsolatingEffort * arcs_ * (label + 1) / nodes_.labels - work_);
+    }
+
+    /// The edges of the nodes that have joined keep their flows, and those that leave them are
+    /// full. All else is readied for the next label.
+    void take_back(std::span<const Node> touched) {
+        std::vector<Node> neighbours;
+        for (const Node v : touched) {
+            for_each_edge_at(network_, v, [&](const auto& crossing, double weight) {
+                if (!is_open(crossing.to)) return;
+                found_.flows[crossing.edge] = is_open(v) ? 0 : crossing.sign * weight;
+                if (!is_open(v)) neighbours.push_back(crossing.to);
+            });
+            rest(v);
+        }
+        sort_and_deduplicate(neighbours);
+        for (const Node v : neighbours) {
+            pulled_[v] = true;
+            rank(v);
+            rest(v);
+        }
+    }
+
+    void rest(Node v) { is_open(v) ? flow_.set_excess(v, -rankings_[v].first) : flow_.bar(v); }
+
+    /// Adds up the weights of the edges to each label.
+    void tally_pulls(Node v) {
+        pulls_.clear();
+        if (!pulled_[v]) return;
+        for_each_edge_at(network_, v, [&](const auto& crossing, double weight) {
+            if (!is_open(crossing.to)) pulls_.add(found_.labels[crossing.to], weight);
+        });
+    }
+
+    /// Finds the label of most appeal, after the neighbours have changed.
+    void rank(Node v) {
+        tally_pulls(v);
+        const double least = nodes_.unary.present() ? -kInfinity : 0;
+        Ranking ranking{least, least, kFree};
+        const auto offer = [&](Label label) {
+            const double appeal = pulls_[label] - nodes_.cost(v, label);
+            ranking.second = std::max(ranking.second, std::min(ranking.first, appeal));
+            if (appeal > ranking.first) ranking = {appeal, ranking.second, label};
+        };
+        if (nodes_.unary.present()) {
+            for (Label label = 0; label < nodes_.labels; ++label) offer(label);
+        } else {
+            std::ranges::for_each(pulls_.labels(), offer);
+        }
+        rankings_[v] = ranking;
+    }
+
+    [[nodiscard]] double lead(Node v, Label label) {
+        const Ranking& ranking = rankings_[v];
+        if (ranking.label == label) return ranking.first - ranking.second;
+        tally_pulls(v);
+        return pulls_[label] - nodes_.cost(v, label) - ranking.first;
+    }
+
+    const Nodes& nodes_;
+    const AnyNetwork& network_;
     Isolated& found_;
-    flow::MaxFlow flow_;
-    double thin_;
+    flow::MaxFlow<AnyNetwork> flow_;
+    bool local_;
+    Index arcs_;
     Index work_ = 0;
     Index settled_ = 0;
-    std::vector<std::vector<Node>> members_;  // The seeds of each label.
-    std::vector<std::uint8_t> pulled_;        // Whether a node has a labelled neighbour.
-    std::vector<Node> neighbours_;            // Those that have just gained one.
+    std::vector<Node> open_;
+    std::vector<std::vector<Node>> beside_seeds_;  // For each label.
+    std::vector<bool> pulled_;                     // Whether a node has a labelled neighbour.
     std::vector<Ranking> rankings_;
     Tally pulls_;
 };
 
+template <class AnyNetwork>
+void isolate_each(const Nodes& nodes, const AnyNetwork& network, Isolated& found,
+                  Context& context) {
+    context.checkpoint();
+    Isolator isolator(nodes, network, found, context);
+    for (Label label = 0; label < nodes.labels; ++label) {
+        if (nodes.labels > kFewLabels && 4 * Index{label} > nodes.labels && isolator.fruitless())
+            return;
+        isolator.grow(label);
+    }
+}
+
 }  // namespace
 
-Isolated isolate(const Graph& graph, Context& context) {
-    Isolated found{graph.fixed, {}};
-    if (graph.labels < 2) return found;
-    reserve_large(found.flows, graph.edges.size());
-    found.flows.assign(graph.edges.size(), {kFree, 0});
+Label Isolated::owner(const Nodes& nodes, Node tail, Node head) const {
+    if (labels[tail] == kFree && labels[head] == kFree) return kFree;
+    if (nodes.labels == 2) return 1;
+    const auto turn = [&](Node v) {
+        return std::tuple(labels[v] == kFree, nodes.is_free(v), labels[v]);
+    };
+    return labels[turn(tail) < turn(head) ? tail : head];
+}
+
+template <class AnyNetwork>
+Isolated isolate_seeds(const Nodes& nodes, const AnyNetwork& network) {
+    Isolated found;
+    reserve_large(found.labels, nodes.fixed.size());
+    found.labels = nodes.fixed;
+    assign_large(found.flows, network.weights.size());
+    for (Node v = 0; v < nodes.nodes(); ++v) {
+        if (nodes.is_free(v)) continue;
+        for_each_edge_at(network, v, [&](const auto& crossing, double weight) {
+            if (nodes.fixed[crossing.to] == nodes.fixed[v]) return;
+            const bool own = found.owner(nodes, v, crossing.to) == nodes.fixed[v];
+            found.flows[crossing.edge] = crossing.sign * (own ? weight : -weight);
+        });
+    }
+    return found;
+}
+
+template <class AnyNetwork>
+Isolated isolate(const Nodes& nodes, const AnyNetwork& network, Context& context) {
+    Isolated found = isolate_seeds(nodes, network);
     try {
-        Isolator isolator(graph, found, context);
-        // With two labels, ties go to the one that is not grown.
-        for (Label label = graph.labels == 2 ? 1 : 0; label < graph.labels; ++label) {
-            if (graph.labels > kFewLabels && 4 * Index{label} > graph.labels &&
-                isolator.fruitless())
-                break;
-            isolator.grow(label);
+        if (nodes.labels == 1) {
+            std::ranges::fill(found.labels, 0);
+        } else if (nodes.labels == 2) {
+            cut_in_two(nodes, network, found, context);
+        } else {
+            isolate_each(nodes, network, found, context);
         }
     } catch (const OutOfTime&) {  // NOLINT(bugprone-empty-catch): what was found so far stands.
     }
     return found;
 }
+
+template Isolated isolate_seeds(const Nodes&, const flow::Lattice&);
+template Isolated isolate(const Nodes&, const flow::Lattice&, Context&);
+template Isolated isolate(const Nodes&, const flow::Network&, Context&);
 
 }  // namespace corewolfe::cut

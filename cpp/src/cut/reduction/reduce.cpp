@@ -9,14 +9,6 @@
 namespace corewolfe::cut {
 namespace {
 
-/// A flow is rounded like its edge's weight, which must not show beside the optimum.
-bool flows_are_accurate(const Graph& original, const Graph& contracted) {
-    constexpr double kFarHeavier = 1e4;
-    return original.edges.empty() ||
-           std::ranges::max(original.edges, {}, &Edge::weight).weight <=
-               kFarHeavier * std::abs(contracted.bound(terminal_flows(contracted)));
-}
-
 void merge_heavy_edges(Contraction& contraction) {
     // Cutting even a small fraction of an edge this many times a known cut could not pay.
     constexpr double kHeavy = 100;
@@ -30,11 +22,22 @@ void merge_heavy_edges(Contraction& contraction) {
 
 }  // namespace
 
-Contraction reduce(const Graph& original, Context& context) {
+bool flows_are_accurate(double heaviest, const Graph& contracted) {
+    return heaviest <= kFarHeavier * std::abs(contracted.bound(terminal_flows(contracted)));
+}
+
+Contraction reduce(const Problem& problem, Context& context) {
+    const Graph& original = problem.graph;
     const bool unary = original.unary.present();
-    Contraction contraction(original, isolate(original, context));
-    Index before = original.nodes();
-    if (!flows_are_accurate(original, contraction.graph())) {
+    const bool fresh = problem.isolated_from == 0;
+    Contraction contraction(
+        original, fresh
+                      ? isolate(original, flow::Network(original.nodes(), original.edges), context)
+                      : Isolated{original.fixed, {}});
+    Index before = fresh ? original.nodes() : problem.isolated_from;
+    if (fresh && !original.edges.empty() &&
+        !flows_are_accurate(std::ranges::max(original.edges, {}, &Edge::weight).weight,
+                            contraction.graph())) {
         contraction = {original, {original.fixed, {}}};
         if (unary) return contraction;
         before = std::numeric_limits<Index>::max();

@@ -6,6 +6,9 @@
 namespace corewolfe::cut {
 
 /// Merges all that is worth merging. At the time limit it returns what it has.
-Contraction reduce(const Graph& original, Context& context);
+Contraction reduce(const Problem& problem, Context& context);
+
+/// An isolating flow is rounded like the heaviest weight, which must not show beside the optimum.
+bool flows_are_accurate(double heaviest, const Graph& contracted);
 
 }  // namespace corewolfe::cut

@@ -1,6 +1,5 @@
 #include "cut/rounding/expansion.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "cut/tuning.hpp"
@@ -47,13 +46,13 @@ bool expand_among(const Graph& graph, Label label, std::span<const Node> movers,
         gains.push_back(gain);
     }
     for (const Node v : movers) slots[v] = -1;
-    std::vector<Node> all(movers.size());
-    std::iota(all.begin(), all.end(), 0);
-    flow::MaxFlow flow(static_cast<Node>(all.size()), ties, context);
-    for (const Node slot : all) flow.set_excess(slot, gains[slot]);
-    flow.run(all, all, {});
+    const flow::Network network(static_cast<Node>(movers.size()), ties);
+    std::vector<double> flows(ties.size());
+    flow::MaxFlow flow(network, flows, context);
+    for (Node slot = 0; slot < network.nodes(); ++slot) flow.set_excess(slot, gains[slot]);
+    flow.run();
     bool moved = false;
-    for (const Node slot : flow.touched()) {
+    for (Node slot = 0; slot < network.nodes(); ++slot) {
         if (!flow.on_source_side(slot)) continue;
         labelling[movers[slot]] = label;
         moved = true;
@@ -65,21 +64,18 @@ bool expand_among(const Graph& graph, Label label, std::span<const Node> movers,
 
 Expansions::Expansions(const Graph& graph, Context& context)
     : graph_(graph),
-      flow_(graph.nodes(), graph.edges, context),
-      thin_(kThinShare * graph.mean_weight()),
-      nodes_(graph.nodes()),
-      arcs_(graph.arcs_from_tails()),
+      network_(graph.nodes(), graph.edges),
+      flows_(graph.edges.size()),
+      flow_(network_, flows_, context),
       last_flows_(graph.labels),
-      gains_(graph.nodes()) {
-    std::iota(nodes_.begin(), nodes_.end(), 0);
-}
+      gains_(graph.nodes()) {}
 
 bool Expansions::expand(Label label, Labelling& labelling) {
     const auto stays = [&](Node v) { return labelling[v] == label || !graph_.is_free(v); };
     std::vector<std::int16_t>& last = last_flows_[label];
     last.resize(graph_.edges.size());
-    std::vector<flow::Arc>& arcs = flow_.network().arcs;
-    for (const Node v : nodes_) gains_[v] = graph_.cost(v, labelling[v]) - graph_.cost(v, label);
+    for (Node v = 0; v < graph_.nodes(); ++v)
+        gains_[v] = graph_.cost(v, labelling[v]) - graph_.cost(v, label);
     for (Index e = 0; e < std::ssize(last); ++e) {
         const auto& [tail, head, weight] = graph_.edges[e];
         Terms terms{0, 0};
@@ -92,19 +88,17 @@ bool Expansions::expand(Label label, Labelling& labelling) {
         const double flow = std::clamp(last[e] * weight * (1 / kParts), -terms.room, terms.room);
         gains_[tail] += terms.gain - flow;
         gains_[head] += terms.gain + flow;
-        arcs[arcs_[e]].room = terms.room - flow;
-        arcs[arcs[arcs_[e]].back].room = terms.room + flow;
+        network_.weights[e] = terms.room;
+        flows_[e] = flow;
     }
-    for (const Node v : nodes_) stays(v) ? flow_.bar(v) : flow_.set_excess(v, gains_[v]);
-    flow_.run(nodes_, nodes_, {.thin = thin_});
+    for (Node v = 0; v < graph_.nodes(); ++v)
+        stays(v) ? flow_.bar(v) : flow_.set_excess(v, gains_[v]);
+    flow_.run();
 
-    for (Index e = 0; e < std::ssize(last); ++e) {
-        const flow::Arc& arc = arcs[arcs_[e]];
-        const double flow = (arcs[arc.back].room - arc.room) / 2;
-        last[e] = static_cast<std::int16_t>(kParts * flow / graph_.edges[e].weight);
-    }
+    for (Index e = 0; e < std::ssize(last); ++e)
+        last[e] = static_cast<std::int16_t>(kParts * flows_[e] / graph_.edges[e].weight);
     bool moved = false;
-    for (const Node v : flow_.touched()) {
+    for (Node v = 0; v < graph_.nodes(); ++v) {
         if (!flow_.on_source_side(v)) continue;
         labelling[v] = label;
         moved = true;

@@ -20,10 +20,9 @@ public:
 
 private:
     const Graph& graph_;
-    flow::MaxFlow flow_;
-    double thin_;
-    std::vector<Node> nodes_;
-    std::vector<flow::ArcIndex> arcs_;  // For each edge, the arc from its tail.
+    flow::Network network_;
+    std::vector<double> flows_;
+    flow::MaxFlow<flow::Network> flow_;
     /// For each label and edge, roughly, as a share of the edge's weight.
     std::vector<std::vector<std::int16_t>> last_flows_;
     std::vector<double> gains_;

@@ -1,0 +1,54 @@
+#include "cut/nodes.hpp"
+
+namespace corewolfe::cut {
+
+double Nodes::zero_level() const {
+    // Any labelling near such an optimum has terms of at least this size.
+    double gains = 0;
+    for (Node v = 0; v < nodes() && unary.present(); ++v)
+        gains -= std::min(0.0, cost(v, cheapest(v)));
+    return 16 * kEpsilon * gains;
+}
+
+void Nodes::carry_unary(const Nodes& fine, std::span<const Node> images) {
+    if (!fine.unary.present()) return;
+    unary = fine.unary;
+    unary_rows.assign(nodes(), -1);
+    AccurateSum settled;
+    settled.add(fine.constant);
+    for (Node v = 0; v < fine.nodes(); ++v) {
+        if (is_free(images[v])) {
+            unary_rows[images[v]] = fine.unary_rows.empty() ? v : fine.unary_rows[v];
+        } else {
+            settled.add(fine.cost(v, images[v]));
+        }
+    }
+    constant = settled.value();
+}
+
+Node number_open(Labelling& images, Index labels) {
+    auto count = static_cast<Node>(labels);
+    for (Node& image : images) image = image == kFree ? count++ : image;
+    return count;
+}
+
+Wide NodeCosts::least(Node v) {
+    const bool free = nodes_.is_free(v);
+    Wide least = free ? Wide{least_without_flow(v)} : sum_of(v, nodes_.fixed[v]).floor();
+    for (const Label label : carried_) {
+        if (free && !nodes_.forbids(v, label)) least = std::min(least, sums_[label].floor());
+    }
+    carried_.clear();
+    return least;
+}
+
+double NodeCosts::least_without_flow(Node v) const {
+    if (!nodes_.unary.present()) return std::ssize(carried_) < nodes_.labels ? 0 : kInfinity;
+    double least = kInfinity;
+    for (Label label = 0; label < nodes_.labels; ++label) {
+        if (owners_[label] != v) least = std::min(least, nodes_.cost(v, label));
+    }
+    return least;
+}
+
+}  // namespace corewolfe::cut

@@ -1,0 +1,97 @@
+// The nodes of a cut, with their seeds and costs, whatever joins them.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "cut/lists.hpp"
+#include "kernels/numeric.hpp"
+#include "kernels/wide_sum.hpp"
+
+namespace corewolfe::cut {
+
+inline constexpr Label kFree = -1;
+
+/// A dense matrix of nodes by labels, or nothing, which costs zero.
+struct Unary {
+    const double* doubles = nullptr;
+    const float* floats = nullptr;
+    Index row_stride = 0;
+    Index label_stride = 0;
+
+    [[nodiscard]] bool present() const { return doubles != nullptr || floats != nullptr; }
+    double operator()(Index row, Label label) const {
+        const Index at = row * row_stride + label * label_stride;
+        if (doubles != nullptr) return doubles[at];
+        return floats != nullptr ? floats[at] : 0;
+    }
+};
+
+using Labelling = std::vector<Label>;
+
+struct Nodes {
+    Index labels = 0;
+    std::vector<Label> fixed;  ///< For each node.
+    Unary unary;
+    /// For each node, or -1. Empty if they are the nodes themselves.
+    std::vector<Node> unary_rows;
+    double constant = 0;  ///< The unary costs of seeds that have no row here.
+
+    [[nodiscard]] Node nodes() const { return static_cast<Node>(fixed.size()); }
+    [[nodiscard]] bool is_free(Node v) const { return fixed[v] == kFree; }
+    [[nodiscard]] double cost(Node v, Label label) const {
+        const Node row = unary_rows.empty() ? v : unary_rows[v];
+        return row < 0 ? 0 : unary(row, label);
+    }
+    [[nodiscard]] bool forbids(Node v, Label label) const { return cost(v, label) == kInfinity; }
+    /// Among the labels that the node may take. A tie goes to `preferred`.
+    [[nodiscard]] Label cheapest(Node v, Label preferred = 0) const {
+        if (!is_free(v)) return fixed[v];
+        for (Label label = 0; label < labels && unary.present(); ++label)
+            preferred = cost(v, label) < cost(v, preferred) ? label : preferred;
+        return preferred;
+    }
+
+    /// Costs of both signs can cancel to an optimum of zero. Values under this are its rounding.
+    [[nodiscard]] double zero_level() const;
+    /// Takes the costs of `fine`, whose node v is node `images[v]` here.
+    void carry_unary(const Nodes& fine, std::span<const Node> images);
+};
+
+/// Fills in the nodes, and returns the caller's value for each label. `counted` names them.
+std::vector<Index> check_nodes(Index count, std::string_view counted, std::span<const Index> seeds,
+                               const std::optional<MatrixView>& unary, Nodes& nodes);
+
+/// Numbers the nodes that have no label after the terminals, and returns how many there are then.
+Node number_open(Labelling& images, Index labels);
+
+/// The costs of one node's labels, flows included. A heavy edge's flow is a cost at one end and a
+/// gain at the other, and in plain sums would swallow the light costs beside it.
+class NodeCosts {
+public:
+    explicit NodeCosts(const Nodes& nodes)
+        : nodes_(nodes), sums_(nodes.labels), owners_(nodes.labels, -1) {}
+
+    void add(Node v, Label label, double outflow) { sum_of(v, label).add(outflow); }
+    /// Never too high. It ends that node's turn.
+    Wide least(Node v);
+
+private:
+    WideSum& sum_of(Node v, Label label) {
+        if (owners_[label] != v) {
+            owners_[label] = v;
+            sums_[label] = WideSum(nodes_.cost(v, label));
+            carried_.push_back(label);
+        }
+        return sums_[label];
+    }
+    [[nodiscard]] double least_without_flow(Node v) const;
+
+    const Nodes& nodes_;
+    std::vector<WideSum> sums_;
+    std::vector<Node> owners_;  // The node that each sum is for.
+    std::vector<Label> carried_;
+};
+
+}  // namespace corewolfe::cut
