@@ -12,9 +12,11 @@ namespace {
 /// About a millisecond.
 constexpr Index kWorkPerCheckpoint = 1 << 18;
 /// Edges lighter than this share of the mean stay out of the first trees, which they would split.
-constexpr double kThinShare = 0.25;
-/// Excess is woken this many edges deep at first, and each round multiplies the depth.
-constexpr Index kFirstDepth = 2;
+constexpr double kThinShare = 0.4;
+/// A side that has this many times as much to send as the other is taken to be the larger.
+constexpr double kDecisive = 2;
+/// Each round wakes excess this many times as deep as the last. The first wakes it all if over one
+/// in so many of its nodes are on a border already.
 constexpr Index kDeepening = 4;
 
 }  // namespace
@@ -95,6 +97,7 @@ void MaxFlow<AnyNetwork>::merge_or_raise(Node root) {
             arc = network_.first(v);
             continue;
         }
+        spend(arc - network_.first(v));
         State& own = state(v);
         own.level = level + 1;
         own.next = network_.first(v);
@@ -108,20 +111,26 @@ void MaxFlow<AnyNetwork>::merge_or_raise(Node root) {
     enqueue(root);
 }
 
-/// If `v` can send a level down, hangs its tree from there and sends the root's excess.
+/// If `v` can send a level down, this hangs its tree from there and sends the root's excess.
 template <class AnyNetwork>
-inline bool MaxFlow<AnyNetwork>::merge_at(Node v, Node root) {
+[[gnu::always_inline]] inline bool MaxFlow<AnyNetwork>::merge_at(Node v, Node root) {
     const Level lower = state(v).level - 1;
     const Arc last = network_.last(v);
     Arc arc = state(v).next;
-    spend(last - network_.first(v));
     for (; arc < last; ++arc) {
         const auto crossing = network_.cross(v, arc);
         if (state(crossing.to).level == lower && room(crossing) > 0) break;
     }
     state(v).next = arc;
     if (arc == last) return false;
-    if (tracks_ && lower == 0) touched_.push_back(network_.cross(v, arc).to);
+    merge(v, arc, root);
+    return true;
+}
+
+template <class AnyNetwork>
+void MaxFlow<AnyNetwork>::merge(Node v, Arc arc, Node root) {
+    spend(network_.last(v) - network_.first(v));
+    if (tracks_ && state(v).level == 1) touched_.push_back(network_.cross(v, arc).to);
     // The path from v to the root turns round.
     while ((arc = std::exchange(state(v).parent, arc)) != kRoot) {
         const auto up = network_.cross(v, arc);
@@ -129,7 +138,6 @@ inline bool MaxFlow<AnyNetwork>::merge_at(Node v, Node root) {
         arc = up.back;
     }
     send_up(root);
-    return true;
 }
 
 template <class AnyNetwork>
@@ -221,8 +229,10 @@ std::vector<Node> MaxFlow<AnyNetwork>::leaks_into_woken() const {
 template <class AnyNetwork>
 void MaxFlow<AnyNetwork>::solve_outwards() {
     std::vector<Node> leaks;
+    Index sources = 0;
     for (Node v = 0; v < network_.nodes(); ++v) {
         if (!on_source_side(v)) continue;
+        ++sources;
         spend(1);
         for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
             const auto crossing = network_.cross(v, arc);
@@ -231,7 +241,8 @@ void MaxFlow<AnyNetwork>::solve_outwards() {
             break;
         }
     }
-    for (Index depth = kFirstDepth; !leaks.empty(); depth *= kDeepening) {
+    Index depth = kDeepening * std::ssize(leaks) > sources ? sources : 1;
+    for (; !leaks.empty(); depth *= kDeepening) {
         woken_.clear();
         for (const Node v : leaks) wake(v);
         wake_behind(depth);
@@ -245,19 +256,22 @@ void MaxFlow<AnyNetwork>::solve_outwards() {
     }
 }
 
-/// Hangs the nodes that have no excess from the deficits, by the shortest ways over thick edges.
-/// Excess would otherwise have to search them one at a time.
+/// Hangs the nodes that have no excess from the nearest terminals, by way of thick edges. Excess
+/// would otherwise have to search them one at a time. Returns the ratio of the two sides' sizes.
 template <class AnyNetwork>
-void MaxFlow<AnyNetwork>::grow_sink_trees() {
+double MaxFlow<AnyNetwork>::grow_trees(bool from_sources) {
     const double thin = kThinShare * std::reduce(network_.weights.begin(), network_.weights.end()) /
                         static_cast<double>(network_.weights.size());
     std::vector<Node> layer;
     for (Node v = 0; v < network_.nodes(); ++v) {
-        if (excess_[v] < 0) layer.push_back(v);
+        if (excess_[v] < 0 || (from_sources && excess_[v] > 0)) layer.push_back(v);
     }
+    std::array<double, 2> sizes{};
     for (std::vector<Node> next; !layer.empty(); next.clear()) {
         for (const Node v : layer) {
             spend(network_.last(v) - network_.first(v));
+            const Level level = state(v).level;
+            ++sizes[level == 0 ? 0 : 1];
             for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
                 const auto crossing = network_.cross(v, arc);
                 State& other = state(crossing.to);
@@ -265,20 +279,34 @@ void MaxFlow<AnyNetwork>::grow_sink_trees() {
                     continue;
                 if (std::min(room(crossing), room_back(crossing)) <= thin) continue;
                 other.parent = crossing.back;
+                other.level = level;
                 next.push_back(crossing.to);
             }
         }
         std::swap(layer, next);
     }
+    return sizes[1] / sizes[0];
 }
 
-/// Exchanges the source and the sink.
+/// Exchanges the source and the sink, and leaves no trees.
 template <class AnyNetwork>
 void MaxFlow<AnyNetwork>::reverse() {
     for (double& flow : flows_) flow = -flow;
     for (Node v = 0; v < network_.nodes(); ++v) {
         if (state(v).level != kBarred) set_excess(v, -excess_[v]);
     }
+}
+
+/// The source's side is searched many times and the sink's once, so the smaller should be the
+/// source's. That is the one with less to send, unless the two are near enough for sizes to decide.
+template <class AnyNetwork>
+bool MaxFlow<AnyNetwork>::is_better_reversed(double ratio_of_totals) {
+    if (!(ratio_of_totals < kDecisive && ratio_of_totals > 1 / kDecisive)) return ratio_of_totals > 1;
+    const double ratio_of_sizes = grow_trees(true);
+    for (Node v = 0; v < network_.nodes(); ++v) {
+        if (state(v).level != kBarred) set_excess(v, excess_[v]);
+    }
+    return ratio_of_totals * ratio_of_sizes > 1;
 }
 
 /// Adds to the source's side all that it can send to.
@@ -304,18 +332,20 @@ template <class AnyNetwork>
 bool MaxFlow<AnyNetwork>::run(Index most_work) {
     begin(most_work, false);
     Index plain_less_others = 0;
-    double surplus = 0;
+    std::array<double, 2> totals{};
     for (Node v = 0; v < network_.nodes(); ++v) {
         if (state(v).level != kBarred) plain_less_others += excess_[v] == 0 ? 1 : -1;
-        surplus += excess_[v];
+        totals[0] -= std::min(excess_[v], 0.0);
+        totals[1] += std::max(excess_[v], 0.0);
     }
-    // The source's side is searched many times and the sink's once. Where the terminals are
-    // scattered seeds, the side with less to send is usually the smaller.
-    const bool seeded = plain_less_others > 0;
-    const bool reversed = seeded && surplus > 0;
-    if (reversed) reverse();
+    bool reversed = false;
     try {
-        if (seeded) grow_sink_trees();
+        // Where most nodes are terminals, every way is short already.
+        if (plain_less_others > 0 && totals[0] > 0 && totals[1] > 0) {
+            reversed = is_better_reversed(totals[1] / totals[0]);
+            if (reversed) reverse();
+            grow_trees(false);
+        }
         solve_outwards();
     } catch (const OutOfWork&) {
         if (reversed) reverse();

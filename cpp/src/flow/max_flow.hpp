@@ -84,6 +84,7 @@ private:
     void enqueue(Node root);
     void discharge();
     bool merge_at(Node v, Node root);
+    void merge(Node v, Arc arc, Node root);
     void merge_or_raise(Node root);
     void send_up(Node v);
     void move_tree(Node root, Level level, std::vector<Node>& moved);
@@ -93,8 +94,9 @@ private:
     void wake_behind(Index depth);
     [[nodiscard]] std::vector<Node> leaks_into_woken() const;
     void solve_outwards();
-    void grow_sink_trees();
+    double grow_trees(bool from_sources);
     void reverse();
+    bool is_better_reversed(double ratio_of_totals);
     void mark_source_side();
 
     const AnyNetwork& network_;

@@ -63,7 +63,8 @@ private:
 /// that would leave the grid weighs nothing, and may lead up to `margin` outside the nodes.
 class Lattice {
 public:
-    using Arc = std::int8_t;
+    /// A byte would do, but a store to one may alias anything, and so spills every register.
+    using Arc = std::int16_t;
     /// Half the neighbours of a voxel.
     static constexpr int kMostOffsets = 13;
 

@@ -14,7 +14,7 @@ _PREFIX = "grid."
 
 @dataclass(frozen=True, eq=False)
 class Compact:
-    """Entry ``(i, j)`` of a matrix with a column for each label has the place ``i * labels + j``."""
+    """Entry ``(i, j)`` of a matrix of rows by labels has the place ``i * labels + j``."""
 
     labels: int
     #: For each pixel, the column that has all of its share, unless `shares` has the pixel's row.
