@@ -92,7 +92,7 @@ private:
         const double before = search_.cut();
         Labelling labelling = search_.labelling();
         try {
-            for (Label label = 0; label < graph_.labels; ++label)
+            for (const Label label : commonest_first(labelling, graph_.labels))
                 expansions_->expand(label, labelling);
         } catch (const OutOfTime&) {
             keep(std::move(labelling));
@@ -113,6 +113,8 @@ private:
         if (certificate_.closed(driver_.tol()) ||
             certificate_.gap() > kRisesToCome * (gap_before - certificate_.gap()))
             improve_solution();
+        else if (graph_.unary.present())
+            keep_better_parts(round_to_largest(relaxation_->shares()));
 
         if (!relaxation_->growing() && 2 * certificate_.gap() > gap_before)
             relaxation_->try_harder();
@@ -139,8 +141,13 @@ private:
             }
             improve_by_expansions(graph_, candidates, rounded, context_);
         }
-        improve_by_nodes(graph_, rounded);
-        keep(std::move(rounded));
+        keep_better_parts(std::move(rounded));
+    }
+
+    void keep_better_parts(Labelling labelling) {
+        improve_by_nodes(graph_, labelling);
+        fuse(graph_, search_.labelling(), labelling);
+        keep(std::move(labelling));
     }
 
     /// Whether no labelling can be better than the one held.

@@ -11,6 +11,7 @@ namespace corewolfe::cut {
 namespace {
 
 using flow::for_each_edge_at;
+using flow::kBarred;
 
 /// One flow proves both labels. Ties go to label 0.
 template <class AnyNetwork>
@@ -18,13 +19,13 @@ void cut_in_two(const Nodes& nodes, const AnyNetwork& network, Isolated& found, 
     context.checkpoint();
     flow::MaxFlow flow(network, found.flows, context);
     for (Node v = 0; v < nodes.nodes(); ++v)
-        nodes.is_free(v) ? flow.set_excess(v, nodes.cost(v, 0) - nodes.cost(v, 1)) : flow.bar(v);
+        flow.excess(v) = nodes.is_free(v) ? nodes.cost(v, 0) - nodes.cost(v, 1) : kBarred;
     for (Node v = 0; v < nodes.nodes(); ++v) {
         if (nodes.is_free(v)) continue;
         for_each_edge_at(network, v, [&](const auto& crossing, double weight) {
             const double pull = nodes.fixed[v] == 1 ? weight : -weight;
             if (nodes.is_free(crossing.to))
-                flow.set_excess(crossing.to, flow.excess(crossing.to) + pull);
+                flow.excess(crossing.to) += pull;
         });
     }
     flow.run();
@@ -61,8 +62,8 @@ public:
                 if (local_) beside_seeds_[nodes.fixed[v]].push_back(crossing.to);
             });
         }
-        for (const Node v : open_) {
-            rank(v);
+        for (Node v = 0; v < nodes.nodes(); ++v) {
+            if (is_open(v)) rank(v);
             rest(v);
         }
     }
@@ -95,14 +96,14 @@ private:
     [[nodiscard]] bool is_open(Node v) const { return found_.labels[v] == kFree; }
 
     bool run_everywhere(Label label) {
-        for (const Node v : open_) flow_.set_excess(v, lead(v, label));
+        for (const Node v : open_) flow_.excess(v) = lead(v, label);
         return flow_.run(kIsolatingEffort * arcs_);
     }
 
     bool run_beside_seeds(Label label) {
         std::vector<Node>& sources = beside_seeds_[label];
         std::erase_if(sources, [&](Node v) { return !is_open(v); });
-        for (const Node v : sources) flow_.set_excess(v, lead(v, label));
+        for (const Node v : sources) flow_.excess(v) = lead(v, label);
         return flow_.run_from(sources,
                               kIsolatingEffort * arcs_ * (label + 1) / nodes_.labels - work_);
     }
@@ -127,7 +128,7 @@ private:
         }
     }
 
-    void rest(Node v) { is_open(v) ? flow_.set_excess(v, -rankings_[v].first) : flow_.bar(v); }
+    void rest(Node v) { flow_.excess(v) = is_open(v) ? -rankings_[v].first : kBarred; }
 
     /// Adds up the weights of the edges to each label.
     void tally_pulls(Node v) {

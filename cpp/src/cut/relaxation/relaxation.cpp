@@ -4,17 +4,9 @@
 #include <utility>
 
 #include "cut/relaxation/routing.hpp"
+#include "cut/rounding/labelling.hpp"
 
 namespace corewolfe::cut {
-namespace {
-
-Label commonest(const Labelling& labelling, Index labels) {
-    std::vector<Index> counts(labels);
-    for (const Label label : labelling) ++counts[label];
-    return static_cast<Label>(std::ranges::max_element(counts) - counts.begin());
-}
-
-}  // namespace
 
 Relaxation::Relaxation(LabellingSearch& search, Lists shares, Lists flows, Schedule schedule,
                        Driver& driver)
@@ -27,7 +19,7 @@ Relaxation::Relaxation(LabellingSearch& search, Lists shares, Lists flows, Sched
     if (!routes(graph_)) return;
     // Routing keeps the flows of its background at zero, and finds the others quickly.
     state_.flows = terminal_flows(graph_);
-    background_ = commonest(search.labelling(), graph_.labels);
+    background_ = commonest_first(search.labelling(), graph_.labels).front();
     schedule_ = kOverBackground;
 }
 

@@ -49,7 +49,7 @@ bool expand_among(const Graph& graph, Label label, std::span<const Node> movers,
     const flow::Network network(static_cast<Node>(movers.size()), ties);
     std::vector<double> flows(ties.size());
     flow::MaxFlow flow(network, flows, context);
-    for (Node slot = 0; slot < network.nodes(); ++slot) flow.set_excess(slot, gains[slot]);
+    for (Node slot = 0; slot < network.nodes(); ++slot) flow.excess(slot) = gains[slot];
     flow.run();
     bool moved = false;
     for (Node slot = 0; slot < network.nodes(); ++slot) {
@@ -92,7 +92,7 @@ bool Expansions::expand(Label label, Labelling& labelling) {
         flows_[e] = flow;
     }
     for (Node v = 0; v < graph_.nodes(); ++v)
-        stays(v) ? flow_.bar(v) : flow_.set_excess(v, gains_[v]);
+        flow_.excess(v) = stays(v) ? flow::kBarred : gains_[v];
     flow_.run();
 
     for (Index e = 0; e < std::ssize(last); ++e)

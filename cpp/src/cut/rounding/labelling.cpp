@@ -92,6 +92,42 @@ void improve_by_nodes(const Graph& graph, Labelling& labelling) {
     }
 }
 
+void fuse(const Graph& graph, const Labelling& other, Labelling& labelling) {
+    std::vector<bool> seen(graph.nodes());
+    std::vector<Node> part;
+    const auto visit = [&](Node v) {
+        if (seen[v] || labelling[v] == other[v]) return;
+        seen[v] = true;
+        part.push_back(v);
+    };
+    for (Node root = 0; root < graph.nodes(); ++root, part.clear()) {
+        visit(root);
+        double saving = 0;
+        for (std::size_t k = 0; k < part.size(); ++k) {  // NOLINT(modernize-loop-convert)
+            const Node v = part[k];
+            saving += graph.cost(v, labelling[v]) - graph.cost(v, other[v]);
+            for (const auto& [to, edge, weight] : graph.arcs(v)) {
+                visit(to);
+                // An edge within the part is met from both ends.
+                const double share = labelling[to] == other[to] ? weight : weight / 2;
+                if (labelling[to] != labelling[v]) saving += share;
+                if (other[to] != other[v]) saving -= share;
+            }
+        }
+        if (saving <= 0) continue;
+        for (const Node v : part) labelling[v] = other[v];
+    }
+}
+
+std::vector<Label> commonest_first(const Labelling& labelling, Index labels) {
+    std::vector<Index> counts(labels);
+    for (const Label label : labelling) ++counts[label];
+    std::vector<Label> order(labels);
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, std::greater{}, [&](Label label) { return counts[label]; });
+    return order;
+}
+
 Labelling first_labelling(const Graph& graph) {
     Labelling best = by_strongest_terminal(graph);
     if (graph.unary.present()) {

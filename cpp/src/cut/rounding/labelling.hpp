@@ -19,4 +19,10 @@ Labelling round_with_guarantee(const Graph& graph, const Lists& x, Context& cont
 /// Moves single nodes to better labels.
 void improve_by_nodes(const Graph& graph, Labelling& labelling);
 
+/// In each connected part where the two differ, takes the other's labels if they cut less.
+void fuse(const Graph& graph, const Labelling& other, Labelling& labelling);
+
+/// All the labels, by how many nodes have them.
+std::vector<Label> commonest_first(const Labelling& labelling, Index labels);
+
 }  // namespace corewolfe::cut
