@@ -10,7 +10,7 @@ import corewolfe as cw
 from . import datasets
 from .completion import matrices
 from .composite import models, smooth
-from .cut import images
+from .cut import grids, images
 from .piecewise import designs
 from .svm import squared
 from .timing import default_threads
@@ -239,13 +239,23 @@ class Completion(_Suite):
 
 
 class Cut(_Suite):
-    params = (list(dict.fromkeys(images.TWO_LABELS + images.SUITE + images.GROWTH)),)
+    params = (list(dict.fromkeys(images.SUITE + images.GROWTH)),)
 
     def setup(self, case: str) -> None:
         self.graph, self.seeds, self.unary = images.cut(case)
 
     def problem(self) -> Any:
         return cw.MultiwayCut(self.graph, self.seeds, unary=self.unary)
+
+
+class CutOfImage(_Suite):
+    params = ([*grids.SMALL, "bsds69020 x10", "kea", "ball 100x100x100 small 0.3"],)
+
+    def setup(self, case: str) -> None:
+        self.image = grids.image(case)
+
+    def problem(self) -> Any:
+        return self.image.problem()
 
 
 class PCA(_Suite):

@@ -47,26 +47,6 @@ def expansion(graph: Any, seeds: Any, unary: Any) -> Any:
     return run
 
 
-def boykov_kolmogorov(graph: Any, seeds: Any, unary: Any) -> Any:
-    """Return a call that builds PyMaxflow's graph from arrays, cuts it and gives the labels."""
-    import maxflow
-
-    upper = sp.triu(graph, 1).tocoo()
-    if unary is None:
-        unary = upper.data.sum() * (seeds[:, None] == [1, 0])
-    costs = np.ascontiguousarray(unary.T)
-
-    def run() -> Any:
-        network = maxflow.GraphFloat(len(unary), upper.nnz)
-        nodes = network.add_nodes(len(unary))
-        network.add_edges(upper.row, upper.col, upper.data, upper.data)
-        network.add_grid_tedges(nodes, costs[1], costs[0])
-        network.maxflow()
-        return network.get_grid_segments(nodes).astype(int)
-
-    return run
-
-
 def energy(graph: Any, unary: Any, labels: Any) -> float:
     edges = graph.tocoo()
     costs = 0 if unary is None else unary[np.arange(len(labels)), labels].sum()
@@ -75,16 +55,6 @@ def energy(graph: Any, unary: Any, labels: Any) -> float:
 
 def _ours(graph: Any, seeds: Any, unary: Any, threads: int = 1, **settings: Any) -> Any:
     return cw.solve(cw.MultiwayCut(graph, seeds, unary=unary), threads=threads, **settings)
-
-
-def against_pymaxflow(options: Namespace) -> None:
-    table("photograph", "ms", "cut", "x PyMaxflow")
-    for name in filter(partial(re.search, options.only), images.TWO_LABELS):
-        graph, _, unary = case = images.cut(name)
-        us, peer = best_time(partial(_ours, *case)), best_time(boykov_kolmogorov(*case))
-        assert us.value.converged
-        assert np.isclose(us.value.cut, energy(graph, unary, peer.value), rtol=1e-12)
-        row(name, us, f"{us.value.cut:.0f}", peer.over(us))
 
 
 def against_gco(options: Namespace) -> None:

@@ -21,28 +21,38 @@ def contrast_graph(image: Any, diagonals: bool = False, whole: bool = True) -> A
     return graph_of(edges, index.size, weights.round() if whole else weights)
 
 
+def scribbled(name: str, *options: str) -> tuple[Any, Any]:
+    """A public photograph and its markers. The option ``x10`` gives ten times the pixels."""
+    from PIL import Image
+
+    picture, scribbles = (Image.open(public(f"images/{name}{end}.png")) for end in ("", ".seeds"))
+    for factor in (int(option[1:]) ** 0.5 for option in options if option.startswith("x")):
+        size = round(picture.width * factor), round(picture.height * factor)
+        picture = picture.resize(size, Image.Resampling.BICUBIC)
+        scribbles = scribbles.resize(size, Image.Resampling.NEAREST)
+    return np.asarray(picture.convert("RGB")), np.asarray(scribbles)
+
+
+def costs_of_colours(image: Any, markers: Any) -> Any:
+    """How unlike each label's scribbles each pixel is."""
+    bins = image // 32 @ [64, 8, 1]
+    counts = 1 + np.transpose(
+        [np.bincount(bins[markers == label + 1], minlength=512) for label in range(markers.max())]
+    )
+    return -20 * np.log(counts / counts.sum(axis=0))[bins]
+
+
 def photograph(name: str, *options: str) -> tuple[Any, Any, Any]:
     """A public photograph with its scribbles.
 
     The options are ``diagonals``, ``real`` weights, ``x10`` the pixels, and ``unary`` costs from
     the scribbles' colours in place of the scribbles.
     """
-    from PIL import Image
-
-    picture, scribbles = (Image.open(public(f"images/{name}{end}.png")) for end in ("", ".seeds"))
-    if "x10" in options:
-        size = round(picture.width * 10**0.5), round(picture.height * 10**0.5)
-        picture = picture.resize(size, Image.Resampling.BICUBIC)
-        scribbles = scribbles.resize(size, Image.Resampling.NEAREST)
-    image, seeds = np.asarray(picture.convert("RGB")), np.asarray(scribbles, np.int64).ravel() - 1
+    image, markers = scribbled(name, *options)
     graph = contrast_graph(image, "diagonals" in options, "real" not in options)
     if "unary" not in options:
-        return graph, seeds, None
-    bins = image.reshape(-1, 3) // 32 @ [64, 8, 1]
-    counts = 1 + np.transpose(
-        [np.bincount(bins[seeds == label], minlength=512) for label in range(seeds.max() + 1)]
-    )
-    unary = -20 * np.log(counts / counts.sum(axis=0))[bins]
+        return graph, markers.astype(np.int64).ravel() - 1, None
+    unary = costs_of_colours(image, markers).reshape(markers.size, -1)
     return graph, None, unary if "real" in options else unary.round()
 
 
@@ -98,16 +108,11 @@ PHOTOGRAPHS = [
     "voc2010_005258",
     "kea",
 ]
-TWO_LABELS = [
-    f"{name} {options}".strip()
-    for name in PHOTOGRAPHS[:2]
-    for options in ("", "diagonals real", "unary real", "unary diagonals")
-]
 SUITE = [
     *PHOTOGRAPHS[2:],
     *("colours-12", "stereo-32", "grid-512", "cora", "pubmed", "email-Eu-core", "dblp-1000"),
 ]
 GROWTH = [
     *("communities-10000x10", "communities-100000x10", "communities-10000x100"),
-    *("bsds69020", "bsds69020 x10", "kea", "kea x10", "volume-128"),
+    *("bsds69020", "volume-128"),
 ]

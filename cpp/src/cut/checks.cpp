@@ -69,11 +69,14 @@ Unary unary_of(const CsrView<Value, Position>& /*view*/, Index /*nodes*/,
     reject("unary must be a dense matrix");
 }
 
-void check_costs(const Nodes& nodes) {
+/// Returns whether any is negative.
+bool check_costs(const Nodes& nodes) {
+    double least = 0;
     for (Node v = 0; v < nodes.nodes(); ++v) {
         bool any = false;
         for (Label label = 0; label < nodes.labels; ++label) {
             const double cost = nodes.cost(v, label);
+            least = std::min(least, cost);
             any = any || cost != kInfinity;
             if (std::abs(cost) <= kLargestValue || cost == kInfinity) continue;
             reject("unary contains ", cost == -kInfinity ? "minus infinity" : defect_of(cost),
@@ -83,6 +86,7 @@ void check_costs(const Nodes& nodes) {
         if (!nodes.is_free(v) && nodes.forbids(v, nodes.fixed[v]))
             reject("node ", v, " is a seed of a label whose unary cost there is infinite");
     }
+    return least < 0;
 }
 
 }  // namespace
@@ -116,7 +120,7 @@ std::vector<Index> check_nodes(Index count, std::string_view counted, std::span<
             static_cast<Label>(std::ranges::lower_bound(classes, seeds[v]) - classes.begin());
     }
     if (classes.empty()) reject("there are neither seeds nor unary costs, so there are no labels");
-    if (unary) check_costs(nodes);
+    nodes.has_gains = unary && check_costs(nodes);
     return classes;
 }
 

@@ -5,14 +5,14 @@ namespace corewolfe::cut {
 double Nodes::zero_level() const {
     // Any labelling near such an optimum has terms of at least this size.
     double gains = 0;
-    for (Node v = 0; v < nodes() && unary.present(); ++v)
-        gains -= std::min(0.0, cost(v, cheapest(v)));
+    for (Node v = 0; v < nodes() && has_gains; ++v) gains -= std::min(0.0, cost(v, cheapest(v)));
     return 16 * kEpsilon * gains;
 }
 
 void Nodes::carry_unary(const Nodes& fine, std::span<const Node> images) {
     if (!fine.unary.present()) return;
     unary = fine.unary;
+    has_gains = fine.has_gains;
     unary_rows.assign(nodes(), -1);
     AccurateSum settled;
     settled.add(fine.constant);

@@ -34,6 +34,7 @@ struct Nodes {
     Index labels = 0;
     std::vector<Label> fixed;  ///< For each node.
     Unary unary;
+    bool has_gains = false;  ///< Whether any cost is negative.
     /// For each node, or -1. Empty if they are the nodes themselves.
     std::vector<Node> unary_rows;
     double constant = 0;  ///< The unary costs of seeds that have no row here.

@@ -44,6 +44,7 @@ public:
         const Link& link = links_[arc];
         return {link.to, link.back, link.edge, link.sign};
     }
+    void prefetch(Node v) const { __builtin_prefetch(links_.data() + starts_[v]); }
 
     std::vector<double> weights;
 
@@ -79,6 +80,7 @@ public:
         const Crossing<Arc>& step = steps_[arc];
         return {v + step.to, step.back, v * edges_per_node_ + step.edge, step.sign};
     }
+    static void prefetch(Node /*v*/) {}
     /// A node's first arcs are those of which it is the tail.
     [[nodiscard]] Index edges_per_node() const { return edges_per_node_; }
 

@@ -15,7 +15,7 @@ constexpr double kThinning = 16;
 constexpr int kPhases = 3;
 /// The steps along trees that are allowed for each edge, and besides for each terminal. That is
 /// about what a pseudoflow costs. It gains less among many terminals, with little to carry in bulk.
-constexpr Index kStepsPerEdge = 20;
+constexpr Index kStepsPerEdge = 15;
 constexpr Index kStepsPerTerminal = 8;
 
 }  // namespace
@@ -176,7 +176,8 @@ template <class AnyNetwork>
 inline std::int32_t Paths<AnyNetwork>::depth_if_rooted(Node v) {
     std::int32_t steps = 0;
     Node top = v;
-    for (; states_[top].stamp != clock_ && states_[top].parent >= 0; top = states_[top].above) ++steps;
+    for (; states_[top].stamp != clock_ && states_[top].parent >= 0; top = states_[top].above)
+        ++steps;
     steps_ += steps;
     if (states_[top].parent == kOrphan) return kNotRooted;
     states_[top].stamp = clock_;
@@ -225,13 +226,33 @@ void Paths<AnyNetwork>::adopt(Node v) {
     }
 }
 
+/// After the first, a layer's nodes lie far apart in memory. A call that only prefetches would be
+/// dropped as having no effect.
+template <class AnyNetwork>
+[[gnu::always_inline]] inline void Paths<AnyNetwork>::prefetch_around(Node v) const {
+    for (Arc arc = network_.first(v); arc < network_.last(v); ++arc) {
+        const auto crossing = network_.cross(v, arc);
+        if (!network_.contains(crossing.to)) continue;
+        __builtin_prefetch(&states_[crossing.to]);
+        __builtin_prefetch(&network_.weights[crossing.edge]);
+        __builtin_prefetch(&flow_.flows[crossing.edge]);
+    }
+}
+
 /// Grows a forest by one layer.
 template <class AnyNetwork>
 template <int Side>
 void Paths<AnyNetwork>::advance() {
     layer_.clear();
     std::swap(layer_, frontier(Side).active);
-    for (const Node v : layer_) {
+    for (std::size_t k = 0; k < layer_.size(); ++k) {
+        constexpr std::size_t kAhead = 6;
+        constexpr Node kNear = 64;
+        const Node v = layer_[k];
+        if (k + 2 * kAhead < layer_.size() && std::abs(layer_[k + kAhead] - v) > kNear) {
+            network_.prefetch(layer_[k + 2 * kAhead]);
+            prefetch_around(layer_[k + kAhead]);
+        }
         while (states_[v].side == Side && states_[v].active) {
             flow_.spend(network_.last(v) - network_.first(v));
             const Arc bridge = grow<Side>(v);

@@ -37,7 +37,7 @@ private:
 
     /// A path reads nothing but these, so an arc's room is kept here while it is in a forest.
     struct State {
-        double room = 0;  // Of the arc to its parent, or a root's excess or deficit.
+        double room = 0;          // Of the arc to its parent, or a root's excess or deficit.
         std::uint32_t stamp = 0;  // When `depth` was last known to be right.
         std::int32_t depth = 1;
         Node above = 0;  // Where `parent` leads.
@@ -64,6 +64,7 @@ private:
 
     void plant();
     void settle();
+    void prefetch_around(Node v) const;
     bool search();
     template <int Side>
     void advance();

@@ -21,7 +21,9 @@ public:
     explicit Pseudoflow(Residual<AnyNetwork>& residual);
 
     /// Makes it one again.
-    void reset(Node v) { states_[v] = {flow_.is_barred(v) ? kOutside : 0, kRoot, network_.first(v)}; }
+    void reset(Node v) {
+        states_[v] = {flow_.is_barred(v) ? kOutside : 0, kRoot, network_.first(v)};
+    }
     /// Gives a parent to a node that has no excess or deficit. Trees that lead to the deficits
     /// spare the excess a search of one node at a time.
     void hang(Node v, Arc parent) { states_[v].parent = parent; }

@@ -46,14 +46,12 @@ public:
           pixel_stride_(view.layout == Layout::row_major ? view.cols + view.gap : 1),
           channel_stride_(view.layout == Layout::row_major ? 1 : view.rows + view.gap),
           excluded_(excluded) {
+        // The squares of floats fit a double anyway.
+        if constexpr (std::is_same_v<Value, float>) return;
         double largest = 0;
         for (Index v = 0; v < view.rows; ++v) {
-            for (Index c = 0; c < channels_ && takes_part(v); ++c) {
-                const double size = std::abs(at(v, c));
-                if (size <= largest) continue;
-                if (!std::isfinite(size)) reject("image is not finite at pixel ", v);
-                largest = size;
-            }
+            for (Index c = 0; c < channels_ && takes_part(v); ++c)
+                largest = std::max<double>(largest, std::abs(at(v, c)));
         }
         scale = std::isnormal(largest) ? 1 / power_of_two(largest) : 1;
     }
@@ -80,6 +78,35 @@ private:
     Index pixel_stride_;
     Index channel_stride_;
     std::span<const std::uint8_t> excluded_;
+};
+
+/// A weight as a function of the squared distance. In most images those are small whole numbers,
+/// and their exponentials are looked up.
+class Likeness {
+public:
+    Likeness(double contrast, double scale)
+        : rate_(1 / (kShareOfContrast * contrast)), unit_(scale * scale), inverse_(1 / unit_) {
+        for (double whole = 0; double& entry : table_) entry = computed(unit_ * whole++);
+    }
+
+    double operator()(double square) const {
+        const double units = square * inverse_;
+        if (!(units < kLookedUp)) return computed(square);
+        const int whole = static_cast<int>(units);
+        return whole * unit_ == square ? table_[whole] : computed(square);
+    }
+
+private:
+    static constexpr int kLookedUp = 4096;
+
+    [[nodiscard]] double computed(double square) const {
+        return kFloor + std::exp(-std::min(rate_ * square, kVanishing));
+    }
+
+    double rate_;
+    double unit_;
+    double inverse_;
+    std::array<double, kLookedUp> table_{};
 };
 
 template <class Value>
@@ -114,17 +141,19 @@ GridWeights weigh(const Grid& grid, const DenseView<Value>& view, const Contrast
         },
         [&] { total.add(std::exchange(of_run, 0)); });
 
+    if (!std::isfinite(total.value())) reject("image is not finite at a pixel that takes part");
+
     constexpr double kLeast = 1e-300;
     const double contrast = options.contrast
                                 ? std::max(*options.contrast * pixels.scale * pixels.scale, kLeast)
                                 : total.value() / static_cast<double>(std::max<Index>(edges, 1));
-    const double rate = 1 / (kShareOfContrast * std::max(contrast, kLeast));
+    const Likeness likeness(std::max(contrast, kLeast), pixels.scale);
     std::vector<double> factors;
     for (const double length : lengths) factors.push_back(options.strength / length);
     for_each_edge(
         [&](Index tail, Index /*head*/, Index j) {
             double& weight = found.weights[tail * steps + j];
-            weight = factors[j] * (kFloor + std::exp(-std::min(rate * weight, kVanishing)));
+            weight = factors[j] * likeness(weight);
         },
         [] {});
     found.contrast = contrast / pixels.scale / pixels.scale;

@@ -24,8 +24,7 @@ void cut_in_two(const Nodes& nodes, const AnyNetwork& network, Isolated& found, 
         if (nodes.is_free(v)) continue;
         for_each_edge_at(network, v, [&](const auto& crossing, double weight) {
             const double pull = nodes.fixed[v] == 1 ? weight : -weight;
-            if (nodes.is_free(crossing.to))
-                flow.excess(crossing.to) += pull;
+            if (nodes.is_free(crossing.to)) flow.excess(crossing.to) += pull;
         });
     }
     flow.run();
