@@ -98,6 +98,25 @@ TEST(problems_with_no_optimum_have_rays) {
     CHECK(near(solve(BalancedDevelopment(under.a, two, prices, {.products = stocks})).cost, 5));
 }
 
+TEST(cuts_of_images) {
+    std::mt19937_64 generator(3);
+    for (const Grid& grid : {Grid{{12, 10}, 1}, Grid{{120, 1}, 2}, Grid{{4, 5, 6}, 3}}) {
+        const std::vector<double> image = normals(240, generator);
+        const std::vector<double> unary = normals(360, generator);
+        const auto [weights, contrast] = contrast_weights(grid, DenseView<double>{image, 120, 2});
+        CHECK(weights.size() == 120 * grid.steps().size());
+        for (const Index labels : {2, 4}) {
+            std::vector<Index> seeds(120, -1);
+            for (Index v = 0; v < 120; v += 7) seeds[v] = v % labels;
+            exercise(GridCut(grid, weights, seeds));
+        }
+        exercise(GridCut(grid, weights, {}, DenseView<double>{unary, 120, 3}));
+        const std::vector<double> leaving(weights.size(), 1);
+        CHECK(throws<std::invalid_argument>(
+            [&] { return GridCut(grid, leaving, {}, DenseView<double>{unary, 120, 3}); }));
+    }
+}
+
 TEST(cuts) {
     std::mt19937_64 generator(2);
     const Index nodes = 150;

@@ -142,6 +142,21 @@ def test_a_change_to_a_built_matrix_is_what_is_verified_and_saved(tmp_path):
             cw.verify(problem, twin)
 
 
+def fractional():
+    generator = np.random.default_rng(7)
+    unary = generator.random((12, 12, 5)) + 9 * (generator.random((12, 12, 5)) < 0.5)
+    return cw.MultiwayCut.from_image(np.zeros((12, 12)), unary=unary)
+
+
+def test_split_pixels_are_kept_and_verified(tmp_path):
+    cw.solve(problem := fractional()).save(tmp_path / "cut.npz")
+    cw.verify(problem, result := cw.load(tmp_path / "cut.npz"))
+    assert result.fractional
+    assert result.x.nnz > 144
+    cw.verify(problem, replace(result))
+    assert cw.solve(problem, warm_start=result).iterations < result.iterations
+
+
 FORGERIES = {
     "flows": [
         (lambda flows: flows / 2, "proves only"),
@@ -165,7 +180,8 @@ FORGERIES = {
     ("name", "change", "failure"), [(k, *case) for k, cases in FORGERIES.items() for case in cases]
 )
 def test_a_forged_file_is_refused(name, change, failure, tmp_path):
-    cw.solve(problem := noise(5), max_iter=9, tol=0).save(file := tmp_path / "cut.npz")
+    problem = fractional() if name == "shares" else noise(5)
+    cw.solve(problem).save(file := tmp_path / "cut.npz")
     arrays = dict(np.load(file))
     assert arrays[f"grid.{name}"].size
     np.savez(file, **arrays | {f"grid.{name}": change(arrays[f"grid.{name}"])})

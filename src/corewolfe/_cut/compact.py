@@ -29,6 +29,23 @@ class Compact:
     #: A bit for each slot, which says whether it is an edge.
     joined: NDArray[np.uint8]
 
+    @classmethod
+    def taken_from(cls, found: dict[str, Any], weights: Vector) -> Self:
+        """From the core's fields, which lose their `flows`."""
+        labels, classes = found["labels"], found["classes"]
+        columns = labels if classes[-1] < len(classes) else np.searchsorted(classes, labels)
+        (share_places, shares), (other_places, other_flows) = found["x"], found["dual"]
+        return cls(
+            len(classes),
+            columns.astype(np.min_scalar_type(len(classes))),
+            share_places,
+            shares,
+            found.pop("flows").reshape(weights.shape),
+            other_places,
+            other_flows,
+            np.packbits(weights > 0),
+        )
+
     def rows_of_x(self, nodes: Indices) -> Matrix:
         """For nodes in increasing order, which include all that are split."""
         split, columns = np.divmod(self.share_places, self.labels)

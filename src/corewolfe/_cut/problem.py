@@ -211,7 +211,7 @@ class MultiwayCut(Problem[CutResult]):
         return problem
 
     def _result_of(self, fields: dict[str, Any]) -> CutResult:
-        compact = self._grid and _compact_of(fields, self._grid)
+        compact = self._grid and Compact.taken_from(fields, self._grid.weights)
         if self._pixels is not None:
             for name in _LABELLED:
                 fields[name] += 1
@@ -241,7 +241,8 @@ class MultiwayCut(Problem[CutResult]):
         if self._grid is None:
             return _Earlier(*head, result.x, result.dual)
         if compact is not None:
-            return _Earlier(*head, *compact.matrices_of_rest(), compact.flows)
+            shares, other_flows = compact.matrices_of_rest()
+            return _Earlier(*head, shares, other_flows, compact.flows)
         flows, slots = result.dual.tocoo(), self._grid.slots()
         if flows.shape[0] != len(slots):
             return _Earlier(*head, result.x, sp.coo_array((0, len(classes))))
@@ -306,20 +307,6 @@ class MultiwayCut(Problem[CutResult]):
 
     def __repr__(self) -> str:
         return f"MultiwayCut({len(self._seeds)} nodes, {len(self._classes())} labels)"
-
-
-def _compact_of(fields: dict[str, Any], grid: Grid) -> Compact:
-    """It takes the core's `flows` out of the fields."""
-    labels, classes = fields["labels"], fields["classes"]
-    columns = labels if classes[-1] < len(classes) else np.searchsorted(classes, labels)
-    return Compact(
-        len(classes),
-        columns.astype(np.min_scalar_type(len(classes))),
-        *fields["x"],
-        fields.pop("flows").reshape(grid.weights.shape),
-        *fields["dual"],
-        joined=np.packbits(grid.weights > 0),
-    )
 
 
 def _as_seeds(seeds: ArrayLike | None, nodes: int) -> Indices:

@@ -155,7 +155,7 @@ def least_costs(
     np.minimum.at(floors, nodes[allowed], costs.rounded()[allowed])
     remainders = without_flow - floors
     np.minimum.at(remainders, nodes[allowed], (costs + -floors[nodes]).rounded()[allowed])
-    return np.r_[floors, remainders, -4 * EPSILON * abs(remainders).sum()]
+    return np.concatenate([floors, remainders, [-4 * EPSILON * abs(remainders).sum()]])
 
 
 def _least_without_flow(

@@ -146,7 +146,7 @@ class GridChecker:
         high, low = two_sum(high, low)
         owns = plain & ((high < other) | ((high == other) & (low < 0)))
         allowance = 2 * len(self.offsets) * EPSILON * errors[plain].sum()
-        return np.r_[high[owns], low[owns], other[plain & ~owns], -allowance]
+        return np.concatenate([high[owns], low[owns], other[plain & ~owns], [-allowance]])
 
 
 def _moved(values: NDArray[Any], part: slice, offset: int) -> NDArray[Any]:
@@ -156,4 +156,4 @@ def _moved(values: NDArray[Any], part: slice, offset: int) -> NDArray[Any]:
         return values[start:stop]
     places = np.arange(start, stop)
     inside = (places >= 0) & (places < len(values))
-    return np.where(inside, values[places * inside], values.dtype.type(0))
+    return np.asarray(values[places * inside] * inside)

@@ -15,8 +15,8 @@ struct GridProblem : Nodes {
     template <class Body>
     void for_each_edge(Node begin, Node end, const Body& body) const {
         for (Node v = begin; v < end; ++v) {
-            for (flow::Lattice::Arc arc = 0; arc < lattice.edges_per_node(); ++arc) {
-                const auto crossing = lattice.cross(v, arc);
+            for (Index j = 0; j < lattice.edges_per_node(); ++j) {
+                const auto crossing = lattice.cross(v, static_cast<flow::Lattice::Arc>(j));
                 if (lattice.weights[crossing.edge] > 0) body(v, crossing.to, crossing.edge);
             }
         }

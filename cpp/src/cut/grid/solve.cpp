@@ -65,8 +65,9 @@ public:
 private:
     /// Returns false at the time limit.
     bool find_remainder() {
-        return driver_.within_time_limit(
-            [&] { remainder_.emplace(problem_, isolated_.labels, context_); });
+        return driver_.within_time_limit([&] {
+            remainder_ = std::make_unique<Remainder>(problem_, isolated_.labels, context_);
+        });
     }
 
     [[nodiscard]] bool is_accurate() const {
@@ -149,7 +150,7 @@ private:
     Certificate& certificate_;
     double zero_level_;
     Isolated isolated_;
-    std::optional<Remainder> remainder_;
+    std::unique_ptr<Remainder> remainder_;
     GridProof proof_;
 };
 

@@ -148,8 +148,8 @@ GridWeights weigh(const Grid& grid, const DenseView<Value>& view, const Contrast
                                 ? std::max(*options.contrast * pixels.scale * pixels.scale, kLeast)
                                 : total.value() / static_cast<double>(std::max<Index>(edges, 1));
     const Likeness likeness(std::max(contrast, kLeast), pixels.scale);
-    std::vector<double> factors;
-    for (const double length : lengths) factors.push_back(options.strength / length);
+    std::vector<double> factors = lengths;
+    for (double& factor : factors) factor = options.strength / factor;
     for_each_edge(
         [&](Index tail, Index /*head*/, Index j) {
             double& weight = found.weights[tail * steps + j];
