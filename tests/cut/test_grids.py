@@ -189,6 +189,26 @@ def test_a_forged_file_is_refused(name, change, failure, tmp_path):
         cw.verify(problem, cw.load(file))
 
 
+def test_labels_do_not_wrap_round_in_a_files_narrow_type(tmp_path):
+    unary = np.ones((4, 4, 257)) * (np.arange(257) > 0)
+    problem = cw.MultiwayCut.from_image(np.zeros((4, 4)), unary=unary)
+    cw.solve(problem).save(file := tmp_path / "cut.npz")
+    arrays = dict(np.load(file))
+    arrays["labels"][:2] = 257
+    np.savez(file, **arrays | {"grid.columns": arrays["grid.columns"].astype(np.uint8)})
+    with pytest.raises(cw.VerificationError, match="coreset"):
+        cw.verify(problem, cw.load(file))
+
+
+@pytest.mark.parametrize("scale", [2.0**-1060, 2.0**1000])
+def test_the_scale_of_an_image_does_not_matter(scale):
+    image = np.random.default_rng(0).integers(0, 99, (9, 11))
+    markers = np.zeros_like(image)
+    markers[0], markers[-1] = 1, 2
+    plain, scaled = (cw.solve(cw.MultiwayCut.from_image(image * k, markers)) for k in (1, scale))
+    assert scaled.cut == plain.cut
+
+
 def test_another_images_result_is_refused():
     with pytest.raises(cw.VerificationError):
         cw.verify(noise(2), replace(cw.solve(noise(2)), cut=1.0))

@@ -13,6 +13,7 @@ Contraction contract(const Problem& problem, bool simplify, Driver& driver) {
     if (!simplify) return {problem.graph, {problem.graph.fixed, {}}};
     std::optional<Contraction> reduced;
     driver.within_time_limit([&] { reduced = reduce(problem, driver.context()); });
+    if (!reduced && problem.isolated_from > 0) throw OutOfTime{};
     return reduced ? std::move(*reduced) : contract(problem, false, driver);
 }
 

@@ -10,6 +10,8 @@ namespace corewolfe::cut {
 /// The certificate's witnesses are on the contracted graph until finish() lifts them.
 class LabellingSearch {
 public:
+    /// Throws OutOfTime if a grid's remainder cannot be reduced in time, since the grid has a
+    /// quicker way to an answer.
     LabellingSearch(const Problem& problem, bool simplify, Driver& driver);
 
     [[nodiscard]] const Graph& graph() const { return contraction_.graph(); }

@@ -42,7 +42,7 @@ class GridChecker:
             and np.array_equal(compact.joined, np.packbits(self.grid.weights > 0)),
             "dual is for other edges than the problem has",
         )
-        chosen = np.empty_like(compact.columns)
+        chosen = np.empty(len(labels), np.min_scalar_type(len(self.classes)))
         given, no_flows, gains = [], [], 0.0
         for part in self._blocks():
             seeds, own = self.seeds[part], compact.columns[part]

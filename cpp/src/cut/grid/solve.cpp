@@ -48,8 +48,7 @@ public:
             if (certificate_.closed(std::max(driver_.tol(), kRoundingOfFlows)) || !corrective)
                 return without_steps();
         } else if (!find_remainder()) {
-            offer(quick_labelling());
-            return without_steps();
+            return out_of_time();
         } else if (!corrective || is_accurate()) {
             remainder_->problem.isolated_from = problem_.nodes();
             return solve_remainder();
@@ -57,9 +56,7 @@ public:
         // Weights far over the optimum have swamped the flows. A graph can merge along them first.
         isolated_ = isolate_seeds(problem_, problem_.lattice);
         certificate_ = Certificate();
-        if (find_remainder()) return solve_remainder();
-        offer(quick_labelling());
-        return without_steps();
+        return find_remainder() ? solve_remainder() : out_of_time();
     }
 
 private:
@@ -118,13 +115,23 @@ private:
         return complete(driver_.run(none));
     }
 
+    GridCutResult out_of_time() {
+        offer(quick_labelling());
+        return without_steps();
+    }
+
     GridCutResult solve_remainder() {
         std::optional<CutResult> earlier;
         if (warm_start_ != nullptr) earlier = remainder_->lower(*warm_start_);
-        LabellingSearch search(remainder_->problem, std::holds_alternative<Corrective>(method_),
-                               driver_);
+        std::unique_ptr<LabellingSearch> search;
+        try {
+            search = std::make_unique<LabellingSearch>(
+                remainder_->problem, std::holds_alternative<Corrective>(method_), driver_);
+        } catch (const OutOfTime&) {
+            return out_of_time();
+        }
         certificate_.set_zero_level(zero_level_);
-        search.lift_further = [&](const Labelling& labelling) {
+        search->lift_further = [&](const Labelling& labelling) {
             const Witness point{certificate_.objective(),
                                 remainder_->lift_shares(certificate_.x().vector, labelling)};
             offer(remainder_->lift_labelling(labelling),
@@ -132,7 +139,7 @@ private:
             if (point.vector.nonzeros() > 0 && point.value < proof_.cut)
                 certificate_.offer_x(point);
         };
-        return complete(run_method(search, method_, earlier ? &*earlier : nullptr, driver_));
+        return complete(run_method(*search, method_, earlier ? &*earlier : nullptr, driver_));
     }
 
     GridCutResult complete(Result result) {

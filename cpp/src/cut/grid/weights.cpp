@@ -53,7 +53,8 @@ public:
             for (Index c = 0; c < channels_ && takes_part(v); ++c)
                 largest = std::max<double>(largest, std::abs(at(v, c)));
         }
-        scale = std::isnormal(largest) ? 1 / power_of_two(largest) : 1;
+        if (largest > 0 && std::isfinite(largest))
+            scale = 1 / power_of_two(std::max(largest, std::numeric_limits<double>::min()));
     }
 
     [[nodiscard]] bool takes_part(Index v) const { return excluded_.empty() || excluded_[v] == 0; }

@@ -30,6 +30,7 @@ Contraction reduce(const Problem& problem, Context& context) {
     const Graph& original = problem.graph;
     const bool unary = original.unary.present();
     const bool fresh = problem.isolated_from == 0;
+    if (!fresh) context.checkpoint();
     Contraction contraction(
         original, fresh
                       ? isolate(original, flow::Network(original.nodes(), original.edges), context)
@@ -44,7 +45,9 @@ Contraction reduce(const Problem& problem, Context& context) {
     }
     // Each merge strengthens the others' tests.
     while (true) {
+        if (!fresh) context.checkpoint();
         if (!unary) merge_heavy_edges(contraction);
+        if (!fresh) context.checkpoint();
         const Index nodes = contraction.graph().nodes();
         if (nodes == original.labels ||
             static_cast<double>(nodes) > kWorthRepeating * static_cast<double>(before))

@@ -5,7 +5,8 @@
 
 namespace corewolfe::cut {
 
-/// Merges all that is worth merging. At the time limit it returns what it has.
+/// Merges all that is worth merging. At the time limit it returns what it has, but gives up on a
+/// grid's remainder.
 Contraction reduce(const Problem& problem, Context& context);
 
 /// An isolating flow is rounded like the heaviest weight, which must not show beside the optimum.
