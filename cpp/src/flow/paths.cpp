@@ -13,10 +13,9 @@ constexpr std::int32_t kNotRooted = std::numeric_limits<std::int32_t>::max();
 constexpr double kThinShare = 0.125;
 constexpr double kThinning = 16;
 constexpr int kPhases = 3;
-/// The steps along trees that are allowed for each edge, and besides for each terminal. That is
-/// about what a pseudoflow costs. It gains less among many terminals, with little to carry in bulk.
-constexpr Index kStepsPerEdge = 15;
-constexpr Index kStepsPerTerminal = 8;
+/// The steps along trees that are allowed for each edge. That is about what a pseudoflow costs on
+/// the problems that are handed on, so neither method then takes much more than half the time.
+constexpr Index kStepsPerEdge = 30;
 
 }  // namespace
 
@@ -98,7 +97,6 @@ void Paths<AnyNetwork>::plant() {
         states_[v].side = static_cast<std::int16_t>(side);
         most_steps_ += kStepsPerEdge * (network_.last(v) - network_.first(v)) / 2;
         if (side == kNeither) continue;
-        most_steps_ += kStepsPerTerminal;
         states_[v].room = std::abs(excess[v]);
         activate(v, side);
     }
