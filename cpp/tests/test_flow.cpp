@@ -78,7 +78,7 @@ TEST(the_source_side_is_a_minimum_cut_and_the_flow_is_conserved) {
     }
 }
 
-// Flow across noise uses up the budget of the paths. A light wall sets the sizes of the two sides.
+// Flow across noise uses up the budget of the paths. A light wall makes one side the smaller.
 TEST(a_flow_that_is_handed_on_ends_at_the_smallest_minimum_cut) {
     constexpr flow::Node kSide = 20;
     constexpr flow::Node kPage = kSide * kSide;
@@ -86,16 +86,16 @@ TEST(a_flow_that_is_handed_on_ends_at_the_smallest_minimum_cut) {
     const std::array<flow::Node, 3> offsets{1, kSide, kPage};
     std::mt19937_64 generator(0);
     Context context;
-    for (const flow::Node wall : {10, 50}) {
+    for (const double pull : {9, -9}) {
         std::vector<double> weights = normals(Index{3} * kCount, generator);
         std::vector<double> excesses(kCount);
         for (flow::Node v = 0; v < kCount; ++v) {
             for (std::size_t j = 0; j < 3; ++j) {
                 double& weight = weights[std::size_t{3} * v + j];
                 weight = v + offsets[j] < kCount ? std::exp(-weight * weight) : 0;
-                weight *= v / kPage == wall ? 0.7 : 1;
+                weight *= v / kPage == 10 ? 0.7 : 1;
             }
-            excesses[v] = v < kPage ? 9 : (v >= kCount - kPage ? -9 : 0);
+            excesses[v] = v < kPage ? pull : (v >= kCount - kPage ? -pull : 0);
         }
         const flow::Lattice lattice(kCount, offsets, weights);
         std::vector<double> flows(weights.size());
