@@ -32,23 +32,4 @@ Node number_open(Labelling& images, Index labels) {
     return count;
 }
 
-Wide NodeCosts::least(Node v) {
-    const bool free = nodes_.is_free(v);
-    Wide least = free ? Wide{least_without_flow(v)} : sum_of(v, nodes_.fixed[v]).floor();
-    for (const Label label : carried_) {
-        if (free && !nodes_.forbids(v, label)) least = std::min(least, sums_[label].floor());
-    }
-    carried_.clear();
-    return least;
-}
-
-double NodeCosts::least_without_flow(Node v) const {
-    if (!nodes_.unary.present()) return std::ssize(carried_) < nodes_.labels ? 0 : kInfinity;
-    double least = kInfinity;
-    for (Label label = 0; label < nodes_.labels; ++label) {
-        if (owners_[label] != v) least = std::min(least, nodes_.cost(v, label));
-    }
-    return least;
-}
-
 }  // namespace corewolfe::cut

@@ -31,6 +31,7 @@ void MaxFlow<AnyNetwork>::reverse() {
 template <class AnyNetwork>
 void MaxFlow<AnyNetwork>::hand_on() {
     const AnyNetwork& network = flow_.network;
+    handed_on_ = true;
     // A pseudoflow searches its source's side many times, so that should be the smaller one.
     Index lead = 0;
     for (Node v = 0; v < network.nodes(); ++v) lead += flow_.is_barred(v) ? 0 : paths_.side(v);
@@ -61,6 +62,7 @@ void MaxFlow<AnyNetwork>::hand_on() {
 template <class AnyNetwork>
 bool MaxFlow<AnyNetwork>::run(Index most_work) {
     pseudoflow_.reset();
+    handed_on_ = false;
     return within(most_work, [&] {
         if (!paths_.run()) hand_on();
     });
@@ -68,6 +70,7 @@ bool MaxFlow<AnyNetwork>::run(Index most_work) {
 
 template <class AnyNetwork>
 bool MaxFlow<AnyNetwork>::run_from(std::span<const Node> sources, Index most_work) {
+    handed_on_ = true;
     if (!pseudoflow_) pseudoflow_.emplace(flow_);
     for (const Node v : touched_) pseudoflow_->reset(v);
     touched_.assign(sources.begin(), sources.end());

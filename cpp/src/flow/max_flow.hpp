@@ -36,6 +36,8 @@ public:
     [[nodiscard]] bool on_source_side(Node v) const {
         return pseudoflow_ ? pseudoflow_->on_source_side(v) : paths_.side(v) == paths_.kSource;
     }
+    /// Each edge whose flow has changed has an end for which this is true.
+    [[nodiscard]] bool has_used(Node v) const { return handed_on_ || paths_.has_used(v); }
     /// The sources of run_from, and all others whose excess or edges it may have changed.
     [[nodiscard]] std::span<const Node> touched() const { return touched_; }
     [[nodiscard]] Index work() const { return flow_.work; }
@@ -49,6 +51,7 @@ private:
     Residual<AnyNetwork> flow_;
     Paths<AnyNetwork> paths_;
     std::optional<Pseudoflow<AnyNetwork>> pseudoflow_;
+    bool handed_on_ = true;
     std::vector<Node> touched_;
 };
 

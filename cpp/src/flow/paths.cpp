@@ -16,6 +16,10 @@ constexpr int kPhases = 3;
 /// The steps along trees that are allowed for each edge. That is about what a pseudoflow costs on
 /// the problems that are handed on, so neither method then takes much more than half the time.
 constexpr Index kStepsPerEdge = 30;
+/// Nodes are fetched this far ahead in a layer, unless they are near or all fit the cache.
+constexpr std::size_t kAhead = 6;
+constexpr Node kNear = 64;
+constexpr Node kCachedNodes = 1 << 16;
 
 }  // namespace
 
@@ -77,6 +81,7 @@ inline void Paths<AnyNetwork>::orphan(Node v) {
 template <class AnyNetwork>
 void Paths<AnyNetwork>::plant() {
     std::vector<double>& excess = flow_.excess;
+    states_.reset(network_);
     for (Node v = 0; v < network_.nodes(); ++v) {
         if (!(excess[v] > 0)) continue;
         flow_.spend(1);
@@ -85,12 +90,15 @@ void Paths<AnyNetwork>::plant() {
             if (!network_.contains(crossing.to) || !(excess[crossing.to] < 0)) continue;
             const double amount = std::min({excess[v], -excess[crossing.to], flow_.room(crossing)});
             flow_.send(crossing, amount);
+            states_[v].used = true;
             excess[v] -= amount;
             excess[crossing.to] += amount;
         }
     }
-    states_.reset(network_);
-    frontiers_ = {};
+    for (Frontier& of_side : frontiers_) {
+        of_side.active.clear();
+        of_side.waiting.clear();
+    }
     for (Node v = 0; v < network_.nodes(); ++v) {
         if (flow_.is_barred(v)) continue;
         const int side = excess[v] > 0 ? kSource : (excess[v] < 0 ? kSink : kNeither);
@@ -152,7 +160,7 @@ void Paths<AnyNetwork>::augment(Node source_end, Arc bridge) {
     flow_.send(crossing, amount);
     for (const Node v : path_) {
         states_[v].room -= amount;
-        states_[v].changed = true;
+        states_[v].changed = states_[v].used = true;
         if (states_[v].room == 0) orphan(v);
     }
     ++clock_;
@@ -243,11 +251,10 @@ template <int Side>
 void Paths<AnyNetwork>::advance() {
     layer_.clear();
     std::swap(layer_, frontier(Side).active);
+    const bool large = network_.nodes() > kCachedNodes;
     for (std::size_t k = 0; k < layer_.size(); ++k) {
-        constexpr std::size_t kAhead = 6;
-        constexpr Node kNear = 64;
         const Node v = layer_[k];
-        if (k + 2 * kAhead < layer_.size() && std::abs(layer_[k + kAhead] - v) > kNear) {
+        if (large && k + 2 * kAhead < layer_.size() && std::abs(layer_[k + kAhead] - v) > kNear) {
             network_.prefetch(layer_[k + 2 * kAhead]);
             prefetch_around(layer_[k + kAhead]);
         }

@@ -27,6 +27,8 @@ public:
     [[nodiscard]] int side(Node v) const { return states_[v].side; }
     /// The arc to its parent there, or a negative number.
     [[nodiscard]] Arc parent(Node v) const { return states_[v].parent; }
+    /// Whether a path has passed through it.
+    [[nodiscard]] bool has_used(Node v) const { return states_[v].used; }
 
 private:
     static constexpr int kNeither = 0;
@@ -45,6 +47,7 @@ private:
         std::int16_t side : 8 = kOutside;
         bool active : 1 = false;
         bool waiting : 1 = false;
+        bool used : 1 = false;
         bool changed : 1 = false;  // Whether `room` is ahead of the flow.
     };
     /// The nodes of a forest that may have neighbours to claim.

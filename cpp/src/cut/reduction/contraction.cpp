@@ -50,13 +50,15 @@ void label_unreached(const Graph& graph, Labelling& labels) {
     }
 }
 
-/// Each edge's flow with its label.
+/// Each edge's flow with its label, or with kFree if it has none, as most do.
 std::vector<Entry> flows_of(const Graph& graph, const Isolated& isolated) {
     std::vector<Entry> entries;
     reserve_large(entries, isolated.flows.size());
     for (std::size_t e = 0; e < isolated.flows.size(); ++e) {
         const Edge& edge = graph.edges[e];
-        entries.push_back({isolated.owner(graph, edge.tail, edge.head), isolated.flows[e]});
+        const double flow = isolated.flows[e];
+        const Entry entry{flow == 0 ? kFree : isolated.owner(graph, edge.tail, edge.head), flow};
+        entries.push_back(entry);
     }
     return entries;
 }

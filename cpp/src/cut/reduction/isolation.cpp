@@ -101,6 +101,7 @@ private:
 
     bool run_beside_seeds(Label label) {
         std::vector<Node>& sources = beside_seeds_[label];
+        sort_and_deduplicate(sources);
         std::erase_if(sources, [&](Node v) { return !is_open(v); });
         for (const Node v : sources) flow_.excess(v) = lead(v, label);
         return flow_.run_from(sources,
@@ -112,13 +113,14 @@ private:
     void take_back(std::span<const Node> touched) {
         std::vector<Node> neighbours;
         for (const Node v : touched) {
+            if (is_open(v) && !flow_.has_used(v)) continue;
             for_each_edge_at(network_, v, [&](const auto& crossing, double weight) {
                 if (!is_open(crossing.to)) return;
                 found_.flows[crossing.edge] = is_open(v) ? 0 : crossing.sign * weight;
                 if (!is_open(v)) neighbours.push_back(crossing.to);
             });
-            rest(v);
         }
+        for (const Node v : touched) rest(v);
         sort_and_deduplicate(neighbours);
         for (const Node v : neighbours) {
             pulled_[v] = true;
@@ -159,6 +161,7 @@ private:
     [[nodiscard]] double lead(Node v, Label label) {
         const Ranking& ranking = rankings_[v];
         if (ranking.label == label) return ranking.first - ranking.second;
+        if (!pulled_[v]) return -nodes_.cost(v, label) - ranking.first;
         tally_pulls(v);
         return pulls_[label] - nodes_.cost(v, label) - ranking.first;
     }
