@@ -46,8 +46,7 @@ public:
 
     [[nodiscard]] std::string stall_cause() const override {
         return "the bound has stopped rising, as it does once tol nears the rounding of the "
-               "heaviest "
-               "weights and costs; raise tol, or cap those that are far over the cut";
+               "heaviest weights and costs; raise tol, or cap those that are far over the cut";
     }
     [[nodiscard]] Index default_max_iter() const override { return 1000; }
 

@@ -23,12 +23,6 @@ void Graph::link() {
     arc_starts.pop_back();
 }
 
-double Graph::mean_weight() const {
-    double total = 0;
-    for (const Edge& edge : edges) total += edge.weight;
-    return edges.empty() ? 0 : total / static_cast<double>(edges.size());
-}
-
 double Graph::value(const Labelling& labelling) const {
     AccurateSum total;
     total.add(constant);

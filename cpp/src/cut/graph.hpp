@@ -28,7 +28,6 @@ struct Graph : Nodes {
     [[nodiscard]] std::span<const Arc> arcs(Node v) const {
         return {arc_list.data() + arc_starts[v], arc_list.data() + arc_starts[v + 1]};
     }
-    [[nodiscard]] double mean_weight() const;
 
     [[nodiscard]] double value(const Labelling& labelling) const;
     [[nodiscard]] double value(const Lists& x) const;

@@ -13,8 +13,8 @@ constexpr std::int32_t kNotRooted = std::numeric_limits<std::int32_t>::max();
 constexpr double kThinShare = 0.125;
 constexpr double kThinning = 16;
 constexpr int kPhases = 3;
-/// The steps along trees that are allowed for each edge. That is about what a pseudoflow costs on
-/// the problems that are handed on, so neither method then takes much more than half the time.
+/// The steps along trees that are allowed for each edge. A smaller budget hands on photographs
+/// whose paths would have finished sooner.
 constexpr Index kStepsPerEdge = 30;
 /// Nodes are fetched this far ahead in a layer, unless they are near or all fit the cache.
 constexpr std::size_t kAhead = 6;

@@ -237,10 +237,10 @@ class MultiwayCut(Problem[CutResult]):
 
     def _as_earlier(self, result: CutResult) -> _Earlier:
         labels, classes, _ = self._labelled(result)
-        head, compact = (labels, classes, result.iterations), result._compact()
+        head = labels, classes, result.iterations
         if self._grid is None:
             return _Earlier(*head, result.x, result.dual)
-        if compact is not None:
+        if compact := result._compact():
             shares, other_flows = compact.matrices_of_rest()
             return _Earlier(*head, shares, other_flows, compact.flows)
         flows, slots = result.dual.tocoo(), self._grid.slots()
@@ -285,8 +285,9 @@ class MultiwayCut(Problem[CutResult]):
             "labels is not 0 at a pixel that is left out",
         )
         labels, classes, coreset = self._labelled(result)
-        require(np.array_equal(classes, self._classes()), "classes are not those of the problem")
-        nodes = self._seeds, self._unary, self._classes()
+        ours = self._classes()
+        require(np.array_equal(classes, ours), "classes are not those of the problem")
+        nodes = self._seeds, self._unary, ours
         if self._grid and (compact := result._compact()):
             found = GridChecker(self._grid, *nodes, compact).recompute(labels, coreset)
         else:

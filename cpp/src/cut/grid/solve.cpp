@@ -7,7 +7,6 @@
 #include "cut/reduction/reduce.hpp"
 #include "cut/tuning.hpp"
 #include "matrix/checks.hpp"
-#include "matrix/large_arrays.hpp"
 
 namespace corewolfe::cut {
 namespace {

@@ -67,32 +67,34 @@ Expansions::Expansions(const Graph& graph, Context& context)
       network_(graph.nodes(), graph.edges),
       flows_(graph.edges.size()),
       flow_(network_, flows_, context),
-      last_flows_(graph.labels),
-      gains_(graph.nodes()) {}
+      last_flows_(graph.labels) {}
 
 bool Expansions::expand(Label label, Labelling& labelling) {
     const auto stays = [&](Node v) { return labelling[v] == label || !graph_.is_free(v); };
     std::vector<std::int16_t>& last = last_flows_[label];
     last.resize(graph_.edges.size());
     for (Node v = 0; v < graph_.nodes(); ++v)
-        gains_[v] = graph_.cost(v, labelling[v]) - graph_.cost(v, label);
+        flow_.excess(v) = graph_.cost(v, labelling[v]) - graph_.cost(v, label);
     for (Index e = 0; e < std::ssize(last); ++e) {
         const auto& [tail, head, weight] = graph_.edges[e];
         Terms terms{0, 0};
         if (stays(tail) || stays(head)) {
-            gains_[tail] += gain_beside_fixed(weight, labelling[tail], labelling[head], label);
-            gains_[head] += gain_beside_fixed(weight, labelling[head], labelling[tail], label);
+            flow_.excess(tail) +=
+                gain_beside_fixed(weight, labelling[tail], labelling[head], label);
+            flow_.excess(head) +=
+                gain_beside_fixed(weight, labelling[head], labelling[tail], label);
         } else {
             terms = both_may_move(weight, labelling[tail] != labelling[head]);
         }
         const double flow = std::clamp(last[e] * weight * (1 / kParts), -terms.room, terms.room);
-        gains_[tail] += terms.gain - flow;
-        gains_[head] += terms.gain + flow;
+        flow_.excess(tail) += terms.gain - flow;
+        flow_.excess(head) += terms.gain + flow;
         network_.weights[e] = terms.room;
         flows_[e] = flow;
     }
-    for (Node v = 0; v < graph_.nodes(); ++v)
-        flow_.excess(v) = stays(v) ? flow::kBarred : gains_[v];
+    for (Node v = 0; v < graph_.nodes(); ++v) {
+        if (stays(v)) flow_.excess(v) = flow::kBarred;
+    }
     flow_.run();
 
     for (Index e = 0; e < std::ssize(last); ++e)

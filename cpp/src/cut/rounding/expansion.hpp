@@ -25,7 +25,6 @@ private:
     flow::MaxFlow<flow::Network> flow_;
     /// For each label and edge, roughly, as a share of the edge's weight.
     std::vector<std::vector<std::int16_t>> last_flows_;
-    std::vector<double> gains_;
 };
 
 /// For each label in turn, moves to it the best set of the nodes that list it in `candidates`.

@@ -132,11 +132,7 @@ Labelling first_labelling(const Graph& graph) {
     Labelling best = by_strongest_terminal(graph);
     if (graph.unary.present()) {
         Labelling cheapest = best;
-        for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
-            for (Label label = 0; label < graph.labels; ++label) {
-                if (graph.cost(v, label) < graph.cost(v, cheapest[v])) cheapest[v] = label;
-            }
-        }
+        for (Node v = 0; v < graph.nodes(); ++v) cheapest[v] = graph.cheapest(v, best[v]);
         if (graph.value(cheapest) < graph.value(best)) best = std::move(cheapest);
     } else if (!graph.edges.empty()) {
         // That is already within the promise unless some edges are far lighter than its cut.
