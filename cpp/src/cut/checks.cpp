@@ -113,11 +113,10 @@ std::vector<Index> check_nodes(Index count, std::string_view counted, std::span<
             reject("seeds must be a label from 0 up, or -1 for a free node, but row ", v, " is ",
                    seeds[v]);
         if (seeds[v] < 0) continue;
-        if (seeds[v] > classes.back())
+        nodes.fixed[v] = label_of(classes, seeds[v]);
+        if (nodes.is_free(v))
             reject("seeds has label ", seeds[v], " at row ", v, ", but unary has only ",
                    classes.size(), " columns");
-        nodes.fixed[v] =
-            static_cast<Label>(std::ranges::lower_bound(classes, seeds[v]) - classes.begin());
     }
     if (classes.empty()) reject("there are neither seeds nor unary costs, so there are no labels");
     nodes.has_gains = unary && check_costs(nodes);

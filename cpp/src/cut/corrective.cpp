@@ -40,6 +40,7 @@ public:
 
     void finish() override {
         expansions_.reset();
+        if (relaxation_) relaxation_->unpack();
         relaxation_.reset();
         search_.finish();
     }

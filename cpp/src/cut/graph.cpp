@@ -23,17 +23,10 @@ void Graph::link() {
     arc_starts.pop_back();
 }
 
-double Graph::value(const Labelling& labelling) const {
-    AccurateSum total;
-    total.add(constant);
-    for (const auto& [tail, head, weight] : edges) {
-        if (labelling[tail] != labelling[head]) total.add(weight);
-    }
-    for (Node v = 0; v < nodes() && unary.present(); ++v) {
-        if (forbids(v, labelling[v])) return kInfinity;
-        total.add(cost(v, labelling[v]));
-    }
-    return total.value();
+WeightRange Graph::weight_range() const {
+    WeightRange range;
+    for (const Edge& edge : edges) range.add(edge.weight);
+    return range;
 }
 
 double Graph::value(const Lists& x) const {
@@ -53,6 +46,7 @@ double Graph::value(const Lists& x) const {
 }
 
 double Graph::bound(const Lists& flows) const {
+    if (flows.entries() == 0) return bound_without_flows();
     WideSum total(constant);
     NodeCosts costs(*this);
     for (Node v = 0; v < nodes(); ++v) {

@@ -29,7 +29,15 @@ struct Graph : Nodes {
         return {arc_list.data() + arc_starts[v], arc_list.data() + arc_starts[v + 1]};
     }
 
-    [[nodiscard]] double value(const Labelling& labelling) const;
+    template <class Body>
+    void for_each_edge(const Body& body) const {
+        for (const auto& [tail, head, weight] : edges) body(tail, head, weight);
+    }
+    [[nodiscard]] WeightRange weight_range() const;
+
+    [[nodiscard]] double value(const Labelling& labelling) const {
+        return cut_of(*this, labelling);
+    }
     [[nodiscard]] double value(const Lists& x) const;
     /// What the flows prove. However much they cancel, only the last digit can be too high.
     [[nodiscard]] double bound(const Lists& flows) const;
@@ -41,9 +49,7 @@ Lists indicator(const Labelling& labelling);
 struct Problem {
     Graph graph;
     std::vector<Index> classes;
-    /// For what isolation has left of a grid: the grid's size, and whether each label has been
-    /// given to one of its free nodes.
-    Index isolated_from = 0;
+    /// For what isolation has left of a grid, whether it gave each label to a free node.
     std::vector<bool> given;
 };
 

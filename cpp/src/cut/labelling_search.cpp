@@ -2,28 +2,16 @@
 
 #include <utility>
 
-#include "cut/reduction/reduce.hpp"
 #include "cut/rounding/labelling.hpp"
 #include "matrix/large_arrays.hpp"
 
 namespace corewolfe::cut {
-namespace {
 
-Contraction contract(const Problem& problem, bool simplify, Driver& driver) {
-    if (!simplify) return {problem.graph, {problem.graph.fixed, {}}};
-    std::optional<Contraction> reduced;
-    driver.within_time_limit([&] { reduced = reduce(problem, driver.context()); });
-    if (!reduced && problem.isolated_from > 0) throw OutOfTime{};
-    return reduced ? std::move(*reduced) : contract(problem, false, driver);
-}
-
-}  // namespace
-
-LabellingSearch::LabellingSearch(const Problem& problem, bool simplify, Driver& driver)
+LabellingSearch::LabellingSearch(const Problem& problem, Contraction contraction, Driver& driver)
     : problem_(problem),
       context_(driver.context()),
       certificate_(driver.certificate()),
-      contraction_(contract(problem, simplify, driver)),
+      contraction_(std::move(contraction)),
       labelling_(first_labelling(graph())),
       cut_(graph().value(labelling_)) {
     images_ = contraction_.images();
@@ -132,12 +120,6 @@ void LabellingSearch::finish() {
 CutResult LabellingSearch::complete(Result result) const {
     return labelled(std::move(result), problem_.graph, problem_.classes, lifted_labelling_,
                     lifted_cut_);
-}
-
-Label label_of(std::span<const Index> classes, Index value) {
-    const auto found = std::ranges::lower_bound(classes, value);
-    return found != classes.end() && *found == value ? static_cast<Label>(found - classes.begin())
-                                                     : kFree;
 }
 
 CutResult labelled(Result result, const Nodes& nodes, const std::vector<Index>& classes,

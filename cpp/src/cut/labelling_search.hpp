@@ -10,9 +10,7 @@ namespace corewolfe::cut {
 /// The certificate's witnesses are on the contracted graph until finish() lifts them.
 class LabellingSearch {
 public:
-    /// Throws OutOfTime if a grid's remainder cannot be reduced in time, since the grid has a
-    /// quicker way to an answer.
-    LabellingSearch(const Problem& problem, bool simplify, Driver& driver);
+    LabellingSearch(const Problem& problem, Contraction contraction, Driver& driver);
 
     [[nodiscard]] const Graph& graph() const { return contraction_.graph(); }
     [[nodiscard]] const Labelling& labelling() const { return labelling_; }
@@ -63,8 +61,6 @@ private:
     double lifted_cut_ = kInfinity;
 };
 
-/// The label that has this value, or kFree.
-Label label_of(std::span<const Index> classes, Index value);
 /// Completes a result with a labelling, in the caller's values.
 CutResult labelled(Result result, const Nodes& nodes, const std::vector<Index>& classes,
                    const Labelling& labelling, double cut);

@@ -2,6 +2,12 @@
 
 namespace corewolfe::cut {
 
+double Nodes::bound_without_flows() const {
+    WideSum total(constant);
+    for (Node v = 0; v < nodes() && unary.present(); ++v) total.add(cost(v, cheapest(v)));
+    return total.floor().high;
+}
+
 double Nodes::zero_level() const {
     // Any labelling near such an optimum has terms of at least this size.
     double gains = 0;
@@ -24,6 +30,12 @@ void Nodes::carry_unary(const Nodes& fine, std::span<const Node> images) {
         }
     }
     constant = settled.value();
+}
+
+Label label_of(std::span<const Index> classes, Index value) {
+    const auto found = std::ranges::lower_bound(classes, value);
+    return found != classes.end() && *found == value ? static_cast<Label>(found - classes.begin())
+                                                     : kFree;
 }
 
 Node number_open(Labelling& images, Index labels) {

@@ -30,6 +30,17 @@ struct Unary {
 
 using Labelling = std::vector<Label>;
 
+/// Of the edges that weigh something.
+struct WeightRange {
+    double lightest = kInfinity;
+    double heaviest = 0;
+
+    void add(double weight) {
+        if (weight < lightest && weight > 0) lightest = weight;
+        if (weight > heaviest) heaviest = weight;
+    }
+};
+
 struct Nodes {
     Index labels = 0;
     std::vector<Label> fixed;  ///< For each node.
@@ -54,6 +65,8 @@ struct Nodes {
         return preferred;
     }
 
+    /// What is proven with no flows: every node takes its cheapest label, and nothing is cut.
+    [[nodiscard]] double bound_without_flows() const;
     /// Costs of both signs can cancel to an optimum of zero. Values under this are its rounding.
     [[nodiscard]] double zero_level() const;
     /// Takes the costs of `fine`, whose node v is node `images[v]` here.
@@ -63,6 +76,36 @@ struct Nodes {
 /// Fills in the nodes, and returns the caller's value for each label. `counted` names them.
 std::vector<Index> check_nodes(Index count, std::string_view counted, std::span<const Index> seeds,
                                const std::optional<MatrixView>& unary, Nodes& nodes);
+
+/// The label that has this value, or kFree.
+Label label_of(std::span<const Index> classes, Index value);
+
+// These two serve a graph and a grid, which both have for_each_edge.
+
+template <class Joined>
+double cut_of(const Joined& joined, const Labelling& labelling) {
+    AccurateSum total;
+    total.add(joined.constant);
+    joined.for_each_edge([&](Node tail, Node head, double weight) {
+        if (labelling[tail] != labelling[head]) total.add(weight);
+    });
+    for (Node v = 0; v < joined.nodes() && joined.unary.present(); ++v) {
+        if (joined.forbids(v, labelling[v])) return kInfinity;
+        total.add(joined.cost(v, labelling[v]));
+    }
+    return total.value();
+}
+
+/// The label whose nodes have the heaviest edges to those that have none.
+template <class Joined>
+Label strongest_label(const Joined& joined, const Labelling& partial) {
+    std::vector<double> pulls(joined.labels);
+    joined.for_each_edge([&](Node tail, Node head, double weight) {
+        if ((partial[tail] == kFree) != (partial[head] == kFree))
+            pulls[std::max(partial[tail], partial[head])] += weight;
+    });
+    return static_cast<Label>(std::ranges::max_element(pulls) - pulls.begin());
+}
 
 /// Numbers the nodes that have no label after the terminals, and returns how many there are then.
 Node number_open(Labelling& images, Index labels);

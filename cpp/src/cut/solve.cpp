@@ -1,4 +1,5 @@
 #include "cut/labelling_search.hpp"
+#include "cut/reduction/reduce.hpp"
 #include "engine/frank_wolfe.hpp"
 #include "matrix/checks.hpp"
 
@@ -32,9 +33,12 @@ MultiwayCut::MultiwayCut(const MatrixView& graph, std::span<const Index> seeds,
 
 CutResult solve(const MultiwayCut& problem, const Method& method, const Settings& settings,
                 const CutResult* warm_start) {
-    cut::check_request(problem.problem_->graph, method, warm_start);
+    const cut::Graph& graph = problem.problem_->graph;
+    cut::check_request(graph, method, warm_start);
     Driver driver(settings, Certificate::Sense::minimise, kFirstOrderTol);
-    cut::LabellingSearch search(*problem.problem_, std::holds_alternative<Corrective>(method),
+    const bool corrective = std::holds_alternative<Corrective>(method);
+    cut::LabellingSearch search(*problem.problem_,
+                                corrective ? cut::reduce(graph, driver) : cut::merge_seeds(graph),
                                 driver);
     return search.complete(cut::run_method(search, method, warm_start, driver));
 }

@@ -1,12 +1,12 @@
 // The constants of the multiway cut's fast path. They affect its speed, and never what it proves.
 #pragma once
 
-#include "corewolfe/views.hpp"
+#include "cut/relaxation/loops.hpp"
 
 namespace corewolfe::cut {
 
-/// With so few labels no list is long, and steps find the flows sooner than paths do.
-inline constexpr Index kFewLabels = 8;
+/// So few labels are all listed everywhere, and steps then find the flows sooner than paths do.
+inline constexpr Index kFewLabels = kWhole;
 /// Without unary costs, more labels than this are too many to give each a flow on the whole graph.
 inline constexpr Index kManyLabels = 32;
 
@@ -22,6 +22,8 @@ inline constexpr Index kIsolatingEffort = 200;
 inline constexpr Index kFruitless = 1000;
 /// The reductions are repeated while they leave less than this share of the nodes.
 inline constexpr double kWorthRepeating = 0.7;
+/// Steps on few labels are so cheap that a round must promise more.
+inline constexpr double kWorthRepeatingAmongFew = 0.25;
 
 // Rounding.
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <new>
 #include <vector>
 
 #ifdef __linux__
@@ -38,6 +39,25 @@ void assign_large(std::vector<Item>& items, std::size_t count) {
     reserve_large(items, count);
     items.assign(count, Item{});
 }
+
+template <class Item>
+struct LineAllocator {
+    using value_type = Item;
+    static constexpr std::align_val_t kLine{64};
+
+    LineAllocator() = default;
+    template <class Other>
+    explicit LineAllocator(LineAllocator<Other> /*other*/) {}
+    static Item* allocate(std::size_t count) {
+        return static_cast<Item*>(operator new(count * sizeof(Item), kLine));
+    }
+    static void deallocate(Item* items, std::size_t /*count*/) { operator delete(items, kLine); }
+    bool operator==(const LineAllocator&) const = default;
+};
+
+/// It starts a cache line, so that no vector that a kernel stores straddles two.
+template <class Item>
+using AlignedVector = std::vector<Item, LineAllocator<Item>>;
 
 /// The first of `count` zeros in an empty array. It starts a cache line, and a kernel may read a
 /// line past the last.

@@ -39,8 +39,7 @@ GridProblem::GridProblem(const Grid& grid, std::span<const double> weights,
                    " at pixel ", e / lattice.edges_per_node(), ", step ",
                    e % lattice.edges_per_node());
         }
-        if (weight < lightest && weight > 0) lightest = weight;
-        if (weight > heaviest) heaviest = weight;
+        weight_range.add(weight);
         ++e;
     }
     classes = check_nodes(lattice.nodes(), "pixels in the grid", seeds, costs, *this);

@@ -11,22 +11,24 @@ struct GridProblem : Nodes {
     GridProblem(const Grid& grid, std::span<const double> weights, std::span<const Index> seeds,
                 const std::optional<MatrixView>& costs);
 
-    /// Calls body(tail, head, edge) for the edges that weigh something, in the order of the edges.
+    /// Calls body(head, edge) for the edges from this tail that weigh something, in their order.
     template <class Body>
-    void for_each_edge(Node begin, Node end, const Body& body) const {
-        for (Node v = begin; v < end; ++v) {
-            for (Index j = 0; j < lattice.edges_per_node(); ++j) {
-                const auto crossing = lattice.cross(v, static_cast<flow::Lattice::Arc>(j));
-                if (lattice.weights[crossing.edge] > 0) body(v, crossing.to, crossing.edge);
-            }
+    void for_each_edge_from(Node tail, const Body& body) const {
+        for (Index j = 0; j < lattice.edges_per_node(); ++j) {
+            const auto crossing = lattice.cross(tail, static_cast<flow::Lattice::Arc>(j));
+            if (lattice.weights[crossing.edge] > 0) body(crossing.to, crossing.edge);
         }
+    }
+    template <class Body>
+    void for_each_edge(const Body& body) const {
+        for (Node v = 0; v < nodes(); ++v)
+            for_each_edge_from(v, [&](Node head, Index e) { body(v, head, lattice.weights[e]); });
     }
     [[nodiscard]] Index edges() const { return std::ssize(lattice.weights); }
 
     flow::Lattice lattice;
     std::vector<Index> classes;
-    double lightest = kInfinity;  ///< Of the edges that weigh something.
-    double heaviest = 0;
+    WeightRange weight_range;
 };
 
 }  // namespace corewolfe::cut

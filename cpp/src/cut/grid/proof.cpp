@@ -15,7 +15,7 @@ std::vector<bool> sort_flows(const GridProblem& problem, const Isolated& isolate
     std::vector<bool> mixed(problem.nodes());
     proof.other_flows.size = problem.edges() * problem.labels;
     Index next = 0;
-    problem.for_each_edge(0, problem.nodes(), [&](Node tail, Node head, Index e) {
+    const auto sort = [&](Node tail, Node head, Index e) {
         const Label label = proof.labels[tail];
         if (label != proof.labels[head]) mixed[head] = true;
         const auto set_apart = [&](Index place, double flow) {
@@ -33,7 +33,9 @@ std::vector<bool> sort_flows(const GridProblem& problem, const Isolated& isolate
         }
         for (; next < beyond.nonzeros() && beyond.indices[next] < (e + 1) * problem.labels; ++next)
             set_apart(beyond.indices[next], beyond.values[next]);
-    });
+    };
+    for (Node v = 0; v < problem.nodes(); ++v)
+        problem.for_each_edge_from(v, [&](Node head, Index e) { sort(v, head, e); });
     return mixed;
 }
 
@@ -86,24 +88,7 @@ double bound_of(const GridProblem& problem, const GridProof& proof, const std::v
     return total.floor().high;
 }
 
-double bound_of_no_flows(const GridProblem& problem) {
-    WideSum total;
-    for (Node v = 0; v < problem.nodes() && problem.unary.present(); ++v)
-        total.add(problem.cost(v, problem.cheapest(v)));
-    return total.floor().high;
-}
-
 }  // namespace
-
-double cut_of(const GridProblem& problem, const Labelling& labels) {
-    AccurateSum total;
-    problem.for_each_edge(0, problem.nodes(), [&](Node tail, Node head, Index e) {
-        if (labels[tail] != labels[head]) total.add(problem.lattice.weights[e]);
-    });
-    for (Node v = 0; v < problem.nodes() && problem.unary.present(); ++v)
-        total.add(problem.cost(v, labels[v]));
-    return total.value();
-}
 
 GridProof prove(const GridProblem& problem, Isolated& isolated, Labelling labels,
                 const SparseVector& beyond, Context& context) {
@@ -113,7 +98,7 @@ GridProof prove(const GridProblem& problem, Isolated& isolated, Labelling labels
     proof.bound = bound_of(problem, proof, mixed, context);
     // If nothing need be cut, the flows' rounding is all of the gap.
     if (proof.cut - proof.bound <= kRoundingOfFlows * std::abs(proof.cut)) return proof;
-    if (const double plain = bound_of_no_flows(problem); plain > proof.bound) {
+    if (const double plain = problem.bound_without_flows(); plain > proof.bound) {
         std::ranges::fill(proof.flows, 0);
         proof.other_flows = {proof.other_flows.size};
         proof.bound = plain;

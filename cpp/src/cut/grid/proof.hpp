@@ -21,8 +21,6 @@ struct GridProof {
 GridProof prove(const GridProblem& problem, Isolated& isolated, Labelling labels,
                 const SparseVector& beyond, Context& context);
 
-double cut_of(const GridProblem& problem, const Labelling& labels);
-
 /// Calls body(label, value) for the entries of one row of a matrix of rows by labels.
 template <class Body>
 void for_each_in_row(const SparseVector& matrix, Index row, Index labels, const Body& body) {

@@ -27,8 +27,8 @@ Remainder::Remainder(const GridProblem& grid, const Labelling& isolated, Context
         } else if (grid.is_free(v)) {
             problem.given[isolated[v]] = true;
         }
-        grid.for_each_edge(v, v + 1, [&](Node from, Node to, Index e) {
-            const auto [tail, head] = std::minmax(images_[from], images_[to]);
+        grid.for_each_edge_from(v, [&](Node to, Index e) {
+            const auto [tail, head] = std::minmax(images_[v], images_[to]);
             const double weight = grid.lattice.weights[e];
             if (graph.is_free(tail)) {
                 graph.edges.push_back({tail, head, weight});
@@ -69,10 +69,10 @@ CutResult Remainder::lower(const GridCutResult& earlier) const {
     Lists flows;
     Tally sum(labels);
     for (const Index e : edges_) {
-        const Index value = earlier.labels[e / grid_.lattice.edges_per_node()];
-        const auto own = std::ranges::lower_bound(grid_.classes, value) - grid_.classes.begin();
-        if (!earlier.flows.empty() && earlier.flows[e] != 0 && own < labels)
-            sum.add(static_cast<Label>(own), earlier.flows[e]);
+        const Label own =
+            label_of(grid_.classes, earlier.labels[e / grid_.lattice.edges_per_node()]);
+        if (!earlier.flows.empty() && earlier.flows[e] != 0 && own != kFree)
+            sum.add(own, earlier.flows[e]);
         for_each_in_row(earlier.dual, e, labels, [&](Label l, double flow) { sum.add(l, flow); });
         sum.move_to(flows);
     }

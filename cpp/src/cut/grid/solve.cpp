@@ -35,30 +35,34 @@ public:
           zero_level_(problem.zero_level()) {}
 
     GridCutResult solve() {
-        const bool corrective = std::holds_alternative<Corrective>(method_);
-        if (corrective) {
-            driver_.within_time_limit(
-                [&] { isolated_ = isolate(problem_, problem_.lattice, context_); });
-        } else {
-            isolated_ = isolate_seeds(problem_, problem_.lattice);
-        }
-        if (std::ranges::find(isolated_.labels, kFree) == isolated_.labels.end()) {
+        if (!std::holds_alternative<Corrective>(method_)) return solve_as_graph();
+        driver_.within_time_limit(
+            [&] { isolated_ = isolate(problem_, problem_.lattice, context_); });
+        // Weights far over the optimum can swamp those flows. A graph can merge along them first.
+        if (all_isolated()) {
             offer(isolated_.labels);
-            if (certificate_.closed(std::max(driver_.tol(), kRoundingOfFlows)) || !corrective)
+            if (certificate_.closed(std::max(driver_.tol(), kRoundingOfFlows)))
                 return without_steps();
-        } else if (!find_remainder()) {
-            return out_of_time();
-        } else if (!corrective || is_accurate()) {
-            remainder_->problem.isolated_from = problem_.nodes();
-            return solve_remainder();
+            certificate_ = Certificate();
+            return solve_as_graph();
         }
-        // Weights far over the optimum have swamped the flows. A graph can merge along them first.
-        isolated_ = isolate_seeds(problem_, problem_.lattice);
-        certificate_ = Certificate();
-        return find_remainder() ? solve_remainder() : out_of_time();
+        if (!find_remainder()) return out_of_time();
+        if (!flows_are_accurate(problem_.weight_range, graph())) return solve_as_graph();
+        std::optional<Contraction> contraction;
+        const bool in_time = driver_.within_time_limit([&] {
+            context_.checkpoint();
+            contraction = merge_seeds(graph());
+            reduce_further(*contraction, problem_.nodes(), context_);
+        });
+        return in_time ? solve_remainder(std::move(*contraction)) : out_of_time();
     }
 
 private:
+    [[nodiscard]] const Graph& graph() const { return remainder_->problem.graph; }
+    [[nodiscard]] bool all_isolated() const {
+        return std::ranges::find(isolated_.labels, kFree) == isolated_.labels.end();
+    }
+
     /// Returns false at the time limit.
     bool find_remainder() {
         return driver_.within_time_limit([&] {
@@ -66,27 +70,17 @@ private:
         });
     }
 
-    [[nodiscard]] bool is_accurate() const {
-        // Without costs, a cut that is not zero weighs as much as some edge.
-        return (!problem_.unary.present() &&
-                problem_.heaviest <= kFarHeavier * problem_.lightest) ||
-               flows_are_accurate(problem_.heaviest, remainder_->problem.graph);
-    }
-
-    /// The label whose nodes so far have the heaviest edges to open ones.
-    [[nodiscard]] Label strongest_label() const {
-        const Labelling& labels = isolated_.labels;
-        std::vector<double> pulls(problem_.labels);
-        problem_.for_each_edge(0, problem_.nodes(), [&](Node tail, Node head, Index e) {
-            if ((labels[tail] == kFree) != (labels[head] == kFree))
-                pulls[std::max(labels[tail], labels[head])] += problem_.lattice.weights[e];
-        });
-        return static_cast<Label>(std::ranges::max_element(pulls) - pulls.begin());
+    /// Leaves every node but the seeds to the remainder.
+    GridCutResult solve_as_graph() {
+        isolated_ = isolate_seeds(problem_, problem_.lattice);
+        if (!find_remainder()) return out_of_time();
+        const bool corrective = std::holds_alternative<Corrective>(method_);
+        return solve_remainder(corrective ? reduce(graph(), driver_) : merge_seeds(graph()));
     }
 
     /// Each open node takes its cheapest label, or all take their earlier ones if that cuts less.
     [[nodiscard]] Labelling quick_labelling() const {
-        const Label strongest = strongest_label();
+        const Label strongest = strongest_label(problem_, isolated_.labels);
         Labelling cheapest = isolated_.labels;
         for (Node v = 0; v < problem_.nodes(); ++v) {
             if (cheapest[v] == kFree) cheapest[v] = problem_.cheapest(v, strongest);
@@ -119,18 +113,12 @@ private:
         return without_steps();
     }
 
-    GridCutResult solve_remainder() {
+    GridCutResult solve_remainder(Contraction contraction) {
         std::optional<CutResult> earlier;
         if (warm_start_ != nullptr) earlier = remainder_->lower(*warm_start_);
-        std::unique_ptr<LabellingSearch> search;
-        try {
-            search = std::make_unique<LabellingSearch>(
-                remainder_->problem, std::holds_alternative<Corrective>(method_), driver_);
-        } catch (const OutOfTime&) {
-            return out_of_time();
-        }
+        LabellingSearch search(remainder_->problem, std::move(contraction), driver_);
         certificate_.set_zero_level(zero_level_);
-        search->lift_further = [&](const Labelling& labelling) {
+        search.lift_further = [&](const Labelling& labelling) {
             const Witness point{certificate_.objective(),
                                 remainder_->lift_shares(certificate_.x().vector, labelling)};
             offer(remainder_->lift_labelling(labelling),
@@ -138,7 +126,7 @@ private:
             if (point.vector.nonzeros() > 0 && point.value < proof_.cut)
                 certificate_.offer_x(point);
         };
-        return complete(run_method(*search, method_, earlier ? &*earlier : nullptr, driver_));
+        return complete(run_method(search, method_, earlier ? &*earlier : nullptr, driver_));
     }
 
     GridCutResult complete(Result result) {

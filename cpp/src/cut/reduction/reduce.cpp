@@ -22,39 +22,46 @@ void merge_heavy_edges(Contraction& contraction) {
 
 }  // namespace
 
-bool flows_are_accurate(double heaviest, const Graph& contracted) {
-    return heaviest <= kFarHeavier * std::abs(contracted.bound(terminal_flows(contracted)));
+bool flows_are_accurate(WeightRange weights, const Graph& contracted) {
+    // Without costs, a cut that is not zero weighs as much as some edge.
+    if (!contracted.unary.present() && weights.heaviest <= kFarHeavier * weights.lightest)
+        return true;
+    return weights.heaviest <= kFarHeavier * std::abs(contracted.bound(terminal_flows(contracted)));
 }
 
-Contraction reduce(const Problem& problem, Context& context) {
-    const Graph& original = problem.graph;
-    const bool unary = original.unary.present();
-    const bool fresh = problem.isolated_from == 0;
-    if (!fresh) context.checkpoint();
-    Contraction contraction(
-        original, fresh
-                      ? isolate(original, flow::Network(original.nodes(), original.edges), context)
-                      : Isolated{original.fixed, {}});
-    Index before = fresh ? original.nodes() : problem.isolated_from;
-    if (fresh && !original.edges.empty() &&
-        !flows_are_accurate(std::ranges::max(original.edges, {}, &Edge::weight).weight,
-                            contraction.graph())) {
-        contraction = {original, {original.fixed, {}}};
-        if (unary) return contraction;
-        before = std::numeric_limits<Index>::max();
-    }
+void reduce_further(Contraction& contraction, Index before, Context& context) {
+    const Index labels = contraction.graph().labels;
+    const double worth_repeating = labels <= kFewLabels ? kWorthRepeatingAmongFew : kWorthRepeating;
     // Each merge strengthens the others' tests.
     while (true) {
-        if (!fresh) context.checkpoint();
-        if (!unary) merge_heavy_edges(contraction);
-        if (!fresh) context.checkpoint();
+        context.checkpoint();
+        if (!contraction.graph().unary.present()) merge_heavy_edges(contraction);
+        context.checkpoint();
         const Index nodes = contraction.graph().nodes();
-        if (nodes == original.labels ||
-            static_cast<double>(nodes) > kWorthRepeating * static_cast<double>(before))
-            return contraction;
+        if (nodes == labels ||
+            static_cast<double>(nodes) > worth_repeating * static_cast<double>(before))
+            return;
         before = nodes;
         contraction.merge_isolated(context);
     }
+}
+
+Contraction reduce(const Graph& graph, Driver& driver) {
+    Context& context = driver.context();
+    std::optional<Contraction> contraction;
+    driver.within_time_limit([&] {
+        contraction.emplace(graph,
+                            isolate(graph, flow::Network(graph.nodes(), graph.edges), context));
+        if (flows_are_accurate(graph.weight_range(), contraction->graph())) {
+            reduce_further(*contraction, graph.nodes(), context);
+            return;
+        }
+        // Isolation must wait until the heavy edges are merged, which costs do not allow.
+        contraction = merge_seeds(graph);
+        if (!graph.unary.present())
+            reduce_further(*contraction, std::numeric_limits<Index>::max(), context);
+    });
+    return contraction ? std::move(*contraction) : merge_seeds(graph);
 }
 
 }  // namespace corewolfe::cut

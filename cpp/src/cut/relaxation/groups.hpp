@@ -51,9 +51,9 @@ struct Groups {
         const Group& group = groups[slots[item] / kGroup];
         return group.first + slots[item] % kGroup * group.length;
     }
-    /// Where an item's entry j is.
-    [[nodiscard]] Index place(Index item, Index j) const {
-        return groups[slots[item] / kGroup].first + j * kGroup + slots[item] % kGroup;
+    /// Where an item's first entry is, when they are kGroup apart.
+    [[nodiscard]] Index place(Index item) const {
+        return groups[slots[item] / kGroup].first + slots[item] % kGroup;
     }
 };
 

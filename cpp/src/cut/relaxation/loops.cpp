@@ -2,6 +2,8 @@
 // are equally long, stored so that entry j of all of them is one vector.
 #include "cut/relaxation/loops.hpp"
 
+#include <utility>
+
 #include "kernels/simd.hpp"
 
 namespace corewolfe::cut {
@@ -9,10 +11,11 @@ namespace {
 
 using namespace kernels::COREWOLFE_LOOPS;
 
-template <class Real>
+template <class Real, Index kMost = kGroup>
 struct Lanes {
-    using Vector [[gnu::vector_size(sizeof(Vec))]] = Real;
-    static constexpr Index kCount = sizeof(Vec) / sizeof(Real);
+    static constexpr Index kFit = sizeof(Vec) / sizeof(Real);
+    static constexpr Index kCount = kFit < kMost ? kFit : kMost;
+    using Vector [[gnu::vector_size(kCount * sizeof(Real))]] = Real;
 
     static Vector read(const Real* source) {
         Vector loaded;
@@ -36,6 +39,30 @@ struct Lanes {
 #pragma GCC unroll 16
         for (Index lane = 0; lane < kCount; ++lane) gathered[lane] = values[places[lane]];
         return gathered;
+    }
+    template <Index... K>
+    static Vector interleave(Vector a, Vector b, auto half,
+                             std::integer_sequence<Index, K...> /*lanes*/) {
+        return Vector{(K % 2 == 0 ? a : b)[half * kCount / 2 + K / 2]...};
+    }
+    static void transpose(const Real* from, Index from_stride, Real* to, Index to_stride) {
+        constexpr std::make_integer_sequence<Index, kCount> kAll;
+        Vector rows[2][kCount];
+#pragma GCC unroll 8
+        for (Index i = 0; i < kCount; ++i) rows[0][i] = read(from + i * from_stride);
+        int now = 0;
+#pragma GCC unroll 3
+        for (Index reach = 1; reach < kCount; reach *= 2, now ^= 1) {
+#pragma GCC unroll 8
+            for (Index i = 0; i < kCount / 2; ++i) {
+                rows[now ^ 1][2 * i] =
+                    interleave(rows[now][i], rows[now][i + kCount / 2], std::false_type{}, kAll);
+                rows[now ^ 1][2 * i + 1] =
+                    interleave(rows[now][i], rows[now][i + kCount / 2], std::true_type{}, kAll);
+            }
+        }
+#pragma GCC unroll 8
+        for (Index i = 0; i < kCount; ++i) write(to + i * to_stride, rows[now][i]);
     }
     static bool any(auto mask) {
         std::uint64_t words[sizeof mask / 8];
@@ -82,30 +109,77 @@ void step_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
     }
 }
 
-template <class Real, class Vector>
-Vector simplex_threshold(const NodeGroup<Real>& group, Index lane, Vector top) {
-    using L = Lanes<Real>;
-    const Index size = group.length * kGroup;
-    // Projection on the simplex: Newton's method on the threshold rises to it from below. It is
-    // measured from the top entry, which keeps the digits that matter.
-    Vector threshold = Vector{} - 1;
-    for (Index round = 1; round < group.length; ++round) {
-        Vector sum = Vector{} - 1;
-        Vector count = {};
-        for (Index at = lane; at < size; at += kGroup) {
-            const Vector moved = L::read(group.scratch + at) - top;
-            sum += moved > threshold ? moved : Vector{};
-            count += moved > threshold ? Vector{} + 1 : Vector{};
+template <class Real>
+void step_whole_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
+    using L = Lanes<Real, kWhole>;
+    using Vector = typename L::Vector;
+    const EdgeGroup<Real> own = group;  // The stores below could otherwise alias it.
+    for (Index member = 0; member < kGroup; ++member) {
+        const Index tail = own.tails[member * kWhole];
+        const Index head = own.heads[member * kWhole];
+        const Vector step = own.steps[member] - Vector{};
+        const Vector limit = own.limits[member] - Vector{};
+        for (Index j = 0; j < kWhole; j += L::kCount) {
+            const Index at = member * kWhole + j;
+            const Vector rise = step * (L::read(own.x + tail + j) - L::read(own.x + head + j));
+            const Vector before = L::read(own.flows + at);
+            const Vector after = L::clip(before + rise, limit);
+            L::write(own.flows + at, blend.next * after + blend.last * before +
+                                         blend.anchor * L::read(own.anchors + at));
+            const Vector flow = after + after - before;
+            L::write(own.pressures + tail + j, L::read(own.pressures + tail + j) + flow);
+            L::write(own.pressures + head + j, L::read(own.pressures + head + j) - flow);
         }
-        const Vector raised = sum / count;
-        if (!L::any(raised > threshold)) break;
-        threshold = raised > threshold ? raised : threshold;
     }
-    return threshold;
+}
+
+/// From `rows` by `columns` to the reverse. Square blocks take a few rounds of interleaving.
+template <class Real>
+[[gnu::always_inline]] inline void transpose(const Real* from, Index rows, Index columns,
+                                             Real* to) {
+    using L = Lanes<Real, kWhole>;
+    constexpr Index kSide = L::kCount;
+    if (rows % kSide != 0 || columns % kSide != 0) {
+        for (Index i = 0; i < rows; ++i) {
+            for (Index j = 0; j < columns; ++j) to[j * rows + i] = from[i * columns + j];
+        }
+        return;
+    }
+    for (Index i = 0; i < rows; i += kSide) {
+        for (Index j = 0; j < columns; j += kSide)
+            L::transpose(from + i * columns + j, columns, to + j * rows + i, rows);
+    }
+}
+
+/// Projection on the simplex, for entries whose largest is 0. Newton's method on each threshold
+/// rises to it from below. The members go in step, so that their divisions overlap.
+template <class Real>
+[[gnu::always_inline]] inline void find_thresholds(const Real* entries, Index length,
+                                                   Real* thresholds) {
+    using L = Lanes<Real>;
+    using Vector = typename L::Vector;
+    for (Index member = 0; member < kGroup; ++member) thresholds[member] = -1;
+    for (Index round = 1; round < length; ++round) {
+        decltype(Vector{} > 0) rising = {};
+        for (Index lane = 0; lane < kGroup; lane += L::kCount) {
+            const Vector threshold = L::read(thresholds + lane);
+            Vector sum = Vector{} - 1;
+            Vector count = {};
+            for (Index j = 0; j < length; ++j) {
+                const Vector entry = L::read(entries + j * kGroup + lane);
+                sum += entry > threshold ? entry : Vector{};
+                count += entry > threshold ? Vector{} + 1 : Vector{};
+            }
+            const Vector raised = sum / count;
+            rising |= raised > threshold;
+            L::write(thresholds + lane, raised > threshold ? raised : threshold);
+        }
+        if (!L::any(rising)) return;
+    }
 }
 
 template <class Real>
-void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
+[[gnu::always_inline]] inline void step_nodes_of(const NodeGroup<Real> group, Blend<Real> blend) {
     using L = Lanes<Real>;
     using Vector = typename L::Vector;
     const Index size = group.length * kGroup;
@@ -118,11 +192,7 @@ void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
         }
         L::write(group.published + at, total);
     }
-    for (Index j = 0; j < group.length; ++j) {
-#pragma GCC unroll 16
-        for (Index m = 0; m < kGroup; ++m)
-            group.scratch[j * kGroup + m] = group.published[m * group.length + j];
-    }
+    transpose(group.published, kGroup, group.length, group.scratch);
     for (Index lane = 0; lane < kGroup; lane += L::kCount) {
         const Vector step = L::read(group.steps + lane);
         Vector top = Vector{} - static_cast<Real>(kInfinity);
@@ -132,25 +202,34 @@ void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
             L::write(group.scratch + at, moved);
             top = moved > top ? moved : top;
         }
-        const Vector threshold = simplex_threshold(group, lane, top);
+        // Measuring from the top entry keeps the digits that matter.
+        for (Index at = lane; at < size; at += kGroup)
+            L::write(group.scratch + at, L::read(group.scratch + at) - top);
+    }
+    Real thresholds[kGroup];
+    find_thresholds(group.scratch, group.length, thresholds);
+    for (Index lane = 0; lane < kGroup; lane += L::kCount) {
         for (Index at = lane; at < size; at += kGroup) {
-            const Vector above = L::read(group.scratch + at) - top - threshold;
+            const Vector above = L::read(group.scratch + at) - L::read(thresholds + lane);
             const Vector after = above > 0 ? above : Vector{};
             L::write(group.x + at, blend.next * after + blend.last * L::read(group.x + at) +
                                        blend.anchor * L::read(group.anchors + at));
         }
     }
-    for (Index j = 0; j < group.length; ++j) {
-#pragma GCC unroll 16
-        for (Index m = 0; m < kGroup; ++m)
-            group.published[m * group.length + j] = group.x[j * kGroup + m];
-    }
+    transpose(group.x, group.length, kGroup, group.published);
+}
+
+template <class Real>
+void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
+    // With a length that it knows, the compiler keeps a node's entries in registers.
+    if (group.length == kWhole) return step_nodes_of(group, blend);
+    step_nodes_of(group, blend);
 }
 
 }  // namespace
 
 constinit const Loops Loops::COREWOLFE_ISA{
-    .steps = {Steps<double>{step_edges<double>, step_nodes<double>},
-              Steps<float>{step_edges<float>, step_nodes<float>}}};
+    .steps = {Steps<double>{step_edges<double>, step_whole_edges<double>, step_nodes<double>},
+              Steps<float>{step_edges<float>, step_whole_edges<float>, step_nodes<float>}}};
 
 }  // namespace corewolfe::cut

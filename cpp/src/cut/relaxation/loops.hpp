@@ -10,6 +10,8 @@ namespace corewolfe::cut {
 
 /// Edges or nodes in a group. Entry j of member m is at `j * kGroup + m`.
 inline constexpr Index kGroup = 16;
+/// This many labels fit a vector or two, so an edge can move them all with no gathering.
+inline constexpr Index kWhole = 8;
 
 /// What a step stores: this mix of its result, the value before it, and an anchor.
 template <class Real>
@@ -53,6 +55,8 @@ struct NodeGroup {
 template <class Real>
 struct Steps {
     void (*step_edges)(const EdgeGroup<Real>& group, Blend<Real> blend);
+    /// For edges whose ends list all the labels. Entry j of member m is at `m * kWhole + j`.
+    void (*step_whole_edges)(const EdgeGroup<Real>& group, Blend<Real> blend);
     void (*step_nodes)(const NodeGroup<Real>& group, Blend<Real> blend);
 };
 

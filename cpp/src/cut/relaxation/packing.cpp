@@ -9,7 +9,9 @@ namespace {
 std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.nodes());
     for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
-        lengths[v] = std::ssize(state.shares[v]) + (state.others[v] != kFree ? 1 : 0);
+        lengths[v] = lists_every_label(graph)
+                         ? kWhole
+                         : std::ssize(state.shares[v]) + (state.others[v] != kFree ? 1 : 0);
     }
     return lengths;
 }
@@ -17,7 +19,8 @@ std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
 std::vector<Index> edge_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.edges.size());
     for (Index e = 0; e < std::ssize(lengths); ++e) {
-        if (graph.is_free(graph.edges[e].tail)) lengths[e] = std::ssize(state.flows[e]);
+        if (graph.is_free(graph.edges[e].tail))
+            lengths[e] = lists_every_label(graph) ? kWhole : std::ssize(state.flows[e]);
     }
     return lengths;
 }
@@ -26,7 +29,8 @@ std::vector<Index> edge_lengths(const Graph& graph, const Relaxed& state) {
 
 template <class Real>
 Packing<Real>::Packing(const Graph& graph, const Relaxed& state, double unit)
-    : nodes(node_lengths(graph, state), 0),
+    : whole(lists_every_label(graph)),
+      nodes(node_lengths(graph, state), 0),
       edges(edge_lengths(graph, state), 1),
       graph_(graph),
       unit_(unit) {
@@ -37,8 +41,8 @@ Packing<Real>::Packing(const Graph& graph, const Relaxed& state, double unit)
 
 template <class Real>
 void Packing<Real>::pack_nodes(const Relaxed& state) {
-    // One more entry serves the empty places of the edges' groups.
-    x.resize(nodes.entries + 1);
+    // The last entries serve the empty places of the edges' groups.
+    x.resize(nodes.entries + kWhole);
     costs.resize(x.size());
     labels_.resize(x.size());
     published.resize(x.size());
@@ -53,7 +57,7 @@ void Packing<Real>::pack_nodes(const Relaxed& state) {
         const auto cost_of = [&](Label label) { return graph_.cost(v, label) - pulls[label]; };
         double least = kInfinity;
         for (const Entry& entry : state.shares[v]) least = std::min(least, cost_of(entry.label));
-        Index at = nodes.place(v, 0);
+        Index at = nodes.place(v);
         Index flat = starts_[v] = static_cast<std::int32_t>(nodes.start(v));
         double rest = 1;
         const auto put = [&](Label label, double share) {
@@ -102,17 +106,16 @@ void Packing<Real>::pack_edges(const Relaxed& state) {
             high = std::max(high, entry.value);
         }
         const double common = -(low + high) / 2;
-        Index at = edges.place(e, 0);
+        Index at = flow_place(edges.slots[e], 0);
         for (const auto& [label, flow] : old) {
             flows[at] = scaled(common + flow);
             tails[at] = place_of(state, tail, label);
             heads[at] = place_of(state, head, label);
             couplings[tails[at]] += edge_step(weight);
             couplings[heads[at]] += edge_step(weight);
-            at += kGroup;
+            at += flow_stride();
         }
-        const Index length = edges.groups[edges.slots[e] / kGroup].length;
-        flows[edges.place(e, length)] = scaled(common);
+        flows[common_place(edges.slots[e])] = scaled(common);
     }
     for (Index slot = 0; const auto& [length, first] : nodes.groups) {
         for (Index member = 0; member < kGroup; ++member) {
@@ -120,7 +123,7 @@ void Packing<Real>::pack_edges(const Relaxed& state) {
             const double coupling =
                 std::ranges::max(std::span(couplings).subspan(first + member * length, length));
             node_steps[slot++] = static_cast<Real>(
-                1 / (2 * (1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
+                1 / (2 * (whole ? 1 : 1 + kCommonShare) * std::max(coupling, kLeastCoupling)));
         }
     }
 }
@@ -134,29 +137,34 @@ std::int32_t Packing<Real>::place_of(const Relaxed& state, Node v, Label label) 
 }
 
 template <class Real>
-void Packing<Real>::read(Relaxed& state) const {
+template <class Body>
+inline void Packing<Real>::for_each_flow(std::span<const Real> values, Index slot,
+                                         const Body& body) const {
+    const double half = halves_[slot];
+    const double common = exact_flow(values[common_place(slot)], half);
+    const Index end = flow_place(slot, edges.groups[slot / kGroup].length);
+    for (Index at = flow_place(slot, 0); at < end && tails[at] != nodes.entries;
+         at += flow_stride())
+        body(at, exact_flow(values[at], half) - common);
+}
+
+template <class Real>
+void Packing<Real>::read_shares(Lists& shares) const {
     for (auto v = static_cast<Node>(graph_.labels); v < graph_.nodes(); ++v) {
-        for (Index at = starts_[v]; Entry& entry : state.shares[v]) entry.value = published[at++];
+        for (Index at = starts_[v]; Entry& entry : shares[v]) entry.value = published[at++];
     }
-    state.flows = listed_flows();
 }
 
 template <class Real>
 double Packing<Real>::bound() const {
     std::vector<double> totals = exact_costs_;
     double magnitude = terminal_flows_.value();
-    for (Index g = 0; const auto& [length, first] : edges.groups) {
-        for (Index member = 0; member < kGroup; ++member) {
-            const double half = halves_[g * kGroup + member];
-            const double common = exact_flow(flows[first + length * kGroup + member], half);
-            for (Index at = first + member; at < first + length * kGroup; at += kGroup) {
-                const double flow = exact_flow(flows[at], half) - common;
-                totals[tails[at]] += flow;
-                totals[heads[at]] -= flow;
-                magnitude += std::abs(flow);
-            }
-        }
-        ++g;
+    for (Index slot = 0; slot < std::ssize(halves_); ++slot) {
+        for_each_flow(flows, slot, [&](Index at, double flow) {
+            totals[tails[at]] += flow;
+            totals[heads[at]] -= flow;
+            magnitude += std::abs(flow);
+        });
     }
     AccurateSum total = terminal_flows_;
     total.add(graph_.constant);
@@ -168,27 +176,20 @@ double Packing<Real>::bound() const {
     constexpr double kHarmless = 1e-13;
     return kEpsilon * magnitude <= kHarmless * std::abs(total.value())
                ? total.value()
-               : graph_.bound(listed_flows());
+               : graph_.bound(listed_flows(flows));
 }
 
 template <class Real>
-Lists Packing<Real>::listed_flows() const {
+Lists Packing<Real>::listed_flows(std::span<const Real> values) const {
     Lists listed;
     listed.reserve(std::ssize(graph_.edges), std::ssize(graph_.edges) + edges.entries);
     for (Index e = 0; const auto& [tail, head, weight] : graph_.edges) {
         if (!graph_.is_free(tail)) {
             listed.push(graph_.fixed[tail], terminal_flow(weight));
         } else if (edges.slots[e] >= 0) {
-            const Index length = edges.groups[edges.slots[e] / kGroup].length;
-            const Index first = edges.place(e, 0);
-            const auto flow_at = [&, half = weight / 2](Index j) {
-                return exact_flow(flows[first + j * kGroup], half);
-            };
-            const double common = flow_at(length);
-            for (Index j = 0; j < length && tails[first + j * kGroup] != nodes.entries; ++j) {
-                if (const double flow = flow_at(j) - common; flow != 0)
-                    listed.push(labels_[tails[first + j * kGroup]], flow);
-            }
+            for_each_flow(values, edges.slots[e], [&](Index at, double flow) {
+                if (flow != 0) listed.push(labels_[tails[at]], flow);
+            });
         }
         listed.close();
         ++e;

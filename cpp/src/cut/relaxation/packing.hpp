@@ -3,6 +3,7 @@
 
 #include "cut/relaxation/groups.hpp"
 #include "cut/relaxation/relaxed.hpp"
+#include "matrix/large_arrays.hpp"
 
 namespace corewolfe::cut {
 
@@ -13,23 +14,25 @@ class Packing {
 public:
     Packing(const Graph& graph, const Relaxed& state, double unit);
 
-    /// Writes the shares back into the same lists, and replaces the flows with the nonzero ones.
-    void read(Relaxed& state) const;
+    void read_shares(Lists& shares) const;
+    /// `values` is laid out as `flows`.
+    [[nodiscard]] Lists listed_flows(std::span<const Real> values) const;
     /// What the flows prove, in double precision.
     [[nodiscard]] double bound() const;
 
     // The share of an edge's step that its common flow gets, over the number of labels it serves.
     static constexpr double kCommonShare = 0.5;
 
+    bool whole;  ///< Whether all lists have every label, and are padded to kWhole.
     Groups nodes;
     Groups edges;
 
-    std::vector<Real> x;
-    std::vector<Real> costs;
+    AlignedVector<Real> x;
+    AlignedVector<Real> costs;
     std::vector<Real> node_steps;
-    std::vector<Real> published;  ///< A copy of x that keeps each node's entries together.
+    AlignedVector<Real> published;  ///< A copy of x that keeps each node's entries together.
 
-    std::vector<Real> flows;
+    AlignedVector<Real> flows;
     std::vector<Real> limits;
     std::vector<Real> edge_steps;
     std::vector<std::int32_t> tails;
@@ -54,8 +57,22 @@ private:
     }
     [[nodiscard]] double edge_step(double weight) const { return std::min(weight / unit_, 1.0); }
 
+    /// Where the flow of an edge's label j is. The common one follows its group's others.
+    [[nodiscard]] Index flow_place(Index slot, Index j) const {
+        const Index member = slot % kGroup;
+        return edges.groups[slot / kGroup].first +
+               (whole ? member * kWhole + j : j * kGroup + member);
+    }
+    [[nodiscard]] Index common_place(Index slot) const {
+        const auto [length, first] = edges.groups[slot / kGroup];
+        return first + length * kGroup + slot % kGroup;
+    }
+    [[nodiscard]] Index flow_stride() const { return whole ? 1 : kGroup; }
+
     [[nodiscard]] std::int32_t place_of(const Relaxed& state, Node v, Label label) const;
-    [[nodiscard]] Lists listed_flows() const;
+    /// Calls body(place, flow) for an edge's labels, with the flows that the program sees.
+    template <class Body>
+    void for_each_flow(std::span<const Real> values, Index slot, const Body& body) const;
     void pack_nodes(const Relaxed& state);
     void pack_edges(const Relaxed& state);
 

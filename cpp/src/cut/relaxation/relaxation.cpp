@@ -15,7 +15,7 @@ Relaxation::Relaxation(LabellingSearch& search, Lists shares, Lists flows, Sched
       driver_(driver),
       state_{std::move(shares), {}, std::move(flows)},
       schedule_(schedule),
-      bound_without_flows_(graph_.bound(search.no_flows())) {
+      bound_without_flows_(graph_.bound_without_flows()) {
     if (!routes(graph_)) return;
     // Routing keeps the flows of its background at zero, and finds the others quickly.
     state_.flows = terminal_flows(graph_);
@@ -33,11 +33,20 @@ void Relaxation::advance(bool in_double) {
     if (certificate.closed(driver_.tol())) return;
     if (std::exchange(in_double_, in_double) != in_double || !stepper_) pack();
     stepper_->run(static_cast<Index>(schedule_.steps), schedule_.pace);
-    stepper_->read(state_);
     if (const double bound = stepper_->bound(); certificate.accepts_dual(bound)) {
         certificate.offer_dual({bound});
-        search_.keep_flows(state_.flows);
+        stepper_has_proof_ = true;
+    } else if (std::exchange(stepper_has_proof_, false)) {
+        search_.keep_flows(stepper_->settled_flows());
     }
+    stepper_->settle(state_.shares);
+}
+
+void Relaxation::unpack() {
+    if (!stepper_) return;
+    state_.flows = stepper_->settled_flows();
+    stepper_.reset();
+    if (std::exchange(stepper_has_proof_, false)) search_.keep_flows(state_.flows);
 }
 
 void Relaxation::try_harder() {
@@ -52,7 +61,7 @@ Lists Relaxation::shares() const {
 }
 
 void Relaxation::route_and_spread() {
-    stepper_.reset();
+    unpack();
     const double dust =
         std::min(kDustOfFlow * typical_flow(), kDustOfGap * driver_.certificate().gap());
     const double effort = state_.others.empty() ? kFirstEffort : kLaterEffort;
@@ -65,14 +74,19 @@ void Relaxation::route_and_spread() {
 }
 
 void Relaxation::spread() {
-    stepper_.reset();
+    unpack();
+    if (lists_every_label(graph_)) {
+        list_every_label(graph_, state_);
+        growing_ = false;
+        return;
+    }
     const auto before = static_cast<double>(state_.shares.entries());
     spread_to_neighbours(graph_, search_.labelling(), schedule_.mass, state_);
     growing_ = static_cast<double>(state_.shares.entries()) > kSettled * before;
 }
 
 void Relaxation::pack() {
-    stepper_.reset();
+    unpack();
     const double typical = typical_flow();
     if (!routes(graph_)) cut_back_flows(typical);
     stepper_ = Stepper::create(graph_, state_, typical, in_double_, driver_.context());

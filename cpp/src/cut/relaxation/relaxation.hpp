@@ -22,6 +22,8 @@ public:
 
     /// Grows the lists if they are due to grow, and takes one run of steps.
     void advance(bool in_double);
+    /// Takes the flows out of the steps' layout. The search may lack the best of them until then.
+    void unpack();
     /// Slow progress calls for longer runs, and for following smaller masses.
     void try_harder();
 
@@ -45,6 +47,7 @@ private:
     Label background_ = kFree;
     double bound_without_flows_;
     double flow_scale_ = kInfinity;  // The largest typical flow since the flows were cut back.
+    bool stepper_has_proof_ = false;
     bool in_double_ = false;
     bool growing_ = true;
 };

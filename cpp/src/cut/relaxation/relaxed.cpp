@@ -53,6 +53,20 @@ Lists terminal_flows(const Graph& graph) {
     return flows;
 }
 
+void list_every_label(const Graph& graph, Relaxed& state) {
+    state.others.assign(graph.nodes(), kFree);
+    Lists all;
+    all.reserve(graph.nodes(), graph.nodes() * graph.labels);
+    for (Node v = 0; v < graph.nodes(); ++v) {
+        auto old = std::as_const(state.shares)[v];
+        for (Label label = 0; label < graph.labels; ++label)
+            all.push(label, skip_to(old, label) ? old[0].value : 0);
+        all.close();
+    }
+    state.shares = std::move(all);
+    state.flows = shared_flows(graph, state);
+}
+
 void spread_to_neighbours(const Graph& graph, const Labelling& labelling, double mass,
                           Relaxed& state) {
     const bool first = state.others.empty();

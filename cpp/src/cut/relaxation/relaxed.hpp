@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cut/graph.hpp"
+#include "cut/tuning.hpp"
 
 namespace corewolfe::cut {
 
@@ -16,8 +17,13 @@ struct Relaxed {
     Lists flows;
 };
 
+/// Whether the labels are so few that every node and edge is better off listing them all.
+inline bool lists_every_label(const Graph& graph) { return graph.labels <= kFewLabels; }
+
 /// The flows that every edge from a terminal is fixed at, and no others.
 Lists terminal_flows(const Graph& graph);
+
+void list_every_label(const Graph& graph, Relaxed& state);
 
 /// Lists at each node its label in `labelling` and those with `mass` at a neighbour, and on each
 /// edge all that its ends share. "Any other" is the node's cheapest unlisted label.

@@ -18,12 +18,11 @@ public:
         constexpr Index kMostParts = 4;
         parts_ = packed_.edges.entries < kEntriesToShare ? 1 : kMostParts;
         pressures_.resize(parts_ * std::ssize(packed_.x));
+        anchor();
     }
 
     void run(Index steps, double pace) override {
         scale_steps(pace);
-        x_anchor_ = packed_.x;
-        flow_anchor_ = packed_.flows;
         for (Index k = 1; k <= steps; ++k) {
             context_.checkpoint();
             // Reflect, and lean on the anchor less each time. The last step is plain, and so
@@ -36,10 +35,21 @@ public:
         }
     }
 
-    void read(Relaxed& state) const override { packed_.read(state); }
-    double bound() override { return packed_.bound(); }
+    [[nodiscard]] double bound() const override { return packed_.bound(); }
+    void settle(Lists& shares) override {
+        anchor();
+        packed_.read_shares(shares);
+    }
+    [[nodiscard]] Lists settled_flows() const override {
+        return packed_.listed_flows(flow_anchor_);
+    }
 
 private:
+    void anchor() {
+        x_anchor_ = packed_.x;
+        flow_anchor_ = packed_.flows;
+    }
+
     void scale_steps(double pace) {
         const auto change = static_cast<Real>(pace / std::exchange(pace_, pace));
         for (Real& step : packed_.edge_steps) step *= change;
@@ -58,14 +68,15 @@ private:
                              items.groups.begin();
         };
         context_.for_each({parts_, 1}, [&](Index part, Index, Index) {
-            std::vector<Real> scratch(items.longest * kGroup);
+            AlignedVector<Real> scratch(items.longest * kGroup);
             for (Index g = boundary(part), end = boundary(part + 1); g < end; ++g)
                 body(part, g, items.groups[g], scratch.data());
         });
     }
 
     void step_edges(Blend<Real> blend) {
-        const auto step = std::get<Steps<Real>>(context_.loops<Loops>().steps).step_edges;
+        const auto& loops = std::get<Steps<Real>>(context_.loops<Loops>().steps);
+        const auto step = packed_.whole ? loops.step_whole_edges : loops.step_edges;
         for_each_group(packed_.edges, [&](Index part, Index g, Groups::Group group, Real* scratch) {
             step({group.length, &packed_.tails[group.first], &packed_.heads[group.first],
                   &packed_.limits[g * kGroup], &packed_.edge_steps[g * kGroup],
@@ -90,9 +101,9 @@ private:
     Packing<Real> packed_;
     Index parts_ = 1;
     double pace_ = 1;
-    std::vector<Real> x_anchor_;
-    std::vector<Real> flow_anchor_;
-    std::vector<Real> pressures_;
+    AlignedVector<Real> x_anchor_;
+    AlignedVector<Real> flow_anchor_;
+    AlignedVector<Real> pressures_;
 };
 
 }  // namespace

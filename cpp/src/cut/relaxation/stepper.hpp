@@ -23,10 +23,12 @@ public:
 
     /// One restart. A larger `pace` moves the flows faster and the shares slower.
     virtual void run(Index steps, double pace) = 0;
-    /// Writes the shares back into the same lists, and replaces the flows with the nonzero ones.
-    virtual void read(Relaxed& state) const = 0;
     /// What the flows prove, in double precision.
-    [[nodiscard]] virtual double bound() = 0;
+    [[nodiscard]] virtual double bound() const = 0;
+    /// Makes the run's end the next one's start, and writes its shares into the same lists.
+    virtual void settle(Lists& shares) = 0;
+    /// The nonzero flows of that point. Listing them costs as much as several steps.
+    [[nodiscard]] virtual Lists settled_flows() const = 0;
 };
 
 }  // namespace corewolfe::cut

@@ -26,18 +26,6 @@ Labelling by_spanning_forest(const Graph& graph) {
     return labelling;
 }
 
-/// Isolates every terminal but the one that pulls hardest.
-Labelling by_strongest_terminal(const Graph& graph) {
-    std::vector<double> pulls(graph.labels);
-    for (const Edge& edge : graph.edges) {
-        if (!graph.is_free(edge.tail) && graph.is_free(edge.head)) pulls[edge.tail] += edge.weight;
-    }
-    Labelling labelling = graph.fixed;
-    std::ranges::replace(labelling, kFree,
-                         static_cast<Label>(std::ranges::max_element(pulls) - pulls.begin()));
-    return labelling;
-}
-
 struct Share {
     double value;
     Node node;
@@ -129,14 +117,16 @@ std::vector<Label> commonest_first(const Labelling& labelling, Index labels) {
 }
 
 Labelling first_labelling(const Graph& graph) {
-    Labelling best = by_strongest_terminal(graph);
+    // This isolates every terminal but the one that pulls hardest.
+    Labelling best = graph.fixed;
+    std::ranges::replace(best, kFree, strongest_label(graph, graph.fixed));
     if (graph.unary.present()) {
         Labelling cheapest = best;
         for (Node v = 0; v < graph.nodes(); ++v) cheapest[v] = graph.cheapest(v, best[v]);
         if (graph.value(cheapest) < graph.value(best)) best = std::move(cheapest);
     } else if (!graph.edges.empty()) {
         // That is already within the promise unless some edges are far lighter than its cut.
-        const double lightest = std::ranges::min(graph.edges, {}, &Edge::weight).weight;
+        const double lightest = graph.weight_range().lightest;
         if (graph.value(best) > lightest * static_cast<double>(graph.edges.size())) {
             Labelling other = by_spanning_forest(graph);
             if (graph.value(other) < graph.value(best)) best = std::move(other);
