@@ -55,10 +55,10 @@ public:
                 open_.push_back(v);
                 continue;
             }
-            for_each_edge_at(network, v, [&](const auto& crossing, double /*weight*/) {
+            for_each_edge_at(network, v, [&](const auto& crossing, double weight) {
                 if (!is_open(crossing.to)) return;
                 pulled_[crossing.to] = true;
-                if (local_) beside_seeds_[nodes.fixed[v]].push_back(crossing.to);
+                beside_seeds_[nodes.fixed[v]].push_back({crossing.to, weight});
             });
         }
         for (Node v = 0; v < nodes.nodes(); ++v) {
@@ -76,6 +76,7 @@ public:
             found_.labels[v] = label;
             ++settled_;
         }
+        for (const Pull& pull : beside_seeds_[label]) rest(pull.node);
         take_back(touched);
         if (!local_) std::erase_if(open_, [&](Node v) { return !is_open(v); });
     }
@@ -92,18 +93,42 @@ private:
         Label label = kFree;
     };
 
+    struct Pull {
+        Node node;
+        double weight;
+    };
+
     [[nodiscard]] bool is_open(Node v) const { return found_.labels[v] == kFree; }
+
+    /// A node's excess, but for the edges to the label's seeds unless it is the first choice.
+    [[nodiscard]] double lead(Node v, Label label) const {
+        const Ranking& ranking = rankings_[v];
+        return ranking.label == label ? ranking.first - ranking.second
+                                      : -nodes_.cost(v, label) - ranking.first;
+    }
+
+    /// Until its own turn a label has no nodes but its seeds.
+    void add_pulls(Label label) {
+        for (const auto& [v, weight] : beside_seeds_[label]) {
+            if (!is_open(v) || rankings_[v].label == label) continue;
+            flow_.excess(v) = std::min(flow_.excess(v) + weight, 0.0);
+        }
+    }
 
     bool run_everywhere(Label label) {
         for (const Node v : open_) flow_.excess(v) = lead(v, label);
+        add_pulls(label);
         return flow_.run(kIsolatingEffort * arcs_);
     }
 
     bool run_beside_seeds(Label label) {
-        std::vector<Node>& sources = beside_seeds_[label];
-        sort_and_deduplicate(sources);
-        std::erase_if(sources, [&](Node v) { return !is_open(v); });
-        for (const Node v : sources) flow_.excess(v) = lead(v, label);
+        std::vector<Node> sources;
+        for (const auto& [v, weight] : beside_seeds_[label]) {
+            if (!is_open(v) || rankings_[v].label != label || flow_.excess(v) > 0) continue;
+            flow_.excess(v) = lead(v, label);
+            if (flow_.excess(v) > 0) sources.push_back(v);
+        }
+        add_pulls(label);
         return flow_.run_from(sources,
                               kIsolatingEffort * arcs_ * (label + 1) / nodes_.labels - work_);
     }
@@ -131,18 +156,14 @@ private:
 
     void rest(Node v) { flow_.excess(v) = is_open(v) ? -rankings_[v].first : kBarred; }
 
-    /// Adds up the weights of the edges to each label.
-    void tally_pulls(Node v) {
-        pulls_.clear();
-        if (!pulled_[v]) return;
-        for_each_edge_at(network_, v, [&](const auto& crossing, double weight) {
-            if (!is_open(crossing.to)) pulls_.add(found_.labels[crossing.to], weight);
-        });
-    }
-
     /// Finds the label of most appeal, after the neighbours have changed.
     void rank(Node v) {
-        tally_pulls(v);
+        pulls_.clear();
+        if (pulled_[v]) {
+            for_each_edge_at(network_, v, [&](const auto& crossing, double weight) {
+                if (!is_open(crossing.to)) pulls_.add(found_.labels[crossing.to], weight);
+            });
+        }
         const double least = nodes_.unary.present() ? -kInfinity : 0;
         Ranking ranking{least, least, kFree};
         const auto offer = [&](Label label) {
@@ -158,14 +179,6 @@ private:
         rankings_[v] = ranking;
     }
 
-    [[nodiscard]] double lead(Node v, Label label) {
-        const Ranking& ranking = rankings_[v];
-        if (ranking.label == label) return ranking.first - ranking.second;
-        if (!pulled_[v]) return -nodes_.cost(v, label) - ranking.first;
-        tally_pulls(v);
-        return pulls_[label] - nodes_.cost(v, label) - ranking.first;
-    }
-
     const Nodes& nodes_;
     const AnyNetwork& network_;
     Isolated& found_;
@@ -175,7 +188,7 @@ private:
     Index work_ = 0;
     Index settled_ = 0;
     std::vector<Node> open_;
-    std::vector<std::vector<Node>> beside_seeds_;  // For each label.
+    std::vector<std::vector<Pull>> beside_seeds_;  // For each label.
     std::vector<bool> pulled_;                     // Whether a node has a labelled neighbour.
     std::vector<Ranking> rankings_;
     Tally pulls_;
