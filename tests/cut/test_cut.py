@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import maximum_flow
 
 import corewolfe as cw
 from benchmarks import datasets
-from benchmarks.datasets import graph_of
+from benchmarks.datasets import graph_of, grid_edges
 from tests.cut.cases import (
     KINDS,
     best_cut,
@@ -59,6 +59,38 @@ def test_many_labels_match_highs(spread, tol):
         assert_solved(result, optimum, 1e-9 * optimum, tol)
         resumed = solve_quietly(problem_of(*case), warm_start=result, max_iter=1)
         assert resumed.gap <= result.gap + 1e-12 * optimum
+
+
+def tied_grid(labels, with_costs):
+    """Noise, in which isolation settles little and the steps do the work."""
+    generator = np.random.default_rng(labels)
+    edges = grid_edges(8)
+    graph = graph_of(edges, 64, generator.uniform(0.8, 1.2, len(edges)))
+    if with_costs:
+        return graph, None, generator.uniform(0, 4, (64, labels))
+    seeds = np.full(64, -1)
+    seeds[generator.permutation(64)[: 2 * labels]] = np.arange(2 * labels) % labels
+    return graph, seeds, None
+
+
+@pytest.mark.parametrize("with_costs", [False, True])
+@pytest.mark.parametrize("labels", [3, 7, 8, 9, 16])
+def test_steps_match_highs_on_each_side_of_a_vector_of_labels(labels, with_costs, kernels):
+    case = tied_grid(labels, with_costs)
+    optimum = relaxation(*case)
+    for tol in 1e-4, 1e-8:
+        result = solve_quietly(problem_of(*case), tol=tol)
+        assert result.iterations > 0
+        assert_solved(result, optimum, 1e-9 * optimum, tol)
+
+
+@pytest.mark.parametrize("labels", [5, 12])
+def test_a_stopped_solve_returns_the_flows_of_its_best_bound(labels):
+    problem = problem_of(*tied_grid(labels, with_costs=True))
+    for steps in range(1, 12):
+        seen = []
+        result = solve_quietly(problem, tol=1e-15, max_iter=steps, callback=seen.append)
+        assert result.bound == pytest.approx(max(step.bound for step in seen), rel=1e-12)
 
 
 def test_many_labels_with_a_fractional_relaxation():

@@ -106,13 +106,12 @@ std::vector<Index> check_nodes(Index count, std::string_view counted, std::span<
         sort_and_deduplicate(classes);
     }
     nodes.labels = std::ssize(classes);
-    reserve_large(nodes.fixed, count);
-    nodes.fixed.assign(count, kFree);
+    assign_large(nodes.fixed, count, kFree);
     for (Index v = 0; v < std::ssize(seeds); ++v) {
-        if (seeds[v] < -1)
+        if (seeds[v] == -1) continue;
+        if (seeds[v] < 0)
             reject("seeds must be a label from 0 up, or -1 for a free node, but row ", v, " is ",
                    seeds[v]);
-        if (seeds[v] < 0) continue;
         nodes.fixed[v] = label_of(classes, seeds[v]);
         if (nodes.is_free(v))
             reject("seeds has label ", seeds[v], " at row ", v, ", but unary has only ",

@@ -55,8 +55,7 @@ double Graph::bound(const Lists& flows) const {
             for (const auto& [label, flow] : flows[arc.edge]) costs.add(v, label, sign * flow);
         }
         const Wide least = costs.least(v);
-        if (least.high != 0) total.add(least.high);
-        if (least.low != 0) total.add(least.low);
+        if (least.high != 0) total.add(least);
     }
     return total.floor().high;
 }

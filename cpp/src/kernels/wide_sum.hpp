@@ -17,6 +17,10 @@ public:
         size_ += std::abs(term);
         add_low(upper.low);
     }
+    void add(Wide term) {
+        add(term.high);
+        add_low(term.low);
+    }
     void add_product(double a, double b) {
         const double product = a * b;
         add(product);

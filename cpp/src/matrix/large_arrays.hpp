@@ -11,16 +11,31 @@
 
 namespace corewolfe {
 
-/// Faulting small pages in can take longer than filling them. The advice covers every page that the
-/// block touches, because the system cannot move a mapping that has been split.
-inline void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
+inline constexpr std::size_t kHugePage = std::size_t{1} << 21;
+
+/// The advice covers every page that the block touches, because the system cannot move a mapping
+/// that has been split. A system that does not know it does nothing.
+inline void advise([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes,
+                   [[maybe_unused]] int advice) {
+#ifdef __linux__
     constexpr std::size_t kPage = 4096;
-    constexpr std::size_t kHugePage = std::size_t{1} << 21;
     const std::size_t before = reinterpret_cast<std::uintptr_t>(block) % kPage;
-    if (bytes >= 2 * kHugePage)
-        madvise(static_cast<char*>(block) - before, before + bytes, MADV_HUGEPAGE);
+    madvise(static_cast<char*>(block) - before, before + bytes, advice);
 #endif
+}
+
+/// Faulting small pages in can take longer than filling them.
+inline void prefer_huge_pages(void* block, std::size_t bytes) {
+    constexpr int kHugePages = 14;  // MADV_HUGEPAGE
+    if (bytes >= kHugePage) advise(block, bytes, kHugePages);
+}
+
+/// A block that is too small to be sure of a huge page can at least have its small ones in one
+/// call.
+inline void fault_in(void* block, std::size_t bytes) {
+    constexpr int kPopulate = 23;  // MADV_POPULATE_WRITE, which older headers lack.
+    constexpr std::size_t kWorthACall = std::size_t{1} << 18;
+    if (bytes >= kWorthACall && bytes < 2 * kHugePage) advise(block, bytes, kPopulate);
 }
 
 /// As `reserve`, for an array whose contents are about to be replaced.
@@ -33,11 +48,13 @@ void reserve_large(std::vector<Item>& items, std::size_t count) {
     prefer_huge_pages(items.data(), count * sizeof(Item));
 }
 
-/// Makes it `count` items of their default value.
+/// Makes it `count` copies of the value.
 template <class Item>
-void assign_large(std::vector<Item>& items, std::size_t count) {
+void assign_large(std::vector<Item>& items, std::size_t count, const Item& value = {}) {
+    const bool fresh = count > items.capacity();
     reserve_large(items, count);
-    items.assign(count, Item{});
+    if (fresh) fault_in(items.data(), count * sizeof(Item));
+    items.assign(count, value);
 }
 
 template <class Item>

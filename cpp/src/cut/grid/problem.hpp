@@ -24,6 +24,11 @@ struct GridProblem : Nodes {
         for (Node v = 0; v < nodes(); ++v)
             for_each_edge_from(v, [&](Node head, Index e) { body(v, head, lattice.weights[e]); });
     }
+    [[nodiscard]] std::pair<Node, Node> ends(Index e) const {
+        const auto [tail, j] = std::div(e, lattice.edges_per_node());
+        const auto from = static_cast<Node>(tail);
+        return {from, lattice.cross(from, static_cast<flow::Lattice::Arc>(j)).to};
+    }
     [[nodiscard]] Index edges() const { return std::ssize(lattice.weights); }
 
     flow::Lattice lattice;

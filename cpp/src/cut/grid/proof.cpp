@@ -8,34 +8,57 @@
 namespace corewolfe::cut {
 namespace {
 
-/// Leaves on each edge a flow of its tail's label. Returns whether each node has any of another
-/// label than its own, which is so only along the cut and where isolation settled nothing.
-std::vector<bool> sort_flows(const GridProblem& problem, const Isolated& isolated,
-                             const SparseVector& beyond, GridProof& proof) {
-    std::vector<bool> mixed(problem.nodes());
-    proof.other_flows.size = problem.edges() * problem.labels;
-    Index next = 0;
-    const auto sort = [&](Node tail, Node head, Index e) {
-        const Label label = proof.labels[tail];
-        if (label != proof.labels[head]) mixed[head] = true;
-        const auto set_apart = [&](Index place, double flow) {
-            proof.other_flows.push(place, flow);
-            mixed[tail] = mixed[head] = true;
-        };
-        double& flow = proof.flows[e];
-        if (problem.labels == 2) {
-            // One label's flow proves what the opposite flow of the other does.
-            flow *= 2 * label - 1;
-        } else if (flow != 0) {
-            const Label owner = isolated.owner(problem, tail, head);
-            if (owner != label && owner != kFree) set_apart(e * problem.labels + owner, flow);
-            if (owner != label) flow = 0;
+/// Leaves on each edge a flow of its tail's label, and returns the others, edges by labels.
+SparseVector sort_flows(const GridProblem& problem, const Isolated& isolated, GridProof& proof) {
+    SparseVector others{problem.edges() * problem.labels};
+    const Index steps = problem.lattice.edges_per_node();
+    for (Node v = 0; v < problem.nodes(); ++v) {
+        const Label label = proof.labels[v];
+        for (flow::Lattice::Arc j = 0; j < steps; ++j) {
+            const Index e = v * steps + j;
+            double& flow = proof.flows[e];
+            if (problem.labels == 2) {
+                // One label's flow proves what the opposite flow of the other does.
+                flow = label == 0 ? -flow : flow;
+            } else if (flow != 0) {
+                const Label owner = isolated.owner(problem, v, problem.lattice.cross(v, j).to);
+                if (owner != label && owner != kFree) others.push(e * problem.labels + owner, flow);
+                if (owner != label) flow = 0;
+            }
         }
-        for (; next < beyond.nonzeros() && beyond.indices[next] < (e + 1) * problem.labels; ++next)
-            set_apart(beyond.indices[next], beyond.values[next]);
-    };
-    for (Node v = 0; v < problem.nodes(); ++v)
-        problem.for_each_edge_from(v, [&](Node head, Index e) { sort(v, head, e); });
+    }
+    return others;
+}
+
+/// No place has an entry in both.
+SparseVector merged(const SparseVector& a, const SparseVector& b) {
+    SparseVector both{a.size};
+    for (Index i = 0, j = 0; i < a.nonzeros() || j < b.nonzeros();) {
+        const bool from_a = j == b.nonzeros() || (i < a.nonzeros() && a.indices[i] < b.indices[j]);
+        const SparseVector& source = from_a ? a : b;
+        const Index k = from_a ? i++ : j++;
+        both.push(source.indices[k], source.values[k]);
+    }
+    return both;
+}
+
+/// Whether each node may have flows of another label than its own, which is so only along the cut
+/// and where isolation settled nothing.
+std::vector<std::uint8_t> mixed_nodes(const GridProblem& problem, const GridProof& proof) {
+    std::vector<std::uint8_t> mixed(problem.nodes());
+    const std::span<const Label> labels = proof.labels;
+    const std::span<std::uint8_t> marks = mixed;
+    for (flow::Lattice::Arc j = 0; j < problem.lattice.edges_per_node(); ++j) {
+        const Index offset = problem.lattice.cross(0, j).to;
+        // Across an axis of length 1 a step has no edges, and may even lead backwards.
+        if (offset <= 0) continue;
+        for (Index head = offset; head < std::ssize(labels); ++head)
+            marks[head] |= labels[head] != labels[head - offset] ? 1 : 0;
+    }
+    for (const Index place : proof.other_flows.indices) {
+        const auto [tail, head] = problem.ends(place / problem.labels);
+        mixed[tail] = mixed[head] = 1;
+    }
     return mixed;
 }
 
@@ -68,18 +91,17 @@ Wide least_of_plain(const GridProblem& problem, const GridProof& proof, Node v) 
     return std::min(sum.floor(), Wide{other});
 }
 
-double bound_of(const GridProblem& problem, const GridProof& proof, const std::vector<bool>& mixed,
-                Context& context) {
+double bound_of(const GridProblem& problem, const GridProof& proof, Context& context) {
+    const std::vector<std::uint8_t> mixed = mixed_nodes(problem, proof);
     const Chunks chunks = Chunks::of(problem.nodes(), problem.lattice.last(0), problem.labels);
     std::vector<WideSum> parts(chunks.size());
     context.for_each(chunks, [&](Index chunk, Index begin, Index end) {
         NodeCosts costs(problem);
         WideSum part;
         for (auto v = static_cast<Node>(begin); v < end; ++v) {
-            const Wide least = mixed[v] ? least_of_mixed(problem, proof, v, costs)
-                                        : least_of_plain(problem, proof, v);
-            if (least.high != 0) part.add(least.high);
-            if (least.low != 0) part.add(least.low);
+            const Wide least = mixed[v] != 0 ? least_of_mixed(problem, proof, v, costs)
+                                             : least_of_plain(problem, proof, v);
+            if (least.high != 0) part.add(least);
         }
         parts[chunk] = part;
     });
@@ -93,9 +115,9 @@ double bound_of(const GridProblem& problem, const GridProof& proof, const std::v
 GridProof prove(const GridProblem& problem, Isolated& isolated, Labelling labels,
                 const SparseVector& beyond, Context& context) {
     GridProof proof{std::move(labels), std::move(isolated.flows), {}};
-    const std::vector<bool> mixed = sort_flows(problem, isolated, beyond, proof);
+    proof.other_flows = merged(sort_flows(problem, isolated, proof), beyond);
     proof.cut = cut_of(problem, proof.labels);
-    proof.bound = bound_of(problem, proof, mixed, context);
+    proof.bound = bound_of(problem, proof, context);
     // If nothing need be cut, the flows' rounding is all of the gap.
     if (proof.cut - proof.bound <= kRoundingOfFlows * std::abs(proof.cut)) return proof;
     if (const double plain = problem.bound_without_flows(); plain > proof.bound) {

@@ -59,11 +59,14 @@ public:
 
     [[nodiscard]] bool takes_part(Index v) const { return excluded_.empty() || excluded_[v] == 0; }
     [[nodiscard]] double squared_distance(Index u, Index v) const {
+        const auto square = [&](Index c) {
+            const double difference = scaled(u, c) - scaled(v, c);
+            return difference * difference;
+        };
+        // A loop this short costs more than its body.
+        if (channels_ == 3) return square(0) + square(1) + square(2);
         double sum = 0;
-        for (Index c = 0; c < channels_; ++c) {
-            const double difference = scale * at(u, c) - scale * at(v, c);
-            sum += difference * difference;
-        }
+        for (Index c = 0; c < channels_; ++c) sum += square(c);
         return sum;
     }
 
@@ -72,6 +75,10 @@ public:
 private:
     [[nodiscard]] double at(Index v, Index c) const {
         return values_[v * pixel_stride_ + c * channel_stride_];
+    }
+
+    [[nodiscard]] double scaled(Index v, Index c) const {
+        return std::is_same_v<Value, float> ? at(v, c) : scale * at(v, c);
     }
 
     const Value* values_;

@@ -220,7 +220,7 @@ Label Isolated::owner(const Nodes& nodes, Node tail, Node head) const {
 template <class AnyNetwork>
 Isolated isolate_seeds(const Nodes& nodes, const AnyNetwork& network) {
     Isolated found;
-    reserve_large(found.labels, nodes.fixed.size());
+    assign_large(found.labels, nodes.fixed.size());
     found.labels = nodes.fixed;
     assign_large(found.flows, network.weights.size());
     for (Node v = 0; v < nodes.nodes(); ++v) {
