@@ -45,7 +45,9 @@ struct Lanes {
                              std::integer_sequence<Index, K...> /*lanes*/) {
         return Vector{(K % 2 == 0 ? a : b)[half * kCount / 2 + K / 2]...};
     }
-    static void transpose(const Real* from, Index from_stride, Real* to, Index to_stride) {
+    /// A square block, by rounds of interleaving.
+    [[gnu::always_inline]] static void transpose(const Real* from, Index from_stride, Real* to,
+                                                 Index to_stride) {
         constexpr std::make_integer_sequence<Index, kCount> kAll;
         Vector rows[2][kCount];
 #pragma GCC unroll 8
@@ -109,18 +111,18 @@ void step_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
     }
 }
 
-template <class Real>
-void step_whole_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
-    using L = Lanes<Real, kWhole>;
+template <class Real, Index Length>
+void step_whole_edges_of(const EdgeGroup<Real>& group, Blend<Real> blend) {
+    using L = Lanes<Real, Length>;
     using Vector = typename L::Vector;
     const EdgeGroup<Real> own = group;  // The stores below could otherwise alias it.
     for (Index member = 0; member < kGroup; ++member) {
-        const Index tail = own.tails[member * kWhole];
-        const Index head = own.heads[member * kWhole];
+        const Index tail = own.tails[member * Length];
+        const Index head = own.heads[member * Length];
         const Vector step = own.steps[member] - Vector{};
         const Vector limit = own.limits[member] - Vector{};
-        for (Index j = 0; j < kWhole; j += L::kCount) {
-            const Index at = member * kWhole + j;
+        for (Index j = 0; j < Length; j += L::kCount) {
+            const Index at = member * Length + j;
             const Vector rise = step * (L::read(own.x + tail + j) - L::read(own.x + head + j));
             const Vector before = L::read(own.flows + at);
             const Vector after = L::clip(before + rise, limit);
@@ -133,20 +135,22 @@ void step_whole_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
     }
 }
 
-/// From `rows` by `columns` to the reverse. Square blocks take a few rounds of interleaving.
 template <class Real>
+void step_whole_edges(const EdgeGroup<Real>& group, Blend<Real> blend) {
+    if (group.length == kWhole) return step_whole_edges_of<Real, kWhole>(group, blend);
+    step_whole_edges_of<Real, kWhole / 2>(group, blend);
+}
+
+/// From `rows` by `columns` to the reverse, in the largest square blocks that divide both.
+template <class Real, Index Side = kWhole>
 [[gnu::always_inline]] inline void transpose(const Real* from, Index rows, Index columns,
                                              Real* to) {
-    using L = Lanes<Real, kWhole>;
-    constexpr Index kSide = L::kCount;
-    if (rows % kSide != 0 || columns % kSide != 0) {
-        for (Index i = 0; i < rows; ++i) {
-            for (Index j = 0; j < columns; ++j) to[j * rows + i] = from[i * columns + j];
-        }
-        return;
+    using L = Lanes<Real, Side>;
+    if constexpr (Side > 1) {
+        if ((rows | columns) % Side != 0) return transpose<Real, Side / 2>(from, rows, columns, to);
     }
-    for (Index i = 0; i < rows; i += kSide) {
-        for (Index j = 0; j < columns; j += kSide)
+    for (Index i = 0; i < rows; i += L::kCount) {
+        for (Index j = 0; j < columns; j += L::kCount)
             L::transpose(from + i * columns + j, columns, to + j * rows + i, rows);
     }
 }
@@ -223,6 +227,7 @@ template <class Real>
 void step_nodes(const NodeGroup<Real>& group, Blend<Real> blend) {
     // With a length that it knows, the compiler keeps a node's entries in registers.
     if (group.length == kWhole) return step_nodes_of(group, blend);
+    if (group.length == kWhole / 2) return step_nodes_of(group, blend);
     step_nodes_of(group, blend);
 }
 

@@ -55,7 +55,7 @@ struct NodeGroup {
 template <class Real>
 struct Steps {
     void (*step_edges)(const EdgeGroup<Real>& group, Blend<Real> blend);
-    /// For edges whose ends list all the labels. Entry j of member m is at `m * kWhole + j`.
+    /// For edges whose ends list all the labels. Entry j of member m is at `m * length + j`.
     void (*step_whole_edges)(const EdgeGroup<Real>& group, Blend<Real> blend);
     void (*step_nodes)(const NodeGroup<Real>& group, Blend<Real> blend);
 };

@@ -6,11 +6,13 @@
 namespace corewolfe::cut {
 namespace {
 
+Index whole_length(const Graph& graph) { return round_up(graph.labels, kWhole / 2); }
+
 std::vector<Index> node_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.nodes());
     for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
         lengths[v] = lists_every_label(graph)
-                         ? kWhole
+                         ? whole_length(graph)
                          : std::ssize(state.shares[v]) + (state.others[v] != kFree ? 1 : 0);
     }
     return lengths;
@@ -20,7 +22,8 @@ std::vector<Index> edge_lengths(const Graph& graph, const Relaxed& state) {
     std::vector<Index> lengths(graph.edges.size());
     for (Index e = 0; e < std::ssize(lengths); ++e) {
         if (graph.is_free(graph.edges[e].tail))
-            lengths[e] = lists_every_label(graph) ? kWhole : std::ssize(state.flows[e]);
+            lengths[e] =
+                lists_every_label(graph) ? whole_length(graph) : std::ssize(state.flows[e]);
     }
     return lengths;
 }

@@ -23,7 +23,7 @@ public:
     // The share of an edge's step that its common flow gets, over the number of labels it serves.
     static constexpr double kCommonShare = 0.5;
 
-    bool whole;  ///< Whether all lists have every label, and are padded to kWhole.
+    bool whole;  ///< Whether all lists have every label, and are padded to fill a vector.
     Groups nodes;
     Groups edges;
 
@@ -59,9 +59,8 @@ private:
 
     /// Where the flow of an edge's label j is. The common one follows its group's others.
     [[nodiscard]] Index flow_place(Index slot, Index j) const {
-        const Index member = slot % kGroup;
-        return edges.groups[slot / kGroup].first +
-               (whole ? member * kWhole + j : j * kGroup + member);
+        const auto [length, first] = edges.groups[slot / kGroup];
+        return first + (whole ? slot % kGroup * length + j : j * kGroup + slot % kGroup);
     }
     [[nodiscard]] Index common_place(Index slot) const {
         const auto [length, first] = edges.groups[slot / kGroup];
