@@ -10,7 +10,7 @@ namespace {
 constexpr std::int32_t kNotRooted = std::numeric_limits<std::int32_t>::max();
 /// The first phase leaves out arcs with less room than this share of the mean weight. Each later
 /// one admits arcs so many times thinner, and the last admits all.
-constexpr double kThinShare = 0.125;
+constexpr double kThinShare = 0.0625;
 constexpr double kThinning = 16;
 constexpr int kPhases = 3;
 /// The steps along trees that are allowed for each edge. A smaller budget hands on photographs
