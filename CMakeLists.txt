@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(corewolfe VERSION 0.1.0 LANGUAGES CXX)
+project(corewolfe VERSION 0.2.0 LANGUAGES CXX)
 
 option(COREWOLFE_BUILD_PYTHON "Build the Python extension" OFF)
 option(COREWOLFE_BUILD_TESTS "Build the C++ tests" ${PROJECT_IS_TOP_LEVEL})
@@ -18,6 +18,14 @@ set(oldest_AppleClang 15)
 if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS "${oldest_${CMAKE_CXX_COMPILER_ID}}")
   message(FATAL_ERROR "corewolfe needs GCC 11, Clang 14 or Apple Clang 15, or a later one, but this is "
                       "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}. Set CXX to choose another.")
+endif()
+
+include(CheckIncludeFileCXX)
+check_include_file_cxx(chrono COREWOLFE_CHRONO_COMPILES -std=c++20)
+if(NOT COREWOLFE_CHRONO_COMPILES)
+  unset(COREWOLFE_CHRONO_COMPILES CACHE)
+  message(FATAL_ERROR "${CMAKE_CXX_COMPILER} cannot compile its standard library's <chrono> as C++20, as when Clang 14 "
+                      "finds the headers of GCC 13 or later. Set CXX to GCC or to a newer Clang.")
 endif()
 
 # What every target of this project is compiled with.

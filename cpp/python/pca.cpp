@@ -1,7 +1,6 @@
 #include "corewolfe/pca.hpp"
 
 #include "bindings.hpp"
-#include "pca/rank_one/search.hpp"
 
 namespace corewolfe::python {
 namespace {
@@ -34,28 +33,25 @@ public:
         return fields;
     }
 
+    [[nodiscard]] py::tuple of_size(Index count, const Array<double>& start) const {
+        SizedComponent found = without_gil([&] {
+            return component_of_size(problem_, count, span_of(start),
+                                     {.threads = 1, .poll = check_signals});
+        });
+        return py::make_tuple(to_array(std::move(found.loadings)), found.rho);
+    }
+
 private:
     HeldMatrix matrix_;
     SparsePCA problem_;
 };
 
-py::array_t<double> best_of_size(const py::object& matrix, bool from_data, Index count,
-                                 const Array<double>& start) {
-    const HeldMatrix held(matrix);
-    return to_array(without_gil([&] {
-        using Source = pca::Covariance::Source;
-        const pca::Covariance covariance(held.view, from_data ? Source::data : Source::matrix, {});
-        Context context(1, check_signals);
-        return pca::best_of_size(covariance, count, span_of(start), context).vector;
-    }));
-}
-
 }  // namespace
 
 void bind_pca(py::module_& module) {
-    module.def("best_of_size", &best_of_size);
     py::class_<Pca>(module, "Pca")
         .def(py::init<const py::object&, bool, double, const Array<double>&, double>())
+        .def("component_of_size", &Pca::of_size)
         .def("solve", &Pca::solve);
 }
 

@@ -24,16 +24,29 @@ bool svm() {
 
 bool quantile() {
     // The median line passes through three points, and misses the fourth by 8.
-    const std::vector<double> x{0, 1, 2, 3};
     const std::vector<double> y{0, 9, 2, 3};
-    return report("quantile regression",
-                  cw::solve(cw::QuantileRegression(cw::DenseView<double>{x, 4, 1}, y)), 1);
+    // Its one feature is 0, 1, 2, 3, in compressed columns.
+    const std::vector<double> values{1, 2, 3};
+    const std::vector<std::int32_t> rows{1, 2, 3};
+    const std::vector<std::int32_t> starts{0, 3};
+    const cw::CsrCopy x(cw::CscView<double, std::int32_t>{values, rows, starts, 4});
+    return report("quantile regression", cw::solve(cw::QuantileRegression(x, y)), 1);
 }
 
 bool median() {
     const std::vector<double> corners{0, 0, 2, 0, 0, 2, 2, 2};
     return report("median", cw::solve(cw::GeometricMedian(cw::DenseView<double>{corners, 4, 2})),
                   std::sqrt(2.0));
+}
+
+bool medians() {
+    // Two pixels, with two bands on each of three dates. 255 marks a cloud.
+    const std::vector<std::uint8_t> pixels{1, 1, 2, 2, 9, 9, 4, 0, 255, 7, 4, 0};
+    const cw::Medians found =
+        cw::geometric_medians(cw::StackView<std::uint8_t>{pixels, {2, 3, 2}}, {.nodata = 255});
+    std::cout << "medians: " << found.medians[0] << " and " << found.medians[2]
+              << " in the first band\n";
+    return found.medians == std::vector<double>{2, 2, 4, 0};
 }
 
 bool balance() {
@@ -58,11 +71,21 @@ bool cut() {
                   1);
 }
 
+bool image() {
+    // The cheapest cut is the two edges from dark to bright, which weigh 0.001 and a little each.
+    const std::vector<float> grey{0, 0, 9, 0, 0, 9};
+    const std::vector<cw::Index> seeds{0, -1, 1, -1, -1, -1};
+    const cw::Grid grid{{2, 3}};
+    const cw::GridWeights edges = cw::contrast_weights(grid, cw::DenseView<float>{grey, 6, 1});
+    return report("image", cw::solve(cw::GridCut(grid, edges.weights, seeds)),
+                  2 * (0.001 + std::exp(-7.0)));
+}
+
 bool pca() {
     const std::vector<double> covariance{2, 1, 0.1, 1, 2, 0.1, 0.1, 0.1, 1};
-    return report("sparse PCA",
-                  cw::solve(cw::SparsePCA(cw::DenseView<double>{covariance, 3, 3}, {.rho = 0.3})),
-                  2.4);
+    const cw::SparsePCA problem(cw::DenseView<double>{covariance, 3, 3}, {.rho = 0.3});
+    const cw::SizedComponent pair = cw::component_of_size(problem, 2);
+    return report("sparse PCA", cw::solve(problem), 2.4) && std::abs(pair.variance - 3) < 1e-9;
 }
 
 bool completion() {
@@ -120,7 +143,7 @@ bool constrained() {
 }  // namespace
 
 int main() {
-    const bool built_in =
-        svm() && quantile() && median() && balance() && cut() && pca() && completion();
+    const bool built_in = svm() && quantile() && median() && medians() && balance() && cut() &&
+                          image() && pca() && completion();
     return built_in && composite() && smooth() && constrained() ? 0 : 1;
 }

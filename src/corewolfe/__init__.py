@@ -6,7 +6,7 @@ from types import ModuleType
 
 from corewolfe import io
 from corewolfe._api import homes as _homes
-from corewolfe._api.embedding import get_cmake_dir, get_include
+from corewolfe._api.embedding import get_cmake_dir, get_include, get_pkgconfig_dir
 from corewolfe._api.guarantee import Guarantee, guarantee
 from corewolfe._api.load import load
 from corewolfe._api.path import path
@@ -95,6 +95,7 @@ __all__ = [
     "geometric_medians",
     "get_cmake_dir",
     "get_include",
+    "get_pkgconfig_dir",
     "guarantee",
     "infer",
     "io",

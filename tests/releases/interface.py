@@ -119,4 +119,9 @@ def native_declarations():
 
 
 def describe():
-    return {"python": python_names(), "commands": command_line(), "native": native_declarations()}
+    return {
+        "version": cw.__version__,
+        "python": python_names(),
+        "commands": command_line(),
+        "native": native_declarations(),
+    }

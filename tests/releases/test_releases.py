@@ -49,6 +49,15 @@ def test_flags_and_declarations_remain(released, part):
     assert lost == []
 
 
+def test_the_version_is_past_every_releases(released):
+    # The first two pins record none.
+    then, now = (
+        tuple(map(int, text.split(".")))
+        for text in (released.get("version", "0.1.0"), cw.__version__)
+    )
+    assert now > then
+
+
 def test_a_break_is_noticed():
     then = interface.parameters_of(lambda a, b=1, *, c=2: None)
     assert accepts_every_call(interface.parameters_of(lambda a, b=1, d=0, *, c=2: None), then)

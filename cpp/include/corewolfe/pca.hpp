@@ -42,6 +42,16 @@ struct PcaResult : Result {
     PcaDualFactors factors = {};
 };
 
+struct SizedComponent {
+    /// Of unit length, with its largest entry positive. It has fewer nonzeros than were asked for
+    /// only if no other feature varies with them.
+    std::vector<double> loadings;
+    double variance = 0;
+    /// The penalty whose threshold, at these loadings, just keeps out the other features. Solving
+    /// with it gives a bound, and a component to try as a start.
+    double rho = 0;
+};
+
 /// A checked problem. It views its matrix, which must outlive it and stay unchanged.
 class SparsePCA {
 public:
@@ -59,6 +69,8 @@ private:
         : covariance_(std::move(covariance)) {}
 
     friend PcaResult solve(const SparsePCA&, const Method&, const Settings&, const PcaResult*);
+    friend SizedComponent component_of_size(const SparsePCA&, Index, std::span<const double>,
+                                            const Settings&);
     std::shared_ptr<const pca::Covariance> covariance_;
     bool factored_ = false;
 };
@@ -66,5 +78,11 @@ private:
 /// `warm_start` may come from other data and penalties on the same features.
 PcaResult solve(const SparsePCA& problem, const Method& method = Corrective{},
                 const Settings& settings = {}, const PcaResult* warm_start = nullptr);
+
+/// Searches for the direction of most variance that uses `count` features, from several starts and
+/// from `start`, if there is one. The search is local, and proves nothing. The problem's penalty
+/// plays no part, and of the settings only `threads` and `poll` apply.
+SizedComponent component_of_size(const SparsePCA& problem, Index count,
+                                 std::span<const double> start = {}, const Settings& settings = {});
 
 }  // namespace corewolfe

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <variant>
 #include <vector>
@@ -35,6 +36,35 @@ struct CsrView {
 using MatrixView = std::variant<DenseView<double>, DenseView<float>, CsrView<double, std::int32_t>,
                                 CsrView<double, std::int64_t>, CsrView<float, std::int32_t>,
                                 CsrView<float, std::int64_t>>;
+
+/// Compressed sparse columns, as Eigen, R and Julia store them.
+template <class Value, class Position>
+struct CscView {
+    std::span<const Value> values;
+    std::span<const Position> row_indices;    ///< In any order within a column, and none twice.
+    std::span<const Position> column_starts;  ///< One entry more than there are columns.
+    Index rows = 0;
+    Index first_index = 0;  ///< From which both arrays count: 1 in Julia and Fortran.
+};
+
+/// The solvers read rows, so columns are copied once. The copy goes wherever a MatrixView does, and
+/// must outlive the problems that view it.
+class CsrCopy {
+public:
+    /// For the values and positions that a CsrView may have. Throws std::invalid_argument.
+    template <class Value, class Position>
+    explicit CsrCopy(const CscView<Value, Position>& view);
+
+    [[nodiscard]] MatrixView view() const& { return view_; }
+    operator MatrixView() const& { return view_; }
+    // A temporary would be gone before the solve.
+    [[nodiscard]] MatrixView view() const&& = delete;
+    operator MatrixView() const&& = delete;
+
+private:
+    std::shared_ptr<const void> arrays_;
+    MatrixView view_;
+};
 
 /// A vector of `size` entries that stores its nonzeros. Results list them in increasing order.
 struct SparseVector {

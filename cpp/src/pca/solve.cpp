@@ -126,6 +126,28 @@ SparsePCA SparsePCA::factored() const {
     return twin;
 }
 
+SizedComponent component_of_size(const SparsePCA& problem, Index count,
+                                 std::span<const double> start, const Settings& settings) {
+    const pca::Covariance& covariance = *problem.covariance_;
+    if (count < 1) reject("count must be at least 1, got ", count);
+    if (!start.empty()) check_length(std::ssize(start), covariance.size(), "start", "features");
+    check_finite(start, "start");
+    Driver driver(settings);
+    std::vector<double> loadings =
+        pca::best_of_size(covariance, std::min(count, covariance.size()), start, driver.context())
+            .vector;
+    // Where nothing varies, any feature will do.
+    if (loadings.empty()) loadings = SparseVector{covariance.size(), {0}, {1}}.dense();
+    pca::orient(loadings);
+    const auto [image, variance] = covariance.multiply(loadings, driver.context());
+    double outside = 0;
+    for (Index j = 0; j < covariance.size(); ++j) {
+        if (loadings[j] == 0) outside = std::max(outside, std::abs(image[j]));
+    }
+    const double rho = outside / norm_1(loadings);
+    return {std::move(loadings), variance, rho};
+}
+
 PcaResult solve(const SparsePCA& problem, const Method& method, const Settings& settings,
                 const PcaResult* warm_start) {
     if (std::holds_alternative<Smoothing>(method)) reject_smoothing("sparse PCA");

@@ -13,3 +13,8 @@ def get_include() -> str:
 def get_cmake_dir() -> str:
     """Return the folder to give CMake as ``corewolfe_DIR``."""
     return str(Path(_core.__file__).parent / "lib" / "cmake" / "corewolfe")
+
+
+def get_pkgconfig_dir() -> str:
+    """Return the folder to add to ``PKG_CONFIG_PATH``."""
+    return str(Path(_core.__file__).parent / "lib" / "pkgconfig")

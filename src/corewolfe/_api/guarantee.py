@@ -1,5 +1,7 @@
 """What the paper's theorem promises before a solve."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """Reading saved results."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from corewolfe._api.problems import PROBLEMS

@@ -1,5 +1,7 @@
 """Solving along a sequence of penalties."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """The one entry point for every problem and method."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, get_args
 

@@ -1,5 +1,7 @@
 """Checks a certificate in NumPy and SciPy, sharing no code with the core."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from corewolfe._base.problem import Problem, ResultT, check_problem

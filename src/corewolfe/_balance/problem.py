@@ -1,5 +1,7 @@
 """The arguments of `BalancedDevelopment`, checked and handed to the core."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

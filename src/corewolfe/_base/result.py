@@ -1,5 +1,7 @@
 """What a solve returns."""
 
+from __future__ import annotations
+
 import math
 import os
 from dataclasses import MISSING, dataclass, fields, replace

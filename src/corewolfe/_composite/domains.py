@@ -3,6 +3,8 @@
 The core has its own linear oracles. Those here serve `verify` and `guarantee`.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from itertools import accumulate
@@ -30,7 +32,7 @@ class Outline(NamedTuple):
     radii: Vector
 
     @classmethod
-    def of_run(cls, n: int, lower: float, upper: float, radius: float) -> "Outline":
+    def of_run(cls, n: int, lower: float, upper: float, radius: float) -> Outline:
         return cls(np.full(n, lower), np.full(n, upper), np.zeros(n, bool), np.full(n, radius))
 
     @property
@@ -61,14 +63,14 @@ class Domain(ABC):
         A set that needs atoms can tell only of some points, such as its answer to `direction`.
         """
 
-    def _leaves(self) -> list[tuple["Domain", slice]]:
+    def _leaves(self) -> list[tuple[Domain, slice]]:
         """The sets that are not products, of which this is the product, with their coordinates."""
         return [(self, slice(0, self.n))]
 
     def _outline(self) -> Outline:
         return Outline.of_run(self.n, -np.inf, np.inf, 0.0)
 
-    def _matched_to(self, columns: Names | None) -> "Domain":
+    def _matched_to(self, columns: Names | None) -> Domain:
         """The set with its coordinates in the order of these names, if it has names too."""
         if (order := order_by_name(columns, self._names, "bounds", "columns of A")) is None:
             return self

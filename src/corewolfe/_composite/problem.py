@@ -1,5 +1,7 @@
 """The arguments of `Composite`, checked and handed to the core."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable
 from dataclasses import replace

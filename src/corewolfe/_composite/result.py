@@ -1,5 +1,7 @@
 """What solving `Composite` returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Self
 

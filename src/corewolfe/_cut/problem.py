@@ -1,5 +1,7 @@
 """The arguments of `MultiwayCut`, checked and handed to the core."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple, Self
 

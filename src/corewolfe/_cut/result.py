@@ -1,5 +1,7 @@
 """What solving `MultiwayCut` returns."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Hashable
 from dataclasses import dataclass, fields

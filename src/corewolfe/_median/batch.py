@@ -1,5 +1,7 @@
 """Many geometric medians at once, such as one for each pixel of a stack of images."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Iterator

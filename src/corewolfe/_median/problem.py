@@ -1,5 +1,7 @@
 """The arguments of `GeometricMedian`, checked and handed to the core."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

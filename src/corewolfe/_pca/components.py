@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from corewolfe import _core
 from corewolfe._data.arrays import Matrix, Vector
 from corewolfe._data.frames import warn_caller
 from corewolfe._data.passes import row_slices
@@ -48,12 +47,11 @@ def components(
             result = solve(build(matrix, penalty))
             loadings = result.component
         else:
-            loadings = _of_size(plain, nonzeros, np.zeros(0))
-            penalty = _penalty_behind(loadings, plain)
+            loadings, penalty = plain._compiled.component_of_size(nonzeros, np.zeros(0))
             result = solve(build(matrix, penalty))
             # The relaxation sees every group of features, where a local search may miss one.
             if not loadings[result.coreset].any():
-                loadings = _of_size(plain, nonzeros, result.component)
+                loadings, _ = plain._compiled.component_of_size(nonzeros, result.component)
             if (found := np.count_nonzero(loadings)) < nonzeros:
                 warnings.warn(
                     f"a component has {found} features and not {nonzeros}, "
@@ -98,22 +96,6 @@ def _deflated(matrix: Matrix, from_data: bool, loadings: Vector, regress: bool) 
         return matrix
     matrix = _projected(matrix.T, loadings)
     return (matrix + matrix.T) / 2
-
-
-def _of_size(problem: SparsePCA, count: int, start: Vector) -> Vector:
-    loadings = _core.best_of_size(problem._matrix, problem._from_data, count, start)
-    if len(loadings) == 0:  # Nothing varies.
-        return np.eye(1, problem._matrix.shape[1]).ravel()
-    return np.asarray(np.sign(loadings[abs(loadings).argmax()]) * loadings + 0.0)
-
-
-def _penalty_behind(loadings: Vector, problem: SparsePCA) -> float:
-    """The rho whose threshold, at these loadings, just keeps out the other features."""
-    matrix = problem._matrix
-    scores = matrix @ loadings
-    if problem._from_data:
-        scores = matrix.T @ (scores - scores.mean()) / (len(scores) - 1)
-    return float(abs(scores[loadings == 0]).max(initial=0) / abs(loadings).sum())
 
 
 def _unexplained(matrix: Vector, from_data: bool, loadings: Vector) -> Vector:

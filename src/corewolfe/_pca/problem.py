@@ -1,5 +1,7 @@
 """The arguments of `SparsePCA`, checked and handed to the core."""
 
+from __future__ import annotations
+
 from types import SimpleNamespace
 from typing import Any
 
@@ -54,7 +56,7 @@ class SparsePCA(Problem[PCAResult]):
     @classmethod
     def from_data(
         cls, X: Matrix, rho: float, *, failure: ArrayLike | None = None, eta: float = 0
-    ) -> "SparsePCA":
+    ) -> SparsePCA:
         """From observations in rows, dense or sparse. The covariance divides by ``n - 1``.
 
         The data is centred implicitly, and the whole covariance is never formed.

@@ -1,5 +1,7 @@
 """Standard errors of a quantile fit."""
 
+from __future__ import annotations
+
 import math
 import sys
 from collections.abc import Callable, Iterator

@@ -1,5 +1,7 @@
 """The arguments of `QuantileRegression`, checked and handed to the core."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Callable

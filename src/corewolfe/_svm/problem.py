@@ -1,5 +1,7 @@
 """The arguments of `L1SVM`, checked and handed to the core."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Callable
 from functools import partial

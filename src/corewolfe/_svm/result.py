@@ -1,5 +1,7 @@
 """What solving `L1SVM` returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Self, get_args

@@ -1,5 +1,7 @@
 """Sparse PCA as a transformer."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence, Sized
 from functools import partial

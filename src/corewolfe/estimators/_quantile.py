@@ -1,5 +1,7 @@
 """Quantile regression as a regressor."""
 
+from __future__ import annotations
+
 from typing import Any, Self
 
 import numpy as np

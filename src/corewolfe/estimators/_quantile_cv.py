@@ -1,5 +1,7 @@
 """Quantile regression with its alpha chosen by cross-validation."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any, Self
 

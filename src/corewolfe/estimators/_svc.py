@@ -1,5 +1,7 @@
 """The l1-SVM as a classifier."""
 
+from __future__ import annotations
+
 from typing import Any, Self
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The l1-SVM with its C chosen by cross-validation."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """Many svmlight files as one Dask array."""
 
+from __future__ import annotations
+
 import glob
 import os
 from collections.abc import Iterable

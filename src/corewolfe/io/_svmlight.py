@@ -1,5 +1,7 @@
 """The svmlight (LIBSVM) text format."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Iterable

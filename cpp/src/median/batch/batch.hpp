@@ -16,6 +16,14 @@ namespace corewolfe::median {
 struct Stack {
     enum class Type : std::uint8_t { float64, float32, int16, uint16, uint8 };
 
+    template <class Value>
+    static constexpr Type type_of() {
+        if (std::is_floating_point_v<Value>)
+            return sizeof(Value) == 8 ? Type::float64 : Type::float32;
+        if (sizeof(Value) == 1) return Type::uint8;
+        return std::is_signed_v<Value> ? Type::int16 : Type::uint16;
+    }
+
     const std::byte* data = nullptr;
     Type type = Type::float64;
     std::vector<Index> strides;  ///< In bytes.

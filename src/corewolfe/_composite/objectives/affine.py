@@ -1,5 +1,7 @@
 """The built-in terms, which are functions of ``A @ x + b``."""
 
+from __future__ import annotations
+
 import copy
 from abc import abstractmethod
 from typing import Self

@@ -1,5 +1,7 @@
 """The terms that are the user's own functions."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
