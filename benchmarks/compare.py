@@ -2,8 +2,13 @@
 
 import argparse
 import importlib
+import io
+import sys
 import warnings
+from contextlib import redirect_stdout
+from pathlib import Path
 
+from . import chart
 from .timing import default_threads
 
 TABLES = {
@@ -47,28 +52,54 @@ TABLES = {
     "completion-scs": "completion.compare.against_scs",
     "completion-large": "completion.compare.large",
 }
+#: The seconds that a peer gets for each call, where that is not 12.
+LIMITS = {"svm": 2, "effects": 3, "effects-filled": 18, "balance": 8, "cut": 10, "cut-large": 60}
+
+
+class _Copied(io.StringIO):
+    def write(self, text: str) -> int:
+        print(text, end="", file=sys.__stdout__, flush=True)
+        return super().write(text)
+
+
+def _run(name: str, limit: float | None, only: str) -> str:
+    """Print a table, and return it."""
+    from threadpoolctl import threadpool_limits
+
+    module, function = TABLES[name].rsplit(".", 1)
+    run = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    with redirect_stdout(_Copied()) as text, threadpool_limits(1), default_threads(1):
+        try:
+            run(argparse.Namespace(limit=limit or LIMITS.get(name, 12), only=only))
+        except NotImplementedError as reason:
+            print(f"the rest of {name} is skipped: {reason}")
+    return text.getvalue()
 
 
 def main() -> None:
-    from threadpoolctl import threadpool_limits
-
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of: {', '.join(TABLES)}")
-    parser.add_argument("--limit", type=float, default=30, help="seconds for each call of a peer")
+    parser.add_argument("--limit", type=float, help="seconds for each call of a peer")
     parser.add_argument("--only", default="", help="run the cases whose names match this pattern")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FOLDER",
+        help="keep the tables here, and chart all that it holds",
+    )
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"no table is called {unknown.pop()}")
+    if options.output:
+        options.output.mkdir(parents=True, exist_ok=True)
     warnings.filterwarnings("ignore", module="sklearn")
     warnings.filterwarnings("ignore", ".* is constant")
     for name in options.tables or TABLES:
-        module, function = TABLES[name].rsplit(".", 1)
-        run = getattr(importlib.import_module(f"{__package__}.{module}"), function)
-        try:
-            with threadpool_limits(1), default_threads(1):
-                run(options)
-        except NotImplementedError as reason:
-            print(f"the rest of {name} is skipped: {reason}")
+        text = _run(name, options.limit, options.only)
+        if options.output:
+            (options.output / f"{name}.md").write_text(text)
+    if options.output:
+        chart.draw(options.output)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What asv tracks. Cases on public data are skipped unless COREWOLFE_DATA is set."""
 
+import os
 import warnings
 from typing import Any
 
@@ -22,11 +23,19 @@ def _needs(owner: object, name: str) -> None:
         raise NotImplementedError(f"this commit has no {name}")
 
 
-class _Suite:
+class _Timed:
+    """Up to five calls, or as many as three seconds allow."""
+
+    timeout = 120
+    number = rounds = 1
+    repeat = (1, 5, 3.0)
+    warmup_time = 0
+
+
+class _Suite(_Timed):
     """Times the whole call, checks included, at one thread."""
 
     param_names = ("case",)
-    timeout = 300
     method: Any = cw.Corrective()
     tol: float | None = None
 
@@ -113,7 +122,7 @@ class Quantile(_Suite):
         return cw.QuantileRegression(*self.data)
 
 
-class QuantileErrors:
+class QuantileErrors(_Timed):
     param_names = ("method",)
     params = (["kernel", "bootstrap"],)
 
@@ -125,6 +134,9 @@ class QuantileErrors:
     def time_infer(self, method: Any) -> None:
         cw.infer(self.problem, self.result, method=method, threads=1)
 
+    def peakmem_infer(self, method: Any) -> None:
+        self.time_infer(method)
+
 
 class FixedEffects(_Suite):
     params = (list(designs.REGRESSIONS),)
@@ -135,6 +147,52 @@ class FixedEffects(_Suite):
 
     def problem(self) -> Any:
         return cw.QuantileRegression(self.X, self.y, quantile=self.quantile)
+
+
+class Engine(_Suite):
+    """Each engine of the piecewise solver alone, on a tall dense table and a wide sparse one."""
+
+    params = (
+        [
+            f"{engine} {shape}"
+            for engine in ("simplex", "newton", "first_order", "interior")
+            for shape in ("tall", "wide")
+        ],
+    )
+
+    def setup(self, case: str) -> None:
+        _needs(cw.SVMResult, "loss")
+        engine, shape = case.split()
+        os.environ["COREWOLFE_ENGINE"] = engine
+        X, y, _ = designs.scattered(*((30_000, 60, 60) if shape == "tall" else (600, 3000, 30)))
+        self.data = X, y > y.mean()
+        self.loss: Any = "squared_hinge" if engine == "newton" else "hinge"
+
+    def teardown(self, case: str) -> None:
+        del os.environ["COREWOLFE_ENGINE"]
+
+    def problem(self) -> Any:
+        return cw.L1SVM(*self.data, C=1, loss=self.loss)
+
+
+class InBlocks(_Suite):
+    """Passes over a Dask array of twenty blocks, which is in memory."""
+
+    params = (["svm", "quantile", "median"],)
+
+    def setup(self, case: str) -> None:
+        import dask.array as da
+
+        X, self.y = datasets.planted(1_000_000, 20)
+        self.case, self.X = case, da.from_array(X, (50_000, -1), name=False)
+        self.response = X[:, 0] + np.random.default_rng(1).standard_t(3, len(X))
+
+    def problem(self) -> Any:
+        if self.case == "svm":
+            return cw.L1SVM(self.X, self.y, C=1)
+        if self.case == "quantile":
+            return cw.QuantileRegression(self.X, self.response)
+        return cw.GeometricMedian(self.X)
 
 
 class Median(_Suite):
@@ -155,7 +213,7 @@ class MedianOfLongVectors(Median):
         self.points = datasets.model_updates(n, d, attackers=n // 4)
 
 
-class MediansOfPixels:
+class MediansOfPixels(_Timed):
     param_names = ("dates",)
     params = ([40, 423],)
 
@@ -195,8 +253,7 @@ class OwnProblem(_Suite):
     params = (list(models.SUITE),)
 
     def setup(self, case: str) -> None:
-        if not hasattr(cw, "CVaR"):
-            raise NotImplementedError("this commit has no sums of terms")
+        _needs(cw, "CVaR")
         self.model = models.SUITE[case]()
 
     def problem(self) -> Any:

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 import corewolfe as cw
 
 from .. import datasets
-from ..timing import Timing, best_time, extra_memory, figure, limited_time, row, table
+from ..timing import Timing, best_time, extra_memory, fastest, figure, limited_time, row, table
 
 
 def relaxation(S: Any, penalties: Any) -> Any:
@@ -27,7 +27,7 @@ def _by_scs(S: Any, rho: float, tol: float) -> Timing:
     """Only SCS's own time counts, not CVXPY's."""
     program = relaxation(S, rho)
     program.solve("SCS", eps_abs=tol, eps_rel=tol)
-    return Timing(program.solver_stats.solve_time + program.solver_stats.setup_time)
+    return Timing(program.solver_stats.solve_time + program.solver_stats.setup_time, program.value)
 
 
 def _by_scikit_learn(X: Any, nonzeros: int, limit: float, count: int = 1) -> Timing:
@@ -52,8 +52,8 @@ def against_peers(options: Namespace) -> None:
     table(
         "data",
         "ms",
-        "peer",
-        "x peer",
+        "x SCS",
+        "x eigh",
         "nonzeros",
         "variance",
         "x scikit-learn",
@@ -64,13 +64,13 @@ def against_peers(options: Namespace) -> None:
         S, X = datasets.covariance(name), datasets.observations(name)
         us = best_time(lambda S=S, rho=rho: cw.solve(cw.SparsePCA(S, rho), threads=1))
         assert us.value.converged
-        if len(S) < 1000:
-            peer = (
-                "SCS at 1e-4, at 1e-6",
-                ", ".join(_by_scs(S, rho, tol).over(us) for tol in (1e-4, 1e-6)),
-            )
-        else:
-            peer = "eigh", best_time(partial(np.linalg.eigh, S)).over(us)
+        # A looser tolerance is not always the quicker.
+        scs = (
+            fastest(*(_by_scs(S, rho, tol) for tol in (1e-4, 1e-6))).over(us)
+            if len(S) < 1000
+            else ""
+        )
+        eigh = "" if scs else best_time(partial(np.linalg.eigh, S)).over(us)
         nonzeros = np.count_nonzero(us.value.component)
         theirs = _by_scikit_learn(X.toarray() if sp.issparse(X) else X, nonzeros, options.limit)
         v = theirs.value[0] if theirs.finished else None
@@ -78,7 +78,8 @@ def against_peers(options: Namespace) -> None:
         row(
             f"{name} rho={rho}",
             us,
-            *peer,
+            scs,
+            eigh,
             nonzeros,
             f"{us.value.variance:.4g}",
             theirs.over(us),
