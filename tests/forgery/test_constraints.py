@@ -130,3 +130,10 @@ def test_other_claims_are_checked():
     refused(problem, result, "converged", objective=inf)
     median = cw.GeometricMedian([[0.0], [1]])
     refused(median, cw.solve(median), "always has an optimum", status=cw.Status.infeasible)
+
+
+def test_a_function_of_the_users_has_no_ray_and_no_empty_evidence():
+    problem = cw.Composite(cw.Smooth(lambda x: (x @ x + 1, 2 * x)), cw.Simplex(2))
+    result = cw.solve(problem)
+    refused(problem, result, "has a bounded domain", **UNBOUNDED, ray=np.zeros(2))
+    refused(problem, result, "the sum of the weights in evidence", evidence=np.zeros((0, 5)))

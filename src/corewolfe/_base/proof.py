@@ -99,7 +99,8 @@ def summed(parts: Iterable[tuple[Any, ...]]) -> list[Any]:
 
 def require_simplex(values: Any, size: int, name: str) -> Vector:
     array = finite_array(values, (size,), name)
-    require(np.all(array >= 0), f"{name} is negative at row {array.argmin()}")
+    if (array < 0).any():
+        raise VerificationError(f"{name} is negative at row {array.argmin()}")
     require_unit(array.sum(), f"the sum of {name}")
     return array
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from corewolfe._base.proof import finite_array, require
+from corewolfe._base.proof import VerificationError, finite_array, require
 from corewolfe._composite.objectives import OfAffineMap, SumOfSquares
 from corewolfe._composite.statement import Statement
 from corewolfe._data.arrays import Vector
@@ -37,7 +37,8 @@ def require_unbounded(problem: Statement, given: Any) -> None:
         follow(constraint, f"constraint {k}", *np.isfinite([constraint.lower, constraint.upper]))
     slope = scale = 0.0
     for k, (multiple, term) in enumerate(problem.terms):
-        assert isinstance(term, OfAffineMap)  # An Oracle's domain is bounded.
+        if not isinstance(term, OfAffineMap):
+            raise VerificationError(f"status is unbounded, but {term!r} has a bounded domain")
         curved = isinstance(term, SumOfSquares) and multiple * term._weights > 0
         changes, terms, scales = follow(term, f"term {k}", curved, curved)
         if not isinstance(term, SumOfSquares):
