@@ -204,3 +204,52 @@ def test_the_command_names_what_does_not_fit(run, options, message):
     )
     assert (status, err.count("\n")) == (2, 1)
     assert message in err
+
+
+def as_pages(volume, **options):
+    first, *others = map(Image.fromarray, volume)
+    first.save(stream := io.BytesIO(), "TIFF", save_all=True, append_images=others, **options)
+    return stream.getvalue()
+
+
+def test_a_volume_that_is_cut_short_is_not_taken_for_fewer_pages(run):
+    whole = as_pages(SCRIBBLED_VOLUME, compression="tiff_adobe_deflate")
+    with tifffile.TiffFile(io.BytesIO(whole)) as file:
+        third = file.pages[2]
+        # Its directory lacks only the link to the next page.
+        end = third.offset + 2 + 12 * len(third.tags)
+    status, _, err = run("segment v.tif v.tif", v_tif=whole[:end])
+    assert (status, err.count("\n")) == (2, 1)
+    assert "v.tif: the image is damaged: it is truncated at page 3" in err
+
+
+def test_a_later_page_with_an_unknown_compression_is_bad_input(run):
+    content = bytearray(as_pages(SCRIBBLED_VOLUME))
+    with tifffile.TiffFile(io.BytesIO(content)) as file:
+        content[file.pages[1].tags["Compression"].valueoffset] = 77
+    status, _, err = run("segment v.tif v.tif", v_tif=bytes(content))
+    assert (status, err.count("\n")) == (2, 1)
+    assert "v.tif: the image is damaged" in err
+
+
+@pytest.mark.parametrize(
+    "mask",
+    [
+        as_file(np.where(PADDING, np.nan, 1), "npy"),
+        as_file(np.where(PADDING, np.nan, 1).astype(np.float32), "tif"),
+        as_file(np.where(PADDING, "0", "1"), "npy"),
+    ],
+    ids=["array", "picture", "text"],
+)
+def test_the_command_refuses_the_masks_that_the_library_does(run, mask):
+    files = {"i_npy": as_file(SCAN, "npy"), "s_npy": as_file(MARKERS, "npy"), "m_npy": mask}
+    status, _, err = run("segment i.npy s.npy --mask m.npy", **files)
+    assert status == 2
+    assert "m.npy: mask must be true where a pixel takes part" in err
+
+
+def test_four_planes_of_label_numbers_are_not_the_colours_of_one(run):
+    files = {"i_npy": as_file(SCAN, "npy"), "s_npy": as_file(SCRIBBLED_VOLUME[:4], "npy")}
+    status, _, err = run("segment i.npy s.npy", **files)
+    assert status == 2
+    assert "s.npy: it is 64 x 64 x 4 pixels, but the image is 64 x 64" in err

@@ -36,6 +36,12 @@ def first_place(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape)))
 
 
+def as_mask(given: NDArray[Any]) -> NDArray[np.bool_]:
+    if given.dtype.kind not in "biuf" or np.isnan(given).any():
+        raise TypeError("mask must be true where a pixel takes part, and false elsewhere")
+    return np.asarray(given != 0)
+
+
 def excluded_by(
     mask: ArrayLike | None, markers: NDArray[Any], pixels: NDArray[Any]
 ) -> NDArray[np.bool_] | None:
@@ -48,9 +54,7 @@ def excluded_by(
             raise ValueError(
                 f"mask has shape {given.shape}, but {shape_of_image(grid, given.shape)}"
             )
-        if given.dtype.kind not in "biuf" or np.isnan(given).any():
-            raise TypeError("mask must be true where a pixel takes part, and false elsewhere")
-        excluded |= given == 0
+        excluded |= ~as_mask(given)
     if excluded.all():
         raise ValueError("the mask and the markers of -1 leave no pixel")
     finite = pixels.dtype.kind != "f" or np.isfinite(pixels).all()

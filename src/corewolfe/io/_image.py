@@ -28,6 +28,11 @@ def size_of(grid: tuple[int, ...]) -> str:
     return " x ".join(map(str, grid[::-1]))
 
 
+def require_size(found: tuple[int, ...], grid: tuple[int, ...]) -> None:
+    if found != grid:
+        raise ValueError(f"it is {size_of(found) or 1} pixels, but the image is {size_of(grid)}")
+
+
 def as_seen(image: NDArray[Any]) -> NDArray[Any]:
     """Opacity is one more channel, and a colour counts only as far as it shows."""
     if image.shape[-1] != 4:
@@ -38,11 +43,8 @@ def as_seen(image: NDArray[Any]) -> NDArray[Any]:
 
 
 def scribbles_on(picture: Picture, image: NDArray[Any], file: FilePath) -> Scribbles:
-    colours, grid = picture.pixels, image.shape[:-1]
-    if colours.shape[:-1] != grid:
-        raise ValueError(
-            f"it is {size_of(colours.shape[:-1])} pixels, but the image is {size_of(grid)}"
-        )
+    colours = picture.pixels
+    require_size(colours.shape[:-1], image.shape[:-1])
     colours = colours.repeat(3, axis=-1) if colours.shape[-1] == 1 else colours
     shift = 8 * (colours.dtype == np.uint16)
     numbers = _label_numbers(picture, colours, image, file)

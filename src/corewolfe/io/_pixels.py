@@ -43,7 +43,9 @@ def decode_picture(content: bytes, file: FilePath) -> Picture:
         raise ValueError(f"it is not an image in {', '.join(_FORMATS)} format") from None
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise ValueError(f"it has over {Image.MAX_IMAGE_PIXELS:,} pixels") from None
-    except (OSError, SyntaxError, EOFError) as error:
+    except KeyError as error:
+        raise ValueError(f"the image is damaged, or has the unknown setting {error}") from None
+    except (OSError, SyntaxError, EOFError, TypeError) as error:
         raise ValueError(f"the image is damaged: {error}") from None
 
 
@@ -52,7 +54,7 @@ def _stacked(picture: Any, content: bytes, file: FilePath) -> Picture:
     require_memory(8 * frames * size[0] * size[1], f"its {frames:,} pages")
     pages = []
     for frame in range(frames):
-        picture.seek(frame)
+        _turn_to(picture, frame)
         if (picture.size, picture.mode) != (size, mode):
             raise ValueError(f"its page {frame + 1} differs from the first in size or in kind")
         pages.append(_decode(picture, content, file))
@@ -63,6 +65,16 @@ def _stacked(picture: Any, content: bytes, file: FilePath) -> Picture:
     return Picture(
         np.stack([page.pixels for page in pages]), np.stack(entries) if entries else None
     )
+
+
+def _turn_to(picture: Any, frame: int) -> None:
+    """Where a page's directory is cut short, Pillow only warns, and takes it for the last."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Corrupt EXIF|Truncated File Read", UserWarning)
+        try:
+            picture.seek(frame)
+        except UserWarning:
+            raise EOFError(f"it is truncated at page {frame + 1}") from None
 
 
 def _as_rgba(pixels: NDArray[Any]) -> NDArray[Any]:

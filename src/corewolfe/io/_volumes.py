@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from corewolfe._cut.images import as_markers, as_pixels
+from corewolfe._cut.images import as_markers, as_mask, as_pixels
 from corewolfe._data.atomic import replacing
 from corewolfe._data.numpy_files import parse_npy
 from corewolfe._data.source import blaming, read_bytes, whole
-from corewolfe.io._image import Scribbles, as_seen, scribbles_on, size_of, write_mask
+from corewolfe.io._image import Scribbles, as_seen, require_size, scribbles_on, write_mask
 from corewolfe.io._pixels import Picture, decode_picture
 
 
@@ -30,6 +30,8 @@ def read_segmentation(
         if isinstance(drawn, Picture):
             scribbles = scribbles_on(drawn, shown, scribbles_file)
         else:
+            if drawn.shape[:-1] != shown.shape[:-1]:  # Its last axis may hold colours.
+                require_size(drawn.shape, shown.shape[:-1])
             scribbles = Scribbles(as_markers(drawn, shown), {})
         if not (scribbles.markers > 0).any():
             raise ValueError("nothing is scribbled on it")
@@ -47,24 +49,17 @@ def write_labels(file: str, labels: NDArray[Any], colours: dict[int, tuple[int, 
 def _read(file: str) -> Picture | NDArray[Any]:
     with blaming(file):
         content = whole(read_bytes(file))
-        return (
-            parse_npy(content)
-            if content.startswith(b"\x93NUMPY")
-            else decode_picture(content, file)
-        )
+        is_array = content.startswith(b"\x93NUMPY")
+        return parse_npy(content) if is_array else decode_picture(content, file)
 
 
 def _read_mask(file: str, pixels: NDArray[Any]) -> NDArray[np.bool_]:
     """In a picture, whatever is black or transparent is left out."""
     given = _read(file)
     with blaming(file):
-        mask = (
-            as_seen(given.pixels)[..., :3].any(axis=-1)
-            if isinstance(given, Picture)
-            else given != 0
-        )
-        if mask.shape != pixels.shape[:-1]:
-            raise ValueError(
-                f"it is {size_of(mask.shape)} pixels, but the image is {size_of(pixels.shape[:-1])}"
-            )
-    return np.asarray(mask)
+        if isinstance(given, Picture):
+            mask = np.asarray(as_mask(as_seen(given.pixels)[..., :3]).any(axis=-1))
+        else:
+            mask = as_mask(given)
+        require_size(mask.shape, pixels.shape[:-1])
+    return mask
