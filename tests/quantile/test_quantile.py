@@ -5,6 +5,7 @@ import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 from matplotlib.figure import Figure
@@ -166,3 +167,12 @@ def test_the_command_fits_and_predicts(run):
     assert predicted["predictions"] == pytest.approx([21])
     assert "give --target" in run("quantile t.csv")[2]
     assert "line 3" in run("quantile t.csv --target pay", t_csv="pay,age\n1,0\n,1\n4,2\n")[2]
+
+
+def test_a_series_for_the_features_goes_by_names_that_are_numbers_and_doubts_others():
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 3)), columns=[2001, 2002, 2003])
+    y, upper = X.sum(axis=1), pd.Series({2003: 0.3, 2001: 0.1, 2002: 0.2})
+    result = cw.solve(cw.QuantileRegression(X, y, bounds=(None, upper)))
+    assert result.coef == pytest.approx([0.1, 0.2, 0.3])
+    with pytest.warns(UserWarning, match="for lack of 2003; they go by position"):
+        cw.QuantileRegression(X, y, penalty_factor=upper.rename({2003: 2030}))

@@ -43,6 +43,12 @@ def as_integer(value: object, name: str) -> int:
     return max(-largest, min(int(value), largest))
 
 
+def as_flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
 def as_threads(threads: object) -> int | None:
     most = 1024
     return None if threads is None else max(-most, min(as_integer(threads, "threads"), most))

@@ -5,13 +5,7 @@ from typing import Any
 import numpy as np
 
 from corewolfe._data.arrays import Vector, as_vector
-from corewolfe._data.frames import Names
-
-
-def as_flag(value: object, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
-    return bool(value)
+from corewolfe._data.frames import Names, names_of, order_by_name
 
 
 def for_each_feature(values: Any, name: str, count: int, names: Names | None) -> Vector | None:
@@ -20,9 +14,9 @@ def for_each_feature(values: Any, name: str, count: int, names: Names | None) ->
         return None
     if np.isscalar(values) or getattr(values, "ndim", 1) == 0:
         values = np.full(count, values)
-    elif names is not None and hasattr(values, "loc") and set(values.index) == set(names):
-        values = values.loc[list(names)]
-    return as_vector(values, name, count, "features in X").copy()
+    vector = as_vector(values, name, count, "features in X")
+    order = order_by_name(names, names_of(values, 0), name, "columns of X")
+    return vector.copy() if order is None else vector[order]
 
 
 def as_bounds(bounds: Any, count: int, names: Names | None) -> tuple[Vector | None, Vector | None]:

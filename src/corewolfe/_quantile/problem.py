@@ -20,6 +20,7 @@ from corewolfe._data.arrays import (
     Matrix,
     Vector,
     as_array,
+    as_flag,
     as_matrix,
     as_real,
     as_vector,
@@ -27,7 +28,7 @@ from corewolfe._data.arrays import (
     is_dask,
 )
 from corewolfe._data.frames import beside_rows, names_of
-from corewolfe._piecewise.arguments import as_bounds, as_flag, for_each_feature
+from corewolfe._piecewise.arguments import as_bounds, for_each_feature
 from corewolfe._piecewise.blocks import compile_in_blocks
 from corewolfe._piecewise.verify import Program
 from corewolfe._quantile.blocks import rows_for_core, total_weight
@@ -87,27 +88,29 @@ class QuantileRegression(Problem[QuantileResult]):
     ) -> None:
         self._loss = {"quantile": as_real(quantile, "quantile"), "alpha": as_real(alpha, "alpha")}
         self._fit_intercept = as_flag(fit_intercept, "fit_intercept")
-        if not is_dask(X):
-            self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
-            y = beside_rows(X, y, "y")
-            sample_weight = beside_rows(X, sample_weight, "sample_weight")
-        response: Any = y if is_dask(X) and is_dask(y) else as_array(y, "y")
-        response = response[:, 0] if response.ndim == 2 and response.shape[1] == 1 else response
         if is_dask(X):
             blocks = nonempty_blocks(X, "X")
             self._blocks = blocks.with_vectors(
-                blocks.aligned(response, "y", "rows in X"),
+                blocks.aligned(_flattened(y if is_dask(y) else as_array(y, "y")), "y", "rows in X"),
                 blocks.aligned(sample_weight, "sample_weight", "rows in X"),
             )
             self._X, self._total_weight = self._blocks.matrix, total_weight(self._blocks)
         else:
-            self._y, self._weights = as_vector(response, "y", self._X.shape[0], "rows in X"), None
-            if sample_weight is not None:
-                self._weights = as_vector(sample_weight, "sample_weight", len(self._y), "rows in X")
+            self._read(X, y, sample_weight)
         features = self._X.shape[1], self._feature_names
         self._factors = for_each_feature(penalty_factor, "penalty_factor", *features)
         self._bounds = as_bounds(bounds, *features)
         self._compile()
+
+    def _read(self, X: Matrix, y: Any, sample_weight: Any) -> None:
+        self._X, self._feature_names = as_matrix(X, "X"), names_of(X)
+        y = beside_rows(X, y, "y")
+        sample_weight = beside_rows(X, sample_weight, "sample_weight")
+        rows = self._X.shape[0]
+        self._y = as_vector(_flattened(as_array(y, "y")), "y", rows, "rows in X")
+        self._weights = None
+        if sample_weight is not None:
+            self._weights = as_vector(sample_weight, "sample_weight", rows, "rows in X")
 
     def _compile(self) -> None:
         loss = self._loss["quantile"], self._loss["alpha"], self._fit_intercept
@@ -167,13 +170,13 @@ class QuantileRegression(Problem[QuantileResult]):
             total = self._total_weight
         else:
             total = len(self._y) if self._weights is None else math.fsum(self._weights)
-        factors, lowest, highest = (
-            np.full(self._X.shape[1], unset) if given is None else given
-            for given, unset in zip(
-                (self._factors, *self._bounds), (1, -np.inf, np.inf), strict=True
-            )
-        )
-        columns = self._loss["alpha"] * factors, lowest, highest
+
+        def filled(given: Vector | None, default: float) -> Vector:
+            return np.full(self._X.shape[1], default) if given is None else given
+
+        lower, upper = self._bounds
+        penalties = self._loss["alpha"] * filled(self._factors, 1)
+        columns = penalties, filled(lower, -np.inf), filled(upper, np.inf)
         limits = partial(rows_of, self._loss["quantile"], total)
         program = Program(self._X.shape, *columns, self._fit_intercept, self._each_block, limits)
         return verify_quantile(program, result)
@@ -184,3 +187,7 @@ class QuantileRegression(Problem[QuantileResult]):
     def __repr__(self) -> str:
         loss = ", ".join(f"{name}={value:g}" for name, value in self._loss.items())
         return "QuantileRegression({} x {}, {})".format(*self._X.shape, loss)
+
+
+def _flattened(y: Any) -> Any:
+    return y[:, 0] if y.shape[1:] == (1,) else y

@@ -17,6 +17,7 @@ from corewolfe._dask.blocks import RowBlocks
 from corewolfe._data.arrays import (
     Matrix,
     Vector,
+    as_flag,
     as_matrix,
     as_real,
     as_vector,
@@ -27,7 +28,7 @@ from corewolfe._data.arrays import (
 from corewolfe._data.frames import beside_rows, names_of
 from corewolfe._data.labels import as_labels, signs_of, two_classes
 from corewolfe._data.passes import column_ranges
-from corewolfe._piecewise.arguments import as_flag, for_each_feature
+from corewolfe._piecewise.arguments import for_each_feature
 from corewolfe._piecewise.blocks import compile_in_blocks
 from corewolfe._piecewise.verify import Program
 from corewolfe._svm.blocks import labelled_blocks, rows_for_core

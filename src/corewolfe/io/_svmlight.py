@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from corewolfe import _core
-from corewolfe._data.arrays import Matrix, Vector, as_integer
+from corewolfe._data.arrays import Matrix, Vector, as_flag, as_integer
 from corewolfe._data.source import FilePath, blaming, read_narrow_text
 
 # A label and then nothing but pairs.
@@ -69,12 +69,11 @@ def parse_svmlight(
     file: FilePath, n_features: int | None, zero_based: bool
 ) -> tuple[Matrix, Vector]:
     """As `read_svmlight`, for a file that may hold no examples."""
-    if not isinstance(zero_based, bool | np.bool_):
-        raise TypeError(f"zero_based must be True or False, got {zero_based!r}")
+    zero_based = as_flag(zero_based, "zero_based")
     features = None if n_features is None else as_integer(n_features, "n_features")
-    _core.SvmlightParser(features, bool(zero_based))  # A bad argument is not the file's fault.
+    _core.SvmlightParser(features, zero_based)  # A bad argument is not the file's fault.
     with blaming(os.fspath(file)):
-        return parse_svmlight_text(read_narrow_text(file), features, bool(zero_based))
+        return parse_svmlight_text(read_narrow_text(file), features, zero_based)
 
 
 def parse_svmlight_text(
