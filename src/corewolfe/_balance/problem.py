@@ -65,27 +65,23 @@ class BalancedDevelopment(Problem[BalanceResult]):
             values = in_order_of(A, axis, values, name, f"{lines} of A")
             return as_vector(values, name, self._A.shape[axis], f"{lines} in A").copy()
 
-        def limits(axis: int, values: ArrayLike, name: str) -> Vector:
-            return along(
-                axis, np.full(self._A.shape[axis], values) if np.isscalar(values) else values, name
-            )
+        def limits(axis: int, values: ArrayLike | None, name: str) -> Vector | None:
+            if np.isscalar(values):
+                values = np.full(self._A.shape[axis], values)
+            return None if values is None else along(axis, values, name)
 
         self._requirements = along(0, requirements, "requirements")
         self._prices = along(1, prices, "prices")
-        if attribute_limits is not None:
-            self._attribute_limits = limits(0, attribute_limits, "attribute_limits")
-        if product_limits is not None:
-            self._product_limits = limits(1, product_limits, "product_limits")
+        self._attribute_limits = limits(0, attribute_limits, "attribute_limits")
+        self._product_limits = limits(1, product_limits, "product_limits")
         self._compile()
 
     def _limits(self) -> tuple[Vector, Vector] | None:
         """On the attributes and on the products, unless none is finite."""
-        attributes, products = (
-            np.full(size, np.inf) if limits is None else limits
-            for limits, size in zip(
-                (self._attribute_limits, self._product_limits), self._A.shape, strict=True
-            )
-        )
+        rows, columns = self._A.shape
+        attributes, products = self._attribute_limits, self._product_limits
+        attributes = np.full(rows, np.inf) if attributes is None else attributes
+        products = np.full(columns, np.inf) if products is None else products
         return (attributes, products) if min(attributes.min(), products.min()) < np.inf else None
 
     def _compile(self) -> None:

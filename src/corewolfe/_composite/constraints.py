@@ -60,13 +60,11 @@ def affine_minorant(A: Matrix, y: Vector, offsets: Vector) -> Minorant:
 
 
 def checked_constraints(constraints: Any) -> tuple[Constraint, ...]:
-    # Whoever has made one has imported the module, which is slow to import.
-    kind: Any = getattr(sys.modules.get("scipy.optimize"), "LinearConstraint", ())
     if constraints is None:
         return ()
-    if isinstance(constraints, kind | dict if kind else dict) or not isinstance(
-        constraints, Iterable
-    ):
+    # Whoever has made one has imported the module, which is slow to import.
+    kind: Any = getattr(sys.modules.get("scipy.optimize"), "LinearConstraint", ())
+    if isinstance(constraints, dict) or not isinstance(constraints, Iterable):
         constraints = [constraints]
     checked = []
     for number, given in enumerate(constraints):

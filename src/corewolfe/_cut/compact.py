@@ -10,6 +10,16 @@ from numpy.typing import NDArray
 from corewolfe._data.arrays import Indices, Matrix, Vector
 
 _PREFIX = "grid."
+#: The type and the number of axes of each field but `columns`, whose type depends on the labels.
+_KINDS = {
+    "labels": ("i8", 0),
+    "share_places": ("i8", 1),
+    "shares": ("f8", 1),
+    "flows": ("f8", 2),
+    "other_places": ("i8", 1),
+    "other_flows": ("f8", 1),
+    "joined": ("u1", 1),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +97,11 @@ class Compact:
 
     def is_well_formed(self) -> bool:
         """Whether its arrays are of the right kinds and fit one another."""
-        kinds = [(np.asarray(a).dtype.str[1:], np.ndim(a)) for a in self.entries().values()]
-        lists = [("i8", 1), ("f8", 1)]
-        if kinds[0] != ("i8", 0) or kinds[2:] != [*lists, ("f8", 2), *lists, ("u1", 1)]:
+        arrays = {name: np.asarray(value) for name, value in vars(self).items()}
+        columns = arrays.pop("columns")
+        if {name: (a.dtype.str[1:], a.ndim) for name, a in arrays.items()} != _KINDS:
             return False
-        if kinds[1][0][0] != "u" or np.shape(self.columns) != self.flows.shape[:1]:
+        if columns.dtype.kind != "u" or columns.shape != self.flows.shape[:1]:
             return False
         for places, values, rows in self._lists():
             rising = np.diff(places, prepend=-1, append=rows * self.labels) > 0

@@ -81,10 +81,7 @@ def recompute(
     require_coreset(coreset, np.unique(labels[seeds < 0]))
 
     flows = finite_sparse(dual, (len(edges.weights), len(classes)), "dual")
-    entries = flows.tocoo()
-    ends = np.r_[edges.tails[entries.row], edges.heads[entries.row]]
-    outflows = np.r_[entries.data, -entries.data]
-    proven = exact_sum(least_costs(ends, np.tile(entries.col, 2), outflows, unary, seeds, classes))
+    proven = exact_sum(least_costs(*outflows_of(flows, edges), unary, seeds, classes))
     least = least_unary(unary, seeds, classes)
     gains = -np.minimum(least, 0).sum()
     return Recomputed(value, cut, proven, stretch_of(flows, edges.weights), exact_sum(least), gains)
@@ -124,6 +121,13 @@ def least_unary(unary: Matrix | None, seeds: Indices, classes: Indices) -> Vecto
         return np.zeros(len(seeds))
     of_seed = unary[np.arange(len(seeds)), np.searchsorted(classes, np.maximum(seeds, classes[0]))]
     return np.asarray(np.where(seeds < 0, unary.min(axis=1), of_seed), np.float64)
+
+
+def outflows_of(flows: Matrix, edges: Edges) -> tuple[Indices, Indices, Vector]:
+    """Each flow at both ends of its edge: the node, the label's column, and what flows out."""
+    entries = flows.tocoo()
+    ends = np.r_[edges.tails[entries.row], edges.heads[entries.row]]
+    return ends, np.tile(entries.col, 2), np.r_[entries.data, -entries.data]
 
 
 def least_costs(

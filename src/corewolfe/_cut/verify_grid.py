@@ -17,6 +17,7 @@ from corewolfe._cut.verify import (
     columns_of,
     least_costs,
     least_unary,
+    outflows_of,
     require_shares,
     stretch_of,
     value_of,
@@ -115,19 +116,10 @@ class GridChecker:
         nodes = np.flatnonzero(is_mixed)
         slots = grid.slots_at(nodes)
         edges, flows = grid.edges(slots), compact.rows_of_dual(slots)
-        entries = flows.tocoo()
-        ends = np.r_[edges.tails[entries.row], edges.heads[entries.row]]
+        ends, columns, outflows = outflows_of(flows, edges)
         kept = is_mixed[ends]
-        parts.append(
-            least_costs(
-                np.searchsorted(nodes, ends[kept]),
-                np.tile(entries.col, 2)[kept],
-                np.r_[entries.data, -entries.data][kept],
-                self._costs(nodes),
-                self.seeds[nodes],
-                self.classes,
-            )
-        )
+        of_mixed = np.searchsorted(nodes, ends[kept]), columns[kept], outflows[kept]
+        parts.append(least_costs(*of_mixed, self._costs(nodes), self.seeds[nodes], self.classes))
         return exact_sum(np.concatenate(parts)), max(stretch, stretch_of(flows, edges.weights))
 
     def _least_of_plain(self, part: slice, plain: NDArray[np.bool_]) -> Vector:

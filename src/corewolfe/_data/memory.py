@@ -38,10 +38,9 @@ def group_limit(root: Path) -> float:
     for controller, (mount, file) in _GROUP_LIMITS.items():
         # A container may see only its own group, as the root.
         for folder in (group := Path(groups[controller].lstrip("/"))), *group.parents:
+            setting = root / "sys/fs/cgroup" / mount / folder / file
             with suppress(OSError, ValueError):
-                limit = min(
-                    limit, int((root / "sys/fs/cgroup" / mount / folder / file).read_text())
-                )
+                limit = min(limit, int(setting.read_text()))
     return limit
 
 

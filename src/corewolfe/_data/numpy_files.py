@@ -57,10 +57,8 @@ def check_expansion(archive: zipfile.ZipFile, packed: int) -> None:
 def _check_directory(archive: zipfile.ZipFile, content: bytes) -> None:
     """zipfile stops without a word where a damaged length runs past the directory's end."""
     end = content.rfind(b"PK\x05\x06", 0, len(content) - len(archive.comment))
-    promised, found = (
-        int.from_bytes(content[end + 10 : end + 12], "little"),
-        len(archive.infolist()),
-    )
+    promised = int.from_bytes(content[end + 10 : end + 12], "little")
+    found = len(archive.infolist())
     if promised != min(found, 0xFFFF) and promised != 0xFFFF:
         raise zipfile.BadZipFile(f"its directory lists {found} of {promised} entries")
     if len(set(archive.namelist())) < found:

@@ -12,10 +12,14 @@ from corewolfe._base.problem import Request
 Task = TypeVar("Task")
 Step = TypeVar("Step")
 
-#: A tighter gap in the folds changes their scores by far less than they differ from each other.
-FOLD_TOL = 1e-3
+# A tighter gap in the folds changes their scores by far less than they differ from each other.
+_FOLD_TOL = 1e-3
 # A solve on fewer values than this is over before a thread has started.
 _FEWEST_VALUES_TO_SHARE = 10_000
+
+
+def for_folds(request: Request) -> Request:
+    return request._replace(tol=max(request.tol or 0, _FOLD_TOL))
 
 
 def side_by_side(

@@ -12,7 +12,7 @@ from corewolfe._dask.predicting import linear_scores
 from corewolfe._data.arrays import Indices, Vector
 from corewolfe._data.exact import EPSILON
 from corewolfe._data.passes import column_extremes, transposed_times
-from corewolfe._piecewise.side_by_side import FOLD_TOL, side_by_side
+from corewolfe._piecewise.side_by_side import for_folds, side_by_side
 from corewolfe._quantile.problem import QuantileRegression
 from corewolfe._quantile.result import QuantileResult
 
@@ -82,11 +82,9 @@ def held_out_losses(
             loss = np.average(residuals * (quantile - (residuals < 0)), weights=weights[held])
             yield float(loss), None if result.converged else result
 
-    loose = request._replace(tol=max(request.tol or 0, FOLD_TOL))
     tasks = list(product(usable, quantiles.tolist()))
-    steps = [
-        step for each in side_by_side(path, tasks, loose, jobs, problem._X.size) for step in each
-    ]
+    paths = side_by_side(path, tasks, for_folds(request), jobs, problem._X.size)
+    steps = [step for each in paths for step in each]
     losses = np.full((len(folds), len(alphas)), np.nan)
     found = np.reshape([loss for loss, _ in steps], (len(usable), len(quantiles), -1))
     losses[usable] = found.mean(axis=1)[:, ::-1]

@@ -15,7 +15,7 @@ from corewolfe._base.along import along, quietly
 from corewolfe._base.problem import Request
 from corewolfe._data.arrays import Indices, Matrix, Vector
 from corewolfe._data.passes import column_ranges, transposed_times
-from corewolfe._piecewise.side_by_side import FOLD_TOL, side_by_side
+from corewolfe._piecewise.side_by_side import for_folds, side_by_side
 from corewolfe._svm.constant import Remedies, Solved, caveat_of
 from corewolfe._svm.problem import L1SVM
 from corewolfe._svm.result import SVMResult
@@ -66,8 +66,7 @@ class OneVsRest:
         A fold is a weighting that gives its held-out rows none, so that the matrix is never
         copied, and those rows. `score` gets the fits, the weighting, the rows' values and numbers.
         """
-        loose = request._replace(tol=max(request.tol or 0, FOLD_TOL))
-        paths = self.paths([weights for weights, _ in folds], Cs, loose, jobs)
+        paths = self.paths([weights for weights, _ in folds], Cs, for_folds(request), jobs)
         scores, short = [], []
         for path, (weights, held) in zip(paths, folds, strict=True):
             examples = self.X[held]

@@ -154,11 +154,9 @@ def run(arguments: Namespace) -> int:
         for j in np.flatnonzero(result.plan)
     )
     binding = (attributes[i] + " (at most)" * int(result.x[i] < 0) for i in result.coreset[:20])
-    lines = [
-        *listing("plan:", plan),
-        f"binding: {', '.join(binding)}",
-    ]
-    lines = [] if result.status == Status.infeasible else lines
+    lines = []
+    if result.status != Status.infeasible:
+        lines = [*listing("plan:", plan), f"binding: {', '.join(binding)}"]
     if unused := [data.name_of(k) for k in sorted(set(rest) - set(columns))]:
         lines.append(f"columns with no requirement: {', '.join(unused)}")
     fields = {"cost": result.cost if math.isfinite(result.cost) else None, "unused_columns": unused}

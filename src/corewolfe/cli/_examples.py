@@ -124,21 +124,16 @@ def read_training(
         data.drop_missing(columns.used, column, weighing, grouping)
         categories = find_categories(data, columns.used, data.listed(reading.categorical))
         X = expanded(data, columns.used, categories)
-        y: Any = (
-            data.labels
-            if column is None
-            else data.vector(column)
-            if numeric
-            else read_labels(data, column)
-        )
-        data.warn_of_identifiers(
-            Columns([k for j, k in enumerate(columns.used) if j not in categories])
-            if categories
-            else columns
-        )
-        roles = [("target" if numeric else "labels", column, ""), ("weights", weighing, "")]
-        roles += [
-            ("clusters", grouping, "") if numeric else ("classes", None, check_classes(data, y))
+        y: Any = data.labels
+        if column is not None:
+            y = data.vector(column) if numeric else read_labels(data, column)
+        if data.table:
+            measured = [k for j, k in enumerate(columns.used) if j not in categories]
+            data.warn_of_identifiers(Columns(measured))
+        roles = [
+            ("target" if numeric else "labels", column, ""),
+            ("weights", weighing, ""),
+            ("clusters", grouping, "") if numeric else ("classes", None, check_classes(data, y)),
         ]
         counts = [f"{data.name_of(columns.used[j])} ({len(v):,})" for j, v in categories.items()]
         data.tell(columns, "features", *roles, ("categories", None, listing(counts, most=12)))
@@ -148,15 +143,23 @@ def read_training(
         data.require_room_to_solve(X.shape[1])
         notes = _notes_on(data, columns.used, column, weighing, categories)
         names = notes["features"] and expanded_names(notes["features"], categories)
+        levels = [
+            np.array(span) if present is None else np.flatnonzero(np.isin(present, span))
+            for span in spans
+        ]
         return Training(
-            *(X, y, data.row_names(columns), data.kept, notes, width, present, names),
-            None if weighing is None else data.amounts(weighing, zero_allowed=True),
-            None if grouping is None else values_in(data, grouping)[1],
-            [
-                np.array(s) if present is None else np.flatnonzero(np.isin(present, s))
-                for s in spans
-            ],
-            [names[j] for j in left_out],
+            X=X,
+            y=y,
+            row_names=data.row_names(columns),
+            kept=data.kept,
+            notes=notes,
+            width=width,
+            present=present,
+            names=names,
+            weights=None if weighing is None else data.amounts(weighing, zero_allowed=True),
+            clusters=None if grouping is None else values_in(data, grouping)[1],
+            levels=levels,
+            baselines=[names[j] for j in left_out],
         )
 
 

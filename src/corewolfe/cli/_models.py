@@ -78,12 +78,10 @@ def _from_table(data: Dataset) -> Model:
         if name in (fit := fits.setdefault(tuple(sides), {})):
             raise ValueError(f"two features are called {name!r}; save the model as .npz")
         fit[name] = weight
-    whole_sides = len(fits) != 2 and all((THE_REST in s[1:]) == (len(fits) > 2) for s in fits)
-    if not (
-        fits
-        and (whole_sides or QUANTILE in headings)
-        and all(INTERCEPT in fit for fit in fits.values())
-    ):
+    # Two classes have one fit between them, and more have one each against the rest.
+    has_every_class = len(fits) != 2 and all((THE_REST in s[1:]) == (len(fits) > 2) for s in fits)
+    has_intercepts = bool(fits) and all(INTERCEPT in fit for fit in fits.values())
+    if not (has_intercepts and (has_every_class or QUANTILE in headings)):
         raise ValueError(f"it is truncated or mistyped: a class or its {INTERCEPT} is missing")
     intercepts = [fit.pop(INTERCEPT) for fit in fits.values()]
     names = list(dict.fromkeys(name for fit in fits.values() for name in fit))

@@ -56,10 +56,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _quantiles(text: str) -> list[float]:
     try:
-        values = sorted({float(part) for part in text.split(",")})
+        return sorted({float(part) for part in text.split(",")})
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not a number, or a list such as 0.1,0.9") from None
-    return values
 
 
 def run(arguments: Namespace) -> int:

@@ -79,9 +79,8 @@ def run(arguments: Namespace) -> int:
     if suffix in ENDINGS:
         write_labels(arguments.output, result.labels, colours)
         arguments.output = None
-    rows = list(
-        zip(*(a.tolist() for a in np.unique(result.labels, return_counts=True)), strict=True)
-    )
+    labels, sizes = np.unique(result.labels, return_counts=True)
+    rows = list(zip(labels.tolist(), sizes.tolist(), strict=True))
     named = [(f"{k} (#{bytes(colours[k]).hex()})" if k in colours else k, n) for k, n in rows]
     lines = listing("pixels with each label:", named)
     fields = {"cut": result.cut, "fractional": result.fractional}

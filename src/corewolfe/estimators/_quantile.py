@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -56,20 +57,21 @@ class LinearQuantiles(RegressorMixin, BaseEstimator):
         rising, places = np.unique(quantiles, return_inverse=True)
         fits, shortfall = [], ""
         for result in along(problem, "quantile", rising, quietly(request_of(self))):
-            fits.append(
-                (result.coef, result.intercept, result.gap, result.coreset, result.iterations)
-            )
+            fits.append(replace(result, dual=None))  # That has an entry for every example.
             shortfall = shortfall or shortfall_of(result)
         if shortfall:
             warn_of(self, shortfall)
-        coef, intercepts, gaps, supports, steps = zip(*(fits[k] for k in places), strict=True)
-        self.n_iter_ = max(1, *steps)
+        self.n_iter_ = max(1, *(fit.iterations for fit in fits))
         if np.ndim(self.quantile) == 0:
-            self.coef_, self.intercept_, self.gap_, self.support_ = fits[0][:4]
-            self._quantiles = None
+            [fit] = fits
+            self.coef_, self.intercept_, self.gap_ = fit.coef, fit.intercept, fit.gap
+            self.support_, self._quantiles = fit.coreset, None
         else:
-            self.coef_, self.intercept_, self.gap_ = map(np.array, (coef, intercepts, gaps))
-            self.support_, self._quantiles = np.unique(np.concatenate(supports)), quantiles
+            self.coef_ = np.array([fits[k].coef for k in places])
+            self.intercept_ = np.array([fits[k].intercept for k in places])
+            self.gap_ = np.array([fits[k].gap for k in places])
+            self.support_ = np.unique(np.concatenate([fit.coreset for fit in fits]))
+            self._quantiles = quantiles
         return self
 
     def predict(self, X: Matrix) -> Vector:

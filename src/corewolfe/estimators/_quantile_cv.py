@@ -86,7 +86,7 @@ class QuantileRegressorCV(Search, LinearQuantiles):
 
         With scikit-learn's metadata routing, so does whatever else the splitter requests.
         """
-        routed = {"groups": groups, **self._routed(params)}
+        routed = self._routed(groups, params)
         problem, request = self._problem(X, y, sample_weight), request_of(self)
         quantiles = as_quantiles(self.quantile)
         folds = self._folds(problem._X, problem._y, routed)

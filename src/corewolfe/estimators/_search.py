@@ -27,10 +27,12 @@ class Search(BaseEstimator):
         mapping = MethodMapping().add(caller="fit", callee="split")
         return router.add(splitter=self.cv, method_mapping=mapping)
 
-    def _routed(self, params: dict[str, Any]) -> Any:
+    def _routed(self, groups: Any, params: dict[str, Any]) -> dict[str, Any]:
+        """The keywords for the splitter."""
         if params and not get_config()["enable_metadata_routing"]:
             raise TypeError(f"fit takes {listing(list(params))} only with metadata routing enabled")
-        return process_routing(self, "fit", **params)["splitter"]["split"] if params else {}
+        routed = process_routing(self, "fit", **params)["splitter"]["split"] if params else {}
+        return {"groups": groups, **routed}
 
     def _folds(self, X: Matrix, y: Any, routed: dict[str, Any]) -> list[tuple[Indices, Indices]]:
         """How often each row is trained on, and the rows that are held out."""

@@ -96,7 +96,7 @@ class L1SVCCV(Search, LinearClassifier):
 
         With scikit-learn's metadata routing, so does whatever else the splitter requests.
         """
-        routed = self._routed(params)
+        routed = self._routed(groups, params)
         problems, labels, given = self._prepared(X, y, sample_weight)
         weights, named = self._with_class_weights(labels, given), self.classes_[labels]
         request, jobs = request_of(self), self._jobs()
@@ -104,7 +104,7 @@ class L1SVCCV(Search, LinearClassifier):
         self.Cs_ = values_of(self.Cs, "Cs", partial(problems.grid, weights))
         folds = [
             (self._with_class_weights(labels, given * counts), held)
-            for counts, held in self._folds(problems.X, named, {"groups": groups, **routed})
+            for counts, held in self._folds(problems.X, named, routed)
         ]
 
         def score(fits: list[Fit], weighting: Vector, X: Matrix, held: Indices) -> float:

@@ -114,6 +114,11 @@ class Dataset:
         names = (name.strip() for part in parts for name in part if name.strip())
         return list(dict.fromkeys(map(self.column, names)))
 
+    def offered(self) -> list[int]:
+        """The columns that the options leave, whatever they hold."""
+        ignored, wanted = self.listed(self.reading.ignore), self.listed(self.reading.columns)
+        return [k for k in wanted or range(self.width) if k not in ignored]
+
     @property
     def index(self) -> Sequence[int]:
         """The columns that pandas or R wrote for the rows, which are data only on request."""

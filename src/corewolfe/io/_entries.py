@@ -61,7 +61,7 @@ def read_places(
     with blaming(file):
         found = [data.find(name) for name in (known_headings or [])[:2] if data.header]
         chosen = [k for k in found if k is not None and not reading.columns]
-        chosen = chosen if len(chosen) == 2 else _columns_of(data, 2)[:2]
+        chosen = chosen if len(chosen) == 2 else _without_index(data, 2)[:2]
         if data.table is None or len(chosen) < 2:
             raise ValueError("each line must name a row and a column of the matrix")
         data.drop_missing(chosen)
@@ -85,16 +85,15 @@ def _as_matrix(data: Dataset) -> Observed:
     return Observed(data.numbers(columns.used))
 
 
-def _columns_of(data: Dataset, needed: int) -> list[int]:
-    """Those that the options leave. An index is among them only if it is needed."""
-    ignored, wanted = data.listed(data.reading.ignore), data.listed(data.reading.columns)
-    rest = [k for k in wanted or range(data.width) if k not in ignored]
-    others = [k for k in rest if wanted or k not in data.index]
-    return others if len(others) >= needed else rest
+def _without_index(data: Dataset, needed: int) -> list[int]:
+    """The offered columns. An index stays among them if it is needed, or was asked for."""
+    offered = data.offered()
+    others = [k for k in offered if k not in data.index]
+    return offered if len(others) < needed or data.listed(data.reading.columns) else others
 
 
 def _row_column_and_value(data: Dataset) -> list[int]:
-    rest = _columns_of(data, 3)
+    rest = _without_index(data, 3)
     value = [] if data.reading.columns else data.headed_like(headings.ENTRY, rest)[:1]
     if len(rest) > 3 and data.headed_like(headings.ROW_NAMES, rest[:1]) and data.counts_rows(0):
         rest = rest[1:]

@@ -107,17 +107,18 @@ def _spells_numbers(column: Any) -> bool:
 def read_columnar(content: bytes) -> Table:
     """A Parquet file, or one of Arrow's, which is also called Feather."""
     is_parquet = content.startswith(b"PAR1")
+    kind = "Parquet" if is_parquet else "Arrow"
     with needing("tables"):
         from pyarrow import BufferReader, ipc, parquet
 
-        with _pandas_reading("Parquet" if is_parquet else "Arrow"):
+        with _pandas_reading(kind):
             if is_parquet:
                 shape = parquet.read_metadata(BufferReader(content))
             else:
                 shape = ipc.open_file(BufferReader(content)).read_all()
     size = 16 * shape.num_rows * shape.num_columns
     require_memory(size, f"its {shape.num_rows:,} rows of {shape.num_columns:,} columns")
-    with _pandas_reading("Parquet" if is_parquet else "Arrow") as pandas:
+    with _pandas_reading(kind) as pandas:
         frame = pandas.read_parquet(io.BytesIO(content)) if is_parquet else shape.to_pandas()
     columns = list(frame.items())
     levels = [

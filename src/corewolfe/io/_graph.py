@@ -72,9 +72,8 @@ def read_seeded_graph(
 
 
 def _columns_of(data: Dataset) -> list[int]:
-    """Those that the options leave. An index is among them only if it must hold the nodes."""
-    ignored, wanted = data.listed(data.reading.ignore), data.listed(data.reading.columns)
-    rest = [k for k in wanted or range(data.width) if k not in ignored]
+    """The offered ones. An index is among them only if it must hold the nodes."""
+    rest = data.offered()
     index = [k for k in rest if k in data.index or data.headed_like(headings.EDGE_NUMBER, [k])]
     others = [k for k in rest if k not in index]
     if len(others) - len(data.headed_like(headings.WEIGHT, others)) < 2:
@@ -119,9 +118,8 @@ def _read_seeds(data: Dataset) -> tuple[dict[Name, Name], dict[Name, str], Numbe
         )
     if not node:
         node = [k for k in rest if k not in label][:1]
-        if node[0] not in data.index and data.headed_like(headings.NO_NAME, data.index) != list(
-            data.index
-        ):
+        index_is_named = data.headed_like(headings.NO_NAME, data.index) != list(data.index)
+        if node[0] not in data.index and index_is_named:
             data.warn(f"column {data.name_of(node[0])} is taken for the nodes; head them 'node'")
     if not label:
         label = [k for k in rest if k not in node][:1]

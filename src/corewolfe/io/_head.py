@@ -109,9 +109,8 @@ def _find_delimiter(lines: list[str], candidates: str) -> str:
         rows = splitting.get(delimiter, [])
         return 2 * sum(all(map(is_number, row.cells)) for row in rows) > len(rows)
 
-    best, *rivals = [delimiter for delimiter in splitting if delimiter != " "] or [*splitting, ","][
-        :1
-    ]
+    marks = [delimiter for delimiter in splitting if delimiter != " "]
+    best, *rivals = marks or [" " if splitting else ","]
     for rival in rivals:
         ours, theirs = merits(best), merits(rival)
         best = rival if theirs > ours and theirs[1] >= ours[1] else best

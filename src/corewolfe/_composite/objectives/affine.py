@@ -10,13 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from corewolfe._base.proof import (
-    DRIFT,
-    ZERO,
-    require,
-    require_simplex,
-    require_unit,
-)
+from corewolfe._base.proof import DRIFT, ZERO, require, require_simplex, require_unit
 from corewolfe._composite.constraints import affine_minorant
 from corewolfe._composite.domains import Domain
 from corewolfe._composite.maps import HasMatrix, compact, naming
@@ -98,8 +92,8 @@ class OfAffineMap(HasMatrix, Term):
     ) -> Minorant:
         if multiple == 0:
             require(not dual.any(), "dual is not zero for a term whose multiple is")
-            return affine_minorant(self._by_rows(), dual, self._b)
-        self._check_dual(dual / multiple)
+        else:
+            self._check_dual(dual / multiple)
         minorant = affine_minorant(self._by_rows(), dual, self._b)
         conjugate = exact_dot(dual, self._conjugate_terms(dual, multiple))
         last = np.eye(1, len(x) + 1, len(x))[0]

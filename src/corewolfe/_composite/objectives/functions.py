@@ -140,12 +140,14 @@ class _CheckedSmooth:
             as_vector(gradient, "a Smooth function's gradient", len(x), "coordinates"),
         )
 
-    def value(self, x: Vector) -> float:
-        return self(x)[0]
-
     def tangent(self, x: Vector, eps: float) -> tuple[Vector, Vector]:
         value, gradient = self(x.copy())
-        return gradient[None].copy(), np.array([exact_dot(np.r_[value, gradient], np.r_[1, -x])])
+        return gradient[None].copy(), np.array([_offset(value, gradient, x)])
+
+
+def _offset(value: float, gradient: Vector, x: Vector) -> float:
+    """Of the tangent at `x`."""
+    return exact_dot(np.r_[value, gradient], np.r_[1, -x])
 
 
 class Smooth(Oracle):
@@ -181,10 +183,15 @@ class Smooth(Oracle):
         if not callable(function):
             raise TypeError(f"function must be callable, got {function!r}")
         self._function = _CheckedSmooth(function)
-        super().__init__(self._function.value, self._function.tangent)
+        self._minorants = _CheckedMinorants(self._function.tangent)
 
     def _describe(self, multiple: float) -> Description:
         return Description("Smooth", multiple, value=self._function)
+
+    def _evaluate(self, x: Vector, exactly: bool = False) -> Value:
+        value, gradient = self._function(x.copy())
+        size = float(abs(gradient) @ abs(x) + abs(_offset(value, gradient, x)))
+        return Value(value, size, value, ZERO * size)
 
     def _gradient(self, x: Vector) -> Vector:
         return self._function(x.copy())[1].copy()
