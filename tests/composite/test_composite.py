@@ -91,6 +91,18 @@ def test_a_smooth_oracle():
     )
 
 
+@pytest.mark.parametrize(
+    "domain",
+    [
+        cw.Product(cw.Simplex(2), cw.L2Ball(1, 1e50)),
+        cw.Product(cw.ConvexHull(cw.Simplex(2)), cw.Box([-1e50], [1e50])),
+    ],
+)
+def test_a_huge_factor_does_not_round_the_others_to_the_origin(domain):
+    problem = cw.Composite(cw.L1Norm(np.eye(3), None, [1, 2, 1]), domain)
+    assert_solved(solve_quietly(problem), 1, 1e-12)
+
+
 def test_a_warm_start_from_another_domain_is_not_trusted():
     objective = cw.MaxAffine(np.eye(2))
     outside = cw.solve(cw.Composite(objective, cw.L2Ball(2, 5)))

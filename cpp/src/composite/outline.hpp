@@ -37,13 +37,12 @@ struct Outline {
 
     /// The point of a coordinate's range that is nearest zero.
     [[nodiscard]] double anchor(Index j) const { return std::clamp(0.0, lower[j], upper[j]); }
-    [[nodiscard]] bool polyhedral() const {
-        return !needs_atoms() && std::ranges::count(runs, Shape::l2_ball, &Run::shape) == 0;
+    [[nodiscard]] bool has(Shape shape) const {
+        return std::ranges::count(runs, shape, &Run::shape) > 0;
     }
+    [[nodiscard]] bool polyhedral() const { return !needs_atoms() && !has(Shape::l2_ball); }
     /// Whether only the oracle's answers can show that a point is in the set.
-    [[nodiscard]] bool needs_atoms() const {
-        return std::ranges::count(runs, Shape::other, &Run::shape) > 0;
-    }
+    [[nodiscard]] bool needs_atoms() const { return has(Shape::other); }
     [[nodiscard]] bool bounded() const {
         for (std::size_t j = 0; j < lower.size(); ++j) {
             if (boxed[j] && std::isinf(upper[j] - lower[j])) return false;

@@ -10,6 +10,23 @@ namespace {
 
 constexpr Index kFewestPieces = 8;
 
+/// Whether the origin is in the domain, and but for rounding is the mean of the point's atoms.
+bool may_round_to_origin(const Mixture& point, const Outline& outline) {
+    if (outline.has(Outline::Shape::simplex)) return false;
+    const std::vector<double> x = point.x.dense();
+    std::vector<double> sizes(x.size());
+    for (const Mixture::Share& share : point.shares) {
+        const SparseVector& atom = share.answer->point;
+        for (Index k = 0; const Index j : atom.indices)
+            sizes[j] = std::max(sizes[j], std::abs(atom.values[k++]));
+    }
+    for (Index j = 0; j < point.x.size; ++j) {
+        if (outline.anchor(j) != 0 || (sizes[j] > 0 && std::abs(x[j]) > kEpsilon * sizes[j]))
+            return false;
+    }
+    return true;
+}
+
 class CorrectiveIteration final : public Iteration {
 public:
     CorrectiveIteration(Proof& proof, const WarmStart& warm_start, Driver& driver)
@@ -78,13 +95,11 @@ private:
     /// Tangents would close in on an optimum at the origin for ever, since nothing there is
     /// rounding.
     void offer_origin_if_near(const Mixture& point) {
-        const SparseVector& x = point.x;
         constexpr double kNear = 1e-40;
-        if (x.nonzeros() == 0 || norm_1(x.values) > kNear * proof_.prover().reach()) return;
-        for (Index j = 0; j < x.size; ++j) {
-            if (proof_.problem().outline.anchor(j) != 0) return;
-        }
-        proof_.offer_mixture({{x.size}, point.shares});
+        const SparseVector& x = point.x;
+        if (x.nonzeros() > 0 && norm_1(x.values) <= kNear * proof_.prover().reach() &&
+            may_round_to_origin(point, proof_.problem().outline))
+            proof_.offer_mixture({{x.size}, point.shares});
     }
 
     std::vector<Piece> missing_pieces(const Atom& atom, double tolerance) {
