@@ -329,6 +329,14 @@ def test_bad_input_is_named(build, message):
         build()
 
 
+@pytest.mark.parametrize("lower", [-inf, 0])
+def test_an_overflow_is_not_blamed_on_the_constraints(lower):
+    squares, box = cw.SumOfSquares(np.full((2, 2), 1e100)), cw.Box(1e100, 2e100)
+    problem = cw.Composite(squares, box, constraints=[LinearConstraint(np.ones(2), lower)])
+    with pytest.raises(ValueError, match="the data overflows"):
+        cw.solve(problem)
+
+
 @pytest.mark.parametrize(
     "build", [lambda: NORM + 1, lambda: NORM * NORM, lambda: cw.Composite(NORM, constraints=[I2])]
 )

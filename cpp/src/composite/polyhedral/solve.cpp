@@ -101,9 +101,7 @@ public:
         if (auto dual = problem_.dual_of(*warm_start_))
             offer_dual(proof_, std::move(*dual), context_);
     }
-    [[nodiscard]] bool may_start_infeasible() const override {
-        return !problem_.constraints().empty();
-    }
+    [[nodiscard]] bool may_start_infeasible() const override { return proof_.misses_constraints(); }
 
     StepReport step() override {
         if (squares_) {

@@ -61,6 +61,8 @@ public:
     [[nodiscard]] const SparseVector& first_feasible() const { return first_feasible_; }
     [[nodiscard]] const Combination& dual() const { return dual_; }
     [[nodiscard]] bool feasible() const { return std::isfinite(reached_.value); }
+    /// Otherwise, a point that is not feasible has an objective that overflows.
+    [[nodiscard]] bool misses_constraints() const { return reached_.violation > 0; }
     /// Whether the objective at the best point is zero but for rounding.
     [[nodiscard]] bool at_zero() const { return reached_.is_zero; }
     /// The size of the objective, with far rows brought in.
