@@ -124,6 +124,19 @@ def test_zeros_alone_give_the_zero_matrix():
     assert result.predict(2, 3) == 0
 
 
+@losses
+def test_zeros_alone_do_so_from_a_warm_start(loss):
+    earlier = cw.solve(cw.MatrixCompletion(np.full((2, 2), 2.0), 1, loss=loss))
+    result = solve_quietly(cw.MatrixCompletion(np.zeros((2, 2)), 4, loss=loss), warm_start=earlier)
+    assert (result.converged, result.objective) == (True, 0)
+
+
+@pytest.mark.parametrize("size", [1e3, 1e4, 1e8, 1e10, 1e12])
+def test_atoms_whose_squares_underflow_do_not_spoil_the_factors(size):
+    problem = cw.MatrixCompletion(size * OBSERVED, 1e-150, loss="squared")
+    assert solve_quietly(problem).converged
+
+
 def test_every_form_of_the_same_entries_gives_the_same_bits():
     observed = OBSERVED.round()
     sparse = stored(observed)

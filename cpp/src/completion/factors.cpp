@@ -57,7 +57,9 @@ Atoms Atoms::of(const Factors& factors, double radius, Context& context) {
     // The eigenvectors leave only the small atoms to be turned.
     Eigenpairs pairs = all_eigenpairs(overlaps(left, left, context));
     Block rows = product(left, pairs.vectors.transposed(), context).transposed();
-    const double floor = 1e-14 * std::sqrt(pairs.values[0]);
+    // A row whose square underflows has no length by which to divide.
+    const double floor =
+        std::max(1e-14 * std::sqrt(pairs.values[0]), std::sqrt(std::numeric_limits<double>::min()));
     make_rows_orthogonal(rows, pairs.vectors, floor, context);
 
     std::vector<double> lengths(rows.rows());

@@ -58,6 +58,8 @@ CompletionResult solve(const MatrixCompletion& problem, const Method& method,
     if (!std::holds_alternative<Corrective>(method))
         reject("FrankWolfe and Smoothing do not solve a MatrixCompletion; use Corrective");
     if (warm_start != nullptr) check_warm_start(*warm_start, problem.rows(), problem.columns());
+    // Zeros alone are fitted by a cold start, and give the steps no scale by which to get there.
+    if (problem.entries_->typical == 0) warm_start = nullptr;
     Driver driver(settings, Certificate::Sense::minimise, kFirstOrderTol);
     const completion::Scaled scaled(*problem.entries_, problem.radius_, problem.loss_);
     completion::Completion iteration(scaled, warm_start, driver);
