@@ -63,7 +63,7 @@ Block Subspace::shrinkage() {
         project_on_simplex(kept);
         scale(kept, radius_);
     }
-    rank_ = std::ssize(kept) - std::ranges::count(kept, 0.0);
+    rank_ = count_nonzeros(kept);
     for (std::size_t k = 0; k < kept.size(); ++k) kept[k] /= lengths_[k];
     return product(scaled_vectors(kept), pairs_.vectors, context_);
 }

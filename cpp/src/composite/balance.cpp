@@ -25,6 +25,7 @@ namespace {
 
 using composite::Diet;
 using composite::Function;
+using composite::Kind;
 using composite::Problem;
 
 std::vector<double> reciprocals(std::span<const double> values, std::string_view name) {
@@ -69,7 +70,7 @@ std::vector<double> checked_limits(std::span<const double> given, std::span<cons
 void set_game(Diet& diet) {
     std::vector<double> per_requirement = reciprocals(diet.requirements, "requirements");
     const Function worth{
-        .kind = Function::Kind::top,
+        .kind = Kind::top,
         .map = std::make_shared<LinearMap>(diet.supply, true, reciprocals(diet.prices, "prices"),
                                            std::move(per_requirement)),
         .upper_slope = 1};
@@ -100,7 +101,11 @@ BalanceResult solve_game(const Diet& diet, const Method& method, const Settings&
         // A result with limits has negative weights where they bind.
         for (double& weight : earlier->x.values) weight = std::max(weight, 0.0);
         const double total = norm_1(earlier->x.values);
-        total > 0 ? scale(earlier->x.values, 1 / total) : void(earlier->x = {});
+        if (total > 0) {
+            scale(earlier->x.values, 1 / total);
+        } else {
+            earlier->x = {};
+        }
     }
     BalanceResult result{
         composite::solve(*diet.game, method, settings, earlier ? &*earlier : nullptr),
@@ -117,13 +122,14 @@ BalanceResult solve_game(const Diet& diet, const Method& method, const Settings&
 /// The fraction of the requirements that money meets is the reciprocal of the cost.
 template <class Record>
 void invert_costs(Record& record) {
-    record.objective = 1 / std::max(std::exchange(record.bound, 1 / record.objective), 0.0);
+    const double least_cost = std::exchange(record.bound, 1 / record.objective);
+    record.objective = least_cost > 0 ? 1 / least_cost : kInfinity;
 }
 
 BalanceResult solve_plan(const Diet& diet, Settings settings, const BalanceResult* warm_start) {
     const Index products = std::ssize(diet.prices);
     Problem problem({composite::function_of(Term{Linear{diet.prices}}, ""),
-                     {.kind = Function::Kind::limits,
+                     {.kind = Kind::limits,
                       .map = std::make_shared<LinearMap>(diet.supply),
                       .least = diet.requirements,
                       .most = diet.most_attributes}},

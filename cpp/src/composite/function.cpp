@@ -6,13 +6,21 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 /// The entries that count in a top, with minus their heights as keys, and their y's sizes.
 std::vector<Lowest::Item> highest_of(const Function& top, std::span<const double> image) {
     Lowest highest(top.multiple);
     for (Index i = 0; i < top.size; ++i) highest.offer(-top.height(image[i]), i, top.upper(i));
     return highest.take();
+}
+
+double value_of_oracle(const Function& term, std::span<const double> x) {
+    const auto checked = [](double value, const char* name) {
+        if (!defect_of(value).empty()) reject(name, " function returned ", defect_of(value));
+        return value;
+    };
+    if (!term.smooth.function) return checked(term.oracle.value(x), "the objective's value");
+    std::vector<double> gradient(x.size());
+    return checked(term.smooth.function(x, gradient), "a Smooth");
 }
 
 }  // namespace
@@ -40,14 +48,7 @@ double Function::value(std::span<const double> image) const {
             for (Index i = 0; i < size; ++i) total.add(upper(i) * image[i] * image[i]);
             break;
         case Kind::limits: break;
-        case Kind::oracle:
-            std::vector<double> gradient(smooth.function ? size - 1 : 0);
-            const double found = smooth.function ? smooth.function(image.first(size - 1), gradient)
-                                                 : oracle.value(image.first(size - 1));
-            if (!defect_of(found).empty())
-                reject(smooth.function ? "a Smooth" : "the objective's value",
-                       " function returned ", defect_of(found));
-            return multiple * found;
+        case Kind::oracle: return multiple * value_of_oracle(*this, image.first(size - 1));
     }
     return total.value();
 }
@@ -62,10 +63,12 @@ void Function::subgradient(std::span<const double> image, std::span<double> y) c
     if (kind == Kind::top) {
         for (const auto& [key, i, share] : highest_of(*this, image))
             y[i] = absolute() && image[i] < 0 ? -share : share;
+    } else if (kind == Kind::sum) {
+        for (Index i = 0; i < size; ++i)
+            y[i] = image[i] > 0 ? upper(i) : (image[i] < 0 ? lower(i) : std::max(lower(i), 0.0));
+    } else if (kind == Kind::squares) {
+        for (Index i = 0; i < size; ++i) y[i] = 2 * upper(i) * image[i];
     }
-    for (Index i = 0; i < size && kind == Kind::sum; ++i)
-        y[i] = image[i] > 0 ? upper(i) : (image[i] < 0 ? lower(i) : std::max(lower(i), 0.0));
-    for (Index i = 0; i < size && kind == Kind::squares; ++i) y[i] = 2 * upper(i) * image[i];
 }
 
 void Function::admit(std::span<double> y) const {

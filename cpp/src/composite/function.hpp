@@ -9,16 +9,16 @@
 
 namespace corewolfe::composite {
 
-/// Each is the largest value of `y . image - h*(y)`, and its kind says which duals y it allows.
-struct Function {
-    enum class Kind : std::uint8_t {
-        sum,      ///< Each y is within its row's limits.
-        top,      ///< Likewise, and they add up to `multiple`, or their sizes to at most that.
-        squares,  ///< Any y, at the price of its square over four times the row's upper limit.
-        limits,   ///< A constraint. A row's y may point only at a side that has a limit.
-        oracle,   ///< The image is x and a 1, and y is a minorant's slope and offset.
-    };
+/// A function is the largest value of `y . image - h*(y)`, and its kind says which y it allows.
+enum class Kind : std::uint8_t {
+    sum,      ///< Each y is within its row's limits.
+    top,      ///< Likewise, and they add up to `multiple`, or their sizes to at most that.
+    squares,  ///< Any y, at the price of its square over four times the row's upper limit.
+    limits,   ///< A constraint. A row's y may point only at a side that has a limit.
+    oracle,   ///< The image is x and a 1, and y is a minorant's slope and offset.
+};
 
+struct Function {
     Kind kind = Kind::sum;
     std::shared_ptr<const LinearMap> map = nullptr;
     // These may be empty: for zeros, for ones, and for no limit.

@@ -81,7 +81,7 @@ Combination Combination::towards(const Combination& other, double share) const {
 }
 
 std::vector<double> Combination::evidence(const Problem& problem) const {
-    const Index oracles = problem.count(Function::Kind::oracle);
+    const Index oracles = problem.count(Kind::oracle);
     std::vector<double> rows;
     for (const auto& [source, weight] : sources) {
         const Index number = std::count_if(problem.functions.data(), source->function,
@@ -95,33 +95,37 @@ std::vector<double> Combination::evidence(const Problem& problem) const {
 
 std::vector<SourcePtr> Minorants::near(const Function& function, std::span<const double> image,
                                        double eps) {
-    const Index cols = problem_.cols();
-    if (function.map) {
-        Source tangent{.function = &function, .minorant = {std::vector<double>(cols)}};
-        tangent.id = next_id_++;
-        tangent.dual.resize(function.size);
-        function.subgradient(image, tangent.dual);
-        function.map->add_rows(SparseVector::from_dense(tangent.dual), tangent.minorant.slope,
-                               context_);
-        ExactEntry offset;
-        function.add_support(tangent.dual, {}, offset);
-        tangent.minorant.offset = offset.value();
-        return {std::make_shared<Source>(std::move(tangent))};
-    }
-    if (function.smooth.function) {
-        SourcePtr source = tangent(function, image.first(cols));
-        if (!source)
-            reject(
-                "a Smooth function returned infinity, as its value or in its gradient, which only "
-                "Corrective allows, and only if every term is smooth; shrink the domain");
-        return {std::move(source)};
-    }
-    const auto x = std::make_shared<std::vector<double>>(image.begin(), image.begin() + cols);
+    if (function.map) return {tangent_of_squares(function, image)};
+    const std::span<const double> x = image.first(problem_.cols());
+    if (!function.smooth.function) return ask_oracle(function, x, eps);
+    if (SourcePtr source = tangent(function, x)) return {std::move(source)};
+    reject(
+        "a Smooth function returned infinity, as its value or in its gradient, which only "
+        "Corrective allows, and only if every term is smooth; shrink the domain");
+}
+
+SourcePtr Minorants::tangent_of_squares(const Function& function, std::span<const double> image) {
+    std::vector<double> y(function.size);
+    function.subgradient(image, y);
+    std::vector<double> slope(problem_.cols());
+    function.map->add_rows(SparseVector::from_dense(y), slope, context_);
+    ExactEntry offset;
+    function.add_support(y, {}, offset);
+    return std::make_shared<Source>(Source{.function = &function,
+                                           .minorant = {std::move(slope), offset.value()},
+                                           .id = next_id_++,
+                                           .dual = std::move(y)});
+}
+
+std::vector<SourcePtr> Minorants::ask_oracle(const Function& function, std::span<const double> at,
+                                             double eps) {
+    const auto x = std::make_shared<std::vector<double>>(at.begin(), at.end());
     std::vector<Minorant> found = function.oracle.minorants(*x, eps);
     if (found.empty()) reject("the objective's minorants function returned none");
     std::vector<SourcePtr> sources;
     for (Minorant& minorant : found) {
-        check_length(std::ssize(minorant.slope), cols, "a slope from minorants", "coordinates");
+        check_length(std::ssize(minorant.slope), problem_.cols(), "a slope from minorants",
+                     "coordinates");
         check_finite(minorant.slope, "a slope from minorants");
         if (!defect_of(minorant.offset).empty())
             reject("an offset from minorants is ", defect_of(minorant.offset));

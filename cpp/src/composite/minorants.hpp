@@ -52,6 +52,9 @@ public:
                                    double largest_size) const;
 
 private:
+    SourcePtr tangent_of_squares(const Function& function, std::span<const double> image);
+    std::vector<SourcePtr> ask_oracle(const Function& function, std::span<const double> at,
+                                      double eps);
     SourcePtr counted(Source source);
 
     const Problem& problem_;

@@ -77,8 +77,7 @@ std::shared_ptr<const Answer> Tracer::answer_of(const SparseVector& point,
     SparseVector sorted = canonical(point);
     std::weak_ptr<const Answer>& slot = known_[hash_of(sorted)];
     std::shared_ptr<const Answer> answer = slot.lock();
-    if (answer && answer->point.indices == sorted.indices && answer->point.values == sorted.values)
-        return answer;
+    if (answer && same_entries(answer->point, sorted)) return answer;
     slot = answer = std::make_shared<Answer>(
         Answer{next_id_++, std::move(sorted), {direction.begin(), direction.end()}});
     return answer;

@@ -7,8 +7,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 std::shared_ptr<const LinearMap> map_of(const MatrixView& a, bool transposed,
                                         const std::string& name) {
     return std::make_shared<LinearMap>(
@@ -83,6 +81,13 @@ struct Checker {
 };
 
 }  // namespace
+
+Index stored_in(std::span<const Function> functions) {
+    Index total = 0;
+    for (const Function& function : functions)
+        total += function.map ? function.map->matrix().stored() : 0;
+    return total;
+}
 
 Function function_of(const Term& term, const std::string& name) {
     if (!(term.multiple >= 0 && term.multiple <= kLargestValue))

@@ -20,18 +20,18 @@ struct Problem {
 
     [[nodiscard]] Index cols() const { return domain->size(); }
     [[nodiscard]] Index rows() const { return functions.back().first + functions.back().size; }
-    [[nodiscard]] Index count(Function::Kind kind) const {
+    [[nodiscard]] Index count(Kind kind) const {
         return std::ranges::count(functions, kind, &Function::kind);
     }
     [[nodiscard]] std::span<const Function> terms() const {
         return std::span(functions).first(functions.size() - constraints().size());
     }
     [[nodiscard]] std::span<const Function> constraints() const {
-        return std::span(functions).last(count(Function::Kind::limits));
+        return std::span(functions).last(count(Kind::limits));
     }
     /// Whether the piecewise solver takes it.
     [[nodiscard]] bool piecewise() const {
-        return outline.polyhedral() && count(Function::Kind::oracle) == 0;
+        return outline.polyhedral() && count(Kind::oracle) == 0;
     }
     /// Whether it has a gradient everywhere, and no constraint but its domain.
     [[nodiscard]] bool is_smooth() const {
@@ -47,6 +47,9 @@ struct Problem {
     /// The other way.
     void show(std::span<const double> dual, Result& result) const;
 };
+
+/// How many values their matrices store.
+Index stored_in(std::span<const Function> functions);
 
 /// These check their arguments. `name` starts each message.
 Function function_of(const Term& term, const std::string& name);

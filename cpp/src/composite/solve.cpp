@@ -87,7 +87,7 @@ Result composite::solve(const Problem& problem, const Method& method, const Sett
         Squares squares(proof, std::move(start), driver);
         return proof.completed(driver.run(squares));
     }
-    const bool descends = problem.is_smooth() && problem.count(Function::Kind::oracle) > 0;
+    const bool descends = problem.is_smooth() && problem.count(Kind::oracle) > 0;
     return proof.completed((descends ? solve_by_descent : solve_by_master)(proof, start, driver));
 }
 

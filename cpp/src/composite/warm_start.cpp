@@ -6,8 +6,7 @@
 namespace corewolfe::composite {
 namespace {
 
-// Even a limit of zero allows these seconds, so that it returns a warm start that is quick to
-// check.
+// Even a limit of zero allows these seconds, in which a small warm start is checked.
 constexpr double kAlwaysAllowed = 0.05;
 
 /// Whether two points differ only by the order in which they were summed.

@@ -76,8 +76,7 @@ Result Driver::run(Iteration& iteration) {
     if (!std::isfinite(certificate_.objective()) && !iteration.may_start_infeasible()) {
         reject(
             "the objective is not finite at the start: the data overflows, or was changed after "
-            "the "
-            "problem was built");
+            "the problem was built");
     }
     const auto work = [&] {
         if (!std::isfinite(certificate_.objective()))

@@ -84,6 +84,10 @@ inline double norm_1(std::span<const double> values) {
     return total.value();
 }
 
+inline Index count_nonzeros(std::span<const double> values) {
+    return std::ssize(values) - std::ranges::count(values, 0.0);
+}
+
 // These two keep four running results, which do not wait for each other.
 
 inline double norm_inf(std::span<const double> values) {

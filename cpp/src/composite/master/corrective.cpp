@@ -32,6 +32,7 @@ public:
     CorrectiveIteration(Proof& proof, const WarmStart& warm_start, Driver& driver)
         : proof_(proof),
           search_(proof, driver.context()),
+          context_(driver.context()),
           certificate_(driver.certificate()),
           warm_start_(warm_start) {}
 
@@ -82,10 +83,9 @@ private:
     void load() {
         // Each is a row of the simplex's dense tableau.
         constexpr Index kMostWarmAtoms = 500;
-        const Atom base = proof_.offer_mixture(proof_.best());
-        const std::vector<double>& dual = proof_.dual().dual;
-        const Index count = kFewestPieces + 2 * (std::ssize(dual) - std::ranges::count(dual, 0.0));
-        search_.master().load(proof_.best(), search_.pieces().missing(base.image, {}, 0, count));
+        const std::vector<double> image = proof_.problem().image_of(proof_.x(), context_);
+        const Index count = kFewestPieces + 2 * count_nonzeros(proof_.dual().dual);
+        search_.master().load(proof_.best(), search_.pieces().missing(image, {}, 0, count));
         const Index parts =
             std::ssize(warm_start_.atoms) * std::ssize(proof_.problem().domain->factor_sizes());
         if (warm_start_.atoms.size() > 1 && parts <= kMostWarmAtoms)
@@ -155,6 +155,7 @@ private:
 
     Proof& proof_;
     VertexSearch search_;
+    Context& context_;
     Certificate& certificate_;
     const WarmStart& warm_start_;
     bool loaded_ = false;

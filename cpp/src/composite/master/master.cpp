@@ -51,8 +51,7 @@ bool Master::add_points(std::span<const Mixture> points, std::span<const double>
         for (Index g = 0; g < groups_.count(); ++g) {
             Mixture part = point.part(groups_, g);
             const auto same = [&](const Point& other) {
-                return other.group == g && other.part.x.indices == part.x.indices &&
-                       other.part.x.values == part.x.values;
+                return other.group == g && same_entries(other.part.x, part.x);
             };
             if (dot(part.x, slope) < best[g] - tolerance / static_cast<double>(groups_.count()) &&
                 std::ranges::none_of(better, same)) {

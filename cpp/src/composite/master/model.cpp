@@ -57,8 +57,8 @@ public:
     Direction smoothed_direction(std::span<const double> image, double radius, Index samples,
                                  Random& random) override {
         const Combination mean = pieces_.smoothed(image, radius, samples, random);
-        const Index rows = std::ssize(mean.dual) - std::ranges::count(mean.dual, 0.0);
-        return {aim_at(search_.minimise(mean)), mean.sources.empty() ? rows : samples};
+        return {aim_at(search_.minimise(mean)),
+                mean.sources.empty() ? count_nonzeros(mean.dual) : samples};
     }
 
     void moved(double alpha) override {

@@ -8,8 +8,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 bool gives_sources(const Function& term) {
     return term.kind == Kind::oracle || term.kind == Kind::squares;
 }
@@ -146,9 +144,11 @@ Block Pieces::gather(std::span<const Piece> pieces, std::span<const Index> cols)
     Block block(std::ssize(cols), std::ssize(pieces));
     std::vector<std::vector<Index>> places(problem_.functions.size());
     for (Index l = 0; l < block.cols(); ++l) {
-        if (!pieces[l].source) places[pieces[l].term - problem_.functions.data()].push_back(l);
-        for (Index k = 0; k < block.rows() && pieces[l].source; ++k)
-            block(k, l) = pieces[l].source->minorant.slope[cols[k]];
+        if (const SourcePtr& source = pieces[l].source) {
+            for (Index k = 0; k < block.rows(); ++k) block(k, l) = source->minorant.slope[cols[k]];
+        } else {
+            places[pieces[l].term - problem_.functions.data()].push_back(l);
+        }
     }
     for (std::size_t t = 0; t < places.size(); ++t) {
         if (places[t].empty()) continue;
@@ -213,10 +213,33 @@ Combination Pieces::combine(std::span<const Piece> pieces,
     return mean;
 }
 
+/// For a term whose mean subgradient has no shortcut.
+void Pieces::add_samples(const Function& term, std::span<const double> image, double radius,
+                         Index samples, Random& random, Combination& mean) {
+    const double share = 1 / static_cast<double>(samples);
+    // An oracle's image ends in a 1, which stays.
+    const Index moved = term.map ? term.size : term.size - 1;
+    std::vector<double> nearby(image.begin(), image.end());
+    std::vector<double> slopes(term.size);
+    const auto height = [&](const SourcePtr& source) {
+        return dot(source->minorant.slope, nearby) + source->minorant.offset;
+    };
+    for (Index k = 0; k < samples; ++k) {
+        context_.checkpoint();
+        for (Index i = 0; i < moved; ++i) nearby[i] = image[i] + radius * random.symmetric();
+        if (term.map) {
+            term.subgradient(nearby, slopes);
+            add_scaled(term.part_of(mean.dual), share, slopes);
+        } else {
+            mean.sources.emplace_back(
+                std::ranges::max(minorants_.near(term, nearby, 0), {}, height), share);
+        }
+    }
+}
+
 Combination Pieces::smoothed(std::span<const double> image, double radius, Index samples,
                              Random& random) {
     Combination mean{std::vector<double>(problem_.rows())};
-    const double share = 1 / static_cast<double>(samples);
     for (const Function& term : problem_.functions) {
         const std::span<const double> own = term.part_of(image);
         const std::span<double> y = term.part_of(mean.dual);
@@ -229,23 +252,8 @@ Combination Pieces::smoothed(std::span<const double> image, double radius, Index
             const std::vector<double> signs = mean_signs(own, radius, samples, random);
             for (Index i = 0; i < term.size; ++i)
                 y[i] = (term.upper(i) * (1 + signs[i]) + term.lower(i) * (1 - signs[i])) / 2;
-        }
-        std::vector<double> nearby(own.begin(), own.end());
-        std::vector<double> slopes(term.size);
-        for (Index k = 0; k < samples && !term.is_maximum() && term.kind != Kind::sum; ++k) {
-            context_.checkpoint();
-            for (Index i = 0; i < term.size - (term.map ? 0 : 1); ++i)
-                nearby[i] = own[i] + radius * random.symmetric();
-            if (term.map) {
-                term.subgradient(nearby, slopes);
-                add_scaled(y, share, slopes);
-                continue;
-            }
-            const auto height = [&](const SourcePtr& source) {
-                return dot(source->minorant.slope, nearby) + source->minorant.offset;
-            };
-            mean.sources.emplace_back(
-                std::ranges::max(minorants_.near(term, nearby, 0), {}, height), share);
+        } else {
+            add_samples(term, own, radius, samples, random, mean);
         }
         if (term.map) term.admit(y);
     }

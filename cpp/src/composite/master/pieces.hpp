@@ -68,6 +68,8 @@ private:
                      std::vector<Piece>& pieces);
     void add_rows(const Function& term, std::span<const double> image, double eps,
                   std::vector<Piece>& pieces) const;
+    void add_samples(const Function& term, std::span<const double> image, double radius,
+                     Index samples, Random& random, Combination& mean);
     [[nodiscard]] Block gather(std::span<const Piece> pieces, std::span<const Index> cols) const;
     [[nodiscard]] Index sum_of(const Function& term) const {
         return sum_numbers_[&term - problem_.functions.data()];

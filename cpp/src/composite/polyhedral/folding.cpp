@@ -6,8 +6,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 /// Centring a column on an outlier would leave its other rows' targets no digits.
 double farthest_kink(const Function& term, std::span<const LinearMap::Sole> soles) {
     constexpr double kOutlier = 1e4;

@@ -2,8 +2,6 @@
 
 namespace corewolfe::composite {
 
-using Kind = Function::Kind;
-
 std::unique_ptr<Question> Question::feasibility(const Problem& problem, Yardsticks& yardsticks) {
     auto question = std::make_unique<Question>();
     std::vector<Function> violations;

@@ -44,8 +44,7 @@ void Referee::start_at_centres() {
     }
     SparseVector point = SparseVector::from_dense(x);
     fit_ = translation_.fit_of(point, context_);
-    if (point.values != proof_.x().values || point.indices != proof_.x().indices)
-        proof_.offer_point(std::move(point));
+    if (!same_entries(point, proof_.x())) proof_.offer_point(std::move(point));
 }
 
 void Referee::offer(const piecewise::Trial& trial, bool is_vertex) {

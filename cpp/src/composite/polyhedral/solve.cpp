@@ -153,13 +153,8 @@ private:
     /// Whether a feasible point can be had for a small part of a solve's work.
     [[nodiscard]] bool constraints_are_cheap() const {
         constexpr Index kSmallPart = 16;
-        const auto stored = [](std::span<const Function> functions) {
-            Index total = 0;
-            for (const Function& function : functions) total += function.map->matrix().stored();
-            return total;
-        };
-        return kSmallPart * (stored(problem_.constraints()) + problem_.cols()) <
-               stored(problem_.terms());
+        return kSmallPart * (stored_in(problem_.constraints()) + problem_.cols()) <
+               stored_in(problem_.terms());
     }
 
     bool ask_feasibility() {

@@ -10,7 +10,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
 using Shape = Outline::Shape;
 using piecewise::typical_size;
 

@@ -8,6 +8,19 @@
 #include "piecewise/proof/proof.hpp"
 
 namespace corewolfe::composite {
+namespace {
+
+/// The allowed dual that is nearest zero. Its minorant is left at zero, which is right for a norm.
+Combination least_dual(const Problem& problem) {
+    Combination least{
+        std::vector<double>(problem.rows()), {}, {std::vector<double>(problem.cols())}};
+    for (const Function& term : problem.terms()) {
+        if (term.map) term.admit(term.part_of(least.dual));
+    }
+    return least;
+}
+
+}  // namespace
 
 Proof::Proof(const Problem& problem, double tol, Context& context, Certificate& certificate)
     : problem_(problem),
@@ -20,11 +33,7 @@ Proof::Proof(const Problem& problem, double tol, Context& context, Certificate& 
       prover_(problem, yardsticks_, context),
       tracer_(*problem.domain, problem.outline.needs_atoms()),
       best_{{problem.cols()}},
-      dual_{std::vector<double>(problem.rows()), {}, {std::vector<double>(problem.cols())}} {
-    // Until there is a bound, a result still has a dual that is allowed.
-    for (const Function& term : problem.terms()) {
-        if (term.map && !term.is_norm()) term.admit(term.part_of(dual_.dual));
-    }
+      dual_(least_dual(problem)) {
     if (!problem.outline.bounded()) return;
     // The width of the domain, which says how far rounding can move a bound, shows in these two.
     for (const double sign : {1, -1})
@@ -44,22 +53,26 @@ double Proof::price_of(const Reached& reached) const {
     return price;
 }
 
+/// A point is better if its value, with twice the price of its misses, is no more than this.
+double Proof::value_to_beat(bool preferred) const {
+    const double best = reached_.value + 2 * price_of(reached_);
+    if (!preferred || !clipped_.empty() || !std::isfinite(bound_)) return best;
+    return best + std::max(0.0, bound_ + tol_ / 10 * std::abs(bound_) - best);
+}
+
+bool Proof::is_better(const Reached& found, double to_beat) const {
+    if (certificate_.is_zero() && !found.is_zero) return false;
+    if (!std::isfinite(found.value)) return !feasible() && found.violation <= reached_.violation;
+    // Any point that is zero is as good as another, if zero is the least.
+    if (found.is_zero && !at_zero() && reached_.value > 0) return true;
+    return wins(found.value + 2 * price_of(found), to_beat);
+}
+
 Atom Proof::offer_mixture(Mixture point, bool preferred) {
     SparseVector& x = point.x;
     std::vector<double> image = problem_.image_of(x, context_);
-    const double best = reached_.value + 2 * price_of(reached_);
-    const double slack = preferred && clipped_.empty() && std::isfinite(bound_)
-                             ? bound_ + tol_ / 10 * std::abs(bound_) - best
-                             : 0;
-    const double to_beat = best + (slack > 0 ? slack : 0);
-    Reached found = evaluator_.reached(x, image, to_beat);
-    const bool better =
-        !std::isfinite(found.value)
-            ? !feasible() && found.violation <= reached_.violation
-            : wins(found.value + 2 * price_of(found), to_beat) ||
-                  // Any point that is zero is as good as another, if zero is the least.
-                  (found.is_zero && !reached_.is_zero && reached_.value > 0);
-    if (better && (found.is_zero || !certificate_.is_zero())) {
+    const double to_beat = value_to_beat(preferred);
+    if (Reached found = evaluator_.reached(x, image, to_beat); is_better(found, to_beat)) {
         best_ = {canonical(x), std::move(point.shares)};
         if (!feasible()) first_feasible_ = best_.x;
         reached_ = std::move(found);
@@ -80,8 +93,7 @@ void Proof::offer_value(Mixture point, double value) {
 }
 
 void Proof::restate_value() {
-    if (at_zero() || problem_.count(Function::Kind::oracle) == std::ssize(problem_.functions))
-        return;
+    if (at_zero() || problem_.count(Kind::oracle) == std::ssize(problem_.functions)) return;
     reached_ = evaluator_.reached(x(), problem_.image_of(x(), context_), kInfinity);
     state();
 }
@@ -94,9 +106,8 @@ void Proof::declare_zero() {
 void Proof::clip(std::span<const double> image) {
     clipped_ = {};
     if (!watches_far_rows_ || !feasible()) return;
-    double size = 0;
     for (const Function& term : problem_.terms()) {
-        if (term.kind != Function::Kind::sum) continue;
+        if (term.kind != Kind::sum) continue;
         std::vector<double> entries;
         std::vector<double> offsets;
         for (const Index i : piecewise::spread_rows(term.size, 255)) {
@@ -110,10 +121,10 @@ void Proof::clip(std::span<const double> image) {
         for (double& entry : term.part_of(clipped_)) entry = std::clamp(entry, -far, far);
     }
     if (clipped_.empty()) return;
+    clipped_value_ = 0;
     for (const Function& term : problem_.terms())
-        size += std::abs(term.value(term.part_of(clipped_)));
-    clipped_value_ = size;
-    if (!(reached_.value > 4 * size && size > 0)) clipped_ = {};
+        clipped_value_ += std::abs(term.value(term.part_of(clipped_)));
+    if (!(reached_.value > 4 * clipped_value_ && clipped_value_ > 0)) clipped_ = {};
 }
 
 /// The gap is a sum of terms that are each at least zero, and a far row whose y is at the right
@@ -136,15 +147,12 @@ Proof::Vertex Proof::offer_dual(const Combination& combination) {
     Proven plain{.lowest = dot(point.x, slope)};
     plain.value = plain.lowest + offset;
     double size = 0;
-    Index stored = 0;
     for (const Function& function : problem_.functions) {
         const double mass =
             function.map ? norm_1(function.part_of(combination.dual)) : function.multiple;
         size += mass * minorants_.magnitude(function, prover_.reach(), prover_.reach());
-        stored += function.map ? function.map->matrix().stored() : 0;
     }
-    const Index terms = problem_.rows() - std::ranges::count(combination.dual, 0.0) +
-                        std::ssize(combination.sources);
+    const Index terms = count_nonzeros(combination.dual) + std::ssize(combination.sources);
     const double error = static_cast<double>(terms + point.x.nonzeros() + 8) * kEpsilon * size;
     if ((at_zero() || plain.value + error >= bound_) &&
         rounding_shows(size + std::abs(offset), terms, plain.value)) {
@@ -152,8 +160,9 @@ Proof::Vertex Proof::offer_dual(const Combination& combination) {
         // oracle, if the gap can spare it.
         constexpr Index kLongPass = 1 << 20;
         const double open = feasible() ? reached_.value - plain.value : 0;
-        if ((stored <= kLongPass && !problem_.outline.needs_atoms()) || at_zero() ||
-            error >= tol_ / 100 * std::max(std::abs(plain.value), open)) {
+        const bool cheap =
+            stored_in(problem_.functions) <= kLongPass && !problem_.outline.needs_atoms();
+        if (cheap || at_zero() || error >= tol_ / 100 * std::max(std::abs(plain.value), open)) {
             return {std::move(point),
                     offer_dual(combination,
                                combination.exactly(problem_.functions, problem_.cols(), context_))};
@@ -170,10 +179,7 @@ double Proof::offer_dual(const Combination& combination, std::span<const ExactEn
 
 void Proof::offer_zero() {
     if (!problem_.is_norm() || (bound_ >= 0 && !at_zero())) return;
-    Combination none{
-        std::vector<double>(problem_.rows()), {}, {std::vector<double>(problem_.cols())}};
-    for (const Function& term : problem_.terms()) term.admit(term.part_of(none.dual));
-    keep_if_better(none, {.value = 0, .lowest = 0, .is_zero = at_zero()});
+    keep_if_better(least_dual(problem_), {.value = 0, .lowest = 0, .is_zero = at_zero()});
 }
 
 double Proof::keep_if_better(const Combination& combination, Proven proven) {
@@ -193,12 +199,16 @@ void Proof::state() {
     const bool zero = at_zero() && proven_.is_zero && std::isfinite(bound_);
     certificate_.set_zero_level(zero ? std::max(std::abs(reached_.value), std::abs(bound_)) : 0);
     certificate_.set_hidden_gap(hidden_gap());
-    if (!(bound_ > reached_.value)) return;
+    if (bound_ > reached_.value) judge_overshoot();
+}
+
+/// A bound that is over the value is rounding, or else a fault, perhaps of a user's oracle.
+void Proof::judge_overshoot() {
     double size = magnitude(norm_1(best_.x.values));
     for (const Function& constraint : problem_.constraints())
         size += norm_1(constraint.part_of(dual_.dual)) *
                 minorants_.magnitude(constraint, norm_1(best_.x.values), kInfinity);
-    const bool ours = problem_.count(Function::Kind::oracle) == 0 && is_built_in(*problem_.domain);
+    const bool ours = problem_.count(Kind::oracle) == 0 && is_built_in(*problem_.domain);
     // A user's oracles may work in single precision.
     const double allowed =
         ours ? 1024 * kEpsilon * size + 2 * price_of(reached_) : 1e-6 * (size + std::abs(bound_));
@@ -242,8 +252,7 @@ std::string Proof::obstacle() const {
     }
     if (!cause.empty() || !is_out_of_digits()) return cause;
     return "the objective is tiny beside the terms that are summed for it, whose rounding hides "
-           "the "
-           "rest of the gap; accept the point, or raise tol";
+           "the rest of the gap; accept the point, or raise tol";
 }
 
 /// Those that are at a limit, where the slope pushes on it by more than a solve leaves over.

@@ -84,10 +84,13 @@ public:
 private:
     [[nodiscard]] bool wins(double value, double best) const;
     [[nodiscard]] double price_of(const Reached& reached) const;
+    [[nodiscard]] double value_to_beat(bool preferred) const;
+    [[nodiscard]] bool is_better(const Reached& found, double to_beat) const;
     void clip(std::span<const double> image);
     [[nodiscard]] double hidden_gap() const;
     double keep_if_better(const Combination& combination, Proven proven);
     void state();
+    void judge_overshoot();
     [[nodiscard]] std::vector<Index> held_by_box() const;
 
     const Problem& problem_;

@@ -46,9 +46,8 @@ double Prover::size_of_objective(const Combination& combination, std::span<const
     if (!problem_.constraints().empty())
         sums = own = combination.exactly(problem_.terms(), problem_.cols(), context_);
     double size = sums.back().size;
-    for (Index j = 0; j < problem_.cols(); ++j) size += sums[j].size * range_of(j, x[j]);
     for (Index j = 0; j < problem_.cols(); ++j)
-        size += sums[j].size * std::abs(problem_.outline.anchor(j));
+        size += sums[j].size * (range_of(j, x[j]) + std::abs(problem_.outline.anchor(j)));
     return size;
 }
 
@@ -101,8 +100,7 @@ Proven Prover::proven(const Combination& combination, std::span<const ExactEntry
         // The vertex is the minimum only up to its own rounding and that of the slope, and each
         // square in the offset is rounded.
         const double terms =
-            lowest.size() +
-            (problem_.count(Function::Kind::squares) > 0 ? sums.back().size / 4 : 0);
+            lowest.size() + (problem_.count(Kind::squares) > 0 ? sums.back().size / 4 : 0);
         lowest.add(sums.back().high);
         lowest.add(sums.back().low);
         constexpr double kErrors = 32;

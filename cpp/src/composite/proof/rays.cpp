@@ -3,8 +3,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 // Constraints that conflict by less than this share of their terms are met, by a point's measure.
 constexpr double kLeastConflict = 1e-11;
 // And those that conflict by less than this may have been computed in single precision.

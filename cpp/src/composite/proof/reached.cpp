@@ -5,8 +5,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 // A constraint may be missed by this share of its scale. `verify` allows twice as much.
 constexpr double kFeasible = 5e-10;
 // A point can make a row's terms any size, so no more than this share of the offsets is zero.

@@ -21,7 +21,7 @@ double nearer_of(double lower, double upper) {
 std::vector<double> stated_sizes(const Function& function) {
     std::vector<double> sizes(function.size);
     for (Index i = 0; i < function.size; ++i) {
-        sizes[i] = function.kind == Function::Kind::limits
+        sizes[i] = function.kind == Kind::limits
                        ? nearer_of(function.limit(i, -1), function.limit(i, 1))
                        : std::abs(function.offset(i));
     }

@@ -9,9 +9,7 @@ namespace {
 
 void append_new(std::vector<Mixture>& held, std::vector<Mixture> atoms) {
     for (Mixture& atom : atoms) {
-        const auto same = [&](const Mixture& other) {
-            return other.x.indices == atom.x.indices && other.x.values == atom.x.values;
-        };
+        const auto same = [&](const Mixture& other) { return same_entries(other.x, atom.x); };
         if (std::ranges::none_of(held, same)) held.push_back(std::move(atom));
     }
 }

@@ -28,7 +28,7 @@ public:
 
     [[nodiscard]] Mixture x() const;
     [[nodiscard]] Index size() const { return std::ssize(atoms_); }
-    [[nodiscard]] Index in_use() const { return size() - std::ranges::count(qp_.weights(), 0.0); }
+    [[nodiscard]] Index in_use() const { return count_nonzeros(qp_.weights()); }
 
 private:
     Products products_;

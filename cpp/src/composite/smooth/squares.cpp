@@ -8,8 +8,6 @@
 namespace corewolfe::composite {
 namespace {
 
-using Kind = Function::Kind;
-
 // A batch of b columns costs b^2 dense products of columns, in kernels that are ten times as quick
 // as a pass. This many for each root of a row's entries keeps it at a small part of a pass.
 constexpr double kBatchPerRoot = 1.5;
@@ -94,8 +92,7 @@ void Squares::price(std::span<const double> image) {
 std::vector<Mixture> Squares::candidates() {
     std::vector<Mixture> atoms{vertex_};
     if (!of_columns_) return atoms;
-    Index stored = 0;
-    for (const Function& term : problem_.terms()) stored += term.map->matrix().stored();
+    const Index stored = stored_in(problem_.terms());
     const auto batch = static_cast<Index>(kBatchPerRoot * std::sqrt(stored / problem_.rows()));
     for (SparseVector& point :
          problem_.domain->good_points(slope_, std::max({batch, kSmallestBatch, hull_.in_use()})))

@@ -197,7 +197,7 @@ Component best_of_size(const Covariance& covariance, Index count, std::span<cons
         return variance > 0 ? norm_2(row) / std::sqrt(variance) : 0;
     };
     const auto step = [&](std::vector<double>& u) {
-        const bool fits = std::ssize(u) - std::ranges::count(u, 0.0) <= count;
+        const bool fits = count_nonzeros(u) <= count;
         auto [image, variance] = covariance.multiply(u, context);
         u = std::move(image);
         keep_largest(u, count);
