@@ -28,6 +28,13 @@ std::span<const Value> span_of(const std::optional<Array<Value>>& array) {
     return array ? span_of(*array) : std::span<const Value>{};
 }
 
+/// The values of any array, in the order of its rows.
+template <class Value>
+std::vector<Value> values_of(const py::handle& source) {
+    const auto array = source.cast<Array<Value>>();
+    return {array.data(), array.data() + array.size()};
+}
+
 /// Hands the vector's memory to NumPy.
 template <class Value>
 py::array_t<Value> to_array(std::vector<Value> values) {

@@ -5,11 +5,6 @@
 namespace corewolfe::python {
 namespace {
 
-std::vector<double> numbers_of(py::handle source, const char* name) {
-    const auto array = source.attr(name).cast<Array<double>>();
-    return {array.data(), array.data() + array.size()};
-}
-
 MatrixCompletion completion_of(const py::object& observed, double radius, bool squared) {
     const HeldMatrix held(observed);
     return without_gil([&] {
@@ -22,9 +17,9 @@ py::dict solve_completion(const MatrixCompletion& problem, const py::object& arg
     auto result = solve_requested<CompletionResult>(
         problem, arguments, [](py::handle source, CompletionResult& earlier) {
             earlier.dual = sparse_attribute(source, "dual");
-            earlier.left = numbers_of(source, "left");
-            earlier.singular_values = numbers_of(source, "singular_values");
-            earlier.right = numbers_of(source, "right");
+            earlier.left = values_of<double>(source.attr("left"));
+            earlier.singular_values = values_of<double>(source.attr("singular_values"));
+            earlier.right = values_of<double>(source.attr("right"));
         });
     py::dict fields = common_fields(result);
     fields["x"] = to_dense(result.x);

@@ -62,10 +62,9 @@ Smooth python_smooth(py::handle function) {
 /// Python gives every atom a direction, by which the core asks for it again.
 void read_atoms(const py::handle& source, Result& earlier) {
     if (source.attr("atoms").is_none()) return;
-    const auto weights = source.attr("atom_weights").cast<Array<double>>();
     const auto directions = source.attr("atom_directions").cast<Array<double>>();
     const Index cols = directions.shape(1);
-    earlier.atom_weights.assign(weights.data(), weights.data() + weights.size());
+    earlier.atom_weights = values_of<double>(source.attr("atom_weights"));
     earlier.atoms.assign(directions.shape(0), {cols});
     for (Index k = 0; k < directions.shape(0); ++k)
         earlier.atom_directions.emplace_back(directions.data(k), directions.data(k) + cols);
@@ -118,10 +117,8 @@ public:
         const auto read = [](const py::handle& source, Result& earlier) {
             read_warm_start(source, earlier);
             read_atoms(source, earlier);
-            for (const py::handle values : source.attr("multipliers")) {
-                const auto array = values.cast<Array<double>>();
-                earlier.multipliers.emplace_back(array.data(), array.data() + array.size());
-            }
+            for (const py::handle values : source.attr("multipliers"))
+                earlier.multipliers.push_back(values_of<double>(values));
         };
         auto result = solve_requested<Result>(*problem_, arguments, read);
         py::dict fields = dense_fields(result);

@@ -15,16 +15,10 @@ struct HeldCosts {
     std::optional<HeldMatrix> held;
 };
 
-template <class Value>
-std::vector<Value> vector_attribute(const py::handle& source, const char* name) {
-    const auto array = source.attr(name).cast<Array<Value>>();
-    return {array.data(), array.data() + array.size()};
-}
-
 void read_earlier(py::handle source, CutResult& earlier) {
     read_sparse_warm_start(source, earlier);
-    earlier.labels = vector_attribute<Index>(source, "labels");
-    earlier.classes = vector_attribute<Index>(source, "classes");
+    earlier.labels = values_of<Index>(source.attr("labels"));
+    earlier.classes = values_of<Index>(source.attr("classes"));
 }
 
 py::dict with_labelling(py::dict fields, CutResult& result) {
@@ -65,7 +59,7 @@ public:
         auto result = solve_requested<GridCutResult>(
             problem_, arguments, [](py::handle source, GridCutResult& earlier) {
                 read_earlier(source, earlier);
-                earlier.flows = vector_attribute<double>(source, "flows");
+                earlier.flows = values_of<double>(source.attr("flows"));
             });
         const auto entries = [](SparseVector& vector) {
             return py::make_tuple(to_array(std::move(vector.indices)),

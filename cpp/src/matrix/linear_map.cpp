@@ -31,14 +31,17 @@ Index longest_line(const MatrixView& any, bool of_columns) {
             if constexpr (requires { view.layout; }) {
                 return view.cols;
             } else {
-                const Index rows = std::ssize(view.row_starts) - 1;
-                std::vector<Index> lengths(of_columns ? view.cols : 1);
-                for (Index i = 0; i < rows && !of_columns; ++i)
-                    lengths[0] =
-                        std::max<Index>(lengths[0], view.row_starts[i + 1] - view.row_starts[i]);
-                for (Index p = 0; p < view.row_starts[rows] && of_columns; ++p)
-                    ++lengths[view.columns[p]];
-                return std::ranges::max(lengths);
+                const auto starts = view.row_starts;
+                Index longest = 0;
+                if (of_columns) {
+                    std::vector<Index> lengths(view.cols);
+                    for (const Index j : view.columns.first(starts.back()))
+                        longest = std::max(longest, ++lengths[j]);
+                } else {
+                    for (std::size_t i = 1; i < starts.size(); ++i)
+                        longest = std::max<Index>(longest, starts[i] - starts[i - 1]);
+                }
+                return longest;
             }
         },
         any);

@@ -23,8 +23,9 @@ Triple checked_strides(const StackView<Value>& view) {
     const auto real = [](Index number) { return static_cast<double>(number); };
     const double size = real(sets) * real(count) * real(dimension);
     constexpr double kMostValues = 1e15;
-    if (sets < 0 || count < 0 || dimension < 1 || real(count + 1) * real(dimension) > kMostValues ||
-        size > kMostValues)
+    // An empty axis must not hide the others, which still size the results and the tiles.
+    if (sets < 0 || count < 0 || dimension < 1 ||
+        (real(sets) + 1) * (real(count) + 1) * real(dimension) > kMostValues)
         refuse();
     if (!view.strides) {
         if (size != real(std::ssize(view.values))) refuse();
