@@ -10,11 +10,29 @@ namespace {
 
 constexpr Index kFewestPieces = 8;
 
+/// Whether the origin is in the domain, and but for rounding is the mean of the point's atoms.
+bool may_round_to_origin(const Mixture& point, const Outline& outline) {
+    if (outline.has(Outline::Shape::simplex)) return false;
+    const std::vector<double> x = point.x.dense();
+    std::vector<double> sizes(x.size());
+    for (const Mixture::Share& share : point.shares) {
+        const SparseVector& atom = share.answer->point;
+        for (Index k = 0; const Index j : atom.indices)
+            sizes[j] = std::max(sizes[j], std::abs(atom.values[k++]));
+    }
+    for (Index j = 0; j < point.x.size; ++j) {
+        if (outline.anchor(j) != 0 || (sizes[j] > 0 && std::abs(x[j]) > kEpsilon * sizes[j]))
+            return false;
+    }
+    return true;
+}
+
 class CorrectiveIteration final : public Iteration {
 public:
     CorrectiveIteration(Proof& proof, const WarmStart& warm_start, Driver& driver)
         : proof_(proof),
           search_(proof, driver.context()),
+          context_(driver.context()),
           certificate_(driver.certificate()),
           warm_start_(warm_start) {}
 
@@ -65,10 +83,9 @@ private:
     void load() {
         // Each is a row of the simplex's dense tableau.
         constexpr Index kMostWarmAtoms = 500;
-        const Atom base = proof_.offer_mixture(proof_.best());
-        const std::vector<double>& dual = proof_.dual().dual;
-        const Index count = kFewestPieces + 2 * (std::ssize(dual) - std::ranges::count(dual, 0.0));
-        search_.master().load(proof_.best(), search_.pieces().missing(base.image, {}, 0, count));
+        const std::vector<double> image = proof_.problem().image_of(proof_.x(), context_);
+        const Index count = kFewestPieces + 2 * count_nonzeros(proof_.dual().dual);
+        search_.master().load(proof_.best(), search_.pieces().missing(image, {}, 0, count));
         const Index parts =
             std::ssize(warm_start_.atoms) * std::ssize(proof_.problem().domain->factor_sizes());
         if (warm_start_.atoms.size() > 1 && parts <= kMostWarmAtoms)
@@ -78,13 +95,11 @@ private:
     /// Tangents would close in on an optimum at the origin for ever, since nothing there is
     /// rounding.
     void offer_origin_if_near(const Mixture& point) {
-        const SparseVector& x = point.x;
         constexpr double kNear = 1e-40;
-        if (x.nonzeros() == 0 || norm_1(x.values) > kNear * proof_.prover().reach()) return;
-        for (Index j = 0; j < x.size; ++j) {
-            if (proof_.problem().outline.anchor(j) != 0) return;
-        }
-        proof_.offer_mixture({{x.size}, point.shares});
+        const SparseVector& x = point.x;
+        if (x.nonzeros() > 0 && norm_1(x.values) <= kNear * proof_.prover().reach() &&
+            may_round_to_origin(point, proof_.problem().outline))
+            proof_.offer_mixture({{x.size}, point.shares});
     }
 
     std::vector<Piece> missing_pieces(const Atom& atom, double tolerance) {
@@ -140,6 +155,7 @@ private:
 
     Proof& proof_;
     VertexSearch search_;
+    Context& context_;
     Certificate& certificate_;
     const WarmStart& warm_start_;
     bool loaded_ = false;

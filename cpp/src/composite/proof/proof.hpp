@@ -61,6 +61,8 @@ public:
     [[nodiscard]] const SparseVector& first_feasible() const { return first_feasible_; }
     [[nodiscard]] const Combination& dual() const { return dual_; }
     [[nodiscard]] bool feasible() const { return std::isfinite(reached_.value); }
+    /// Otherwise, a point that is not feasible has an objective that overflows.
+    [[nodiscard]] bool misses_constraints() const { return reached_.violation > 0; }
     /// Whether the objective at the best point is zero but for rounding.
     [[nodiscard]] bool at_zero() const { return reached_.is_zero; }
     /// The size of the objective, with far rows brought in.
@@ -82,10 +84,13 @@ public:
 private:
     [[nodiscard]] bool wins(double value, double best) const;
     [[nodiscard]] double price_of(const Reached& reached) const;
+    [[nodiscard]] double value_to_beat(bool preferred) const;
+    [[nodiscard]] bool is_better(const Reached& found, double to_beat) const;
     void clip(std::span<const double> image);
     [[nodiscard]] double hidden_gap() const;
     double keep_if_better(const Combination& combination, Proven proven);
     void state();
+    void judge_overshoot();
     [[nodiscard]] std::vector<Index> held_by_box() const;
 
     const Problem& problem_;
