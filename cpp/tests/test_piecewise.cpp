@@ -3,6 +3,7 @@
 
 #include "check.hpp"
 #include "corewolfe/corewolfe.hpp"
+#include "matrix/sparse_vector.hpp"
 #include "piecewise/iteration.hpp"
 
 namespace corewolfe::tests {
@@ -92,6 +93,35 @@ TEST(the_engines_agree_on_random_squares_with_penalties_and_bounds) {
         }
         const std::vector<double> values = normals(rows * cols, generator);
         CHECK(solve_terms(terms, values, normals(rows, generator)).result.converged());
+    }
+}
+
+TEST(a_simplex_that_is_stopped_between_rounds_returns_the_multipliers_of_its_bound) {
+    constexpr Index kRows = 3000;
+    constexpr Index kCols = 12;
+    std::mt19937_64 generator(5);
+    for (int round = 0; round < 24; ++round) {
+        // A free column makes the simplex keep exact sums, and an empty one never refutes them.
+        std::vector<double> values = normals(kRows * kCols, generator);
+        for (Index i = 0; i < kRows; ++i) values[i * kCols] = 0;
+        Terms terms{.kinds = {{-1, 1}}, .penalty = 10, .factors = std::vector<double>(kCols, 1)};
+        terms.factors[0] = 0;
+        const std::vector<double> targets = normals(kRows, generator);
+        const piecewise::Program program = piecewise::measured(
+            {terms, check_matrix(DenseView<double>{values, kRows, kCols}, "A"), {}, targets});
+        Context context;
+        Certificate certificate;
+        setenv("COREWOLFE_ENGINE", "simplex", 1);
+        piecewise::ProgramIteration iteration(program, 1e-9, context, certificate);
+        unsetenv("COREWOLFE_ENGINE");
+        iteration.run(1 + round % 3);
+        context.set_deadline(0);
+        if (!throws<OutOfTime>([&] { iteration.step(); })) continue;
+        iteration.finish();
+        const double bound = iteration.proof().proven();
+        const SparseVector z = iteration.proof().take_multipliers();
+        CHECK(near(dot(z, targets), bound));
+        CHECK(norm_inf(program.image_of(z, context)) <= terms.penalty * (1 + 1e-9));
     }
 }
 

@@ -251,7 +251,6 @@ std::optional<StepReport> Solver::first_order_step() {
 
 /// Returns whether its fit is optimal but for rounding.
 bool Solver::simplex_round() {
-    unoffered_ = false;
     // When the coreset is a small part of the data, so is the cost of finding missing pieces.
     constexpr Index kSmallPart = 8;
     const bool cheap_image =
@@ -284,6 +283,8 @@ std::optional<StepReport> Solver::simplex_step() try {
     const int most_rounds = program_.terms.two_sided() ? 8 : 1;
     bool stalled = false;
     for (int k = 0; k < most_rounds; ++k) {
+        // Once the working sets start to change, the last multipliers no longer match their sums.
+        unoffered_ = false;
         if (missing_) {
             simplex_->exchange(trial_);
         } else if (simplex_rounds_ > 0 && !simplex_->work_harder(trial_)) {
