@@ -28,7 +28,8 @@ Examples Examples::with_labels(std::span<const std::int8_t> signs,
     }
     if (!weights.empty()) check_length(std::ssize(weights), rows, "sample_weight", "rows in X");
     check_non_negative(weights, "sample_weight");
-    const auto owned = std::make_shared<piecewise::Rows>(std::vector<std::uint8_t>(rows));
+    const auto owned = std::make_shared<piecewise::Rows>();
+    owned->kinds.resize(rows);
     std::ranges::transform(signs, owned->kinds.begin(), [](int sign) { return sign < 0; });
     const Examples labelled{
         formulation, data, without_offsets,
