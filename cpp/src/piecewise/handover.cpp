@@ -21,6 +21,8 @@ double simplex_memory(Index basis) {
     return 50 * static_cast<double>(basis) * static_cast<double>(basis);
 }
 
+bool fits_in_memory(Index basis) { return simplex_memory(basis) < kMostMemory; }
+
 }  // namespace
 
 Handover::Handover(const Program& program, double tol, Context& context)
@@ -51,7 +53,8 @@ bool Handover::interior_within(double budget) {
 }
 
 double Handover::doubt(bool warm) const {
-    const auto one_in = static_cast<double>(warm ? kWarmThinning : thinning());
+    if (warm) return 1;
+    const auto one_in = static_cast<double>(thinning());
     // A fit to one row in t misplaces a number of rows that goes as the root of t.
     return one_in > 0 ? std::sqrt(one_in) : kInfinity;
 }
@@ -64,7 +67,7 @@ double Handover::doubt_from_cold() const {
 /// Of the simplex on so many columns, with no rounds before it.
 double Handover::opening_cost(Index columns, double doubt) const {
     const Index basis = std::min(columns, program_.rows());
-    if (!can_pivot() || simplex_memory(basis) >= kMostMemory) return kInfinity;
+    if (!can_pivot() || !fits_in_memory(basis)) return kInfinity;
     const auto k = static_cast<double>(basis + 1);
     const auto rows = static_cast<double>(program_.rows());
     // A constraint has no multiplier unless it binds.
@@ -85,7 +88,7 @@ bool Handover::simplex_suits_stack(bool warm) {
 
 /// With so many columns in its working set, and so many rows that have a multiplier.
 double Handover::newton_cost(Index columns, Index rows, bool warm) const {
-    if (!allows(Engine::newton) || simplex_memory(columns) >= kMostMemory) return kInfinity;
+    if (!allows(Engine::newton) || !fits_in_memory(columns)) return kInfinity;
     const Matrix& matrix = program_.matrix();
     const auto k = static_cast<double>(columns);
     // The columns in use are the fuller ones.
@@ -140,7 +143,7 @@ bool Handover::starts_with_interior(bool warm) {
 
 Index Handover::thinning() const {
     const Matrix& matrix = program_.matrix();
-    if (!(can_pivot() || allows(Engine::newton)) || simplex_memory(free_) > kMostMemory) return 0;
+    if (!(can_pivot() || allows(Engine::newton)) || !fits_in_memory(free_)) return 0;
     // A free column is in every basis, so a sample need not choose it, and may be smaller.
     const auto doubtful = static_cast<double>(matrix.cols() - free_);
     const double needed = kRowsPerFree * static_cast<double>(free_ + 1) +
@@ -192,8 +195,7 @@ double Handover::rounds_to_go(const FirstOrder& rounds, double gap) const {
 }
 
 bool Handover::simplex_is_next(const FirstOrder& rounds, double gap, bool stagnant) const {
-    const double memory = simplex_memory(rounds.active());
-    if (!can_pivot() || memory >= kMostMemory) return false;
+    if (!can_pivot() || !fits_in_memory(rounds.active())) return false;
     if (stagnant) return true;
     if (rounds.spent() < spent_on_basis_) return false;
     // The worst start costs the simplex as much again. Another round is worth more than it costs,
@@ -209,7 +211,7 @@ bool Handover::simplex_is_next(const FirstOrder& rounds, double gap, bool stagna
         kBytesPerValue * static_cast<double>(program_.matrix().stored()) + kSpareBytes;
     // Memory is worth more the more time it saves.
     return simplex <= std::min(to_go, kTrustOfSimplex * rounds.spent()) &&
-           memory < allowed * std::min(to_go / simplex, kMostAllowances);
+           simplex_memory(rounds.active()) < allowed * std::min(to_go / simplex, kMostAllowances);
 }
 
 Engine Handover::after_smooth_round(const FirstOrder& rounds, double gap, bool stagnant) {
@@ -221,7 +223,7 @@ Engine Handover::after_smooth_round(const FirstOrder& rounds, double gap, bool s
     const double newton =
         rounds.spent() < spent_on_basis_
             ? kInfinity
-            : (1 + rounds.unrest()) * newton_cost(rounds.active(), rounds.support(), true);
+            : (1 + rounds.unrest()) * newton_cost(rounds.active(), rounds.point().support(), true);
     if (interior_within(std::min(newton, by_rounds / kShareIfSmooth))) return Engine::interior;
     if (!(newton < by_rounds)) return Engine::first_order;
     most_on_basis_ = stagnant ? kInfinity : spent_on_basis_ + kOverrun * newton + rounds.spent();
@@ -231,7 +233,7 @@ Engine Handover::after_smooth_round(const FirstOrder& rounds, double gap, bool s
 Engine Handover::after_round(const FirstOrder& rounds, double gap, bool stagnant) {
     if (allows(Engine::newton)) return after_smooth_round(rounds, gap, stagnant);
     const bool pivots = simplex_is_next(rounds, gap, stagnant);
-    const double simplex = can_pivot() && simplex_memory(rounds.active()) < kMostMemory
+    const double simplex = can_pivot() && fits_in_memory(rounds.active())
                                ? (1 + rounds.unrest()) * finishing_cost(rounds)
                                : kInfinity;
     const double by_rounds = std::min({rounds_to_go(rounds, gap), kTrustOfInterior * rounds.spent(),

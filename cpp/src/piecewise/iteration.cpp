@@ -6,33 +6,42 @@
 #include "piecewise/tuning.hpp"
 
 namespace corewolfe::piecewise {
+namespace {
+
+/// Returns whether they were so already, but for rounding.
+bool bring_within_limits(const Program& program, SparseVector& z) {
+    bool within = true;
+    for (Index k = 0; k < z.nonzeros(); ++k) {
+        const double given = z.values[k];
+        z.values[k] = std::clamp(given, program.lower(z.indices[k]), program.upper(z.indices[k]));
+        within = within && std::abs(z.values[k] - given) <= 64 * kEpsilon * std::abs(given);
+    }
+    return within;
+}
+
+}  // namespace
 
 void ProgramIteration::start() {
-    Trial trial;
-    if (warm_start_) {
-        trial.fit = {program_.terms.within_bounds(warm_start_->fit.x), warm_start_->fit.intercepts};
-        trial.evaluate(program_, context_);
-        if (std::isfinite(norm_inf(trial.residuals))) {
-            // Any fit to other such rows misplaces about the root of their number.
-            const double slack = program_.total_slope() / std::sqrt(program_.rows());
-            trial.settle_intercepts(program_,
-                                    program_.terms.two_sided() ? kShareUnsettled * slack : 0);
-            proof_.offer(trial);
-        }
-        if (!std::isfinite(proof_.reached().value)) warm_start_.reset();
-    }
-    if (!warm_start_) proof_.offer_constant(constant_fit(program_));
+    std::optional<Trial> trial = warm_start_ ? offer_earlier(warm_start_->fit) : std::nullopt;
+    if (!trial) proof_.offer_constant(constant_fit(program_));
     proof_.offer(program_.leading_multipliers(shares_due(program_.terms, program_.kind_weights)));
-    if (!warm_start_) return;
+    if (!trial) return;
     SparseVector& z = warm_start_->z;
-    bool fits = z.size == program_.rows();
-    for (Index k = 0; k < z.nonzeros() && z.size == program_.rows(); ++k) {
-        const double given = z.values[k];
-        z.values[k] = std::clamp(given, program_.lower(z.indices[k]), program_.upper(z.indices[k]));
-        fits = fits && std::abs(z.values[k] - given) <= 64 * kEpsilon * std::abs(given);
-    }
-    if (fits) proof_.offer(z);
-    solver_.start_from(std::move(trial), std::move(z));
+    if (z.size == program_.rows() && bring_within_limits(program_, z)) proof_.offer(z);
+    solver_.start_from(std::move(*trial), std::move(z));
+}
+
+/// Returns nothing if its objective is not finite.
+std::optional<Trial> ProgramIteration::offer_earlier(const Fit& fit) {
+    Trial trial{{program_.terms.within_bounds(fit.x), fit.intercepts}};
+    trial.evaluate(program_, context_);
+    if (!std::isfinite(norm_inf(trial.residuals))) return std::nullopt;
+    // Any fit to other such rows misplaces about the root of their number.
+    const double slack = program_.total_slope() / std::sqrt(program_.rows());
+    trial.settle_intercepts(program_, program_.terms.two_sided() ? kShareUnsettled * slack : 0);
+    proof_.offer(trial);
+    if (!std::isfinite(proof_.reached().value)) return std::nullopt;
+    return trial;
 }
 
 Solution ProgramIteration::solution(Result result) && {

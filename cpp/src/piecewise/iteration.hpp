@@ -42,6 +42,8 @@ public:
     [[nodiscard]] Proof& proof() { return proof_; }
 
 private:
+    [[nodiscard]] std::optional<Trial> offer_earlier(const Fit& fit);
+
     const Program& program_;
     Context& context_;
     Proof proof_;

@@ -61,6 +61,7 @@ public:
     [[nodiscard]] double spent() const { return spent_; }
     [[nodiscard]] double tol() const { return tol_; }
     [[nodiscard]] const Certificate& certificate() const { return certificate_; }
+    [[nodiscard]] double relative_gap() const { return certificate_.relative_gap(); }
     [[nodiscard]] bool closed() const { return certificate_.closed(tol_); }
     [[nodiscard]] bool is_zero() const { return certificate_.is_zero(); }
 

@@ -81,10 +81,7 @@ std::vector<double> Program::image_of(const SparseVector& z, Context& context) c
 void Program::set_scores(std::span<const double> x, std::span<double> scores,
                          Context& context) const {
     matrix().multiply(SparseVector::from_dense(x.first(cols())), scores, context);
-    std::vector<double> of_kinds;
-    of_kinds.reserve(terms.kinds.size());
-    for (const RowKind& kind : terms.kinds)
-        of_kinds.push_back(kind.intercept == kNoIntercept ? 0 : x[cols() + kind.intercept]);
+    const std::vector<double> of_kinds = terms.by_kind(x.subspan(cols()));
     for (Index i = 0; i < rows() && width() > cols(); ++i) scores[i] += of_kinds[kind_number(i)];
 }
 

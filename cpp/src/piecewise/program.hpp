@@ -58,6 +58,10 @@ struct Program {
     }
     [[nodiscard]] double lower(Index i) const { return weighted(i, kind(i).lower); }
     [[nodiscard]] double upper(Index i) const { return weighted(i, kind(i).upper); }
+    /// How far this multiplier is from the nearer of its row's limits.
+    [[nodiscard]] double room(Index i, double z) const {
+        return std::min(upper(i) - z, z - lower(i));
+    }
 
     /// The sum of the rows' slopes on both sides, at a typical residual. Constraints do not count.
     [[nodiscard]] double total_slope() const {

@@ -97,16 +97,12 @@ void Trial::settle_intercepts(const Program& program, double slack) {
     if (!program.terms.linear() || fit.intercepts.empty()) return;
     with_row_terms(program, [&](const auto rows) {
         const auto line_of = [&](Index i) { return rows.kind(i).intercept; };
-        const Fit steps{{},
-                        search_lines(
-                            rows, residuals, program.terms.intercept_costs, line_of,
-                            [](Index) { return 1.0; }, slack)};
-        if (norm_inf(steps.intercepts) == 0) return;
-        add_scaled(fit.intercepts, 1, steps.intercepts);
-        std::vector<double> of_kinds;
-        of_kinds.reserve(program.terms.kinds.size());
-        for (const RowKind& kind : program.terms.kinds)
-            of_kinds.push_back(steps.intercept_of(kind));
+        const std::vector<double> steps = search_lines(
+            rows, residuals, program.terms.intercept_costs, line_of, [](Index) { return 1.0; },
+            slack);
+        if (norm_inf(steps) == 0) return;
+        add_scaled(fit.intercepts, 1, steps);
+        const std::vector<double> of_kinds = program.terms.by_kind(steps);
         const double first = of_kinds[0];
         for (Index i = 0; i < std::ssize(residuals); ++i)
             residuals[i] -= program.kinds.empty() ? first : of_kinds[rows.kind_number(i)];
@@ -121,8 +117,7 @@ void Trial::settle_length(const Program& program) {
             rows, residuals, {program.terms.cost_of(fit)}, [](Index) { return 0; }, score)[0];
     });
     if (!(step > -1)) return;
-    scale(fit.x.values, 1 + step);
-    scale(fit.intercepts, 1 + step);
+    fit.scale_by(1 + step);
     for (Index i = 0; i < program.rows(); ++i) residuals[i] -= step * score(i);
 }
 
@@ -196,8 +191,10 @@ Sides Sides::of(const Program& program, const Trial& trial) {
 Sides Sides::of(const Program& program, std::span<const double> z) {
     Sides found{std::vector<std::int8_t>(program.rows()), {program.rows()}};
     for (Index i = 0; i < program.rows(); ++i) {
-        found.sides[i] = static_cast<std::int8_t>(z[i] > program.lower(i) ? 1 : -1);
-        if ((z[i] > program.lower(i)) & (z[i] < program.upper(i))) found.between.push(i, z[i]);
+        const bool over_lower = z[i] > program.lower(i);
+        const bool under_upper = z[i] < program.upper(i);
+        found.sides[i] = static_cast<std::int8_t>(over_lower ? 1 : -1);
+        if (over_lower & under_upper) found.between.push(i, z[i]);
     }
     return found;
 }

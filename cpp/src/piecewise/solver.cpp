@@ -33,11 +33,9 @@ Program capped(Program program, int raised) {
 Solver::Solver(const Program& program, Judge& judge, Context& context)
     : stated_(program),
       program_(capped(program, 0)),
-      tol_(judge.tol()),
       context_(context),
       judge_(judge),
-      certificate_(judge.certificate()),
-      handover_(program, tol_, context) {}
+      handover_(program, judge.tol(), context) {}
 
 Trial Solver::constant_trial() const {
     Trial trial{program_.stack() != nullptr ? judge_.fit() : constant_fit(program_)};
@@ -99,14 +97,14 @@ void Solver::open_simplex(double doubt) {
 }
 
 void Solver::hand_over(Engine next) {
+    unoffered_ = false;
     if (next == Engine::newton) return open_newton(first_order_->point());
     inherited_ = true;
     const Point& point = first_order_->point();
     trial_ = point;
     if (program_.terms.normalised) {
         const double factor = 1 / norm_1(trial_.fit.x.values);
-        scale(trial_.fit.x.values, factor);
-        scale(trial_.fit.intercepts, factor);
+        trial_.fit.scale_by(factor);
         scale(trial_.residuals, factor);
     }
     Simplex::Opening opening{{.z = Sides::of(program_, point.z), .widening = kNarrowest},
@@ -148,9 +146,13 @@ void Solver::start_afresh(Engine engine) {
     trial_ = {};
 }
 
+StepReport Solver::report_of(Index support, Index active, bool stalled) const {
+    return {program_.terms.coreset_size(support, active), active, stalled};
+}
+
 StepReport Solver::interior_step() {
     const bool going = interior_->step(goal_);
-    return {coreset_size(interior_->support(), interior_->active()), interior_->active(), !going};
+    return report_of(interior_->support(), interior_->active(), !going);
 }
 
 void Solver::open_newton(Trial start) {
@@ -162,7 +164,7 @@ void Solver::open_newton(Trial start) {
 StepReport Solver::newton_step() {
     const bool going = newton_->step(goal_, handover_.work_left());
     const Point& point = newton_->point();
-    const StepReport report{newton_->support(), point.fit.x.nonzeros(), !going};
+    const StepReport report{point.support(), point.fit.x.nonzeros(), !going};
     if (!going || judge_.closed()) return report;
     const Engine next = handover_.after_work(Engine::newton, newton_->last_cost());
     if (next == Engine::interior) start_afresh(next);
@@ -176,13 +178,11 @@ StepReport Solver::newton_step() {
 
 StepReport Solver::advance() {
     if (!first_order_ && !simplex_ && !interior_ && !newton_) open();
-    std::optional<StepReport> report;
-    while (!report) {
+    while (true) {
         if (interior_) return interior_step();
         if (newton_) return newton_step();
-        report = first_order_ ? first_order_step() : simplex_step();
+        if (const auto report = first_order_ ? first_order_step() : simplex_step()) return *report;
     }
-    return *report;
 }
 
 StepReport Solver::step() {
@@ -205,52 +205,52 @@ bool Solver::change_engine() {
                            : newton_  ? Engine::newton
                                       : Engine::first_order;
     const std::optional<Engine> next =
-        handover_.after_stall(stalled, judge_.fit().x.nonzeros(), certificate_.relative_gap(),
+        handover_.after_stall(stalled, judge_.fit().x.nonzeros(), judge_.relative_gap(),
                               judge_.is_out_of_digits() ? kLastTry : kInfinity);
     if (next) start_afresh(*next);
     return next.has_value();
 }
 
-/// Returns nothing if it has handed over, as does the next.
+/// Rounds go on until one is certified. Returns nothing if it has handed over, as does the next.
 std::optional<StepReport> Solver::first_order_step() {
+    const auto restart = [&](Engine engine) {
+        start_afresh(engine);
+        return std::nullopt;
+    };
     while (true) {
         unoffered_ = false;
-        const bool sound = first_order_->run_round();
-        if (!sound && !handover_.can_pivot()) {
+        if (!first_order_->run_round()) {
+            if (handover_.can_pivot()) return restart(Engine::simplex);
             judge_.offer(SparseVector::from_dense(slopes_at(program_, constant_trial())));
             return StepReport{.stalled = true};
         }
         const Index active = first_order_->active();
-        if (!sound || (active == 0 && handover_.can_pivot())) break;
+        if (active == 0 && handover_.can_pivot()) return restart(Engine::simplex);
         // Nobody waits for an instant's rounds, so they are not certified.
         const bool instant = handover_.is_instant(active);
-        const bool shown = !instant || first_order_->spent() > kInstant;
-        unoffered_ = !shown;
-        if (shown) first_order_->certify(judge_, !instant);
-        const double gap = certificate_.relative_gap();
-        const StepReport report{coreset_size(first_order_->support(), active), active,
-                                shown && handover_.stagnated(*first_order_, gap)};
-        if (certificate_.is_zero() ||
-            (certificate_.closed(tol_) && (!instant || goal_ == Goal::guide)))
+        const bool certified = !instant || first_order_->spent() > kInstant;
+        unoffered_ = !certified;
+        if (certified) first_order_->certify(judge_, !instant);
+        const double gap = judge_.relative_gap();
+        const bool stalled = certified && handover_.stagnated(*first_order_, gap);
+        const StepReport report = report_of(first_order_->point().support(), active, stalled);
+        if (judge_.is_zero() || (judge_.closed() && (!instant || goal_ == Goal::guide)))
             return report;
         // A normalised fit that separates nothing is no start for the simplex.
-        if (report.stalled && program_.terms.normalised && certificate_.dual().value == 0 &&
+        if (stalled && program_.terms.normalised && judge_.certificate().dual().value == 0 &&
             handover_.can_pivot())
-            break;
-        if (const Engine next = handover_.after_round(*first_order_, gap, report.stalled);
-            next != Engine::first_order) {
-            unoffered_ = false;
-            next == Engine::interior ? start_afresh(next) : hand_over(next);
+            return restart(Engine::simplex);
+        const Engine next = handover_.after_round(*first_order_, gap, stalled);
+        if (next == Engine::interior) return restart(next);
+        if (next != Engine::first_order) {
+            hand_over(next);
             return std::nullopt;
         }
-        if (shown) return report;
+        if (certified) return report;
     }
-    start_afresh(Engine::simplex);
-    return std::nullopt;
 }
 
-/// Returns whether its fit is optimal but for rounding.
-bool Solver::simplex_round() {
+void Solver::simplex_round() {
     // When the coreset is a small part of the data, so is the cost of finding missing pieces.
     constexpr Index kSmallPart = 8;
     const bool cheap_image =
@@ -274,7 +274,6 @@ bool Solver::simplex_round() {
     const double before = judge_.spent();
     if (due && std::exchange(unoffered_, false)) simplex_->offer_multipliers(judge_);
     if (!judge_.closed()) count_pivots(2 * pass_cost(program_.matrix()) + judge_.spent() - before);
-    return !missing_;
 }
 
 std::optional<StepReport> Solver::simplex_step() try {
@@ -291,28 +290,22 @@ std::optional<StepReport> Solver::simplex_step() try {
             stalled = true;
             break;
         }
-        const bool optimal = simplex_round();
-        if (optimal || goal_ == Goal::guide || !certificate_.closed(tol_) ||
-            certificate_.is_zero() || certificate_.relative_gap() < kVertexGap)
+        simplex_round();
+        if (!missing_ || goal_ == Goal::guide || !judge_.closed() || judge_.is_zero() ||
+            judge_.relative_gap() < kVertexGap)
             break;
     }
-    const Index binding = simplex_->binding_count();
-    return StepReport{coreset_size(simplex_->support(), binding), binding, stalled};
+    return report_of(simplex_->support(), simplex_->binding_count(), stalled);
 } catch (const GiveWay& to) {
     start_afresh(to.next);
     return std::nullopt;
 }
 
-Index Solver::coreset_size(Index support, Index basis) const {
-    return program_.terms.two_sided() ? basis + std::ssize(program_.terms.intercept_costs)
-                                      : support;
-}
-
 /// A stall with a constraint still missed may mean that its penalty is too small to be exact.
 bool Solver::raise_caps() {
     constexpr int kMostRaises = 4;
-    if (certificate_.closed(tol_)) return false;
-    if (!stated_.terms.constrained() || caps_raised_ == kMostRaises) return false;
+    if (judge_.closed() || !stated_.terms.constrained() || caps_raised_ == kMostRaises)
+        return false;
     program_ = capped(stated_, ++caps_raised_);
     start_afresh(simplex_ ? Engine::simplex : Engine::first_order);
     return true;
@@ -330,27 +323,25 @@ void Solver::finish() {
 
 void Solver::run(Index most_steps, Goal goal) {
     goal_ = goal;
-    for (Index k = 0; k < most_steps && !certificate_.closed(tol_); ++k) {
+    for (Index k = 0; k < most_steps && !judge_.closed(); ++k) {
         context_.checkpoint();
         if (step().stalled || (goal != Goal::proof && simplex_ && !missing_)) break;
     }
 }
 
 std::string Solver::stall_cause() const {
-    if (first_order_ && !interior_stalled_ && program_.stack() != nullptr)
-        return "first-order steps have stopped closing the gap, and the problem is too large for "
-               "the other engines; raise tol";
     if (first_order_ && !interior_stalled_) {
-        return "first-order steps have stopped closing the gap, and too many features are active "
-               "for the other engines; make the penalty heavier or the largest weights smaller, or "
-               "raise tol";
+        return std::string("first-order steps have stopped closing the gap, and ") +
+               (program_.stack() != nullptr
+                    ? "the problem is too large for the other engines; raise tol"
+                    : "too many features are active for the other engines; make the penalty "
+                      "heavier or the largest weights smaller, or raise tol");
     }
     if (std::string cause = judge_.obstacle(); !cause.empty()) return cause;
     if (simplex_ && simplex_->failed()) return std::string(kSimplexFailed);
-    if (!interior_stalled_ || certificate_.relative_gap() < kRoundingGap) return {};
+    if (!interior_stalled_ || judge_.relative_gap() < kRoundingGap) return {};
     return "the equations are too ill-conditioned to prove the fit; remove nearly dependent "
-           "columns, "
-           "or those with almost no data, or narrow the range of the weights";
+           "columns, or those with almost no data, or narrow the range of the weights";
 }
 
 }  // namespace corewolfe::piecewise

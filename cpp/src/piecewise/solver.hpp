@@ -49,17 +49,15 @@ private:
     StepReport interior_step();
     StepReport newton_step();
     void open_newton(Trial start);
-    bool simplex_round();
+    void simplex_round();
     [[nodiscard]] bool raise_caps();
-    [[nodiscard]] Index coreset_size(Index support, Index basis) const;
+    [[nodiscard]] StepReport report_of(Index support, Index active, bool stalled) const;
 
     const Program& stated_;
     /// What the engines work on. A constraint's infinite slope is capped, as an exact penalty.
     Program program_;
-    double tol_;
     Context& context_;
     Judge& judge_;
-    const Certificate& certificate_;
     Handover handover_;
     Trial trial_;
     SparseVector warm_z_;

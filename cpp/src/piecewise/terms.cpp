@@ -4,6 +4,14 @@
 
 namespace corewolfe::piecewise {
 
+std::vector<double> Terms::by_kind(std::span<const double> intercepts) const {
+    std::vector<double> values(kinds.size());
+    std::ranges::transform(kinds, values.begin(), [&](const RowKind& kind) {
+        return kind.intercept == kNoIntercept ? 0 : intercepts[kind.intercept];
+    });
+    return values;
+}
+
 Index Terms::count_free(Index cols) const {
     if (uniform()) return is_free(0) ? cols : 0;
     Index count = 0;

@@ -48,6 +48,12 @@ struct Fit {
     [[nodiscard]] double intercept_of(const RowKind& kind) const {
         return kind.intercept == kNoIntercept ? 0 : intercepts[kind.intercept];
     }
+    /// Of the columns and the intercepts together. It is finite only if they all are.
+    [[nodiscard]] double norm() const { return norm_1(x.values) + norm_1(intercepts); }
+    void scale_by(double factor) {
+        scale(x.values, factor);
+        scale(intercepts, factor);
+    }
     /// Every column, and then the intercepts.
     [[nodiscard]] std::vector<double> dense() const {
         std::vector<double> all = x.dense();
@@ -127,10 +133,16 @@ struct Terms {
     /// Whether rows lose on both sides. All then have multipliers, and the coreset is those on the
     /// fit.
     [[nodiscard]] bool two_sided() const { return kinds[0].lower < 0 && kinds[0].upper > 0; }
+    /// With so many rows that have a multiplier, and so many columns in use.
+    [[nodiscard]] Index coreset_size(Index support, Index active) const {
+        return two_sided() ? active + std::ssize(intercept_costs) : support;
+    }
     /// Whether every row has an intercept, which then makes up for any column's offset.
     [[nodiscard]] bool absorbs_offsets() const {
         return std::ranges::count(kinds, kNoIntercept, &RowKind::intercept) == 0;
     }
+    /// For each kind of row, its own among these intercepts, or zero.
+    [[nodiscard]] std::vector<double> by_kind(std::span<const double> intercepts) const;
     [[nodiscard]] Index count_free(Index cols) const;
     /// Those of some columns, which must increase.
     [[nodiscard]] Terms on(std::span<const Index> columns) const;

@@ -73,8 +73,6 @@ inline constexpr double kRowsPerDoubtful = 8;
 /// It is solved to this gap, or to this share of its own error if that is less.
 inline constexpr double kRoughTol = 0.01;
 inline constexpr double kShareOfError = 0.2;
-/// A warm start is taken to be as far out as a fit to one row in this many of other such rows.
-inline constexpr Index kWarmThinning = 1;
 /// A regression's intercept is left as it is, if it misplaces this share of what such a fit would.
 inline constexpr double kShareUnsettled = 0.5;
 /// Discrete data is sampled only if it has more values than this, which rounds would have to copy.

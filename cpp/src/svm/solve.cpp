@@ -10,11 +10,12 @@ using svm::Examples;
 piecewise::Solution by_linear_oracle(const Examples& examples, const Method& method,
                                      const Settings& settings, const SvmResult* warm_start) {
     Driver driver(settings);
-    if (examples.formulation.loss != SvmLoss::hinge)
+    if (examples.formulation.loss != SvmLoss::hinge) {
         reject(
             "this method needs the R form of the SVM, which has no loss='squared_hinge'; use "
             "Corrective");
-    if (examples.formulation.hinge()) {
+    }
+    if (examples.formulation.is_c_form()) {
         reject(
             "this method needs the R form of the SVM, because the C form has no cheap linear "
             "oracle; give R, or use Corrective");

@@ -16,7 +16,7 @@ void Formulation::check(std::span<const double> class_weights, std::optional<dou
                "; an SVM needs two classes");
     }
     const double parameter = form.parameter;
-    if (hinge()) {
+    if (is_c_form()) {
         if (!(parameter > 0 && std::isfinite(parameter)))
             reject("C must be positive and finite, got ", parameter);
         if (parameter * std::ranges::max(class_weights) > kLargestValue) {
@@ -44,7 +44,7 @@ void Formulation::check(std::span<const double> class_weights, std::optional<dou
 }
 
 Terms Formulation::terms() const {
-    if (!hinge()) {
+    if (!is_c_form()) {
         const double cap = 1 / form.parameter;
         return {.kinds = {{.upper = cap, .intercept = 0}, {.lower = -cap, .intercept = 1}},
                 .intercept_costs = {1, -1},
@@ -90,10 +90,8 @@ CallersFit fit_of(const Terms& terms, const SvmResult& earlier, Index features) 
 piecewise::WarmStart warm_start_of(const piecewise::Program& program, const SvmResult& earlier) {
     piecewise::WarmStart start{
         fit_of(program.terms, earlier, program.cols()).centred(program.matrix().centres())};
-    if (const double norm = norm_1(start.fit.x.values); program.terms.normalised && norm > 0) {
-        scale(start.fit.x.values, 1 / norm);
-        scale(start.fit.intercepts, 1 / norm);
-    }
+    if (const double norm = norm_1(start.fit.x.values); program.terms.normalised && norm > 0)
+        start.fit.scale_by(1 / norm);
     if (earlier.x.size != program.rows() || earlier.x.nonzeros() == 0) return start;
     // The two forms' multipliers differ by a factor, which gives the image or the classes' sums 1.
     start.z = signed_by_class(program, earlier.x);

@@ -23,7 +23,7 @@ struct Formulation {
     std::vector<double> factors = {};
     SvmLoss loss = SvmLoss::hinge;
 
-    [[nodiscard]] bool hinge() const { return form.kind == SvmForm::Kind::hinge; }
+    [[nodiscard]] bool is_c_form() const { return form.kind == SvmForm::Kind::hinge; }
     /// Also moves back an R that rounding has put just out of range. `least_weight` is the smallest
     /// sample weight that is not zero, if there are any.
     void check(std::span<const double> class_weights, std::optional<double> least_weight);

@@ -45,15 +45,19 @@ Aggregate::Aggregate(BlockReply reply, const BlockRequest& request, double tol, 
     }
     remainders = combine(std::move(remainders), cols);
     for (Group& group : remainders) group = remainder_of(group, reply.members);
-    for (const bool whole : {true, false}) {
-        for (Group& group : whole ? reply.groups : remainders) {
-            if (whole) groups_.emplace_back(group.key, group.mass);
-            for (double& value : group.sum.values) value /= group.mass;
-            const double weight = group.weight(request.terms);
-            add(group.sum, group.key, request.scales.centre + group.target / group.mass,
-                group.count, weight);
-            model_weights_.push_back(whole ? 0 : weight);
-        }
+    const auto add_mean = [&](Group& group) {
+        for (double& value : group.sum.values) value /= group.mass;
+        add(group.sum, group.key, request.scales.centre + group.target / group.mass, group.count,
+            group.weight(request.terms));
+    };
+    for (Group& group : reply.groups) {
+        add_mean(group);
+        groups_.emplace_back(group.key, group.mass);
+        model_weights_.push_back(0);
+    }
+    for (Group& group : remainders) {
+        add_mean(group);
+        model_weights_.push_back(group.weight(request.terms));
     }
     data_ = stack(rows, cols);
 }

@@ -92,9 +92,7 @@ public:
             if (refuted) add_splitter(std::move(*refuted), 2 * groups);
         }
         const Index active = request_.fit.x.nonzeros();
-        return {sample_.terms.two_sided() ? active + std::ssize(request_.fit.intercepts)
-                                          : ledger_.support(),
-                active, stalled};
+        return {sample_.terms.coreset_size(ledger_.support(), active), active, stalled};
     }
 
     void finish() override { ledger_.close(); }

@@ -32,35 +32,47 @@ std::vector<double> DualAscent::weights(std::span<const double> centre, double c
     return weights;
 }
 
-/// A pace of zero stands for the balanced one.
-void DualAscent::start_from(const Point& point, double pace) {
-    const Terms& terms = program_.terms;
+/// Returns the sum of their imbalances.
+double DualAscent::start_offsets(const Point& point) {
+    const std::vector<double>& costs = program_.terms.intercept_costs;
     offsets_.clear();
     double total = 0;
-    for (int g = 0; g < std::ssize(terms.intercept_costs); ++g) {
+    for (int g = 0; g < std::ssize(costs); ++g) {
         double sum = 0;
         for (Index i = 0; i < program_.rows(); ++i)
             sum += static_cast<double>(program_.kind(i).intercept == g) * point.z[i];
-        offsets_.push_back({0, sum - terms.intercept_costs[g], rows_.offset_scale()});
-        total += sum - terms.intercept_costs[g];
+        offsets_.push_back({0, sum - costs[g], rows_.offset_scale()});
+        total += sum - costs[g];
     }
     offsets_.emplace_back();
+    return total;
+}
+
+/// The balanced one, or while there is none, the one for the typical sizes.
+double DualAscent::choose_pace(std::span<const double> weights) {
+    const Terms& terms = program_.terms;
     double curvatures = 0;
-    for (std::size_t l = 0; l < rows_.states().size(); ++l) {
+    for (const RowState& row : rows_.states()) curvatures += 1 / row.step;
+    const double usual =
+        typical_.residual / typical_.z * static_cast<double>(rows_.states().size()) / curvatures;
+    // Where unpenalised columns fit every row, z vanishes, and the weights would run away.
+    if (!terms.normalised && (terms.penalty == 0 || !terms.uniform())) fastest_ = kMostPace * usual;
+    const double balanced = tilt_ * balanced_pace(weights);
+    return balanced != 0 ? balanced : usual;
+}
+
+/// With a pace of zero, it chooses one.
+void DualAscent::start_from(const Point& point, double pace) {
+    const Terms& terms = program_.terms;
+    const double imbalance = start_offsets(point);
+    for (std::size_t l = 0; l < rows_.states().size(); ++l)
         rows_.states()[l].z = point.z[rows_.origins()[l]];
-        curvatures += 1 / rows_.states()[l].step;
-    }
     std::vector<double> w(part_.width());
     for (Index k = 0, j = 0; k < point.fit.x.nonzeros(); ++k) {
         while (part_.cols[j] != point.fit.x.indices[k]) ++j;
         w[j] = point.fit.x.values[k] * part_.unit;
     }
-    const double usual =
-        typical_.residual / typical_.z * static_cast<double>(rows_.states().size()) / curvatures;
-    // Where unpenalised columns fit every row, z vanishes, and the weights would run away.
-    if (!terms.normalised && (terms.penalty == 0 || !terms.uniform())) fastest_ = kMostPace * usual;
-    if (pace == 0) pace = tilt_ * balanced_pace(w);
-    if (pace == 0) pace = usual;
+    if (pace == 0) pace = choose_pace(w);
 
     centre_.assign(part_.width(), 0);
     for (std::size_t j = 0; j < part_.cols.size(); ++j)
@@ -75,7 +87,7 @@ void DualAscent::start_from(const Point& point, double pace) {
                 context_.loops<Loops>().score(rows_.epoch(), columns_, rows_.states()[l]);
     }
     for (std::size_t j = 0; j < part_.cols.size(); ++j) {
-        const double of_centre = part_.dense ? part_.centres[j] * total : 0;
+        const double of_centre = part_.dense ? part_.centres[j] * imbalance : 0;
         sums_[j] +=
             (point.image[part_.cols[j]] - terms.cost_of(part_.cols[j]) - of_centre) / part_.unit;
     }

@@ -56,6 +56,8 @@ private:
     };
 
     void start_from(const Point& point, double pace);
+    double start_offsets(const Point& point);
+    double choose_pace(std::span<const double> weights);
     [[nodiscard]] double balanced_pace(std::span<const double> weights) const;
     [[nodiscard]] std::vector<double> weights(std::span<const double> centre, double count) const;
     void set_column_terms(double level);

@@ -12,6 +12,8 @@ struct Point : Trial {
     std::vector<double> z;
     std::vector<double> image = {};
 
+    /// How many rows have a multiplier.
+    [[nodiscard]] Index support() const { return std::ssize(z) - std::ranges::count(z, 0.0); }
     /// A column's image, measured so that it leaves its anchor at the level whatever its terms.
     [[nodiscard]] double pressure(const Terms& terms, std::span<const double> of, Index j) const {
         return terms.uniform() ? std::abs(of[j]) : level + terms.excess(j, of[j]);

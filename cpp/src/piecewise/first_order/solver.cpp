@@ -70,11 +70,6 @@ FirstOrder::FirstOrder(const Program& program, const Trial& constant, const Tria
     movement_.columns = point_.level / 10;
 }
 
-void FirstOrder::evaluate() {
-    point_.image = program_.image_of(balanced(program_, point_.z), context_);
-    point_.evaluate(program_, context_);
-}
-
 void FirstOrder::choose_working_set() {
     std::vector<Index> rows = rows_in_play(program_, point_, kBand * movement_.rows);
     if (rows.empty()) rows = all_indices(program_.rows());
@@ -110,10 +105,10 @@ bool FirstOrder::run_round() {
     epochs_ += effort.epochs;
     last_round_cost_ = effort.cost + pass + kRoundOverhead;
     spent_ += last_round_cost_;
-    if (!std::isfinite(norm_1(point_.fit.x.values) + norm_1(point_.fit.intercepts) + point_.level))
-        return false;
+    if (!std::isfinite(point_.fit.norm() + point_.level)) return false;
 
-    evaluate();
+    point_.image = program_.image_of(balanced(program_, point_.z), context_);
+    point_.evaluate(program_, context_);
     movement_ = Movement::between(before, point_, program_);
     unrest_ = std::min(
         1.0, relative_change(before.fit.x, point_.fit.x) + overshoot(program_, point_, part_.cols));
@@ -128,24 +123,32 @@ Index FirstOrder::mending_sweeps() const {
 
 void FirstOrder::certify(Judge& judge, bool mend) {
     const double before = judge.spent();
+    offer_fit(judge, mend);
+    offer_multipliers(judge, mend);
+    spent_ += last_proof_cost_ = judge.spent() - before;
+}
+
+void FirstOrder::offer_fit(Judge& judge, bool mend) {
     Trial trial = point_;
     if (mend && mending_sweeps() >= kFewestSweeps && program_.terms.linear()) {
         Point polished = ascent_.polished(point_, mending_sweeps());
-        if (std::isfinite(norm_1(polished.fit.x.values) + norm_1(polished.fit.intercepts))) {
+        if (std::isfinite(polished.fit.norm())) {
             trial.fit = std::move(polished.fit);
             trial.evaluate(program_, context_);
         }
     }
     program_.terms.normalised ? trial.settle_intercepts(program_) : trial.settle_length(program_);
     judge.offer(trial);
+}
 
+void FirstOrder::offer_multipliers(Judge& judge, bool mend) {
     const bool repairs = mend && (point_.level > 0 || !program_.terms.normalised);
     if (!repairs || !judge.is_exacting())
         judge.offer(SparseVector::from_dense(point_.z), point_.image);
     // On smooth losses the next round gains more than a repair, unless that could close the gap.
     const bool too_early = !judge.is_exacting() && program_.terms.curved() &&
                            mending_sweeps() < kFewestSweeps &&
-                           judge.certificate().relative_gap() > kGainOfRepair * judge.tol();
+                           judge.relative_gap() > kGainOfRepair * judge.tol();
     if (repairs && !too_early && !(program_.terms.curved() && judge.closed()))
         judge.offer(repair(program_, point_, std::max(mending_sweeps(), kFewestSweeps), context_));
     // Where the level is zero, the multipliers that are on their way to zero keep the image from
@@ -160,7 +163,6 @@ void FirstOrder::certify(Judge& judge, bool mend) {
         std::ranges::replace_if(z, [&](double value) { return std::abs(value) < dust; }, 0);
         judge.offer(balanced(program_, z));
     }
-    spent_ += last_proof_cost_ = judge.spent() - before;
 }
 
 }  // namespace corewolfe::piecewise

@@ -30,9 +30,6 @@ public:
     [[nodiscard]] const Point& point() const { return point_; }
     /// How many columns a basis for it would have.
     [[nodiscard]] Index active() const { return point_.fit.x.nonzeros(); }
-    [[nodiscard]] Index support() const {
-        return program_.rows() - std::ranges::count(point_.z, 0.0);
-    }
     /// A rough relative error of the fit, up to 1: its last change, and what was left out.
     [[nodiscard]] double unrest() const { return unrest_; }
     /// In the units of pass_cost.
@@ -41,7 +38,8 @@ public:
 
 private:
     void choose_working_set();
-    void evaluate();
+    void offer_fit(Judge& judge, bool mend);
+    void offer_multipliers(Judge& judge, bool mend);
     [[nodiscard]] Index mending_sweeps() const;
 
     const Program& program_;

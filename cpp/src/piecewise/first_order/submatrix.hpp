@@ -23,9 +23,9 @@ struct Submatrix {
     std::vector<double> centres;
     bool dense = false;
 
-    /// Both lists must increase. The storage is reused.
     /// Sparse rows that are half full take no more room as dense ones, which can be centred.
     [[nodiscard]] static bool is_dense(const Program& program);
+    /// Both lists must increase. The storage is reused.
     void load(const Program& program, std::vector<Index> chosen_rows,
               std::vector<Index> chosen_cols, Context& context);
 

@@ -12,20 +12,14 @@ namespace {
 /// Calls visit(line, unknown, value) for each entry that is not zero.
 template <class Visitor>
 void visit_lines(const Program& program, bool transposed, Context& context, const Visitor& visit) {
+    const auto entry = [&](Index i, Index j, double value) {
+        transposed ? visit(j, i, value) : visit(i, j, value);
+    };
     if (const Stack* stack = program.stack()) {
-        for (const Stack::Part& part : stack->parts()) {
-            stack->visit_entries(part, context, [&](Index i, Index j, double value) {
-                transposed ? visit(j, i, value) : visit(i, j, value);
-            });
-        }
-        return;
+        for (const Stack::Part& part : stack->parts()) stack->visit_entries(part, context, entry);
+    } else {
+        visit_entries(program, all_indices(program.rows()), context, entry, [](Index) {});
     }
-    visit_entries(
-        program, all_indices(program.rows()), context,
-        [&](Index i, Index j, double value) {
-            transposed ? visit(j, i, value) : visit(i, j, value);
-        },
-        [](Index) {});
 }
 
 }  // namespace

@@ -50,7 +50,11 @@ bool Multipliers::project(NewtonSystem::Due due, Care care) {
         const double within = std::clamp(z_[i] += moves[i], row.lower, row.upper);
         if (within == z_[i]) continue;
         overshot = true;
-        may_shrink&& within != 0 ? share = std::min(share, within / z_[i]) : z_[i] = within;
+        if (may_shrink && within != 0) {
+            share = std::min(share, within / z_[i]);
+        } else {
+            z_[i] = within;
+        }
     }
     for (Index i = 0; i < rows_.size() && share < 1; ++i)
         z_[i] = std::clamp(share * z_[i], rows_[i].lower, rows_[i].upper);

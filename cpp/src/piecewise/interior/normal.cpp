@@ -18,21 +18,17 @@ public:
 
     void multiply(std::span<const double> vector, std::span<double> out) override {
         std::ranges::fill(out, 0.0);
-        shape_.transposed ? add_image(vector, out) : set_scores(vector, out);
+        shape_.transposed ? add_image(vector, out) : program_.set_scores(vector, out, context_);
     }
 
     void add_lines(std::span<const double> weights, std::span<double> out) override {
         if (!shape_.transposed) return add_image(weights, out);
         std::vector<double> scores(out.size());
-        set_scores(weights, scores);
+        program_.set_scores(weights, scores, context_);
         add_scaled(out, 1, scores);
     }
 
 protected:
-    void set_scores(std::span<const double> x, std::span<double> scores) const {
-        program_.set_scores(x, scores, context_);
-    }
-
     void add_image(std::span<const double> z, std::span<double> image) {
         z_.values.assign(z.begin(), z.end());
         program_.add_image(z_, image, context_);
@@ -185,6 +181,7 @@ std::vector<double> Normal::factorise(std::span<const double> weights,
             diagonal[j] += weights[line] * values[place] * values[place];
         const double added = own + ridge * diagonal[j];
         precise() ? factor_.add_product(entry, {added}, {1}) : void(*entry += added);
+        // A negative pivot keeps it out.
         if (!dependent_.empty() && dependent_[place]) *entry = -1 - *entry;
     }
     factor_.factorise(!precise() ? kRidge / 2 : (dependent_.empty() ? kDependent : kLostPivot));

@@ -10,6 +10,25 @@ bool is_slack(const RowKind& row, double residual) {
     return row.constrains() && residual != 0 && row.slope(residual) == 0;
 }
 
+void place_at(const RowArrays& a, Index i, const RowKind& row, double z) {
+    a.z[i] = z;
+    a.above[i] = row.upper - z;
+    a.below[i] = z - row.lower;
+}
+
+// These two take the room itself, which may be too small to show in z.
+void place_near_upper(const RowArrays& a, Index i, const RowKind& row, double room) {
+    a.z[i] = row.upper - room;
+    a.above[i] = room;
+    a.below[i] = (row.upper - row.lower) - room;
+}
+
+void place_near_lower(const RowArrays& a, Index i, const RowKind& row, double room) {
+    a.z[i] = row.lower + room;
+    a.above[i] = (row.upper - row.lower) - room;
+    a.below[i] = room;
+}
+
 }  // namespace
 
 void Path::start(std::vector<double> x) {
@@ -76,20 +95,14 @@ void Path::start_row_near(Index i, double z) {
     if (row.linear())
         a.residual[i] = std::clamp(a.residual[i], -kFarthest * usual, kFarthest * usual);
     const double residual = a.residual[i];
-    const double range = row.upper - row.lower;
-    const double least = std::min(product / usual, range / 2);
-    a.z[i] = std::max(row.lower + least, std::min(z, row.upper - least));
-    a.above[i] = row.upper - a.z[i];
-    a.below[i] = a.z[i] - row.lower;
+    const double least = std::min(product / usual, (row.upper - row.lower) / 2);
+    place_at(a, i, row, std::max(row.lower + least, std::min(z, row.upper - least)));
     // A far row starts next to its limit, or its product would drown the others.
     const double room = kWidestProduct * product / std::abs(residual);
-    if (residual > 0 && std::isfinite(row.upper) && room < a.above[i]) {
-        a.z[i] = row.upper - (a.above[i] = room);
-        a.below[i] = range - room;
-    } else if (residual < 0 && std::isfinite(row.lower) && room < a.below[i]) {
-        a.z[i] = row.lower + (a.below[i] = room);
-        a.above[i] = range - room;
-    }
+    if (residual > 0 && std::isfinite(row.upper) && room < a.above[i])
+        place_near_upper(a, i, row, room);
+    if (residual < 0 && std::isfinite(row.lower) && room < a.below[i])
+        place_near_lower(a, i, row, room);
     const auto margin = [&](double own_room) { return product / std::max(least, own_room); };
     if (std::isfinite(row.upper)) a.surplus[i] = std::max(residual, 0.0) + margin(a.above[i]);
     if (std::isfinite(row.lower)) a.deficit[i] = std::max(-residual, 0.0) + margin(a.below[i]);
@@ -120,23 +133,17 @@ void Path::start_row(Index i) {
     if (std::isfinite(row.upper)) a.surplus[i] = std::max(residual, 0.0) + margin;
     if (std::isfinite(row.lower)) a.deficit[i] = std::max(-residual, 0.0) + margin;
     if (rows_.program().terms.normalised) {
-        a.z[i] = i < a.first_widened ? rows_.even_share(i) : 0;
-        a.surplus[i] = product / (a.above[i] = row.upper - a.z[i]);
-        a.deficit[i] = product / (a.below[i] = a.z[i] - row.lower);
+        place_at(a, i, row, i < a.first_widened ? rows_.even_share(i) : 0);
+        a.surplus[i] = product / a.above[i];
+        a.deficit[i] = product / a.below[i];
     } else if (std::isfinite(range) && std::abs(residual) < kFarAtStart * margin) {
         // Zero meets the equalities where nothing has a cost, and then every step has a bound.
-        a.z[i] = row.lower < 0 && row.upper > 0 ? 0 : row.lower + range / 2;
-        a.above[i] = row.upper - a.z[i];
-        a.below[i] = a.z[i] - row.lower;
+        place_at(a, i, row, row.lower < 0 && row.upper > 0 ? 0 : row.lower + range / 2);
     } else if (a.surplus[i] > a.deficit[i]) {
         // A far row starts next to its limit, or its product would drown the others.
-        a.above[i] = product / a.surplus[i];
-        a.below[i] = range - a.above[i];
-        a.z[i] = row.upper - a.above[i];
+        place_near_upper(a, i, row, product / a.surplus[i]);
     } else if (a.deficit[i] > 0) {
-        a.below[i] = product / a.deficit[i];
-        a.above[i] = range - a.below[i];
-        a.z[i] = row.lower + a.below[i];
+        place_near_lower(a, i, row, product / a.deficit[i]);
     }
     count_row(i);
 }

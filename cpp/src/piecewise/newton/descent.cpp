@@ -9,6 +9,7 @@
 namespace corewolfe::piecewise {
 namespace {
 
+/// Each limit is zero or infinite, so those of z are those of the residual too.
 bool loses(const RowKind& kind, double residual) {
     return (kind.lower < residual) & (residual < kind.upper);
 }
@@ -35,7 +36,7 @@ Descent::Descent(const Program& program, Trial start, Context& context)
     measure(0);
 }
 
-/// Takes this share of the step.
+/// Moves the residuals by this share of the step, and sets all that follows from them.
 void Descent::measure(double length) {
     for (Index i = 0; i < program_.rows(); ++i) {
         residuals_[i] -= length * scores_[i];

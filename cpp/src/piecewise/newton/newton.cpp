@@ -62,7 +62,7 @@ bool Newton::choose_rows() {
     std::vector<Index> rows = rows_.value_or(std::vector<Index>{});
     for (const Index i : rows) held[i] = true;
     Index lacking = 0;
-    for (Index i = 0; i < program_.rows(); ++i) lacking += !held[i] & (depth(i) > 0) ? 1 : 0;
+    for (Index i = 0; i < program_.rows(); ++i) lacking += Index{!held[i]} * Index{depth(i) > 0};
     if (rows_ && lacking == 0) return false;
     const Index joining =
         rows_ ? std::min(kRowsPerLosing * lacking + std::ssize(cols_), std::ssize(rows))

@@ -29,9 +29,6 @@ public:
 
     /// As it was last offered.
     [[nodiscard]] const Point& point() const { return point_; }
-    [[nodiscard]] Index support() const {
-        return program_.rows() - std::ranges::count(point_.z, 0.0);
-    }
     /// Of the last call of `step`, in the units of pass_cost.
     [[nodiscard]] double last_cost() const { return last_cost_; }
 

@@ -24,19 +24,27 @@ double loss_of(const Program& program, Index i, double residual) {
     return met ? 0 : kind.loss(residual);
 }
 
-/// Rows between checkpoints. Each run also costs time in proportion to the width.
-Index run_of(const Program& program) { return std::max<Index>(1 << 14, program.cols()); }
-
-/// Minus the exact residuals of some rows.
-std::vector<WideSum> errors_of(const Program& program, const CallersFit& fit,
-                               std::span<const Index> rows) {
-    std::vector<WideSum> errors = accurate_multiply(program.matrix(), fit.x, rows);
-    for (std::size_t l = 0; l < rows.size(); ++l) {
-        const int intercept = program.kind(rows[l]).intercept;
-        if (intercept != kNoIntercept) errors[l].add_product(1, fit.intercepts[intercept]);
-        errors[l].add(-program.target(rows[l]));
+/// Calls visit(row, error), with minus the exact residual, for each row that is in doubt.
+template <class Doubt, class Visitor>
+void visit_errors(const Program& program, const CallersFit& fit, Context& context,
+                  const Doubt& in_doubt, const Visitor& visit) {
+    // Each run also costs time in proportion to the width.
+    const Index run = std::max<Index>(1 << 14, program.cols());
+    std::vector<Index> rows;
+    for (Index first = 0; first < program.rows(); first += run) {
+        context.checkpoint();
+        rows.clear();
+        for (Index i = first, end = std::min(first + run, program.rows()); i < end; ++i) {
+            if (in_doubt(i)) rows.push_back(i);
+        }
+        std::vector<WideSum> errors = accurate_multiply(program.matrix(), fit.x, rows);
+        for (std::size_t l = 0; l < rows.size(); ++l) {
+            const int intercept = program.kind(rows[l]).intercept;
+            if (intercept != kNoIntercept) errors[l].add_product(1, fit.intercepts[intercept]);
+            errors[l].add(-program.target(rows[l]));
+            visit(rows[l], errors[l]);
+        }
     }
-    return errors;
 }
 
 }  // namespace
@@ -109,32 +117,25 @@ Losses Losses::exactly(const Program& program, const CallersFit& fit,
     const double error = rounding_of(program, fit);
     // The errors in a larger loss are too small a part of it to matter.
     const double sure = 1e11 * error;
-    const Index run = run_of(program);
     bool is_zero = true;
-    std::vector<Index> doubtful;
-    for (Index first = 0; first < program.rows(); first += run) {
-        context.checkpoint();
-        doubtful.clear();
-        for (Index i = first; i < std::min(first + run, program.rows()); ++i) {
-            const RowKind& kind = program.kind(i);
-            const bool loses = (((kind.upper > 0) & (residuals[i] > -error)) |
-                                ((kind.lower < 0) & (residuals[i] < error))) &
-                               (program.weight(i) > 0);
-            const bool small = std::abs(residuals[i]) < sure;
-            is_zero &= small | !loses;
-            if (small & loses) doubtful.push_back(i);
-        }
-        const std::vector<WideSum> errors = errors_of(program, fit, doubtful);
-        for (std::size_t l = 0; l < doubtful.size(); ++l) {
-            const Index i = doubtful[l];
-            residuals[i] = -errors[l].value();
-            const double rounding =
-                std::min(kZeroOfTerms * (errors[l].size() + program.scales.target),
-                         kZeroOfTargets * targets_of(program, i));
-            is_zero = is_zero && (std::abs(residuals[i]) <= rounding ||
-                                  loss_of(program, i, residuals[i]) == 0);
-        }
-    }
+    const auto in_doubt = [&](Index i) {
+        const RowKind& kind = program.kind(i);
+        // No processor could predict these, so they are joined without branches.
+        const bool above = (kind.upper > 0) & (residuals[i] > -error);
+        const bool below = (kind.lower < 0) & (residuals[i] < error);
+        const bool weighs = program.weight(i) > 0;
+        const bool loses = (above | below) & weighs;
+        const bool small = std::abs(residuals[i]) < sure;
+        is_zero &= small | !loses;
+        return small & loses;
+    };
+    visit_errors(program, fit, context, in_doubt, [&](Index i, const WideSum& exact) {
+        residuals[i] = -exact.value();
+        const double rounding = std::min(kZeroOfTerms * (exact.size() + program.scales.target),
+                                         kZeroOfTargets * targets_of(program, i));
+        is_zero = is_zero &&
+                  (std::abs(residuals[i]) <= rounding || loss_of(program, i, residuals[i]) == 0);
+    });
     Losses losses = of(program, residuals, far);
     losses.is_zero = is_zero;
     return losses;
@@ -172,21 +173,14 @@ double gap_in_rows(const Program& program, std::span<const double> residuals, co
 std::vector<Index> rows_on_fit(const Program& program, const CallersFit& fit,
                                std::span<const double> residuals, double near, Context& context) {
     const double doubt = near + 16 * rounding_of(program, fit);
+    const auto in_doubt = [&](Index i) {
+        return std::abs(residuals[i]) <= doubt && program.weight(i) > 0;
+    };
     std::vector<Index> found;
-    std::vector<Index> rows;
-    for (Index first = 0; first < program.rows(); first += run_of(program)) {
-        context.checkpoint();
-        rows.clear();
-        for (Index i = first, end = std::min(first + run_of(program), program.rows()); i < end;
-             ++i) {
-            if (std::abs(residuals[i]) <= doubt && program.weight(i) > 0) rows.push_back(i);
-        }
-        const std::vector<WideSum> errors = errors_of(program, fit, rows);
-        for (std::size_t l = 0; l < rows.size(); ++l) {
-            const double rounding = 64 * kEpsilon * (errors[l].size() + program.scales.target);
-            if (std::abs(errors[l].value()) <= near + rounding) found.push_back(rows[l]);
-        }
-    }
+    visit_errors(program, fit, context, in_doubt, [&](Index i, const WideSum& exact) {
+        const double rounding = 64 * kEpsilon * (exact.size() + program.scales.target);
+        if (std::abs(exact.value()) <= near + rounding) found.push_back(i);
+    });
     return found;
 }
 

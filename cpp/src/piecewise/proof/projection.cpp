@@ -18,24 +18,27 @@ bool may_shrink(const Terms& terms) {
            norm_inf(terms.intercept_costs) == 0;
 }
 
+/// How far a row may go: as far as its nearer limit is, to zero, or all the way. The first two keep
+/// the coreset as it is.
+enum class Leeway : std::uint8_t { within_limits, to_zero, to_limit };
+
 void shift_sum(const Program& program, SparseVector& z, int intercept, double change) {
     const double direction = std::copysign(1.0, change);
-    // How far a row may go, in ever wider senses: as far as its nearer limit is, to zero, or all
-    // the way. The first two keep the coreset as it is.
-    for (int sense = 0; sense < 3; ++sense) {
+    for (const Leeway leeway : {Leeway::within_limits, Leeway::to_zero, Leeway::to_limit}) {
         const auto room = [&](Index k) {
             const Index i = z.indices[k];
+            const double value = z.values[k];
             if (program.kind(i).intercept != intercept) return 0.0;
-            const double above = program.upper(i) - z.values[k];
-            const double below = z.values[k] - program.lower(i);
-            if (sense == 1) return std::max(0.0, -direction * z.values[k]);
-            const double room = sense == 0 ? std::min(above, below) : direction > 0 ? above : below;
-            return std::isinf(room) ? std::abs(change) : room;
+            if (leeway == Leeway::to_zero) return std::max(0.0, -direction * value);
+            const double ahead =
+                direction > 0 ? program.upper(i) - value : value - program.lower(i);
+            const double allowed = leeway == Leeway::to_limit ? ahead : program.room(i, value);
+            return std::isinf(allowed) ? std::abs(change) : allowed;
         };
         AccurateSum total;
         for (Index k = 0; k < z.nonzeros(); ++k) total.add(room(k));
         const double share = std::abs(change) / total.value();
-        if (share > 1 && sense < 2) continue;
+        if (share > 1 && leeway != Leeway::to_limit) continue;
         for (Index k = 0; k < z.nonzeros(); ++k) {
             const Index i = z.indices[k];
             z.values[k] = std::clamp(z.values[k] + direction * std::min(share, 1.0) * room(k),
@@ -187,9 +190,10 @@ double take_moves(const Program& program, std::span<const Index> places, bool ov
     for (std::size_t l = 0; l < places.size(); ++l) {
         const Index i = z.indices[places[l]];
         double& value = z.values[places[l]];
-        double moved = value + moves[l];
-        const double within = std::clamp(moved, program.lower(i), program.upper(i));
-        if (within != moved) overshoots ? share = std::min(share, within / moved) : moved = within;
+        const double wanted = value + moves[l];
+        const double within = std::clamp(wanted, program.lower(i), program.upper(i));
+        if (overshoots && within != wanted) share = std::min(share, within / wanted);
+        double moved = overshoots ? wanted : within;
         // A row that is alone in some column must have a z of zero, to the bit.
         if (std::abs(moved) < (overshoots ? 1e-5 : 1e-9) * std::abs(value)) moved = 0;
         moves[l] = moved - std::exchange(value, moved);
@@ -233,10 +237,8 @@ double project(const Program& program, const Fit& fit, std::span<const double> i
 
     const double typical = typical_size(z.values);
     const auto room = [&](Index k) {
-        const Index i = z.indices[k];
-        const double room =
-            std::min(program.upper(i) - z.values[k], z.values[k] - program.lower(i));
-        return std::isinf(room) ? typical : std::max(room, 0.0);
+        const double own = program.room(z.indices[k], z.values[k]);
+        return std::isinf(own) ? typical : std::max(own, 0.0);
     };
     Index with_room = 0;
     for (Index k = 0; k < z.nonzeros(); ++k) with_room += room(k) > 0 ? 1 : 0;

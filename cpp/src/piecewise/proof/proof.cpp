@@ -81,8 +81,7 @@ CallersFit Proof::for_caller(const Fit& fit) const {
 }
 
 Proof::Judged Proof::stretched(Trial trial, double factor, double far) const {
-    scale(trial.fit.x.values, factor);
-    scale(trial.fit.intercepts, factor);
+    trial.fit.scale_by(factor);
     for (Index i = 0; i < program_.rows() && factor != 1; ++i)
         trial.residuals[i] = factor * trial.residuals[i] + (1 - factor) * program_.target(i);
     const Losses losses =
@@ -110,8 +109,7 @@ Proof::Judged Proof::judge(const Trial& trial, double far) const {
 
 void Proof::offer(const Trial& trial, bool is_vertex) {
     const Terms& terms = program_.terms;
-    const double norm = norm_1(trial.fit.x.values);
-    if (!std::isfinite(norm + norm_1(trial.fit.intercepts))) return;
+    if (!std::isfinite(trial.fit.norm())) return;
     const double far = far_beyond(trial.typical_residual(program_), program_.scales);
     const auto [own, reached] = judge(trial, far);
     const Trial& found = own ? *own : trial;
@@ -128,10 +126,8 @@ void Proof::offer(const Trial& trial, bool is_vertex) {
         gap * reached.clipped > (1 + 1e-6) * clipped_gap_ * reached_.clipped)
         return;
     best_ = reached.has_far_rows() ? found : Trial{found.fit};
-    if (terms.normalised && !own && norm > 0) {
-        scale(best_.fit.x.values, 1 / norm);
-        scale(best_.fit.intercepts, 1 / norm);
-    }
+    if (const double norm = norm_1(trial.fit.x.values); terms.normalised && !own && norm > 0)
+        best_.fit.scale_by(1 / norm);
     reached_ = reached;
     far_ = far;
     clipped_gap_ = gap;
@@ -269,8 +265,7 @@ std::string Proof::obstacle() const {
         kNoticeable * reached_.clipped)
         return {};
     return "the residuals are tiny beside the terms of the fit, whose rounding hides the rest of "
-           "the "
-           "gap; subtract large offsets from y and X, or remove huge rows and nearly dependent "
+           "the gap; subtract large offsets from y and X, or remove huge rows and nearly dependent "
            "columns";
 }
 

@@ -31,6 +31,13 @@ struct Outside {
         std::ranges::transform(sums.image, image.begin(), &ExactEntry::value);
     }
 
+    /// Of their multipliers, if every row has an intercept.
+    [[nodiscard]] double sum() const {
+        double total = 0;
+        for (const AccurateSum& part : sums.by_intercept) total += part.value();
+        return total;
+    }
+
     /// What they lose at this fit, if each is still on its side.
     [[nodiscard]] double loss_at(const Program& program, const Fit& fit) const {
         double loss = sums.value.value() - dot(fit.x, image);

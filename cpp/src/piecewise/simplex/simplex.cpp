@@ -121,39 +121,45 @@ bool Simplex::read_multipliers() {
     return balance(program_, held_z_, due) <= 8 * kEpsilon * (total + outside.mass);
 }
 
+/// How many that do not bind may be held.
+Index Simplex::spare_pieces(Index binding) const {
+    constexpr Index kFewestSpare = 8;
+    const Index needed = kFewestSpare + binding / 2;
+    if (program_.stack() == nullptr) return needed;
+    // Where a stack's pass is dear and a pivot cheap, more pieces save rounds for little.
+    const double pivot = lp::pivot_cost(kFewPieces, static_cast<double>(held_rows()));
+    const double affordable =
+        std::min(0.2 * pass_cost(program_.matrix()) / pivot, kFewPieces / 2.0);
+    return std::max(needed, static_cast<Index>(affordable));
+}
+
 std::vector<Piece> Simplex::highest_pieces(double level, Index binding) const {
     const Terms& terms = program_.terms;
     // The subprogram's own errors pass into columns that depend on those it holds.
     constexpr double kIgnored = 1e-12;
     level += tolerance_ + kIgnored * (std::abs(level) + terms.penalty);
-    constexpr Index kFewestSpare = 8;
-    // Where a stack's pass is dear and a pivot cheap, more pieces save rounds for little.
-    const double pivot = lp::pivot_cost(kFewPieces, static_cast<double>(held_rows()));
-    const double affordable =
-        std::min(0.2 * pass_cost(program_.matrix()) / pivot, kFewPieces / 2.0);
-    const Index spare = std::max(kFewestSpare + binding / 2,
-                                 program_.stack() != nullptr ? static_cast<Index>(affordable) : 0);
-    Lowest highest(static_cast<double>(spare));
     std::vector<Index> binding_ids;
     for (Index p = 0; p < std::ssize(subprogram_.pieces()); ++p) {
         if (subprogram_.binding(p)) binding_ids.push_back(subprogram_.pieces()[p].id());
     }
     std::ranges::sort(binding_ids);
 
+    // The candidates are the allowed pieces, or else the higher side of each column.
+    const bool restricted = !allowed_.empty();
+    const bool uniform = !restricted && terms.uniform();
+    const Index count = restricted ? std::ssize(allowed_) : program_.cols();
     const auto candidate = [&](Index k) {
-        if (!allowed_.empty()) return allowed_[k];
+        if (restricted) return allowed_[k];
         const double push = image_[k] - terms.cost_of(k);
         return Piece::of(terms, k, terms.reach(k, std::copysign(1.0, push)) > 0 ? push : -push);
     };
-    const bool uniform = terms.uniform();
+    Lowest highest(static_cast<double>(spare_pieces(binding)));
     bool missing = false;
-    for (Index k = 0, count = allowed_.empty() ? program_.cols() : std::ssize(allowed_); k < count;
-         ++k) {
-        const double height = !allowed_.empty() ? allowed_[k].at(image_)
-                              : uniform         ? std::abs(image_[k]) - terms.penalty
-                                                : terms.excess(k, image_[k]);
-        if (level - height >= highest.cutoff() || (uniform && allowed_.empty() && image_[k] == 0))
-            continue;
+    for (Index k = 0; k < count; ++k) {
+        const double height = restricted ? allowed_[k].at(image_)
+                              : uniform  ? std::abs(image_[k]) - terms.penalty
+                                         : terms.excess(k, image_[k]);
+        if (level - height >= highest.cutoff() || (uniform && image_[k] == 0)) continue;
         const Index id = candidate(k).id();
         if (!pieces_.holds(id)) {
             missing = missing || height > level;

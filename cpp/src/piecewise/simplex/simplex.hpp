@@ -54,6 +54,7 @@ public:
 
 private:
     bool read_multipliers();
+    [[nodiscard]] Index spare_pieces(Index binding) const;
     /// The pieces that the subprogram should hold, or none if no other exceeds the level.
     [[nodiscard]] std::vector<Piece> highest_pieces(double level, Index binding) const;
     void hold(std::vector<Piece> wanted);

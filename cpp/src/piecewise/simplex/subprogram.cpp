@@ -86,7 +86,7 @@ void Subprogram::load(Start start) {
     };
     std::stable_partition(start.pieces.begin(), start.pieces.end(), unbounded);
     Block values = values_of(start.pieces, start.z.indices);
-    frames_.clear();
+    frames_.clear();  // Or the last load's would give the fallback unit.
     frames_ = frames_of(values);
     pieces_ = std::move(start.pieces);
     anchors_ = terms.at_anchors(program_.cols()).x;
@@ -116,6 +116,14 @@ void Subprogram::load(Start start) {
     const lp::Column level{.cost = 1};
     if (terms.normalised) simplex_.add_columns({&level, 1}, Block(0, 1));
     append_rows(start.z, residuals, Block(0, start.z.nonzeros()));
+    append_intercepts(centred);
+    context_.checkpoint();
+    append_pieces(0, values, x);
+    fit_ = std::move(start.fit);
+}
+
+/// `centred` is where they start, on the centred columns.
+void Subprogram::append_intercepts(std::span<const double> centred) {
     std::vector<lp::Row> rows;
     Block entries(intercepts(), std::ssize(simplex_.columns()));
     for (Index g = 0; g < intercepts(); ++g) {
@@ -124,9 +132,6 @@ void Subprogram::load(Start start) {
             entries(g, places_[l]) = program_.kind(held_[l]).intercept == g ? 1 : 0;
     }
     simplex_.add_rows(rows, entries);
-    context_.checkpoint();
-    append_pieces(0, values, x);
-    fit_ = std::move(start.fit);
 }
 
 Subprogram::Start Subprogram::snapshot() const {
@@ -154,17 +159,13 @@ void Subprogram::append_pieces(Index first, const Block& entries, std::span<cons
     Block all(entries.rows(), std::ssize(simplex_.columns()));
     for (Index p = 0; p < entries.rows(); ++p) {
         const auto& [j, side, offset] = pieces_[first + p];
-        const double unit = frames_[first + p].scaling.unit;
+        const auto [centre, unit] = frames_[first + p].scaling;
         const double moved = x.empty() || terms.is_free(j) ? 0 : side * (x[j] - terms.anchor(j));
         rows.push_back(
             {.equality = terms.is_free(j), .multiplier = std::max(moved, 0.0) * unit / unit_});
         for (Index l = 0; l < entries.cols(); ++l) all(p, places_[l]) = entries(p, l);
         if (terms.normalised) all(p, 0) = -unit_ / unit;
-        if (escape_ >= 0)
-            all(p, escape_) =
-                side *
-                (escape_entries_[j] - frames_[first + p].scaling.centre * escape_entries_.back()) /
-                unit;
+        if (escape_ >= 0) all(p, escape_) = side * (escape_image_[j] - centre * escape_sum_) / unit;
     }
     context_.checkpoint();
     simplex_.add_rows(rows, all);
@@ -252,22 +253,19 @@ void Subprogram::exchange_rows(std::span<const Index> kept, const SparseVector& 
 
 /// The part of a piece's row that the rows outside fill, without its offset.
 double Subprogram::outside_entry(const Outside& outside, Index piece) const {
-    double sum = 0;
-    for (const AccurateSum& part : outside.sums.by_intercept) sum += part.value();
     const auto [centre, unit] = frames_[piece].scaling;
-    return pieces_[piece].side * (outside.image[pieces_[piece].column] - centre * sum) / unit;
+    return pieces_[piece].side * (outside.image[pieces_[piece].column] - centre * outside.sum()) /
+           unit;
 }
 
 void Subprogram::append_escape(const Outside& outside) {
     const double mass = outside.sums.mass;
-    escape_entries_ = outside.image;
-    escape_entries_.push_back(0);
+    escape_image_ = outside.image;
+    scale(escape_image_, -1 / mass);
+    escape_sum_ = outside.sum() * (-1 / mass);
     Block entries(intercepts(), 1);
-    for (Index g = 0; g < intercepts(); ++g) {
-        escape_entries_.back() += outside.sums.by_intercept[g].value();
+    for (Index g = 0; g < intercepts(); ++g)
         entries(g, 0) = -outside.sums.by_intercept[g].value() / mass;
-    }
-    scale(escape_entries_, -1 / mass);
     Block of_pieces(std::ssize(pieces_), 1);
     for (Index p = 0; p < of_pieces.rows(); ++p)
         of_pieces(p, 0) = -outside_entry(outside, p) / mass;

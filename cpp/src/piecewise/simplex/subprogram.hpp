@@ -14,7 +14,7 @@ namespace corewolfe::piecewise {
 ///
 /// - A normalised program has its level.
 /// - Any other has an escape, which shrinks the rows outside when the held ones cannot balance
-/// them.
+///   them.
 /// - A piece whose column has a bound has a column that lets it pass its limit, at that price.
 ///
 /// This class owns the centring and scaling. Its interface is in the units of the data.
@@ -81,6 +81,7 @@ private:
     [[nodiscard]] double outside_entry(const Outside& outside, Index piece) const;
     void append_rows(const SparseVector& z, std::span<const double> residuals,
                      const Block& entries);
+    void append_intercepts(std::span<const double> centred);
     void append_pieces(Index first, const Block& entries, std::span<const double> x);
     void append_bounds(Index first_piece);
     void append_escape(const Outside& outside);
@@ -100,7 +101,9 @@ private:
     double unit_ = 1;  // The residual that the simplex sees as 1.
     double lowest_level_ = 0;
     Index escape_ = -1;
-    std::vector<double> escape_entries_;  // For each column of the data.
+    // What a unit of it adds to the image, and to the sum of z.
+    std::vector<double> escape_image_;
+    double escape_sum_ = 0;
     double most_escape_price_ = 1e4;
 };
 

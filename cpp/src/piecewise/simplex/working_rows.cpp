@@ -105,8 +105,7 @@ SparseVector WorkingRows::open(Opening opening, const Trial& trial, bool exact) 
                                              : 2 * opening.pieces + 64));
     for (Index k = 0; k < between.nonzeros(); ++k) {
         const Index i = between.indices[k];
-        const double room =
-            std::min(program_.upper(i) - between.values[k], between.values[k] - program_.lower(i));
+        const double room = program_.room(i, between.values[k]);
         // Rows that tie have equal rooms, and those that are held should come from all over.
         undecided.offer(-room * (opening.holds_all_between ? scrambled_fraction(i) : 1), i);
     }
