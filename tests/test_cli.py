@@ -79,6 +79,11 @@ def test_a_narrower_test_file_is_padded(run):
     }
 
 
+def test_balance_says_how_many_binding_attributes_it_leaves_out(run):
+    np.save("a.npy", np.eye(23))
+    assert ", and 3 more" in run("balance a.npy b.csv", b_csv="1\n" * 23)[1]
+
+
 def test_balance_names_the_products_and_keeps_them_text(run):
     status, out, _ = run(
         "balance a.csv b.csv --price COST --json --output p.csv", a_csv=FOODS, b_csv=NEEDS

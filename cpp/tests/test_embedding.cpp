@@ -146,7 +146,8 @@ TEST(a_stack_must_fit_its_arrays) {
           0);
     CHECK(geometric_medians(StackView<float>{{}, {0, 3, 2}}).medians.empty());
     CHECK(!geometric_medians(StackView<float>{{}, {1, 0, 2}}).converged[0]);
-    CHECK(throws<std::invalid_argument>([] { geometric_medians(StackView<float>{{}, {1 << 20, 0, Index{1} << 44}}); }));
+    CHECK(throws<std::invalid_argument>(
+        [] { geometric_medians(StackView<float>{{}, {1 << 20, 0, Index{1} << 44}}); }));
     CHECK(refused({2, 3, 3}, {}));
     CHECK(refused({-2, -3, 2}, {}));
     CHECK(refused({Index{1} << 62, 4, 3}, {}));

@@ -85,7 +85,7 @@ Vec boost_after(Vec boost, Vec last_change, Vec change, Vec boldest) {
     const Vec last = last_change * last_change;
     const Vec cut = kBoostCut * boost < 1 ? broadcast(1) : kBoostCut * boost;
     const Vec raised = kBoostRecovery * boost < boldest ? kBoostRecovery * boost : boldest;
-    return (undone > kLeastSwing * last) & (undone < kMostSwing * last) ? cut : raised;
+    return ((undone > kLeastSwing * last) & (undone < kMostSwing * last)) ? cut : raised;
 }
 
 /// The arrays are padded with zeros, which add nothing.

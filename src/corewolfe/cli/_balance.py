@@ -153,7 +153,9 @@ def run(arguments: Namespace) -> int:
         (products[j] if products else str(j + 1), float(result.plan[j]))
         for j in np.flatnonzero(result.plan)
     )
-    binding = (attributes[i] + " (at most)" * int(result.x[i] < 0) for i in result.coreset[:20])
+    binding = [attributes[i] + " (at most)" * int(result.x[i] < 0) for i in result.coreset[:20]]
+    if unlisted := len(result.coreset) - len(binding):
+        binding.append(f"and {unlisted} more")
     lines = []
     if result.status != Status.infeasible:
         lines = [*listing("plan:", plan), f"binding: {', '.join(binding)}"]

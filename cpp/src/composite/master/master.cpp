@@ -11,7 +11,7 @@
 namespace corewolfe::composite {
 
 Master::Master(const Pieces& pieces, const Domain& domain, Context& context)
-    : source_(pieces), context_(context), simplex_(context), groups_(domain) {}
+    : source_(pieces), simplex_(context), groups_(domain) {}
 
 void Master::load(Mixture base, std::vector<Piece> pieces) {
     base_ = std::move(base);

@@ -81,7 +81,6 @@ private:
     void read_solution();
 
     const Pieces& source_;
-    Context& context_;
     // Columns: the groups' gains, then the pieces. Rows: the sums, then the points.
     lp::Simplex simplex_;
     Groups groups_;

@@ -94,7 +94,7 @@ Outlook look_ahead(const RowArrays& rows, Aim aim) {
             by_z += gained * limit.multiplier;
             by_fit += limit.room * change;
             by_both += gained * change;
-            undecided += (share < -0.1) & (own_share < -0.1) ? broadcast(1) : Vec{};
+            undecided += ((share < -0.1) & (own_share < -0.1)) ? broadcast(1) : Vec{};
             of_widened += limit.widened * (limit.multiplier + change);
         };
         add(Lower(rows, i));
