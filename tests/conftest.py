@@ -1,4 +1,5 @@
 import signal
+from collections import Counter
 
 import pytest
 
@@ -9,8 +10,12 @@ from corewolfe.cli import main
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    met = Counter()
     for item in items:
-        if "public_data" in item.fixturenames:
+        # Seven shares no factor with most lists of parameters, so the cases kept vary in each.
+        is_thinned = item.get_closest_marker("sweep") and met[item.function] % 7 != 0
+        met[item.function] += 1
+        if is_thinned or "public_data" in item.fixturenames:
             item.add_marker("slow")
 
 

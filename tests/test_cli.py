@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 TRAIN = "1 1:2 3:0.3\n1 1:1 3:-0.2\n-1 1:-1 3:0.1\n-1 1:-3\n"
@@ -18,6 +19,7 @@ def test_the_demo_finds_the_planted_features():
     assert answer["test_accuracy"] > 0.95
 
 
+@pytest.mark.slow
 def test_the_demo_explains_itself(run):
     status, out, err = run("demo")
     assert (status, err) == (0, "")

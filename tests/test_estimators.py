@@ -40,6 +40,7 @@ X, y = datasets.planted(120, 12)
         SparseComponents(),
     ]
 )
+@pytest.mark.sweep
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 

@@ -52,6 +52,7 @@ def test_a_forgery_is_named(message):
 
 @pytest.mark.parametrize("loss", LOSSES)
 @pytest.mark.parametrize(("shape", "seen"), [((20, 9), 0.7), ((600, 700), 0.03), ((530, 540), 0.1)])
+@pytest.mark.sweep
 def test_the_bound_that_is_accepted_is_that_of_the_true_singular_value(loss, shape, seen):
     truth, observed = spoiled(*shape, seen=seen)
     radius = 0.1 * nuclear(truth)

@@ -14,6 +14,7 @@ pairs = pytest.mark.parametrize(
 
 
 @pairs
+@pytest.mark.sweep
 def test_every_pair_matches_clarabel(objective, domain):
     for seed in range(12):
         scale = [1, 1e-9, 1e9][seed % 3]
@@ -22,6 +23,7 @@ def test_every_pair_matches_clarabel(objective, domain):
 
 
 @pairs
+@pytest.mark.sweep
 def test_the_other_methods_bracket_the_optimum_and_approach_it(objective, domain):
     for seed, method in enumerate([*ALGORITHM_1, cw.Smoothing()]):
         problem, optimum = random_case(objective, domain, seed)

@@ -22,6 +22,7 @@ inf = np.inf
 
 
 @pytest.mark.parametrize("first", range(0, 600, 50))
+@pytest.mark.sweep
 def test_small_problems_agree_with_the_peers(first):
     assert [fault for seed in range(first, first + 50) if (fault := disagreement(seed))] == []
 
@@ -35,6 +36,7 @@ def test_more_of_them(engine, most, monkeypatch):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.slow
 def test_whatever_stops_a_solve_its_certificate_holds(engine, monkeypatch):
     for seed in range(120):
         problem = Maker(seed).case().problem
@@ -143,6 +145,7 @@ def sum_over(domain, seed, names):
 
 
 @pytest.mark.parametrize("domain", ["L2Ball", "ConvexHull", "LinearOracle", "Product"])
+@pytest.mark.slow
 def test_sums_over_sets_that_are_known_by_their_oracles(domain):
     for seed in range(25):
         names = np.random.default_rng(seed).choice(TERMS, 1 + seed % 3)
@@ -153,6 +156,7 @@ def test_sums_over_sets_that_are_known_by_their_oracles(domain):
 
 
 @pytest.mark.parametrize("method", [*ALGORITHM_1, cw.Smoothing()], ids=str)
+@pytest.mark.slow
 def test_algorithm_1_keeps_its_guarantee_on_sums(method):
     for seed in range(8):
         names = np.random.default_rng(seed).choice(TERMS[:-1], 1 + seed % 3)
@@ -235,6 +239,7 @@ def test_an_unbounded_problem_has_a_point_and_a_ray():
     assert 1 - 1e-9 <= result.x.sum() < 1e9
 
 
+@pytest.mark.slow
 def test_every_status_is_saved_and_pickled(tmp_path):
     seen = set()
     for seed in range(60):

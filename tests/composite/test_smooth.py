@@ -68,6 +68,7 @@ def check(objective, domain, seed):
 
 @pytest.mark.parametrize("domain", DOMAINS)
 @pytest.mark.parametrize("objective", ["logistic", "sum", "kinked", "squares", "tilted"])
+@pytest.mark.sweep
 def test_the_optimum_is_clarabel_s(objective, domain):
     for seed in range(2):
         check(objective, domain, seed)

@@ -31,6 +31,7 @@ def problem_of(graph, seeds, unary=None):
 
 @pytest.mark.parametrize("tol", [1e-4, 1e-8])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_the_relaxation_matches_highs(kind, tol, kernels):
     for seed in range(12):
         case = random_case(kind, seed)
@@ -41,6 +42,7 @@ def test_the_relaxation_matches_highs(kind, tol, kernels):
     ("method", "steps"), [(cw.Corrective(), None), (cw.Corrective(), 0), (cw.FrankWolfe(), 3)]
 )
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_labels_are_within_the_guarantee_of_brute_force(kind, method, steps):
     for seed in range(6):
         case = random_case(kind, seed, most_nodes=8)
@@ -52,6 +54,7 @@ def test_labels_are_within_the_guarantee_of_brute_force(kind, method, steps):
 
 @pytest.mark.parametrize("tol", [1e-4, 1e-8])
 @pytest.mark.parametrize("spread", [0, 1, 6])
+@pytest.mark.sweep
 def test_many_labels_match_highs(spread, tol):
     for seed in range(6):
         case = neighbourhoods(seed, spread)
@@ -135,6 +138,7 @@ def test_a_fractional_relaxation_is_reported():
 
 @pytest.mark.parametrize("method", ALGORITHM_1, ids=str)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_algorithm_1_brackets_the_optimum_and_approaches_it(kind, method):
     for seed in range(3):
         case = random_case(kind, seed, most_nodes=20)
@@ -169,6 +173,7 @@ def heavily_tied(seed, heavy):
 
 
 @pytest.mark.parametrize("heavy", [1e6, 1e17, 1e60])
+@pytest.mark.slow
 def test_heavy_edges_do_not_swallow_light_unary_costs(heavy):
     for seed in range(15):
         graph, seeds, unary = case = heavily_tied(seed, heavy)

@@ -64,6 +64,7 @@ def test_isolated_regions_keep_the_optimum(labels, unary):
 
 
 @pytest.mark.parametrize("unary", [False, True])
+@pytest.mark.slow
 def test_a_good_labelling_comes_before_the_proof(unary):
     graph, seeds, costs = blobs(100, 6, 0, unary)
     problem = cw.MultiwayCut(graph, seeds, unary=None if costs is None else costs / 20 + 50)
@@ -99,6 +100,7 @@ def forbidding(seed, most_nodes):
 
 
 @pytest.mark.parametrize("method", [cw.Corrective(), cw.FrankWolfe("line_search", "affine")])
+@pytest.mark.slow
 def test_an_infinite_cost_forbids_a_label(method):
     for seed, most_nodes in itertools.product(range(25), (8, 60)):
         graph, seeds, unary, dear = forbidding(seed, most_nodes)

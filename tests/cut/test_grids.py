@@ -69,6 +69,7 @@ def as_graph_sees(result, seeds):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sweep
 def test_a_grid_has_the_optimum_of_its_graph_and_the_same_kind_of_proof(seed):
     grid, graph = twins(seed)
     expected = cw.solve(graph, tol=1e-6)
@@ -239,6 +240,7 @@ def test_labels_that_a_mask_keeps_apart_cut_nothing():
     assert result.cut == result.bound == 0
 
 
+@pytest.mark.slow
 def test_the_answer_is_the_same_on_two_threads():
     problem = noise(3, (60, 60, 80))
     one, two = (cw.solve(problem, threads=threads, max_iter=0) for threads in (1, 2))

@@ -112,6 +112,7 @@ def test_bad_options_are_named(options, message):
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9, 1e15])
 @pytest.mark.parametrize("labels", [2, 4])
+@pytest.mark.sweep
 def test_a_warm_start_may_have_had_far_heavier_or_lighter_edges(scale, labels):
     for seed in range(30):
         generator = np.random.default_rng(seed)

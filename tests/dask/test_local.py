@@ -42,6 +42,7 @@ def assert_as_in_memory(build, X, y, sizes):
 @each_problem
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("kind", [np.asarray, np.float32, sp.csr_matrix])
+@pytest.mark.sweep
 def test_the_optimum_is_that_in_memory(build, layout, kind):
     X, y = noisy(6000)
     assert_as_in_memory(build, kind(X), y, LAYOUTS[layout])
@@ -85,6 +86,7 @@ def test_w8a(form):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("form", ["C", "R"])
 @pytest.mark.parametrize("kind", svm_cases.KINDS)
+@pytest.mark.sweep
 def test_against_highs_at_every_limit(kind, form, seed, monkeypatch):
     monkeypatch.setattr("corewolfe._dask.passes.SAMPLE_ROWS", 8)
     X, y, weights = svm_cases.random_case(kind, seed, most_rows=300, most_columns=8)
@@ -124,6 +126,7 @@ def test_the_scheduler_does_not_change_a_bit(build):
 
 
 @each_problem
+@pytest.mark.slow
 def test_a_round_moves_no_more_for_longer_blocks(build):
     moved = []
     for rows in (10_000, 100_000):
@@ -225,6 +228,7 @@ def test_blocks_that_change_are_an_error(build):
 
 
 @pytest.mark.parametrize(("scales", "C"), [([1e8, 1, 1, 1, 1, 1], 1), (1, 1e7), (1e8, 1)], ids=str)
+@pytest.mark.slow
 def test_large_sums_do_not_hold_the_bound_back(scales, C):
     X, y = noisy(20_000)
     problem = cw.L1SVM(in_blocks(X * scales, 5000), y, C=C)

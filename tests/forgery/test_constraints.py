@@ -44,6 +44,7 @@ def lies_about(result, generator):
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.slow
 def test_tampered_certificates_prove_nothing_false(first):
     for seed in range(first, first + 50):
         problem, generator = Maker(seed).case().problem, np.random.default_rng(seed)

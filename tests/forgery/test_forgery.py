@@ -107,6 +107,7 @@ def svm_with_nanoseconds(seed, **form):
     return cw.L1SVM(np.c_[X, 1.7e18 + 8.64e13 * days], y, **form)
 
 
+@pytest.mark.slow
 def test_a_column_that_hides_the_distance_between_the_hulls_is_named():
     results = [solve_quietly(svm_with_nanoseconds(seed, R=80)) for seed in range(10)]
     causes = {result.stall_cause[:23] for result in results if not result.converged}

@@ -45,6 +45,7 @@ def assert_same(found, expected):
 
 @pytest.mark.filterwarnings("ignore::corewolfe.ConvergenceWarning")
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_each_bound_holds_and_each_gap_closes(kind):
     for n, d in (1, 3), (2, 2), (3, 2), (4, 1), (7, 1), (9, 3), (40, 6), (17, 24), (12, 40):
         points, weights = stack(kind, n, d)

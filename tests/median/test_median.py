@@ -21,6 +21,7 @@ def assert_coreset_determines_the_median(points, result, error):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_random_problems_match_clarabel(kind, kernels):
     layouts = [np.asarray, sp.csr_array, np.asfortranarray]
     for seed in range(15):
@@ -46,6 +47,7 @@ def test_rescaled_data_gives_the_rescaled_answer(kind, scale, shift):
 
 @pytest.mark.parametrize("method", ALGORITHM_1, ids=str)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_algorithm_1_brackets_the_optimum_and_approaches_it(kind, method):
     for seed in range(3):
         points, weights = random_case(kind, seed)
@@ -90,6 +92,7 @@ def test_an_outlier_counts_only_by_its_direction(distance, place):
 
 @pytest.mark.parametrize("shape", [(40_000, 1), (30_000, 40), (20, 30_000)])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.sweep
 def test_many_points_or_many_coordinates(shape, dtype):
     points = np.random.default_rng(0).exponential(size=shape).astype(dtype)
     result = solve_quietly(cw.GeometricMedian(points))

@@ -17,6 +17,7 @@ from tests.support import (
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_random_problems_match_clarabel(kind):
     for seed in range(12):
         X, penalty = random_case(kind, seed)

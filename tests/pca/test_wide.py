@@ -34,6 +34,7 @@ each_way = pytest.mark.parametrize("way", WAYS)
 
 @each_way
 @pytest.mark.parametrize("steps", [0, 1, 2, None])
+@pytest.mark.sweep
 def test_the_matrices_built_on_demand_are_a_proof(way, steps):
     X = two_groups()
     result = solve_quietly(WAYS[way](X), max_iter=steps, tol=1e-7)
@@ -52,6 +53,7 @@ def test_the_matrices_built_on_demand_are_a_proof(way, steps):
 
 
 @each_way
+@pytest.mark.sweep
 def test_a_result_is_kept_in_factors(way, tmp_path):
     problem = WAYS[way](two_groups())
     result = cw.solve(problem)
@@ -68,6 +70,7 @@ def test_a_result_is_kept_in_factors(way, tmp_path):
 
 
 @each_way
+@pytest.mark.slow
 def test_no_change_to_the_factors_proves_a_lower_bound(way):
     problem = WAYS[way](two_groups())
     result, generator = cw.solve(problem), np.random.default_rng(0)
@@ -105,6 +108,7 @@ def test_a_forged_field_is_not_hidden_by_honest_factors(field):
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 @pytest.mark.parametrize("rho", [0.1, 0.5])
+@pytest.mark.slow
 def test_rescaled_wide_data_gives_the_rescaled_answer(scale, rho):
     plain, scaled = (
         solve_quietly(cw.SparsePCA.from_data(s * two_groups(), s**2 * rho)) for s in (1, scale)

@@ -20,6 +20,7 @@ each_kind = pytest.mark.parametrize("kind", KINDS)
 @each_problem
 @each_kind
 @pytest.mark.parametrize("engine", ["", "simplex", "interior"])
+@pytest.mark.sweep
 def test_the_exact_engines_find_the_optimum(build, kind, engine, monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", engine)
     for seed in range(12):
@@ -38,6 +39,7 @@ def test_the_exact_engines_find_the_optimum(build, kind, engine, monkeypatch):
 
 @each_problem
 @each_kind
+@pytest.mark.sweep
 def test_first_order_rounds_find_the_optimum(build, kind, monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", "first_order")
     for seed in range(6):
@@ -55,6 +57,7 @@ def test_first_order_rounds_find_the_optimum(build, kind, monkeypatch):
 
 @each_problem
 @each_kind
+@pytest.mark.sweep
 def test_passes_over_blocks_find_the_optimum(build, kind, monkeypatch):
     monkeypatch.setattr(passes, "SAMPLE_ROWS", 150)
     for seed in range(4):

@@ -68,6 +68,7 @@ def interior(monkeypatch):
 
 @pytest.mark.usefixtures("interior")
 @pytest.mark.parametrize("name", DESIGNS)
+@pytest.mark.sweep
 def test_it_agrees_with_highs_at_any_penalty(name):
     for seed, alpha in enumerate([0, 0, 1e-7, 1e-4, 3e-3]):
         X, y, quantile = DESIGNS[name](seed)
@@ -180,6 +181,7 @@ def test_ctrl_c_is_heard_on_tied_data():
     assert not steps
 
 
+@pytest.mark.slow
 def test_each_step_has_a_real_bound_and_no_limit_or_thread_changes_a_bit():
     X, y, quantile = designs.firms(8000)
     problem = cw.QuantileRegression(X, y, quantile=quantile)

@@ -26,6 +26,7 @@ def linear(rows=2000):
 @each_store
 @pytest.mark.parametrize("alpha", [0, 0.05])
 @pytest.mark.parametrize("outlier", [1e9, 1e16, -1e20, 9.97e36])
+@pytest.mark.sweep
 def test_an_outlier_counts_only_by_its_side(store, alpha, outlier, monkeypatch):
     monkeypatch.setattr(passes, "SAMPLE_ROWS", 300)
     X, y = linear()
@@ -38,6 +39,7 @@ def test_an_outlier_counts_only_by_its_side(store, alpha, outlier, monkeypatch):
 
 
 @each_store
+@pytest.mark.slow
 def test_a_row_of_fill_values_makes_no_fit_zero(store):
     X, y = linear()
     X[0], y[0] = 1e20, 1e20

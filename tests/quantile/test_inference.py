@@ -223,6 +223,7 @@ def test_only_a_plain_fit_of_the_same_problem_is_taken():
 
 
 @pytest.mark.usefixtures("ctrl_c")
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar_and_can_interrupt(capsys, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     threading.Timer(1.2, os.kill, (os.getpid(), signal.SIGINT)).start()

@@ -20,6 +20,7 @@ from tests.support import assert_brackets, assert_solved, reference_optima, solv
 
 @pytest.mark.parametrize("rows", [60, 6000])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_random_problems_match_highs(kind, rows):
     for seed in range(30 if rows < 100 else 6):
         X, y, arguments = random_case(kind, seed, rows)
@@ -44,6 +45,7 @@ def test_extreme_quantiles_converge_on_degenerate_tables(kind, rows):
 @pytest.mark.parametrize(
     ("scale", "offset"), [(1e-9, 0), (1e9, 0), (3600, 1.7e9), (8.64e13, 1.7e18)]
 )
+@pytest.mark.sweep
 def test_a_column_of_any_scale_or_offset(rows, scale, offset):
     X, y, _ = random_case("normal", 2, rows)
     X[:, 0] = (100 * X[:, 0]).round()
@@ -88,6 +90,7 @@ def test_reference_optima(reference, public_data):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_blocks_agree_with_memory(kind, few_rows):
     for seed in range(3):
         X, y, arguments = random_case(kind, seed, 9000)
@@ -101,6 +104,7 @@ def test_blocks_agree_with_memory(kind, few_rows):
 
 @pytest.mark.parametrize("alpha", [0, 0.05])
 @pytest.mark.parametrize("offset", [0, 1e9])
+@pytest.mark.slow
 def test_no_multipliers_prove_a_false_bound(alpha, offset):
     X, y, _ = random_case("normal", 3)
     problem = cw.QuantileRegression(X + offset, y, alpha=alpha)

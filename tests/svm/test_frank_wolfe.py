@@ -12,6 +12,7 @@ from tests.svm.cases import KINDS, optimum, random_case, random_form
 
 @pytest.mark.parametrize("method", ALGORITHM_1, ids=str)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_every_step_brackets_the_optimum_and_approaches_it(kind, method):
     for seed in range(4):
         X, y, weights = random_case(kind, seed)

@@ -32,6 +32,7 @@ each_shape = pytest.mark.parametrize("make", SHAPES.values(), ids=SHAPES)
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_every_engine_finds_the_optimum(kind, monkeypatch):
     for seed in range(8):
         store = sp.csr_array if seed % 3 == 0 else np.asarray
@@ -49,6 +50,7 @@ def test_every_engine_finds_the_optimum(kind, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_passes_over_blocks_find_the_optimum(kind, monkeypatch):
     monkeypatch.setattr("corewolfe._dask.passes.SAMPLE_ROWS", 150)
     for seed in range(3):

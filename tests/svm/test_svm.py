@@ -14,6 +14,7 @@ from tests.svm.cases import KINDS, optimum, random_case, random_form
 
 @pytest.mark.parametrize("layout", [np.asarray, sp.csr_array])
 @pytest.mark.parametrize("earlier", [{"C": 0.3}, {"R": 20}], ids=str)
+@pytest.mark.slow
 def test_a_warm_start_with_many_features_from_either_form(earlier, layout):
     X, y = datasets.planted(150, 300)
     start = cw.solve(cw.L1SVM(X, y, **earlier))
@@ -26,6 +27,7 @@ def test_a_warm_start_with_many_features_from_either_form(earlier, layout):
 
 @pytest.mark.parametrize("form", "CR")
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_random_problems_match_highs(kind, form, kernels):
     for seed in range(12):
         X, y, weights = random_case(kind, seed)
@@ -37,6 +39,7 @@ def test_random_problems_match_highs(kind, form, kernels):
 
 @pytest.mark.parametrize("form", "CR")
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_larger_problems_match_highs(kind, form):
     for seed in range(3):
         X, y, weights = random_case(kind, seed, most_rows=1500, most_columns=60)
@@ -49,6 +52,7 @@ def test_larger_problems_match_highs(kind, form):
 @pytest.mark.parametrize(("scale", "shift"), [(1e-9, 0), (1e9, 0), (1, 1e6)])
 @pytest.mark.parametrize("form", "CR")
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_rescaled_data_gives_the_rescaled_answer(kind, form, scale, shift):
     for seed in range(8):
         X, y, weights = random_case(kind, seed)
@@ -85,6 +89,7 @@ def test_features_that_span_many_orders_of_magnitude(kind, form):
 
 
 @pytest.mark.parametrize("parameter", [{"C": 0.5}, {"R": 25}])
+@pytest.mark.slow
 def test_tall_imbalanced_data_with_massive_ties(parameter):
     generator = np.random.default_rng(0)
     y = np.where(generator.random(400_000) < 1e-4, 1, -1)
@@ -107,6 +112,7 @@ def test_reference_optima(reference, public_data):
 
 @pytest.mark.parametrize("form", "CR")
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sweep
 def test_coreset_is_small_and_keeps_the_optimum(kind, form):
     for seed in range(8):
         X, y, weights = random_case(kind, seed, most_rows=200)

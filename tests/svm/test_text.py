@@ -31,6 +31,7 @@ def expected(weighted=False, **form):
 
 @FORMS
 @pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.sweep
 def test_sparse_text_matches_highs(form, weighted, kernels):
     problem = cw.L1SVM(*documents(), sample_weight=weights() if weighted else None, **form)
     result = solve_quietly(problem)
@@ -49,6 +50,7 @@ def test_dense_text_matches_highs(form, offset):
 
 @FORMS
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
+@pytest.mark.slow
 def test_rescaled_text_gives_the_rescaled_answer(form, scale):
     X, y = documents()
     scaled, unit = ({"C": form["C"] / scale}, 1 / scale) if "C" in form else (form, scale)
@@ -57,6 +59,7 @@ def test_rescaled_text_gives_the_rescaled_answer(form, scale):
 
 
 @FORMS
+@pytest.mark.slow
 def test_a_tight_tolerance_is_reached(form):
     result = solve_quietly(cw.L1SVM(*documents(), **form), tol=1e-10)
     assert_solved(result, expected(**form), 1e-9 * result.objective, 1e-10)
@@ -77,6 +80,7 @@ def test_every_step_has_a_classifier_and_a_bound_that_improve(form):
 
 
 @FORMS
+@pytest.mark.slow
 def test_the_coreset_keeps_the_optimum(form):
     X, y = documents()
     rows = cw.solve(cw.L1SVM(X, y, **form), tol=1e-5).coreset
@@ -87,6 +91,7 @@ def test_the_coreset_keeps_the_optimum(form):
 
 @FORMS
 @pytest.mark.parametrize("earlier", [{"C": 3}, {"R": 60}], ids=str)
+@pytest.mark.slow
 def test_a_warm_start_from_either_form(form, earlier):
     start = cw.solve(cw.L1SVM(*documents(), **earlier), tol=1e-3)
     result = solve_quietly(cw.L1SVM(*documents(), **form), warm_start=start)
