@@ -12,12 +12,16 @@ namespace {
 void merge_heavy_edges(Contraction& contraction) {
     // Cutting even a small fraction of an edge this many times a known cut could not pay.
     constexpr double kHeavy = 100;
-    const auto known_cut = [&] {
-        return contraction.graph().value(first_labelling(contraction.graph()));
+    const auto merge_heavy = [&] {
+        const Graph& graph = contraction.graph();
+        // A cut that is not zero weighs as much as some edge.
+        const auto [lightest, heaviest] = graph.weight_range();
+        return heaviest > kHeavy * lightest &&
+               contraction.merge_heavier_than(kHeavy * graph.value(first_labelling(graph)));
     };
     do {
         contraction.merge_dominant();
-    } while (contraction.merge_heavier_than(kHeavy * known_cut()));
+    } while (merge_heavy());
 }
 
 }  // namespace

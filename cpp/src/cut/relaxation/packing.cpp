@@ -133,6 +133,7 @@ void Packing<Real>::pack_edges(const Relaxed& state) {
 
 template <class Real>
 std::int32_t Packing<Real>::place_of(const Relaxed& state, Node v, Label label) const {
+    if (whole) return starts_[v] + label;
     const auto list = state.shares[v];
     return starts_[v] +
            static_cast<std::int32_t>(std::ranges::lower_bound(list, label, {}, &Entry::label) -

@@ -25,7 +25,9 @@ Label cheapest_unlisted(const Graph& graph, Node v, const Tally& listed) {
 /// Each edge between free nodes lists what both ends list, and keeps the flows that it had.
 Lists shared_flows(const Graph& graph, const Relaxed& state) {
     Lists flows;
-    flows.reserve(state.flows.size(), 2 * (state.flows.entries() + state.shares.entries()));
+    flows.reserve(state.flows.size(), lists_every_label(graph)
+                                          ? state.flows.size() * graph.labels
+                                          : 2 * (state.flows.entries() + state.shares.entries()));
     for (Index e = 0; const auto& [tail, head, weight] : graph.edges) {
         auto old = state.flows[e++];
         if (!graph.is_free(tail)) {

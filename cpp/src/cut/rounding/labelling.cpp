@@ -67,6 +67,8 @@ void improve_by_nodes(const Graph& graph, Labelling& labelling) {
     bool moved = true;
     for (int sweep = 0; sweep < kMostSweeps && std::exchange(moved, false); ++sweep) {
         for (auto v = static_cast<Node>(graph.labels); v < graph.nodes(); ++v) {
+            const auto agrees = [&](const Arc& arc) { return labelling[arc.to] == labelling[v]; };
+            if (std::ranges::all_of(graph.arcs(v), agrees)) continue;
             for (const Arc& arc : graph.arcs(v)) pulls.add(labelling[arc.to], arc.weight);
             for (const Label label : pulls.labels()) {
                 if (graph.cost(v, label) - pulls[label] >=
