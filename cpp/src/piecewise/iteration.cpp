@@ -25,7 +25,7 @@ void ProgramIteration::start() {
     std::optional<Trial> trial = warm_start_ ? offer_earlier(warm_start_->fit) : std::nullopt;
     if (!trial) proof_.offer_constant(constant_fit(program_));
     proof_.offer(program_.leading_multipliers(shares_due(program_.terms, program_.kind_weights)));
-    if (!trial) return;
+    if (!warm_start_ || !trial) return;
     SparseVector& z = warm_start_->z;
     if (z.size == program_.rows() && bring_within_limits(program_, z)) proof_.offer(z);
     solver_.start_from(std::move(*trial), std::move(z));

@@ -11,11 +11,11 @@ namespace {
 /// Leaves on each edge a flow of its tail's label, and returns the others, edges by labels.
 SparseVector sort_flows(const GridProblem& problem, const Isolated& isolated, GridProof& proof) {
     SparseVector others{problem.edges() * problem.labels};
-    const Index steps = problem.lattice.edges_per_node();
+    const auto steps = static_cast<flow::Lattice::Arc>(problem.lattice.edges_per_node());
     for (Node v = 0; v < problem.nodes(); ++v) {
         const Label label = proof.labels[v];
         for (flow::Lattice::Arc j = 0; j < steps; ++j) {
-            const Index e = v * steps + j;
+            const Index e = Index{v} * steps + j;
             double& flow = proof.flows[e];
             if (problem.labels == 2) {
                 // One label's flow proves what the opposite flow of the other does.
@@ -48,8 +48,8 @@ std::vector<std::uint8_t> mixed_nodes(const GridProblem& problem, const GridProo
     std::vector<std::uint8_t> mixed(problem.nodes());
     const std::span<const Label> labels = proof.labels;
     const std::span<std::uint8_t> marks = mixed;
-    for (flow::Lattice::Arc j = 0; j < problem.lattice.edges_per_node(); ++j) {
-        const Index offset = problem.lattice.cross(0, j).to;
+    for (Index j = 0; j < problem.lattice.edges_per_node(); ++j) {
+        const Index offset = problem.ends(j).second;
         // Across an axis of length 1 a step has no edges, and may even lead backwards.
         if (offset <= 0) continue;
         for (Index head = offset; head < std::ssize(labels); ++head)

@@ -49,12 +49,13 @@ public:
         if (!find_remainder()) return out_of_time();
         if (!flows_are_accurate(problem_.weight_range, graph())) return solve_as_graph();
         std::optional<Contraction> contraction;
-        const bool in_time = driver_.within_time_limit([&] {
+        driver_.within_time_limit([&] {
             context_.checkpoint();
-            contraction = merge_seeds(graph());
-            reduce_further(*contraction, problem_.nodes(), context_);
+            Contraction reduced = merge_seeds(graph());
+            reduce_further(reduced, problem_.nodes(), context_);
+            contraction = std::move(reduced);
         });
-        return in_time ? solve_remainder(std::move(*contraction)) : out_of_time();
+        return contraction ? solve_remainder(std::move(*contraction)) : out_of_time();
     }
 
 private:
