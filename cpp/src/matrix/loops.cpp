@@ -13,8 +13,8 @@ struct Totals {
 
     [[gnu::always_inline]] void add(double factor, Lanes value) {
         // A product that could be fused into the sums below would spoil them.
-        Lanes product;
-        Lanes error;
+        Lanes product{};
+        Lanes error{};
         for (int k = 0; k < kColumnsAtOnce; ++k) product[k] = __builtin_fma(factor, value[k], 0.0);
         for (int k = 0; k < kColumnsAtOnce; ++k)
             error[k] = __builtin_fma(factor, value[k], -product[k]);

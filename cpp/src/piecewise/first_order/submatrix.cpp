@@ -17,7 +17,7 @@ auto row_reader(const DenseView<Value>& view, const Submatrix& part) {
                Index l, const auto& visit) {
         const Value* row = &view.values[part.rows[l] * row_step];
         const Value* next =
-            &view.values[part.rows[std::min(l + 1, std::ssize(part.rows) - 1)] * row_step];
+            &view.values[part.rows[std::min<Index>(l + 1, std::ssize(part.rows) - 1)] * row_step];
         for (Index k = 0; k < std::ssize(part.cols); ++k) {
             const Index place = part.cols[k] * col_step;
             __builtin_prefetch(next + place, 0, 2);

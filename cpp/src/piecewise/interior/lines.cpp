@@ -43,7 +43,7 @@ Lines Lines::counted(const Program& program, Context& context) {
         if (lines.length(l) >= least) found.push_back(l);
     }
     std::ranges::stable_sort(found, std::greater{}, [&](Index l) { return lines.length(l); });
-    found.resize(std::min(std::ssize(found), kMostLong));
+    found.resize(std::min<Index>(std::ssize(found), kMostLong));
     std::ranges::sort(found);
     return lines;
 }

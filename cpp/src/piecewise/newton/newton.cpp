@@ -65,7 +65,7 @@ bool Newton::choose_rows() {
     for (Index i = 0; i < program_.rows(); ++i) lacking += Index{!held[i]} * Index{depth(i) > 0};
     if (rows_ && lacking == 0) return false;
     const Index joining =
-        rows_ ? std::min(kRowsPerLosing * lacking + std::ssize(cols_), std::ssize(rows))
+        rows_ ? std::min<Index>(kRowsPerLosing * lacking + std::ssize(cols_), std::ssize(rows))
               : kRowsPerLosing * (lacking + kRowsPerLosing * std::ssize(cols_));
     if (kRowsPerHeld * (std::ssize(rows) + joining) > program_.rows()) {
         may_leave_rows_ = !rows_;
