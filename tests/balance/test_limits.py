@@ -151,3 +151,17 @@ def test_an_infinite_requirement_is_not_taken_for_none(run, tmp_path):
     status, _, errors = run("balance foods.csv needs.csv")
     assert status == 2
     assert "line 2, column 2 (min): 'Inf'" in errors
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        ({"A": np.ones((3, 2))}, "pass A.T"),
+        ({"requirements": {"iron": 1, "zinc": 2}}, "pandas.Series"),
+        ({"product_limits": pd.Series({"rice": 1.0})}, "give infinity to those that have no limit"),
+    ],
+)
+def test_an_error_names_the_remedy(change, remedy):
+    arguments = {"A": np.ones((2, 3)), "requirements": [1, 2], "prices": [1, 1, 1]} | change
+    with pytest.raises((TypeError, ValueError), match=remedy):
+        cw.BalancedDevelopment(**arguments)

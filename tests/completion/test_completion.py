@@ -295,3 +295,13 @@ def test_what_it_does_not_offer_is_refused():
         cw.guarantee(problem)
     with pytest.raises(ValueError, match="radius must be positive"):
         cw.path(problem, radius=[1, 0])
+
+
+@pytest.mark.parametrize("zone", [None, "UTC"])
+def test_dates_are_looked_up_among_the_names(zone):
+    days = pd.date_range("2020-01-01", periods=6, tz=zone)
+    result = cw.solve(cw.MatrixCompletion(pd.DataFrame(spoiled(6, 8, seen=0.8)[1], days), 8))
+    assert result.predict(days[[4, 1]], 2) == pytest.approx(matrix_of(result)[[4, 1], 2])
+    assert result.predict(days[3], 2) == pytest.approx(matrix_of(result)[3, 2])
+    with pytest.raises(ValueError, match="not among the rows' names: 2020-01-01 00:00:00"):
+        result.predict("1 January", 2)

@@ -227,3 +227,19 @@ def test_a_function_gives_the_weights_and_may_hide_an_edge():
     assert cw.solve(problem).cut == 5
     with pytest.raises(ValueError, match="from 0 to 1 has weight=-1"):
         cw.MultiwayCut.from_networkx(G, {0: 0}, weight=lambda *_: -1)
+
+
+def test_an_attribute_that_no_edge_has_is_remarked():
+    graph = nx.Graph([(0, 1, {"capacity": 3}), (1, 2, {"capacity": 2})])
+    with pytest.warns(UserWarning, match="no edge has the attribute 'capcity'.*have capacity"):
+        problem = cw.MultiwayCut.from_networkx(graph, {0: "a", 2: "b"}, weight="capcity")
+    assert cw.solve(problem).cut == 1
+
+
+@pytest.mark.parametrize("colours", [[(255, 0, 0), (0, 0, 255)], [(200, 0, 0), (0, 128, 0)]])
+def test_a_photograph_without_its_channel_axis_is_remarked(colours):
+    image = np.random.default_rng(0).random((12, 12, 3))
+    scribbles = np.zeros(image.shape, np.uint8)
+    scribbles[:2], scribbles[-2:] = colours
+    with pytest.warns(UserWarning, match="volume of 3 slices.*channel_axis=-1"):
+        assert cw.solve(cw.MultiwayCut.from_image(image, scribbles)).labels.shape == image.shape

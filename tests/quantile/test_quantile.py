@@ -180,3 +180,9 @@ def test_a_series_for_the_features_goes_by_names_that_are_numbers_and_doubts_oth
     assert result.coef == pytest.approx([0.1, 0.2, 0.3])
     with pytest.warns(UserWarning, match="for lack of 2003; they go by position"):
         cw.QuantileRegression(X, y, penalty_factor=upper.rename({2003: 2030}))
+
+
+def test_a_column_of_text_is_named():
+    table = pd.DataFrame({"years": [1.0, None, 3.0], "region": [None, "west", "east"]})
+    with pytest.raises(TypeError, match="at row 1, column 'region'; encode categories"):
+        cw.QuantileRegression(table, [1, 2, 3])

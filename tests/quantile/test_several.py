@@ -149,3 +149,7 @@ def test_a_fill_value_or_an_offset_does_not_change_the_choice():
     plain = QuantileRegressorCV(alphas=8).fit(X, np.r_[1e3, Y[1:]])
     moved = QuantileRegressorCV(alphas=8).fit(X + 1e9, np.r_[1e20, Y[1:]])
     assert moved.alpha_ == pytest.approx(plain.alpha_, 1e-2)
+
+
+def test_the_summary_of_several_quantiles_says_that_it_is_a_total(run):
+    assert "the total of 2 quantiles" in run(f"{JOB} --quantile 0.3,0.7", a=csv(WAGES))[1]

@@ -12,7 +12,7 @@ from corewolfe._balance.result import BalanceResult
 from corewolfe._balance.verify import verify_balance, verify_with_limits
 from corewolfe._base.problem import Constants, Problem
 from corewolfe._base.result import Status
-from corewolfe._data.arrays import Matrix, Vector, as_matrix, as_vector, build_on
+from corewolfe._data.arrays import Matrix, Vector, as_array, as_matrix, as_vector, build_on
 from corewolfe._data.frames import Names, in_order_of, listing, names_of
 from corewolfe._data.passes import column_ranges
 
@@ -62,8 +62,13 @@ class BalancedDevelopment(Problem[BalanceResult]):
 
         def along(axis: int, values: ArrayLike, name: str) -> Vector:
             lines = ("rows", "columns")[axis]
-            values = in_order_of(A, axis, values, name, f"{lines} of A")
-            return as_vector(values, name, self._A.shape[axis], f"{lines} in A").copy()
+            values = as_array(in_order_of(A, axis, values, name, f"{lines} of A"), name)
+            of = f"{lines} in A"
+            if name.endswith("limits"):
+                of += "; give infinity to those that have no limit"
+            elif values.size == self._A.shape[1 - axis]:
+                of += "; if its attributes are in columns, pass A.T"
+            return as_vector(values, name, self._A.shape[axis], of).copy()
 
         def limits(axis: int, values: ArrayLike | None, name: str) -> Vector | None:
             if np.isscalar(values):

@@ -45,7 +45,7 @@ class CompletionResult(Result):
     def predict(self, rows: ArrayLike, columns: ArrayLike) -> Vector:
         """The entries at these rows and columns, which broadcast against each other.
 
-        Whole numbers are positions from 0, and text is looked up among the names.
+        Whole numbers are positions from 0, and text and dates are looked up among the names.
         """
         i = _positions(rows, "rows", len(self.left), self.row_names)
         j = _positions(columns, "columns", len(self.right), self.feature_names)
@@ -53,8 +53,10 @@ class CompletionResult(Result):
             i, j = np.broadcast_arrays(i, j)
         except ValueError:
             raise ValueError(f"rows has shape {i.shape}, but columns has {j.shape}") from None
-        weighted = self.left * self.singular_values
-        return sampled(weighted, self.right, i.ravel(), j.ravel()).reshape(i.shape)[()]
+        return self._at(i.ravel(), j.ravel()).reshape(i.shape)[()]
+
+    def _at(self, rows: Indices, columns: Indices) -> Vector:
+        return sampled(self.left * self.singular_values, self.right, rows, columns)
 
     def _format_version(self) -> int:
         return 3
@@ -78,13 +80,19 @@ def sampled(left: Vector, right: Vector, rows: Indices, columns: Indices) -> Vec
 
 def _positions(given: ArrayLike, name: str, size: int, names: Names | None) -> NDArray[Any]:
     places = as_array(given, name)
+    if places.dtype.kind == "M" and names is not None:
+        # Python spells a date as pandas did when the names were taken.
+        places = places.astype("datetime64[us]").astype(object)
     if places.dtype.kind in "UOT" and names is not None:
         known = {text: k for k, text in enumerate(names.tolist())}
         if len(known) < len(names):
             raise ValueError(f"two of the {name} have one name, so give positions")
         for text in places.flat:
             if str(text) not in known:
-                raise ValueError(f"{name} has {str(text)!r}, which is not among the {name}' names")
+                raise ValueError(
+                    f"{name} has {str(text)!r}, which is not among the {name}' names: "
+                    + listing(names, 2)
+                )
         return np.array([known[str(text)] for text in places.flat], int).reshape(places.shape)
     if places.dtype.kind not in "iu" and places.size:
         raise TypeError(f"{name} must hold whole numbers, not {places.dtype}")

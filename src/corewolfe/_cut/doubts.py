@@ -9,6 +9,20 @@ from corewolfe._data.frames import listing
 # pixels. The second spares scribbles that leave only a thin band open.
 _OF_SEEDS, _OF_FREE = 0.1, 0.01
 _FEWEST_FREE = 100
+#: A label above this is more likely the brightness of a colour.
+_LARGEST_LIKELY_LABEL = 32
+
+
+def doubt_about_channels(shape: tuple[int, ...], seeds: Indices) -> str | None:
+    """`shape` is the image's, with its channels last."""
+    if shape[2:] not in ((3, 1), (4, 1)):
+        return None
+    if seeds.max() < _LARGEST_LIKELY_LABEL and np.ptp(seeds[seeds >= 0]) > 0:
+        return None
+    return (
+        f"the image was taken for a volume of {shape[2]} slices, and the markers for labels up to "
+        f"{seeds.max() + 1}; if their last axis holds colours, pass channel_axis=-1"
+    )
 
 
 def doubt_about_regions(seeds: Indices, labels: Indices, contrast: float) -> str | None:

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from corewolfe._data.arrays import Indices, Matrix
+from corewolfe._data.frames import listing, warn_caller
 
 Weight: TypeAlias = str | Callable[[Any, Any, Any], float | None] | None
 
@@ -47,7 +48,18 @@ def numbered(
             raise ValueError(f"seeds gives the node {node!r} the label NaN; leave free nodes out")
         fixed[places[node]] = codes[label]
     names = Names(list(places), {code: label for label, code in codes.items()})
+    if isinstance(weight, str) and weight != "weight":
+        _warn_if_no_edge_has(G, weight)
     return _graph_of(G, places, weight), fixed, names
+
+
+def _warn_if_no_edge_has(G: Any, weight: str) -> None:
+    if len(G.edges) and not any(weight in attributes for *_, attributes in G.edges(data=True)):
+        present = sorted({str(key) for *_, attributes in G.edges(data=True) for key in attributes})
+        warn_caller(
+            f"no edge has the attribute {weight!r}, so each weighs 1; "
+            f"the edges have {listing(present) or 'none'}"
+        )
 
 
 def _number_labels(seeds: Mapping[Hashable, Hashable]) -> dict[Hashable, int]:

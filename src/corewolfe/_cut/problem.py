@@ -14,7 +14,7 @@ from corewolfe._base.problem import Constants, Problem, Request
 from corewolfe._base.proof import require
 from corewolfe._cut import images
 from corewolfe._cut.compact import Compact
-from corewolfe._cut.doubts import doubt_about_regions
+from corewolfe._cut.doubts import doubt_about_channels, doubt_about_regions
 from corewolfe._cut.grid import Edges, Grid
 from corewolfe._cut.named import Names, Weight, is_networkx, numbered
 from corewolfe._cut.result import CutResult
@@ -259,6 +259,8 @@ class MultiwayCut(Problem[CutResult]):
         seeds, labels = self._seeds, result.labels.ravel()
         if self._excluded is not None:
             seeds, labels = seeds[~self._excluded], labels[~self._excluded]
+        if self._pixels is not None and (doubt := doubt_about_channels(self._pixels.shape, seeds)):
+            return doubt
         return doubt_about_regions(seeds, labels, self._grid.contrast)
 
     def _compile(self) -> None:

@@ -1,7 +1,7 @@
 """Turns arguments into the arrays and numbers that the core takes, copying only when it must."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
 
@@ -18,7 +18,7 @@ from corewolfe._data.containers import (
     sparse_columns,
     without_index,
 )
-from corewolfe._data.frames import warn_caller
+from corewolfe._data.frames import names_of, warn_caller
 from corewolfe._data.missing import first_place, missing_entries
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -127,8 +127,8 @@ def _holds_masks(values: object) -> bool:
     )
 
 
-def _as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:
-    """Keep float32 and float64, and convert other numbers to float64."""
+def _as_floats(array: NDArray[Any], name: str, table: Any = None) -> NDArray[Any]:
+    """Keep float32 and float64, and convert other numbers. `table` may name the columns."""
     if array.dtype in (np.float32, np.float64):
         return array if array.flags.aligned else array.copy()
     if array.dtype.kind not in "biufO":
@@ -139,7 +139,26 @@ def _as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:
         # pandas' NA is no number. As NaN, it is treated like any other missing value.
         return np.where(missing_entries(array), np.nan, array).astype(np.float64)
     except (TypeError, ValueError) as error:
-        raise TypeError(f"{name} must hold real numbers: {error}") from None
+        raise TypeError(f"{name} must hold real numbers: {error}{_culprit(array, table)}") from None
+
+
+def _culprit(array: NDArray[Any], table: Any) -> str:
+    """The end of a message, about the first object that is no number."""
+    if array.ndim == 0:
+        is_dict = isinstance(array.item(), Mapping)
+        return "; a pandas.Series of it would be matched by name" if is_dict else ""
+    present = ~missing_entries(array)
+    for place, value in np.ndenumerate(array):
+        try:
+            float(value if present[place] else 0)
+        except (TypeError, ValueError):
+            if array.ndim != 2:
+                return f", at row {place[0]}"
+            names = names_of(table)
+            column = place[1] if names is None else repr(str(names[place[1]]))
+            remedy = "; encode categories first, as pandas.get_dummies does"
+            return f", at row {place[0]}, column {column}{remedy * isinstance(value, str)}"
+    return ""
 
 
 def as_vector(values: ArrayLike, name: str, length: int | None = None, of: str = "") -> Vector:
@@ -158,7 +177,7 @@ def as_matrix(matrix: Matrix, name: str) -> Matrix:
         matrix = columns
     sparse = sp.issparse(matrix)
     if not sparse:
-        matrix = _as_floats(as_array(matrix, name), name)
+        matrix = _as_floats(as_array(matrix, name), name, matrix)
     if matrix.ndim != 2:
         raise ValueError(f"{name} must be two-dimensional, but its shape is {matrix.shape}")
     if sparse:

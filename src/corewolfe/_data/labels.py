@@ -57,7 +57,8 @@ def two_classes(labels: NDArray[Any], rows: Indices | None = None) -> NDArray[An
     if len(found) > 2:
         row = firsts[2] if rows is None else rows[firsts[2]]
         raise ValueError(
-            f"y has more than two classes: row {row} is {found[2]}, after {found[0]} and {found[1]}"
+            f"y has more than two classes: row {row} is {found[2]}, after {found[0]} and "
+            f"{found[1]}; corewolfe.estimators.L1SVC fits each against the rest"
         )
     try:
         return found[[1, 0]] if found[0] > found[1] else found

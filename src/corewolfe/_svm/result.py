@@ -75,7 +75,10 @@ class SVMResult(Result):
     def _summary(self) -> dict[str, str]:
         sizes = self.coef if self.coef.ndim == 1 else abs(self.coef).max(axis=0)
         names = largest_by_name(sizes, self.feature_names)
-        return super()._summary() | {
+        summary = super()._summary()
+        if self.coef.ndim == 2:
+            summary["objective"] += f", the total of {len(self.coef)} classes"
+        return summary | {
             "coreset": f"{len(self.coreset)} of {self.x.shape[-1]} examples",
             "features": f"{np.count_nonzero(sizes)} of {len(sizes)}{names}",
         }

@@ -81,7 +81,7 @@ def _of_entries(model: Completed, arguments: Namespace) -> _Predictions:
         raise ValueError("--label is for a classifier or a regression, not a completed matrix")
     names = names_in(model.result)
     rows, columns = read_places(arguments.file, reading_of(arguments), names, model.headings)
-    values = model.result.predict(rows, columns).tolist()
+    values = model.result._at(rows, columns).tolist()
     table = {"row": names[0][rows].tolist(), "column": names[1][columns].tolist(), "value": values}
     record = {"predictions": values, "rows": table["row"], "columns": table["column"]}
     return _Predictions(table, record, bare=False)

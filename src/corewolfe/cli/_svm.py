@@ -142,6 +142,7 @@ def _answer(result: SVMResult, train: Training) -> Answer:
         weights = by_magnitude(
             (train.feature_name(j), float(coef[j])) for j in np.flatnonzero(coef).tolist()
         )
+        lines += [""] * (len(names) > 2)
         lines += [
             "  positive   {}, against {}".format(*side),
             f"  intercept  {intercept:.6g}",
