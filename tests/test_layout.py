@@ -73,6 +73,7 @@ def test_uses_point_one_way_and_make_no_circle(uses, layers):
     order.prepare()
 
 
+@pytest.mark.slow
 def test_only_a_module_that_needs_an_extra_is_imported_late():
     assert {used for _, used, deferred in python_imports() if deferred} <= {"plot", "estimators"}
 

@@ -179,6 +179,7 @@ def test_sampled_curvature_is_under_the_constant():
         assert 0 < max(ratios) <= cw.guarantee(problem).curvature
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ALGORITHM_1, ids=str)
 def test_each_svm_step_adds_few_examples(method):
     for R in (1, 2.5, 6):

@@ -33,6 +33,7 @@ def limited_case(seed):
     return problem, found.fun if found.success else np.inf
 
 
+@pytest.mark.slow
 def test_random_problems_match_highs():
     statuses = set()
     for seed in range(150):

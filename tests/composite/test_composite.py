@@ -22,8 +22,8 @@ def test_every_pair_matches_clarabel(objective, domain):
         assert_solved(solve_quietly(problem), optimum, 2e-7 * (scale + abs(optimum)))
 
 
+@pytest.mark.slow
 @pairs
-@pytest.mark.sweep
 def test_the_other_methods_bracket_the_optimum_and_approach_it(objective, domain):
     for seed, method in enumerate([*ALGORITHM_1, cw.Smoothing()]):
         problem, optimum = random_case(objective, domain, seed)

@@ -147,6 +147,7 @@ def test_algorithm_1_brackets_the_optimum_and_approaches_it(kind, method):
         assert result.gap <= 0.05 * abs(optimum) + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", ["uniform in the logarithm", "three sizes"])
 def test_weights_from_a_billionth_to_a_billion(spread):
     for seed in range(40):

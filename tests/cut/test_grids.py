@@ -93,6 +93,7 @@ def test_algorithm_one_works_on_a_grid(seed):
     assert result.bound <= cw.solve(graph).objective * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wall", [5, 55])
 def test_long_flows_across_noise_have_the_value_of_an_exact_method(wall):
     """They outlast the augmenting paths, with the smaller side first and last."""

@@ -83,10 +83,10 @@ def test_w8a(form):
     assert_as_in_memory(lambda X, y: cw.L1SVM(X, y, **form), sp.csr_matrix(X), y, sizes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("form", ["C", "R"])
 @pytest.mark.parametrize("kind", svm_cases.KINDS)
-@pytest.mark.sweep
 def test_against_highs_at_every_limit(kind, form, seed, monkeypatch):
     monkeypatch.setattr("corewolfe._dask.passes.SAMPLE_ROWS", 8)
     X, y, weights = svm_cases.random_case(kind, seed, most_rows=300, most_columns=8)
@@ -115,6 +115,7 @@ def test_awkward_medians(kind):
     assert len(result.coreset) <= X.shape[1] + 1
 
 
+@pytest.mark.slow
 @each_problem
 def test_the_scheduler_does_not_change_a_bit(build):
     X, y = noisy(6000)
@@ -139,6 +140,7 @@ def test_a_round_moves_no_more_for_longer_blocks(build):
     assert moved[1] < moved[0] + 6000 < X.nbytes / 20
 
 
+@pytest.mark.slow
 @each_problem
 def test_results_pass_between_blocks_and_memory(build):
     X, y = noisy(6000)

@@ -32,9 +32,9 @@ WAYS = {
 each_way = pytest.mark.parametrize("way", WAYS)
 
 
+@pytest.mark.slow
 @each_way
 @pytest.mark.parametrize("steps", [0, 1, 2, None])
-@pytest.mark.sweep
 def test_the_matrices_built_on_demand_are_a_proof(way, steps):
     X = two_groups()
     result = solve_quietly(WAYS[way](X), max_iter=steps, tol=1e-7)
@@ -117,12 +117,14 @@ def test_rescaled_wide_data_gives_the_rescaled_answer(scale, rho):
     assert scaled.objective == pytest.approx(scale**2 * plain.objective, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_support_of_thousands_is_certified():
     result = solve_quietly(cw.SparsePCA.from_data(datasets.spiked(40, 9000, 5000), 0.15))
     assert result.converged
     assert len(result.coreset) > 4000
 
 
+@pytest.mark.slow
 def test_a_mixture_of_too_many_features_stalls_with_a_valid_result():
     problem = cw.SparsePCA.from_data(np.random.default_rng(0).standard_normal((30, 4500)), 0.1)
     with pytest.warns(cw.ConvergenceWarning, match="raise rho"):

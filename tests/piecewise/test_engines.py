@@ -17,10 +17,10 @@ each_problem = pytest.mark.parametrize("build", [regression, classification])
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
 
+@pytest.mark.slow
 @each_problem
 @each_kind
 @pytest.mark.parametrize("engine", ["", "simplex", "interior"])
-@pytest.mark.sweep
 def test_the_exact_engines_find_the_optimum(build, kind, engine, monkeypatch):
     monkeypatch.setenv("COREWOLFE_ENGINE", engine)
     for seed in range(12):
@@ -55,9 +55,9 @@ def test_first_order_rounds_find_the_optimum(build, kind, monkeypatch):
         )
 
 
+@pytest.mark.slow
 @each_problem
 @each_kind
-@pytest.mark.sweep
 def test_passes_over_blocks_find_the_optimum(build, kind, monkeypatch):
     monkeypatch.setattr(passes, "SAMPLE_ROWS", 150)
     for seed in range(4):

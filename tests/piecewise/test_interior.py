@@ -155,6 +155,7 @@ def test_the_r_form_agrees_with_the_simplex(share, monkeypatch):
         assert_solved(solve_quietly(problem), expected, 1e-9)
 
 
+@pytest.mark.slow
 def test_a_gap_that_rounding_keeps_open_soon_ends_the_solve():
     X, y, quantile = designs.firms(3000)
     for offset in 0, 1e9:

@@ -18,9 +18,9 @@ from tests.quantile.cases import KINDS, optimum, random_case
 from tests.support import assert_brackets, assert_solved, reference_optima, solve_quietly
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [60, 6000])
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.sweep
 def test_random_problems_match_highs(kind, rows):
     for seed in range(30 if rows < 100 else 6):
         X, y, arguments = random_case(kind, seed, rows)
@@ -89,8 +89,8 @@ def test_reference_optima(reference, public_data):
     assert_solved(solve_quietly(problem), reference.lower, 1e-9 * reference.lower)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.sweep
 def test_blocks_agree_with_memory(kind, few_rows):
     for seed in range(3):
         X, y, arguments = random_case(kind, seed, 9000)

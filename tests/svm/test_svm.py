@@ -166,6 +166,7 @@ def test_overlapping_hulls_converge_at_zero_with_a_warning(method):
     assert not result.coef.any()
 
 
+@pytest.mark.slow
 def test_tall_categorical_data_takes_few_steps_dense_or_sparse():
     X, y = datasets.categorical(40_000, 8)
     sparse, dense = (solve_quietly(cw.L1SVM(data, y, C=20)) for data in (X, X.toarray()))

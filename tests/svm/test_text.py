@@ -29,9 +29,9 @@ def expected(weighted=False, **form):
     return optimum(*documents(), weights() if weighted else None, method="highs-ipm", **form)
 
 
+@pytest.mark.slow
 @FORMS
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.sweep
 def test_sparse_text_matches_highs(form, weighted, kernels):
     problem = cw.L1SVM(*documents(), sample_weight=weights() if weighted else None, **form)
     result = solve_quietly(problem)
@@ -65,6 +65,7 @@ def test_a_tight_tolerance_is_reached(form):
     assert_solved(result, expected(**form), 1e-9 * result.objective, 1e-10)
 
 
+@pytest.mark.slow
 @FORMS
 def test_every_step_has_a_classifier_and_a_bound_that_improve(form):
     X, y = documents()
