@@ -131,7 +131,8 @@ class Maker:
 
 def verdicts(reference):
     """The optimum by each peer that takes the problem, which is infinite if there is none."""
-    for solver in (cp.CLARABEL, cp.HIGHS)[:: -1 if reference.is_lp() else 1]:
+    is_linear = reference.is_qp() and reference.objective.expr.is_pwl()
+    for solver in (cp.CLARABEL, cp.HIGHS)[:: -1 if is_linear else 1]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:

@@ -279,7 +279,9 @@ class MultiwayCut(Problem[CutResult]):
     def _classes(self) -> Indices:
         if self._unary is not None:
             return np.arange(self._unary.shape[1])
-        return np.unique(self._seeds[self._seeds >= 0])
+        # In blocks, since sorting copies them, and most of a large volume can be seeds.
+        blocks = np.array_split(self._seeds, 1 + len(self._seeds) // 2**17)
+        return np.unique(np.concatenate([np.unique(block[block >= 0]) for block in blocks]))
 
     def _verify(self, result: CutResult) -> bool:
         shape = self._seeds.shape if self._pixels is None else self._pixels.shape[:-1]
