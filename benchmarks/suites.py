@@ -169,7 +169,7 @@ class Engine(_Suite):
         self.loss: Any = "squared_hinge" if engine == "newton" else "hinge"
 
     def teardown(self, case: str) -> None:
-        del os.environ["COREWOLFE_ENGINE"]
+        os.environ.pop("COREWOLFE_ENGINE", None)
 
     def problem(self) -> Any:
         return cw.L1SVM(*self.data, C=1, loss=self.loss)
@@ -297,6 +297,7 @@ class Completion(_Suite):
 
 class Cut(_Suite):
     params = (list(dict.fromkeys(images.SUITE + images.GROWTH)),)
+    timeout = 300
 
     def setup(self, case: str) -> None:
         self.graph, self.seeds, self.unary = images.cut(case)
