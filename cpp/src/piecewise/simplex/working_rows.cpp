@@ -41,6 +41,16 @@ std::vector<double> WorkingRows::guess_cutoffs(const Trial& trial, double places
     return cutoffs;
 }
 
+/// They keep the subprogram bounded. Where rows tie with the fit, it would otherwise fail without
+/// moving, and so never show that they are missing.
+void WorkingRows::want_domain_rows() {
+    if (program_.stack() == nullptr) return;
+    for (const Stack::Part& part : program_.stack()->parts()) {
+        for (Index i = part.first; part.whole && i < part.first + part.size(); ++i)
+            wanted_.push_back(i);
+    }
+}
+
 void WorkingRows::want_nearest(const Trial& trial, double places) {
     std::vector nearest(2 * program_.terms.kinds.size(), Lowest(std::ceil(places)));
     std::vector<double> cutoffs = guess_cutoffs(trial, places);
@@ -61,7 +71,9 @@ void WorkingRows::want_nearest(const Trial& trial, double places) {
     for (Lowest& group : nearest) {
         for (const Lowest::Item& item : group.take()) wanted_.push_back(item.index);
     }
+    want_domain_rows();
     std::ranges::sort(wanted_);
+    wanted_.erase(std::ranges::unique(wanted_).begin(), wanted_.end());
 }
 
 /// Each goes to a limit about as often as its value says, which keeps the image near the

@@ -52,6 +52,7 @@ private:
     [[nodiscard]] Index count_loaded() const;
     [[nodiscard]] std::vector<double> guess_cutoffs(const Trial& trial, double places) const;
     void round_between(const SparseVector& between);
+    void want_domain_rows();
     void want_nearest(const Trial& trial, double places);
     void want_first_crossed(const Trial& trial, double places);
     void append_outside(SparseVector& z, const SparseVector& held, double share, Index begin,
