@@ -140,6 +140,8 @@ class QuantileErrors(_Timed):
 
 class FixedEffects(_Suite):
     params = (list(designs.REGRESSIONS),)
+    # Each takes about a second, and the second release would need many minutes for some.
+    timeout = 20
 
     def setup(self, case: str) -> None:
         _needs(cw, "QuantileRegression")

@@ -348,3 +348,17 @@ def test_an_overflow_is_not_blamed_on_the_constraints(lower):
 def test_what_is_no_term_or_constraint_is_refused(build):
     with pytest.raises(TypeError):
         build()
+
+
+@pytest.mark.parametrize("engine", ["simplex", ""])
+def test_a_start_that_ties_with_every_row_does_not_stall_the_simplex(engine, monkeypatch):
+    signs = np.resize([1.0, -1.0], 600)
+    A = np.random.default_rng(0).standard_normal((600, 40))
+    A[:, :5] += 1.5 * signs[:, None]
+    x = cp.Variable(40)
+    reference = cp.Problem(cp.Minimize(cp.norm_inf(A @ x + signs)), [cp.norm1(x) <= 0.5])
+    monkeypatch.setenv("COREWOLFE_ENGINE", engine)
+    result = cw.solve(cw.Composite(cw.LInfNorm(A, signs), cw.L1Ball(40, 0.5)))
+    assert result.converged
+    assert result.iterations < 10
+    assert result.objective == pytest.approx(reference.solve(cp.HIGHS), rel=1e-6)

@@ -64,16 +64,21 @@ double Handover::doubt_from_cold() const {
     return stack != nullptr && free_ == stack->cols() - stack->first_threshold() ? 0 : kInfinity;
 }
 
+/// Those that are losses. A constraint has no multiplier unless it binds.
+double Handover::loaded_rows() const {
+    auto loaded = static_cast<double>(program_.rows());
+    for (std::size_t kind = 0; kind < program_.kind_weights.size(); ++kind)
+        loaded -= program_.terms.kinds[kind].constrains() ? program_.kind_weights[kind] : 0;
+    return loaded;
+}
+
 /// Of the simplex on so many columns, with no rounds before it.
 double Handover::opening_cost(Index columns, double doubt) const {
     const Index basis = std::min(columns, program_.rows());
     if (!can_pivot() || !fits_in_memory(basis)) return kInfinity;
     const auto k = static_cast<double>(basis + 1);
     const auto rows = static_cast<double>(program_.rows());
-    // A constraint has no multiplier unless it binds.
-    double loaded = rows + k;
-    for (std::size_t kind = 0; kind < program_.kind_weights.size(); ++kind)
-        loaded -= program_.terms.kinds[kind].constrains() ? program_.kind_weights[kind] : 0;
+    const double loaded = loaded_rows() + k;
     const double held = std::min(
         rows, 2 * kBandWidth * doubt * std::sqrt(k * std::clamp(loaded, k, std::max(rows, k))));
     return kPassesSavedIfTall * pass_ + kPivotsPerFree * k * lp::pivot_cost(k, held);
@@ -144,6 +149,8 @@ bool Handover::starts_with_interior(bool warm) {
 Index Handover::thinning() const {
     const Matrix& matrix = program_.matrix();
     if (!(can_pivot() || allows(Engine::newton)) || !fits_in_memory(free_)) return 0;
+    // The few constraints that bind are found sooner than a sample, which lacks most, is solved.
+    if (doubt_from_cold() == 0 && loaded_rows() < 1) return 0;
     // A free column is in every basis, so a sample need not choose it, and may be smaller.
     const auto doubtful = static_cast<double>(matrix.cols() - free_);
     const double needed = kRowsPerFree * static_cast<double>(free_ + 1) +

@@ -52,6 +52,7 @@ private:
     [[nodiscard]] bool allows(Engine engine) const { return allowed_[static_cast<int>(engine)]; }
     [[nodiscard]] bool interior_within(double budget);
     [[nodiscard]] bool simplex_suits_stack(bool warm);
+    [[nodiscard]] double loaded_rows() const;
     [[nodiscard]] double opening_cost(Index columns, double doubt) const;
     [[nodiscard]] double newton_cost(Index columns, Index rows, bool warm) const;
     [[nodiscard]] double smooth_rounds_cost() const;
