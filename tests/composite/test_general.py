@@ -361,4 +361,4 @@ def test_a_start_that_ties_with_every_row_does_not_stall_the_simplex(engine, mon
     result = cw.solve(cw.Composite(cw.LInfNorm(A, signs), cw.L1Ball(40, 0.5)))
     assert result.converged
     assert result.iterations < 10
-    assert result.objective == pytest.approx(reference.solve(cp.HIGHS), rel=1e-6)
+    assert result.objective == pytest.approx(reference.solve(cp.CLARABEL), rel=1e-6)
