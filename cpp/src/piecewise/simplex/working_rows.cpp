@@ -73,7 +73,7 @@ void WorkingRows::want_nearest(const Trial& trial, double places) {
     }
     want_domain_rows();
     std::ranges::sort(wanted_);
-    wanted_.erase(std::ranges::unique(wanted_).begin(), wanted_.end());
+    wanted_.erase(std::unique(wanted_.begin(), wanted_.end()), wanted_.end());
 }
 
 /// Each goes to a limit about as often as its value says, which keeps the image near the
