@@ -362,3 +362,36 @@ def test_a_start_that_ties_with_every_row_does_not_stall_the_simplex(engine, mon
     assert result.converged
     assert result.iterations < 10
     assert result.objective == pytest.approx(reference.solve(cp.CLARABEL), rel=1e-6)
+
+
+@pytest.mark.parametrize("extra", ["nothing", "penalty", "constraint"])
+def test_the_simplex_finds_the_few_tied_rows_that_bound_the_problem(extra, monkeypatch):
+    # All rows tie at the start, and nearly all of them can be improved together without end.
+    signs = np.resize([1.0, -1.0], 6000)
+    A = np.random.default_rng(0).standard_normal((6000, 10))
+    A[:, :5] += 1.5 * signs[:, None]
+    x = cp.Variable(10)
+    weight = 0.01 if extra == "penalty" else 0
+    most = 0.5 if extra == "constraint" else inf
+    objective = cp.norm_inf(A @ x - signs) + weight * cp.norm1(x)
+    reference = cp.Problem(cp.Minimize(objective), [cp.sum(x) <= min(most, 100)])
+    monkeypatch.setenv("COREWOLFE_ENGINE", "simplex")
+    terms = cw.LInfNorm(A, -signs) + weight * cw.L1Norm(np.eye(10))
+    result = cw.solve(cw.Composite(terms, constraints=[LinearConstraint(np.ones(10), ub=most)]))
+    assert result.converged
+    assert result.iterations < 12
+    assert result.objective == pytest.approx(reference.solve(cp.CLARABEL), rel=1e-6)
+
+
+def test_the_tip_of_a_cone_is_proven_optimal():
+    # Every constraint binds at 0, where no target tells a fit of rounding errors from a small one.
+    rng = np.random.default_rng(1)
+    A = rng.standard_normal((20_000, 15))
+    A[:, :3] += 1.5
+    problem = cw.Composite(
+        cw.Linear(rng.standard_normal(15)), constraints=[LinearConstraint(A, ub=0)]
+    )
+    result = cw.solve(problem, max_iter=100)
+    assert result.converged
+    assert result.objective == 0
+    cw.verify(problem, result)

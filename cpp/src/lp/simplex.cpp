@@ -28,6 +28,29 @@ bool Simplex::solve() {
     return optimal;
 }
 
+void Simplex::follow_ray() {
+    // A smaller violation may be rounding's, and then the multipliers are best left where they are.
+    constexpr double kClear = 1e-6;
+    const Index leaving = choose_leaving({});
+    if (leaving == RatioTest::kNone) return;
+    Basic& basic = basics_[leaving];
+    const double shortfall = basic.shortfall();
+    if (std::abs(shortfall) < kClear * value_scale_) return;
+    if (!step_on_row(leaving)) {
+        // The multiplier that moves fastest moves by 1, which is the order of the reduced costs.
+        double fastest = basic.variable.is_slack() ? 1 : 0;
+        for (Index j = 0; j < nonbasics_.size(); ++j) {
+            if (nonbasics_.variables[j].is_slack())
+                fastest = std::max(fastest, std::abs(pivot_row_[j]));
+        }
+        const double step = std::copysign(1 / fastest, shortfall);
+        update_costs(step);
+        basic.held += step;
+    }
+    refresh();
+    publish();
+}
+
 void Simplex::count_pivots(double count) const {
     if (meter_)
         meter_(count *

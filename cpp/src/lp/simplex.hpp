@@ -62,6 +62,9 @@ public:
 
     /// Returns whether it reached an optimum. If not, x may violate rows and bounds.
     [[nodiscard]] bool solve();
+    /// After a solve that failed because no x is feasible, moves the multipliers some way along the
+    /// ray that proves it. Columns that are worth adding then show in their reduced costs.
+    void follow_ray();
 
     [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }

@@ -64,7 +64,6 @@ double Handover::doubt_from_cold() const {
     return stack != nullptr && free_ == stack->cols() - stack->first_threshold() ? 0 : kInfinity;
 }
 
-/// Those that are losses. A constraint has no multiplier unless it binds.
 double Handover::loaded_rows() const {
     auto loaded = static_cast<double>(program_.rows());
     for (std::size_t kind = 0; kind < program_.kind_weights.size(); ++kind)

@@ -45,6 +45,8 @@ public:
     [[nodiscard]] std::optional<Engine> after_stall(Engine stalled, Index active, double gap,
                                                     double budget);
 
+    /// The rows that are losses. A constraint has no multiplier unless it binds.
+    [[nodiscard]] double loaded_rows() const;
     [[nodiscard]] bool can_pivot() const { return allows(Engine::simplex); }
     [[nodiscard]] Plan& plan() { return plan_; }
 
@@ -52,7 +54,6 @@ private:
     [[nodiscard]] bool allows(Engine engine) const { return allowed_[static_cast<int>(engine)]; }
     [[nodiscard]] bool interior_within(double budget);
     [[nodiscard]] bool simplex_suits_stack(bool warm);
-    [[nodiscard]] double loaded_rows() const;
     [[nodiscard]] double opening_cost(Index columns, double doubt) const;
     [[nodiscard]] double newton_cost(Index columns, Index rows, bool warm) const;
     [[nodiscard]] double smooth_rounds_cost() const;

@@ -93,7 +93,7 @@ void Solver::open_simplex(double doubt) {
     simplex_->open(trial_, {{.z = Sides::of(program_, trial_),
                              .band = std::min(band, static_cast<double>(program_.rows())),
                              .widening = kRoughStart,
-                             .holds_all_between = free > 0}});
+                             .holds_all_between = free > 0 && handover_.loaded_rows() >= 1}});
 }
 
 void Solver::hand_over(Engine next) {

@@ -226,6 +226,8 @@ bool Simplex::work_harder(const Trial& best) {
         Subprogram::Start start = subprogram_.snapshot();
         start.typical_residual = best.typical_residual(program_);
         start.orthogonal = failed_ || effort_ > 1;
+        // Constraints that tie may have stayed at their caps, where they cancel and prove nothing.
+        if (program_.stack() != nullptr) std::ranges::fill(start.z.values, 0.0);
         subprogram_.load(std::move(start));
     }
     subprogram_.exchange_rows(all_indices(held_rows()), {}, rows_.outside());

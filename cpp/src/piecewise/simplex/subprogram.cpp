@@ -294,6 +294,10 @@ bool Subprogram::solve(const Outside& outside) {
     elimination_.apply(limits, context_);
     for (Index p = 0; p < limits.rows(); ++p) simplex_.set_limit(intercepts() + p, limits(p, 0));
     const bool optimal = simplex_.solve();
+    // With no escape it may be unbounded for lack of rows, and only a fit that moves shows which.
+    if (!optimal && escape_ < 0 && !program_.terms.normalised &&
+        std::ssize(held_) < program_.rows())
+        simplex_.follow_ray();
     read_fit();
     return optimal;
 }
@@ -307,13 +311,16 @@ void Subprogram::read_fit() {
         multipliers[p] = row.equality || row.multiplier > kZero ? row.multiplier : 0;
     }
     elimination_.undo(multipliers);
+    // Where every target is zero, nothing else could tell such a fit from a small one.
+    const double dust = !program_.targets.empty() && program_.scales.target == 0 ? kZero : 0;
     SparseVector x = anchors_;
     double of_centres = 0;
     for (std::size_t p = 0; p < pieces_.size(); ++p) {
         const auto& [scaling, base] = frames_[p];
         const double moved = base + pieces_[p].side * multipliers[p] * unit_ / scaling.unit;
+        if (std::abs(moved) <= dust * unit_ / scaling.unit) continue;
         of_centres += moved * scaling.centre;
-        if (moved != 0) x.push(pieces_[p].column, moved);
+        x.push(pieces_[p].column, moved);
     }
     fit_.x = canonical(x);
     for (Index k = 0; k < fit_.x.nonzeros(); ++k)

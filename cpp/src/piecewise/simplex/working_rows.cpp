@@ -41,8 +41,7 @@ std::vector<double> WorkingRows::guess_cutoffs(const Trial& trial, double places
     return cutoffs;
 }
 
-/// They keep the subprogram bounded. Where rows tie with the fit, it would otherwise fail without
-/// moving, and so never show that they are missing.
+/// They are few, and keep the subprogram bounded, which saves the rounds that a ray would take.
 void WorkingRows::want_domain_rows() {
     if (program_.stack() == nullptr) return;
     for (const Stack::Part& part : program_.stack()->parts()) {
