@@ -15,8 +15,9 @@ from corewolfe._quantile.result import uncrossed_scores
 from corewolfe._svm.result import labels_of
 from corewolfe.cli._classes import plain
 from corewolfe.cli._complete import names_in
-from corewolfe.cli._examples import accuracy, read_for_model
+from corewolfe.cli._examples import accuracy
 from corewolfe.cli._files import ending, write_table, write_text
+from corewolfe.cli._matching import read_for_model
 from corewolfe.cli._models import Completed, Model, read_model
 from corewolfe.cli._output import say, say_cells
 from corewolfe.cli._reading import add_reading_arguments, reading_of

@@ -13,11 +13,11 @@ from corewolfe._data.source import blaming
 from corewolfe._quantile import Inference, QuantileRegression, QuantileResult, infer
 from corewolfe._quantile.sample import WEIGHT_KINDS
 from corewolfe._quantile.several import at_quantile_of
-from corewolfe.cli._examples import Training, read_training
 from corewolfe.cli._models import INTERCEPT, QUANTILE, QUANTILE_HEADINGS
 from corewolfe.cli._output import listing
 from corewolfe.cli._reading import add_column_roles, add_reading_arguments, reading_of
 from corewolfe.cli._solving import Answer, add_solver_arguments, as_object, report, run_solver
+from corewolfe.cli._training import Training, read_training
 
 EXAMPLE = (
     "corewolfe quantile wages.csv --target wage --quantile 0.1,0.5,0.9 --categorical region "

@@ -18,11 +18,13 @@ from corewolfe._svm.constant import Remedies, Solved, caveat_of
 from corewolfe._svm.one_vs_rest import Fit, OneVsRest, balanced
 from corewolfe._svm.result import LOSSES
 from corewolfe.cli._classes import plain
-from corewolfe.cli._examples import Training, accuracy, read_for_model, read_training
+from corewolfe.cli._examples import accuracy
+from corewolfe.cli._matching import read_for_model
 from corewolfe.cli._models import INTERCEPT, SVM_HEADINGS, THE_REST
 from corewolfe.cli._output import by_magnitude, listing
 from corewolfe.cli._reading import add_column_roles, add_reading_arguments, reading_of
 from corewolfe.cli._solving import Answer, add_solver_arguments, report, run_solver
+from corewolfe.cli._training import Training, read_training
 
 EXAMPLE = "corewolfe svm patients.csv --label diagnosis --cv 5 --output patients.model"
 
