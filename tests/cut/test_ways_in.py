@@ -243,3 +243,11 @@ def test_a_photograph_without_its_channel_axis_is_remarked(colours):
     scribbles[:2], scribbles[-2:] = colours
     with pytest.warns(UserWarning, match="volume of 3 slices.*channel_axis=-1"):
         assert cw.solve(cw.MultiwayCut.from_image(image, scribbles)).labels.shape == image.shape
+
+
+def test_a_thin_volume_with_one_label_is_told_of_that_too():
+    volume = np.random.default_rng(0).random((12, 12, 3))
+    markers = np.zeros(volume.shape, int)
+    markers[:2] = 1
+    with pytest.warns(UserWarning, match="otherwise, the scribbles have only label 1"):
+        cw.solve(cw.MultiwayCut.from_image(volume, markers))

@@ -259,9 +259,11 @@ class MultiwayCut(Problem[CutResult]):
         seeds, labels = self._seeds, result.labels.ravel()
         if self._excluded is not None:
             seeds, labels = seeds[~self._excluded], labels[~self._excluded]
-        if self._pixels is not None and (doubt := doubt_about_channels(self._pixels.shape, seeds)):
-            return doubt
-        return doubt_about_regions(seeds, labels, self._grid.contrast)
+        doubts = [
+            None if self._pixels is None else doubt_about_channels(self._pixels.shape, seeds),
+            doubt_about_regions(seeds, labels, self._grid.contrast),
+        ]
+        return "; otherwise, ".join(filter(None, doubts)) or None
 
     def _compile(self) -> None:
         if grid := self._grid:
