@@ -60,23 +60,24 @@ class BalancedDevelopment(Problem[BalanceResult]):
         self._A = as_matrix(A, "A")
         self._attribute_names, self._feature_names = names_of(A, 0), names_of(A)
 
-        def along(axis: int, values: ArrayLike, name: str) -> Vector:
+        def along(axis: int, values: ArrayLike, name: str, hint: str) -> Vector:
             lines = ("rows", "columns")[axis]
             values = as_array(in_order_of(A, axis, values, name, f"{lines} of A"), name)
-            of = f"{lines} in A"
-            if name.endswith("limits"):
-                of += "; give infinity to those that have no limit"
-            elif values.size == self._A.shape[1 - axis]:
-                of += "; if its attributes are in columns, pass A.T"
-            return as_vector(values, name, self._A.shape[axis], of).copy()
+            return as_vector(values, name, self._A.shape[axis], f"{lines} in A{hint}").copy()
+
+        def amounts(axis: int, values: ArrayLike, name: str) -> Vector:
+            transposed = as_array(values, name).size == self._A.shape[1 - axis]
+            hint = "; if its attributes are in columns, pass A.T"
+            return along(axis, values, name, hint if transposed else "")
 
         def limits(axis: int, values: ArrayLike | None, name: str) -> Vector | None:
             if np.isscalar(values):
                 values = np.full(self._A.shape[axis], values)
-            return None if values is None else along(axis, values, name)
+            hint = "; give infinity to those that have no limit"
+            return None if values is None else along(axis, values, name, hint)
 
-        self._requirements = along(0, requirements, "requirements")
-        self._prices = along(1, prices, "prices")
+        self._requirements = amounts(0, requirements, "requirements")
+        self._prices = amounts(1, prices, "prices")
         self._attribute_limits = limits(0, attribute_limits, "attribute_limits")
         self._product_limits = limits(1, product_limits, "product_limits")
         self._compile()

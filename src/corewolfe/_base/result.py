@@ -238,6 +238,13 @@ class Result:
             "coreset": str(len(self.coreset)),
         }
 
+    def _summary_of_fits(self, coef: Vector, fitted: str) -> dict[str, str]:
+        """For a result that may be `_summed`, with a row of `coef` for each of what was fitted."""
+        summary = Result._summary(self)
+        if coef.ndim == 2:
+            summary["objective"] += f", the total of {len(coef)} {fitted}"
+        return summary
+
     def _caveat(self) -> str | None:
         """What to warn of once it has converged, if it shows that by itself."""
         return None

@@ -19,7 +19,7 @@ from corewolfe._data.containers import (
     without_index,
 )
 from corewolfe._data.frames import names_of, warn_caller
-from corewolfe._data.missing import first_place, missing_entries
+from corewolfe._data.missing import first_place, missing_entries, spell_place
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
@@ -135,9 +135,10 @@ def _as_floats(array: NDArray[Any], name: str, table: Any = None) -> NDArray[Any
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     with suppress(TypeError, ValueError):
         return array.astype(np.float64)
+    # pandas' NA is no number. As NaN, it is treated like any other missing value.
+    array = np.where(missing_entries(array), np.nan, array)
     try:
-        # pandas' NA is no number. As NaN, it is treated like any other missing value.
-        return np.where(missing_entries(array), np.nan, array).astype(np.float64)
+        return array.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise TypeError(f"{name} must hold real numbers: {error}{_culprit(array, table)}") from None
 
@@ -147,17 +148,13 @@ def _culprit(array: NDArray[Any], table: Any) -> str:
     if array.ndim == 0:
         is_dict = isinstance(array.item(), Mapping)
         return "; a pandas.Series of it would be matched by name" if is_dict else ""
-    present = ~missing_entries(array)
     for place, value in np.ndenumerate(array):
         try:
-            float(value if present[place] else 0)
+            float(value)
         except (TypeError, ValueError):
-            if array.ndim != 2:
-                return f", at row {place[0]}"
-            names = names_of(table)
-            column = place[1] if names is None else repr(str(names[place[1]]))
+            is_category = array.ndim == 2 and isinstance(value, str)
             remedy = "; encode categories first, as pandas.get_dummies does"
-            return f", at row {place[0]}, column {column}{remedy * isinstance(value, str)}"
+            return f", at {spell_place(place, names_of(table))}{remedy if is_category else ''}"
     return ""
 
 

@@ -22,10 +22,16 @@ def missing_entries(array: NDArray[Any]) -> NDArray[np.bool_]:
     return np.fromiter(map(is_missing, array.flat), bool, array.size).reshape(array.shape)
 
 
+def spell_place(place: tuple[Any, ...], columns: NDArray[Any] | None = None) -> str:
+    """An entry's index as a message says it, with its column's name if `columns` has those."""
+    if len(place) != 2:
+        return f"row {place[0]}"
+    column = place[1] if columns is None else repr(str(columns[place[1]]))
+    return f"row {place[0]}, column {column}"
+
+
 def first_place(flags: NDArray[np.bool_]) -> str:
-    """Where the first flag is set, as a message says it."""
-    place = np.unravel_index(flags.argmax(), flags.shape or 1)
-    return f"row {place[0]}" + (f", column {place[1]}" if len(place) == 2 else "")
+    return spell_place(np.unravel_index(flags.argmax(), flags.shape or 1))
 
 
 def refuse_missing(array: NDArray[Any], name: str) -> None:

@@ -60,10 +60,7 @@ class QuantileResult(Result):
 
     def _summary(self) -> dict[str, str]:
         sizes = abs(np.atleast_2d(self.coef)).max(axis=0)
-        summary = super()._summary()
-        if self.coef.ndim == 2:
-            summary["objective"] += f", the total of {len(self.coef)} quantiles"
-        return summary | {
+        return self._summary_of_fits(self.coef, "quantiles") | {
             "coreset": f"{len(self.coreset)} of {self.dual.shape[-1]} examples",
             "features": f"{np.count_nonzero(sizes)} of {len(sizes)}"
             + largest_by_name(sizes, self.feature_names),

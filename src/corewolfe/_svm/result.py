@@ -75,10 +75,7 @@ class SVMResult(Result):
     def _summary(self) -> dict[str, str]:
         sizes = self.coef if self.coef.ndim == 1 else abs(self.coef).max(axis=0)
         names = largest_by_name(sizes, self.feature_names)
-        summary = super()._summary()
-        if self.coef.ndim == 2:
-            summary["objective"] += f", the total of {len(self.coef)} classes"
-        return summary | {
+        return self._summary_of_fits(self.coef, "classes") | {
             "coreset": f"{len(self.coreset)} of {self.x.shape[-1]} examples",
             "features": f"{np.count_nonzero(sizes)} of {len(sizes)}{names}",
         }
