@@ -1,8 +1,8 @@
 """Prints corewolfe beside its peers, from one run: ``python -m benchmarks.compare [TABLE ...]``."""
 
 import argparse
-import importlib
 import io
+import pkgutil
 import sys
 import warnings
 from contextlib import redirect_stdout
@@ -12,45 +12,45 @@ from . import chart
 from .timing import default_threads
 
 TABLES = {
-    "squared": "svm.squared.against_linear_svc",
-    "held-out": "svm.squared.held_out",
-    "logistic": "svm.squared.against_logistic",
-    "svm": "svm.compare.against_peers",
-    "svm-text": "svm.compare.text",
-    "svm-scaling": "svm.compare.scaling",
-    "svm-path": "svm.compare.paths",
-    "svm-cv": "svm.compare.cross_validation",
-    "reader": "svm.compare.reader",
-    "files": "files.tables",
-    "quantile": "quantile.compare.against_peers",
-    "errors": "quantile.inference.against_quantreg",
-    "coverage": "quantile.inference.coverage",
-    "quantile-scaling": "quantile.compare.scaling",
-    "effects": "piecewise.compare.against_peers",
-    "effects-growth": "piecewise.compare.growth",
-    "effects-filled": "piecewise.compare.filled_in",
-    "controls": "piecewise.compare.controls",
-    "engines": "piecewise.sweep.sweep",
-    "median": "median.compare.median",
-    "median-pixels": "median.compare.pixels",
-    "median-vectors": "median.compare.vectors",
-    "balance": "balance.compare.balance",
-    "own": "composite.compare.against_peers",
-    "own-memory": "composite.compare.memory",
-    "lasso": "composite.smooth.against_lasso",
-    "ball": "composite.smooth.balls",
-    "cut-two": "cut.grids.against_pymaxflow",
-    "cut-large": "cut.grids.large",
-    "cut-pixels": "cut.grids.growth",
-    "cut": "cut.compare.against_gco",
-    "cut-growth": "cut.compare.growth",
-    "dask": "out_of_memory.out_of_memory",
-    "pca": "pca.compare.against_peers",
-    "pca-genes": "pca.compare.genes",
-    "pca-components": "pca.compare.components",
-    "completion": "completion.compare.against_svd",
-    "completion-scs": "completion.compare.against_scs",
-    "completion-large": "completion.compare.large",
+    "squared": "svm.squared:against_linear_svc",
+    "held-out": "svm.squared:held_out",
+    "logistic": "svm.squared:against_logistic",
+    "svm": "svm.compare:against_peers",
+    "svm-text": "svm.compare:text",
+    "svm-scaling": "svm.compare:scaling",
+    "svm-path": "svm.compare:paths",
+    "svm-cv": "svm.compare:cross_validation",
+    "reader": "svm.compare:reader",
+    "files": "files:tables",
+    "quantile": "quantile.compare:against_peers",
+    "errors": "quantile.inference:against_quantreg",
+    "coverage": "quantile.inference:coverage",
+    "quantile-scaling": "quantile.compare:scaling",
+    "effects": "piecewise.compare:against_peers",
+    "effects-growth": "piecewise.compare:growth",
+    "effects-filled": "piecewise.compare:filled_in",
+    "controls": "piecewise.compare:controls",
+    "engines": "piecewise.sweep:sweep",
+    "median": "median.compare:median",
+    "median-pixels": "median.compare:pixels",
+    "median-vectors": "median.compare:vectors",
+    "balance": "balance.compare:balance",
+    "own": "composite.compare:against_peers",
+    "own-memory": "composite.compare:memory",
+    "lasso": "composite.smooth:against_lasso",
+    "ball": "composite.smooth:balls",
+    "cut-two": "cut.grids:against_pymaxflow",
+    "cut-large": "cut.grids:large",
+    "cut-pixels": "cut.grids:growth",
+    "cut": "cut.compare:against_gco",
+    "cut-growth": "cut.compare:growth",
+    "dask": "out_of_memory:out_of_memory",
+    "pca": "pca.compare:against_peers",
+    "pca-genes": "pca.compare:genes",
+    "pca-components": "pca.compare:components",
+    "completion": "completion.compare:against_svd",
+    "completion-scs": "completion.compare:against_scs",
+    "completion-large": "completion.compare:large",
 }
 #: The seconds that a peer gets for each call, where that is not 12.
 LIMITS = {"svm": 2, "effects": 3, "effects-filled": 18, "balance": 8, "cut": 10, "cut-large": 60}
@@ -66,8 +66,7 @@ def _run(name: str, limit: float | None, only: str) -> str:
     """Print a table, and return it."""
     from threadpoolctl import threadpool_limits
 
-    module, function = TABLES[name].rsplit(".", 1)
-    run = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    run = pkgutil.resolve_name(f"{__package__}.{TABLES[name]}")
     with redirect_stdout(_Copied()) as text, threadpool_limits(1), default_threads(1):
         try:
             run(argparse.Namespace(limit=limit or LIMITS.get(name, 12), only=only))

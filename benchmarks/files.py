@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from corewolfe.cli._examples import read_training
+from corewolfe.cli._training import read_training
 from corewolfe.io._formats import read_dataset
 from corewolfe.io._graph import read_seeded_graph
 from corewolfe.io._reading import Reading

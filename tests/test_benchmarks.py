@@ -1,3 +1,7 @@
+import pkgutil
+
+import pytest
+
 from benchmarks import chart, compare
 
 TABLE = """
@@ -10,6 +14,12 @@ TABLE = """
 
 Geometric mean: 3
 """
+
+
+@pytest.mark.parametrize("table", compare.TABLES)
+def test_each_table_imports(table):
+    """Some use private modules, which may move."""
+    assert callable(pkgutil.resolve_name(f"benchmarks.{compare.TABLES[table]}"))
 
 
 def test_a_case_is_charted_against_its_quickest_peer():
