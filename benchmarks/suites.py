@@ -73,6 +73,8 @@ class SVM(_Suite):
 
 class SVMOnText(SVM):
     params = (datasets.TEXT_SUITE,)
+    # The longest takes ten seconds with its set-up, and a slow commit should fail soon.
+    timeout = 30
 
 
 class SquaredHinge(_Suite):
@@ -299,7 +301,7 @@ class Completion(_Suite):
 
 class Cut(_Suite):
     params = (list(dict.fromkeys(images.SUITE + images.GROWTH)),)
-    timeout = 300
+    timeout = 150
 
     def setup(self, case: str) -> None:
         self.graph, self.seeds, self.unary = images.cut(case)
